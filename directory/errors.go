@@ -1,0 +1,61 @@
+package directory
+
+import (
+	"errors"
+	"fmt"
+)
+
+// Fault is the kind of an Error. Each front end has one table from faults to its own codes.
+type Fault uint8
+
+// The faults. Their names follow RFC 4511 where it has one.
+const (
+	Internal Fault = iota // any error that is not an *Error; its text is for the log alone
+	BadRequest
+	TimeLimitExceeded
+	SizeLimitExceeded
+	LimitExceeded // a limit of the server's own
+	NoSuchAttribute
+	UndefinedAttribute
+	InappropriateMatching
+	ConstraintViolation
+	ValueExists
+	InvalidSyntax
+	NoSuchEntry
+	InvalidDN
+	InvalidCredentials
+	NotBound // no bind yet, or its credential no longer holds
+	Denied
+	Busy
+	Unavailable
+	Unwilling
+	NamingViolation
+	ClassViolation
+	NotLeaf
+	NotAllowedOnRDN
+	EntryExists
+	ClassChangeProhibited
+)
+
+// Error is a refusal. Its text is safe to show to the caller: it holds no
+// secret and nothing that the caller cannot see.
+type Error struct {
+	Fault   Fault
+	Message string
+	Matched string // with NoSuchEntry, the nearest entry that the caller sees
+	Rule    string // the policy rule that decided, if one did
+}
+
+func (e *Error) Error() string { return e.Message }
+
+// FaultOf returns the fault of err, which must not be nil.
+func FaultOf(err error) Fault {
+	if e, ok := errors.AsType[*Error](err); ok {
+		return e.Fault
+	}
+	return Internal
+}
+
+func refuse(fault Fault, format string, args ...any) *Error {
+	return &Error{Fault: fault, Message: fmt.Sprintf(format, args...)}
+}
