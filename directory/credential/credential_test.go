@@ -143,7 +143,7 @@ func TestNewPassword(t *testing.T) {
 func TestLooksHashed(t *testing.T) {
 	for value, want := range map[string]bool{
 		"{SSHA}abc": true, "{crypt}$6$x": true, "{PBKDF2_SHA256}x": true, "{PBKDF2-SHA512}x": true, referenceID: true,
-		"": false, "{": false, "{}": false, "{SSHA": false, "SSHA}x": false, "{my}password": false, " {SSHA}x": false,
+		"": false, "{": false, "{}": false, "{SSHA": false, "SSHA}x": false, "{my}password": false, "x{SSHA}x": false,
 	} {
 		if got := LooksHashed(value); got != want {
 			t.Errorf("LooksHashed(%q) = %v", value, got)
