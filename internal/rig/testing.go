@@ -2,6 +2,8 @@ package rig
 
 import (
 	"os"
+	"runtime/debug"
+	"slices"
 	"testing"
 )
 
@@ -16,4 +18,13 @@ func Require(t testing.TB, program string) {
 		t.Fatalf("%s is not installed, and CI must run every test", program)
 	}
 	t.Skipf("%s is not installed (Debian: apt-get install slapd ldap-utils)", program)
+}
+
+// TestBuildFlags are the flags for [Build] in a test: the binary gets the race
+// detector when the test has it. A race then shows as an error from [Process.Stop].
+func TestBuildFlags() []string {
+	if info, ok := debug.ReadBuildInfo(); ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+		return []string{"-race"}
+	}
+	return nil
 }
