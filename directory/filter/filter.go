@@ -2,7 +2,7 @@
 //
 // A [Filter] is what the client sent and knows no schema. Front ends build one
 // from the wire, or from text with [Parse]. [Compile] binds it to a schema once
-// per search and gives a Test, which the directory evaluates against each
+// per search and gives a [Test], which the directory evaluates against each
 // entry, choosing for itself which values the caller may match.
 package filter
 

@@ -1,0 +1,143 @@
+package schema
+
+import "slices"
+
+type classKind uint8
+
+const (
+	structural classKind = iota
+	auxiliary
+	abstract
+)
+
+// ObjectClass is the definition of a class of entries.
+type ObjectClass struct {
+	// Name is the first of its names, or the OID if it has none.
+	OID, Name string
+
+	lowerName  string
+	kind       classKind
+	definition *definition
+	// These three include what is inherited.
+	supers  []*ObjectClass
+	must    []*AttributeType
+	allowed map[*AttributeType]bool
+}
+
+// Is reports whether c is super or one of its subclasses.
+func (c *ObjectClass) Is(super *ObjectClass) bool {
+	return c != nil && (c == super || slices.Contains(c.supers, super))
+}
+
+// standsBeside lists the structural classes that give way to an unrelated one,
+// so that one entry can serve clients of Active Directory, POSIX and RFC 4519.
+var standsBeside = map[string][]string{
+	"user":       {"inetOrgPerson"},
+	"group":      {"groupOfNames", "groupOfUniqueNames"},
+	"posixGroup": {"groupOfNames", "groupOfUniqueNames", "group"},
+}
+
+// Check judges an entry that has the given objectClass values and attributes,
+// and returns its structural class. Operational attributes are always allowed,
+// and so are those for which exempt, which may be nil, returns true.
+func (s *Schema) Check(classes []string, present []*AttributeType, exempt func(*AttributeType) bool) (*ObjectClass, error) {
+	if len(classes) == 0 {
+		return nil, violation(ClassViolation, "the entry has no objectClass")
+	}
+	listed := make([]*ObjectClass, 0, 8)
+	for _, name := range classes {
+		c := s.Class(name)
+		if c == nil {
+			return nil, violation(InvalidSyntax, "object class %.128q is not in the schema", name)
+		}
+		if !slices.Contains(listed, c) {
+			listed = append(listed, c)
+		}
+	}
+	class, err := s.structuralClass(listed)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.checkRequired(listed, present); err != nil {
+		return nil, err
+	}
+	if err := s.checkAllowed(listed, present, exempt); err != nil {
+		return nil, err
+	}
+	return class, nil
+}
+
+func (s *Schema) structuralClass(listed []*ObjectClass) (*ObjectClass, error) {
+	var found *ObjectClass
+	for _, c := range listed {
+		if c.kind != structural || s.givesWay(c, listed) {
+			continue
+		}
+		if found != nil {
+			return nil, violation(ClassViolation, "%s and %s are both structural, and neither is a subclass of the other", found.Name, c.Name)
+		}
+		found = c
+	}
+	if found == nil {
+		return nil, violation(ClassViolation, "the entry has no structural object class")
+	}
+	for _, c := range listed {
+		inherits := func(o *ObjectClass) bool { return o.kind != abstract && o.Is(c) }
+		if c.kind == abstract && !slices.ContainsFunc(listed, inherits) {
+			return nil, violation(ClassViolation, "%s is abstract, and the entry has no subclass of it", c.Name)
+		}
+	}
+	return found, nil
+}
+
+func (s *Schema) givesWay(c *ObjectClass, listed []*ObjectClass) bool {
+	for _, other := range listed {
+		if other == c {
+			continue
+		}
+		if other.Is(c) {
+			return true
+		}
+		for _, name := range standsBeside[c.Name] {
+			if other.Is(s.Class(name)) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func (s *Schema) checkRequired(listed []*ObjectClass, present []*AttributeType) error {
+	for _, c := range listed {
+		for _, t := range c.must {
+			if t.OID == oidObjectClass || slices.Contains(present, t) {
+				continue
+			}
+			// Active Directory's users descend from person, yet need no surname.
+			if t.Name == "sn" && s.anyIs(listed, "user") {
+				continue
+			}
+			return violation(ClassViolation, "object class %s requires attribute %s", c.Name, t.Name)
+		}
+	}
+	return nil
+}
+
+func (s *Schema) checkAllowed(listed []*ObjectClass, present []*AttributeType, exempt func(*AttributeType) bool) error {
+	if s.anyIs(listed, "extensibleObject") {
+		return nil
+	}
+	for _, t := range present {
+		allows := func(c *ObjectClass) bool { return c.allowed[t] }
+		if t.Operational || slices.ContainsFunc(listed, allows) || exempt != nil && exempt(t) {
+			continue
+		}
+		return violation(ClassViolation, "attribute %s is not allowed by the entry's object classes", t.Name)
+	}
+	return nil
+}
+
+func (s *Schema) anyIs(listed []*ObjectClass, name string) bool {
+	super := s.Class(name)
+	return slices.ContainsFunc(listed, func(c *ObjectClass) bool { return c.Is(super) })
+}
