@@ -10,7 +10,7 @@ import (
 )
 
 // maxDepth bounds the recursion of Parse, and so of all that walks its result.
-// go-ldap's CompileFilter has no such bound and refuses RFC 4526's (&) and (|).
+// go-ldap's CompileFilter is not used because it gives BER packets, not a Filter.
 const maxDepth = 128
 
 // Parse reads a filter in the text form of RFC 4515, where (&) is true and (|)

@@ -21,7 +21,7 @@ type AVA struct {
 type RDN struct {
 	AVAs []AVA
 	// Text has the schema's spelling of the types and the values as given.
-	// Key is the same for all spellings of the RDN, and is itself one of them.
+	// Key is the same for all spellings of the RDN.
 	Text, Key string
 }
 
