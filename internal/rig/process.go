@@ -34,6 +34,7 @@ type Process struct {
 	stdout, stderr transcript
 	exited         chan struct{}
 	exit           error // set before exited is closed
+	killed         bool
 }
 
 func start(cmd *exec.Cmd) (*Process, error) {
@@ -74,16 +75,21 @@ func (p *Process) Stop() error {
 	case <-p.exited:
 		return p.failure(p.exit)
 	case <-time.After(stopTimeout):
-		p.Kill()
+		_ = p.cmd.Process.Kill()
+		<-p.exited
 		return p.failure(errors.New("did not stop when asked"))
 	}
 }
 
 // Kill ends the server as a crash would, and waits until it is gone.
 func (p *Process) Kill() {
+	p.killed = true
 	_ = p.cmd.Process.Kill() // fails only when it has exited
 	<-p.exited
 }
+
+// Killed reports whether Kill was called.
+func (p *Process) Killed() bool { return p.killed }
 
 // Pid is the process id.
 func (p *Process) Pid() int { return p.cmd.Process.Pid }
