@@ -1,0 +1,51 @@
+package ldapserver
+
+import (
+	"strings"
+
+	"example.com/ambit/directory"
+	"example.com/ambit/internal/ber"
+)
+
+// passwordModify answers RFC 3062's request.
+func (c *call) passwordModify() error {
+	// Even a request that holds no password is answered with one.
+	if err := c.conn.checkConfidential(); err != nil {
+		return err
+	}
+	request, err := c.decodePasswordModify()
+	if err != nil {
+		return err
+	}
+	generated, err := c.server.dir.SetPassword(c.ctx, c.caller, request)
+	if err == nil && generated != "" {
+		c.reply.value = ber.Append(nil, ber.Sequence, ber.Append(nil, ber.Context|0, generated))
+	}
+	return err
+}
+
+func (c *call) decodePasswordModify() (request directory.PasswordRequest, err error) {
+	if c.body == "" {
+		return request, nil
+	}
+	outer := ber.NewReader(c.body)
+	r := outer.Enter(ber.Sequence)
+	// To the directory an empty field is an absent one, which asks for something else.
+	for i, field := range []struct {
+		name string
+		into *string
+	}{{"account name", &request.Account}, {"old password", &request.Old}, {"new password", &request.New}} {
+		value, present := r.Optional(ber.Context | byte(i))
+		if i == 0 {
+			value = strings.TrimPrefix(value, "dn:") // as WhoAmI gives it
+		}
+		if present && value == "" && !r.Failed() {
+			return request, refuse(unwillingToPerform, "the %s is empty", field.name)
+		}
+		*field.into = value
+	}
+	if r.Failed() || r.More() {
+		return request, c.malformed()
+	}
+	return request, nil
+}

@@ -1,0 +1,102 @@
+package ldapserver
+
+import (
+	"sync"
+
+	"example.com/ambit/directory"
+	"example.com/ambit/internal/ber"
+)
+
+// reply is the message that ends a request.
+type reply struct {
+	code     resultCode
+	matched  string
+	message  string
+	name     string // of an extended response; "" for none
+	value    []byte // of an extended response; nil for none
+	controls []replyControl
+}
+
+type replyControl struct {
+	oid   string
+	value []byte
+}
+
+func (r *reply) append(buf []byte, id int64, tag byte) []byte {
+	buf, envelope := ber.Begin(buf, ber.Sequence)
+	buf = ber.AppendInt(buf, ber.Integer, id)
+	buf, op := ber.Begin(buf, tag)
+	buf = ber.AppendInt(buf, ber.Enumerated, int64(r.code))
+	buf = ber.Append(buf, ber.OctetString, r.matched)
+	buf = ber.Append(buf, ber.OctetString, r.message)
+	if r.name != "" {
+		buf = ber.Append(buf, ber.Context|10, r.name)
+	}
+	if r.value != nil {
+		buf = ber.Append(buf, ber.Context|11, r.value)
+	}
+	buf = ber.End(buf, op)
+	if len(r.controls) > 0 {
+		buf = appendControls(buf, r.controls)
+	}
+	return ber.End(buf, envelope)
+}
+
+func appendControls(buf []byte, controls []replyControl) []byte {
+	buf, list := ber.Begin(buf, tagControls)
+	for _, c := range controls {
+		buf = ber.AppendHeader(buf, ber.Sequence, ber.Size(len(c.oid))+ber.Size(len(c.value)))
+		buf = ber.Append(ber.Append(buf, ber.OctetString, c.oid), ber.OctetString, c.value)
+	}
+	return ber.End(buf, list)
+}
+
+// appendEntry works out lengths first, so that each byte is copied once.
+func appendEntry(buf []byte, id int64, e *directory.Entry) []byte {
+	attributes := 0
+	for i := range e.Attributes {
+		content, _ := attributeLengths(&e.Attributes[i])
+		attributes += ber.Size(content)
+	}
+	entry := ber.Size(len(e.DN)) + ber.Size(attributes)
+	buf = ber.AppendHeader(buf, ber.Sequence, ber.IntSize(id)+ber.Size(entry))
+	buf = ber.AppendInt(buf, ber.Integer, id)
+	buf = ber.AppendHeader(buf, tagSearchEntry, entry)
+	buf = appendText(buf, e.DN)
+	buf = ber.AppendHeader(buf, ber.Sequence, attributes)
+	for i := range e.Attributes {
+		a := &e.Attributes[i]
+		content, values := attributeLengths(a)
+		buf = ber.AppendHeader(buf, ber.Sequence, content)
+		buf = appendText(buf, a.Name)
+		buf = ber.AppendHeader(buf, ber.Set, values)
+		for _, value := range a.Values {
+			buf = appendText(buf, value)
+		}
+	}
+	return buf
+}
+
+func appendText(buf []byte, text string) []byte { return ber.Append(buf, ber.OctetString, text) }
+
+func attributeLengths(a *directory.Attribute) (content, values int) {
+	for _, value := range a.Values {
+		values += ber.Size(len(value))
+	}
+	return ber.Size(len(a.Name)) + ber.Size(values), values
+}
+
+// flushSize is how much of a search's result gathers before it is sent.
+const flushSize = 48 << 10
+
+// output gathers the messages of one request.
+type output struct{ buf []byte }
+
+var outputs = sync.Pool{New: func() any { return &output{make([]byte, 0, 2<<10)} }}
+
+func (o *output) recycle() {
+	if cap(o.buf) <= 4*flushSize {
+		o.buf = o.buf[:0]
+		outputs.Put(o)
+	}
+}
