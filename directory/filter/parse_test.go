@@ -31,7 +31,7 @@ func TestParse(t *testing.T) {
 			t.Errorf("%s: %#v (%s), %v", text, got, got, err)
 		}
 	}
-	for text, want := range map[string]string{"cn=a": "(cn=a)", " (& (a=b )\n(c:DN:=\\41) ) ": "(&(a=b )(c:dn:=A))"} {
+	for want, text := range map[string]string{"(cn=a)": "cn=a", "(&(a=b )(c:dn:=A))": " (& (a=b )\n(c:DN:=\\41) ) "} {
 		if got, err := Parse(text); err != nil || got.String() != want {
 			t.Errorf("%q: %s, %v", text, got, err)
 		}

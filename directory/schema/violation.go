@@ -15,7 +15,7 @@ const (
 
 // Violation is the error for input that breaks the schema. Its message is fit
 // for the client.
-type Violation struct {
+type Violation struct { //nolint:errname // The domain's own word for it.
 	Kind    ViolationKind
 	Message string
 }
