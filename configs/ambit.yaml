@@ -1,0 +1,57 @@
+# Ambit's configuration, with every key at its default. Keep only what you change.
+#
+#   ambit serve --config ambit.yaml
+#
+# A relative path starts at this file's folder. docs/configuration.md has the ranges.
+
+# The folder that `ambit init` made.
+data: ""
+
+# HOST:PORT, or off. ":3389" listens on every interface.
+listen:
+  ldap: 127.0.0.1:3389 # with StartTLS
+  ldaps: 127.0.0.1:3636
+  metrics: 127.0.0.1:9389 # /metrics, /healthz and /readyz: plain HTTP with no logon
+
+tls:
+  # PEM files. With neither, a self-signed certificate is made and kept in DATA/tls.
+  certificate_file: ""
+  key_file: ""
+  # Accept a password without TLS from beyond loopback.
+  allow_plain_passwords: false
+
+log:
+  level: info # debug, info, warn or error
+  format: text # text or json
+
+policy:
+  max_level: 255 # the top level of an administrator
+  default_domain: master # where a bind with a bare uid looks
+
+passwords:
+  # Argon2id. At its busiest it uses memory x concurrency.
+  hashing:
+    memory: 19MiB
+    passes: 2
+    concurrency: 0 # hashes at once; 0 is one for each CPU
+    queue: 256 # hashes that may wait; the next is answered "busy"
+
+store:
+  indexes: [] # attributes to index beside the usual ones, such as [title, departmentNumber]
+  min_free_space: 256MiB # with less on the disk, writes are refused
+
+# What an LDAP client can make the server do.
+limits:
+  max_message_size: 8MiB
+  max_unbound_message_size: 64KiB # before a successful bind
+  max_message_elements: 131072 # about the number of values in one Add or Modify
+  max_filter_depth: 32
+  max_filter_items: 4096
+  max_connections: 16384
+  max_requests_per_connection: 64 # in flight
+  max_requests: 4096 # in flight, on all connections
+  max_paged_searches: 16 # unfinished, on one connection
+  idle_timeout: 15m
+  read_timeout: 30s # for a TLS handshake, or the rest of a begun message
+  write_timeout: 30s # for a client to take one buffer of replies
+  max_search_time: 2m # for a search, or one page of it

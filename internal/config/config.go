@@ -1,0 +1,97 @@
+// Package config builds the configuration from its sources: flags beat AMBIT_*
+// variables, which beat the YAML file, which beats [Default].
+//
+// Each key is one line of the table in settings.go, and every source goes through
+// the same parser there. To add a key, add a field, that line, and an entry in
+// configs/ambit.yaml and docs/configuration.md; tests hold the three together.
+package config
+
+import (
+	"log/slog"
+	"runtime"
+
+	"example.com/ambit/directory/credential"
+	"example.com/ambit/ldapserver"
+)
+
+// Off is the address that turns a listener off.
+const Off = "off"
+
+// Config is a whole configuration.
+type Config struct {
+	Data      string
+	Listen    Listen
+	TLS       TLS
+	Log       Log
+	Policy    Policy
+	Passwords Passwords
+	Store     Store
+	Limits    ldapserver.Limits
+}
+
+// Listen holds each service's host:port, or Off.
+type Listen struct {
+	LDAP    string
+	LDAPS   string
+	Metrics string
+}
+
+// TLS names the certificate; with none, the server makes its own.
+type TLS struct {
+	CertificateFile     string
+	KeyFile             string
+	AllowPlainPasswords bool // from beyond loopback
+}
+
+// Log says what is logged, and how.
+type Log struct {
+	Level  slog.Level
+	Format string // "text" or "json"
+}
+
+// Policy adjusts the administration model.
+type Policy struct {
+	MaxLevel      int
+	DefaultDomain string
+}
+
+// Passwords says how passwords are kept.
+type Passwords struct {
+	Hashing Hashing
+}
+
+// Hashing is the cost of Argon2id and how much of it may go on at once.
+type Hashing struct {
+	MemoryBytes int
+	Passes      int
+	Concurrency int // 0 is one for each CPU
+	Queue       int
+}
+
+// Store adjusts the store.
+type Store struct {
+	Indexes      []string
+	MinFreeBytes uint64
+}
+
+// Default returns the configuration of a server that is given none.
+func Default() Config {
+	cost := credential.DefaultCost()
+	return Config{
+		Listen:    Listen{LDAP: "127.0.0.1:3389", LDAPS: "127.0.0.1:3636", Metrics: "127.0.0.1:9389"},
+		Log:       Log{Level: slog.LevelInfo, Format: "text"},
+		Policy:    Policy{MaxLevel: 255, DefaultDomain: "master"},
+		Passwords: Passwords{Hashing{MemoryBytes: int(cost.MemoryKiB) * kib, Passes: int(cost.Passes), Queue: 256}},
+		Store:     Store{MinFreeBytes: 256 * mib},
+		Limits:    ldapserver.DefaultLimits(),
+	}
+}
+
+// Hasher returns a hasher that keeps to h.
+func (h Hashing) Hasher() *credential.Hasher {
+	if h.Concurrency == 0 {
+		h.Concurrency = runtime.GOMAXPROCS(0)
+	}
+	cost := credential.Cost{MemoryKiB: uint32(h.MemoryBytes / kib), Passes: uint32(h.Passes)}
+	return credential.NewHasher(cost, h.Concurrency, h.Queue)
+}

@@ -1,0 +1,80 @@
+package config
+
+import (
+	"strings"
+
+	"example.com/ambit/directory/credential"
+)
+
+// setting ties a key, with dots between its sections, to a field.
+type setting struct {
+	key string
+	value
+}
+
+func (c *Config) settings() []setting {
+	const million = 1_000_000
+	hashing, limits := &c.Passwords.Hashing, &c.Limits
+	return []setting{
+		{"data", path(&c.Data)},
+
+		{"listen.ldap", address(&c.Listen.LDAP)},
+		{"listen.ldaps", address(&c.Listen.LDAPS)},
+		{"listen.metrics", address(&c.Listen.Metrics)},
+
+		{"tls.certificate_file", path(&c.TLS.CertificateFile)},
+		{"tls.key_file", path(&c.TLS.KeyFile)},
+		{"tls.allow_plain_passwords", boolean(&c.TLS.AllowPlainPasswords)},
+
+		{"log.level", level(&c.Log.Level)},
+		{"log.format", choice(&c.Log.Format, "text", "json")},
+
+		{"policy.max_level", integer(&c.Policy.MaxLevel, 1, 255)},
+		{"policy.default_domain", domain(&c.Policy.DefaultDomain)},
+
+		{"passwords.hashing.memory", size(&hashing.MemoryBytes, credential.MinMemoryKiB*kib, credential.MaxMemoryKiB*kib)},
+		{"passwords.hashing.passes", integer(&hashing.Passes, 1, credential.MaxPasses)},
+		{"passwords.hashing.concurrency", integer(&hashing.Concurrency, 0, 1024)},
+		{"passwords.hashing.queue", integer(&hashing.Queue, 0, million)},
+
+		{"store.indexes", list(&c.Store.Indexes)},
+		{"store.min_free_space", size(&c.Store.MinFreeBytes, 0, tib)},
+
+		{"limits.max_message_size", size(&limits.MaxMessageBytes, kib, gib)},
+		{"limits.max_unbound_message_size", size(&limits.MaxUnboundMessageBytes, kib, gib)},
+		{"limits.max_message_elements", integer(&limits.MaxMessageElements, 16, 100*million)},
+		{"limits.max_filter_depth", integer(&limits.MaxFilterDepth, 1, 256)},
+		{"limits.max_filter_items", integer(&limits.MaxFilterItems, 1, million)},
+		{"limits.max_connections", integer(&limits.MaxConnections, 1, million)},
+		{"limits.max_requests_per_connection", integer(&limits.MaxRequestsPerConnection, 1, million)},
+		{"limits.max_requests", integer(&limits.MaxRequests, 1, million)},
+		{"limits.max_paged_searches", integer(&limits.MaxPagedSearches, 1, million)},
+		{"limits.idle_timeout", duration(&limits.IdleTimeout)},
+		{"limits.read_timeout", duration(&limits.ReadTimeout)},
+		{"limits.write_timeout", duration(&limits.WriteTimeout)},
+		{"limits.max_search_time", duration(&limits.MaxSearchTime)},
+	}
+}
+
+// flag returns the name that the setting has on a command that offers it as a flag.
+func (s setting) flag() string {
+	return strings.NewReplacer(".", "-", "_", "-").Replace(strings.TrimPrefix(s.key, "listen."))
+}
+
+// Variable returns the environment variable that stands for a flag.
+func Variable(flag string) string {
+	return variablePrefix + strings.ToUpper(strings.ReplaceAll(flag, "-", "_"))
+}
+
+const variablePrefix = "AMBIT_"
+
+// check returns the faults that lie between keys.
+func (c *Config) check() (faults []string) {
+	if (c.TLS.CertificateFile == "") != (c.TLS.KeyFile == "") {
+		faults = append(faults, "tls.certificate_file and tls.key_file go together: set both, or neither for a self-signed certificate")
+	}
+	if c.Listen.LDAP == Off && c.Listen.LDAPS == Off {
+		faults = append(faults, "listen.ldap and listen.ldaps are both off: there is nothing to serve")
+	}
+	return faults
+}

@@ -1,0 +1,129 @@
+package config
+
+import (
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+	"unicode"
+)
+
+// value parses text into a field. It leaves the field alone if the text is bad.
+type value struct {
+	set    func(text string) error
+	isPath bool // in a file, relative to that file
+	isList bool // in a file, may be a sequence
+}
+
+func scalar[T any](field *T, parse func(text string) (T, error)) value {
+	return value{set: func(text string) error {
+		parsed, err := parse(strings.TrimSpace(text))
+		if err == nil {
+			*field = parsed
+		}
+		return err
+	}}
+}
+
+func path(field *string) value {
+	return value{isPath: true, set: func(text string) error {
+		*field = text
+		return nil
+	}}
+}
+
+func integer(field *int, least, most int) value {
+	return scalar(field, func(text string) (int, error) {
+		n, err := strconv.Atoi(text)
+		if err != nil || n < least || n > most {
+			return 0, fmt.Errorf("want a whole number from %d to %d", least, most)
+		}
+		return n, nil
+	})
+}
+
+func boolean(field *bool) value {
+	return scalar(field, func(text string) (bool, error) {
+		switch strings.ToLower(text) {
+		case "true", "yes", "on", "1":
+			return true, nil
+		case "false", "no", "off", "0":
+			return false, nil
+		}
+		return false, errors.New("want true or false")
+	})
+}
+
+func choice(field *string, options ...string) value {
+	return scalar(field, func(text string) (string, error) {
+		if text = strings.ToLower(text); !slices.Contains(options, text) {
+			return "", errors.New("want " + strings.Join(options, " or "))
+		}
+		return text, nil
+	})
+}
+
+func level(field *slog.Level) value {
+	return scalar(field, func(text string) (level slog.Level, err error) {
+		if strings.EqualFold(text, "warning") {
+			text = "warn"
+		}
+		if level.UnmarshalText([]byte(text)) != nil {
+			return 0, errors.New("want debug, info, warn or error")
+		}
+		return level, nil
+	})
+}
+
+func duration(field *time.Duration) value {
+	return scalar(field, func(text string) (time.Duration, error) {
+		// "1h 30m" is fine, but "1 5m" must not become 15m.
+		var total time.Duration
+		for part := range strings.FieldsSeq(text) {
+			d, err := time.ParseDuration(part)
+			if err != nil || d < 0 || total+d < total {
+				total = 0
+				break
+			}
+			total += d
+		}
+		if total == 0 {
+			return 0, errors.New("want a time above zero with its unit, such as 500ms, 30s, 15m or 24h")
+		}
+		return total, nil
+	})
+}
+
+func address(field *string) value {
+	return scalar(field, func(text string) (string, error) {
+		if strings.EqualFold(text, Off) {
+			return Off, nil
+		}
+		host, port, splitErr := net.SplitHostPort(text)
+		if _, err := strconv.ParseUint(port, 10, 16); splitErr != nil || err != nil || strings.ContainsAny(host, "/ ") {
+			return "", errors.New("want HOST:PORT, such as 127.0.0.1:3389, [::1]:3389 or :3389 for every interface, or off")
+		}
+		return text, nil
+	})
+}
+
+func domain(field *string) value {
+	return scalar(field, func(text string) (string, error) {
+		if text == "" || strings.ContainsAny(text, "=,") {
+			return "", errors.New("want a domain's bare name, such as master")
+		}
+		return text, nil
+	})
+}
+
+// list takes names set apart by commas or spaces.
+func list(field *[]string) value {
+	return value{isList: true, set: func(text string) error {
+		*field = slices.Collect(strings.FieldsFuncSeq(text, func(r rune) bool { return r == ',' || unicode.IsSpace(r) }))
+		return nil
+	}}
+}
