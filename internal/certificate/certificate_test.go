@@ -22,7 +22,7 @@ func keep(t *testing.T, dir string) *SelfSigned {
 	return s
 }
 
-// served returns the certificate that s serves, which a client with s.File must accept now.
+// served returns the certificate that s serves, which a client with its file must accept now.
 func served(t *testing.T, s *SelfSigned) *x509.Certificate {
 	t.Helper()
 	pair, err := s.Get(nil)
@@ -30,7 +30,7 @@ func served(t *testing.T, s *SelfSigned) *x509.Certificate {
 		t.Fatal(err)
 	}
 	roots := x509.NewCertPool()
-	roots.AppendCertsFromPEM(read(t, s.File()))
+	roots.AppendCertsFromPEM(read(t, s.certFile()))
 	for _, name := range []string{"localhost", "127.0.0.1", "::1"} {
 		if _, err := pair.Leaf.Verify(x509.VerifyOptions{Roots: roots, DNSName: name}); err != nil {
 			t.Errorf("%s: %v", name, err)
@@ -74,28 +74,28 @@ func TestKeptUntilItExpires(t *testing.T) {
 
 func TestDamagedPairIsNotOverwritten(t *testing.T) {
 	s := keep(t, t.TempDir())
-	before := read(t, s.File())
+	before := read(t, s.certFile())
 	if err := os.WriteFile(s.keyFile(), []byte("oops"), 0o600); err != nil {
 		t.Fatal(err)
 	}
 	if _, err := KeepSelfSigned(s.dir, discard); err == nil || !strings.Contains(err.Error(), "remove "+s.dir) {
 		t.Errorf("got %v, want an error with the remedy", err)
 	}
-	if !bytes.Equal(before, read(t, s.File())) {
+	if !bytes.Equal(before, read(t, s.certFile())) {
 		t.Error("the certificate was replaced")
 	}
 }
 
 func TestLoad(t *testing.T) {
 	a, b := keep(t, t.TempDir()), keep(t, t.TempDir())
-	if _, err := Load(a.File(), b.keyFile()); err == nil || !strings.Contains(err.Error(), b.keyFile()) {
+	if _, err := Load(a.certFile(), b.keyFile()); err == nil || !strings.Contains(err.Error(), b.keyFile()) {
 		t.Errorf("another certificate's key: %v", err)
 	}
-	both := "\uFEFF" + strings.ReplaceAll(string(read(t, a.File()))+string(read(t, a.keyFile())), "\n", "\r\n")
-	if err := os.WriteFile(b.File(), []byte(both), 0o600); err != nil {
+	both := "\uFEFF" + strings.ReplaceAll(string(read(t, a.certFile()))+string(read(t, a.keyFile())), "\n", "\r\n")
+	if err := os.WriteFile(b.certFile(), []byte(both), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	if pair, err := Load(b.File(), b.File()); err != nil || !pair.Leaf.Equal(served(t, a)) {
+	if pair, err := Load(b.certFile(), b.certFile()); err != nil || !pair.Leaf.Equal(served(t, a)) {
 		t.Errorf("both in one file, saved on Windows: %v", err)
 	}
 }

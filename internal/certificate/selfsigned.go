@@ -39,7 +39,7 @@ type SelfSigned struct {
 func KeepSelfSigned(dir string, log *slog.Logger) (*SelfSigned, error) {
 	s := &SelfSigned{dir: dir, log: log}
 	var err error
-	if s.pair, err = Load(s.File(), s.keyFile()); err != nil && !errors.Is(err, fs.ErrNotExist) {
+	if s.pair, err = Load(s.certFile(), s.keyFile()); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("%w; remove %s to have a new certificate made", err, dir)
 	}
 	if _, err := s.Get(nil); err != nil {
@@ -48,8 +48,10 @@ func KeepSelfSigned(dir string, log *slog.Logger) (*SelfSigned, error) {
 	return s, nil
 }
 
-// File returns the path of the certificate, which clients need in order to trust it.
-func (s *SelfSigned) File() string { return filepath.Join(s.dir, "cert.pem") }
+// SelfSignedFile returns the path of the certificate in dir, which clients need in order to trust it.
+func SelfSignedFile(dir string) string { return filepath.Join(dir, "cert.pem") }
+
+func (s *SelfSigned) certFile() string { return SelfSignedFile(s.dir) }
 
 func (s *SelfSigned) keyFile() string { return filepath.Join(s.dir, "key.pem") }
 
@@ -65,7 +67,7 @@ func (s *SelfSigned) Get(*tls.ClientHelloInfo) (*tls.Certificate, error) {
 		return nil, fmt.Errorf("making a self-signed certificate: %w", err)
 	}
 	s.pair = pair
-	s.log.Info("made a self-signed certificate", "file", s.File(), "expires", pair.Leaf.NotAfter.Format(time.DateOnly))
+	s.log.Info("made a self-signed certificate", "file", s.certFile(), "expires", pair.Leaf.NotAfter.Format(time.DateOnly))
 	return pair, nil
 }
 
@@ -79,16 +81,16 @@ func (s *SelfSigned) replace() (*tls.Certificate, error) {
 	if err := os.MkdirAll(s.dir, 0o700); err != nil {
 		return nil, err
 	}
-	if err := os.Remove(s.File()); err != nil && !errors.Is(err, fs.ErrNotExist) {
+	if err := os.Remove(s.certFile()); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
 	}
 	if err := writeAtomically(s.keyFile(), keyPEM, 0o600); err != nil {
 		return nil, err
 	}
-	if err := writeAtomically(s.File(), certPEM, 0o644); err != nil {
+	if err := writeAtomically(s.certFile(), certPEM, 0o644); err != nil {
 		return nil, err
 	}
-	return Load(s.File(), s.keyFile())
+	return Load(s.certFile(), s.keyFile())
 }
 
 func generate() (certPEM, keyPEM []byte, err error) {

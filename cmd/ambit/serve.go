@@ -1,0 +1,130 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+
+	"github.com/spf13/cobra"
+
+	"example.com/ambit/directory"
+	"example.com/ambit/internal/config"
+	"example.com/ambit/ldapserver"
+	"example.com/ambit/metrics"
+)
+
+func newServeCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "serve (--data DIR | --demo)",
+		Short: "Serve the directory",
+		Long: `Serve the directory until SIGINT or SIGTERM.
+
+An ADDR is HOST:PORT, or off. Port 0 takes a free port, which is logged.
+Flags beat AMBIT_* variables, which beat the file.`,
+		Args: noArguments,
+		RunE: runServe,
+	}
+	addStoreFlags(cmd)
+	defaults, flags := config.Default(), cmd.Flags()
+	flags.Bool("demo", false, "serve a small, temporary organisation and print commands to try")
+	flags.String("ldap", defaults.Listen.LDAP, "serve LDAP with StartTLS on `ADDR`")
+	flags.String("ldaps", defaults.Listen.LDAPS, "serve LDAP over TLS on `ADDR`")
+	flags.String("metrics", defaults.Listen.Metrics, "serve /metrics, /healthz and /readyz on `ADDR`")
+	flags.String("http", config.Off, "has no effect: this build has no HTTP API")
+	flags.Lookup("http").Hidden = true
+	flags.String("log-level", "info", "log at `LEVEL` and above: debug, info, warn or error")
+	flags.String("log-format", defaults.Log.Format, "log in `FORMAT`: text or json")
+	return cmd
+}
+
+func runServe(cmd *cobra.Command, _ []string) error {
+	load, run := loadStoreConfig, serveStore
+	if isDemo, _ := cmd.Flags().GetBool("demo"); isDemo {
+		load, run = loadDemoConfig, serveDemo
+	}
+	cfg, err := load(cmd)
+	if err != nil {
+		return err
+	}
+	s := &server{cfg: cfg, log: newLogger(cmd.ErrOrStderr(), cfg.Log), metrics: metrics.New(version())}
+	if address := flagOrVariable(cmd, "http"); address != config.Off {
+		s.log.Warn("this build has no HTTP API, so --http has no effect", "http", address)
+	}
+	err = run(cmd, s)
+	if errors.Is(err, context.Canceled) {
+		return nil // told to stop while starting
+	}
+	return err
+}
+
+func serveStore(cmd *cobra.Command, s *server) error {
+	return s.run(cmd.Context(), nil)
+}
+
+// server is one run of `ambit serve`.
+type server struct {
+	cfg     config.Config
+	log     *slog.Logger
+	metrics *metrics.Metrics
+}
+
+func (s *server) directoryOptions() directory.Options {
+	options := directoryOptions(s.cfg, s.log)
+	options.Observer = s.metrics
+	// Never nil, which would keep indexes that the configuration no longer lists.
+	options.Indexes = append([]string{}, s.cfg.Store.Indexes...)
+	return options
+}
+
+// run serves until ctx ends. It calls prepare, unless nil, once it holds its
+// addresses and before it answers on them.
+func (s *server) run(ctx context.Context, prepare func(*directory.Directory, services) error) (err error) {
+	d, err := openDirectory(s.cfg.Data, s.directoryOptions())
+	if err != nil {
+		return err
+	}
+	defer func() {
+		if err = errors.Join(err, d.Close()); err == nil {
+			s.log.Info("stopped")
+		}
+	}()
+
+	all, err := s.services(d)
+	if err != nil {
+		return err
+	}
+	defer all.close()
+	if err := all.listen(s.log); err != nil {
+		return err
+	}
+	if prepare != nil {
+		if err := prepare(d, all); err != nil {
+			return err
+		}
+	}
+	s.log.Info("ready", "suffix", d.Suffix(), "version", version())
+	return all.serve(ctx, s.log)
+}
+
+func (s *server) services(d *directory.Directory) (services, error) {
+	tlsConfig, err := newTLSConfig(s.cfg, s.log)
+	if err != nil {
+		return nil, err
+	}
+	ldap, err := ldapserver.New(d, ldapserver.Config{
+		TLS:                 tlsConfig,
+		Limits:              s.cfg.Limits,
+		AllowPlainPasswords: s.cfg.TLS.AllowPlainPasswords,
+		Logger:              s.log,
+		Observer:            s.metrics,
+		Version:             version(),
+	})
+	if err != nil {
+		return nil, err
+	}
+	return services{
+		{name: "ldap", address: s.cfg.Listen.LDAP, serve: ldap.Serve, shutdown: ldap.Shutdown},
+		{name: "ldaps", address: s.cfg.Listen.LDAPS, serve: ldap.ServeTLS, shutdown: ldap.Shutdown},
+		httpService("metrics", s.cfg.Listen.Metrics, s.metrics.Handler(d.Ready), s.log),
+	}.enabled(), nil
+}
