@@ -1,0 +1,115 @@
+package policy
+
+import "strings"
+
+// Verdict is the outcome of a Decision. The zero verdict denies.
+type Verdict uint8
+
+// The verdicts.
+const (
+	Deny      Verdict = iota // this actor may not
+	Protected                // nobody may
+	Invalid                  // the result would break the model, whoever asks
+	Allow
+)
+
+// Rule names the rule that decided. The set is fixed, so a name can label a metric.
+type Rule string
+
+const (
+	ruleDefault          Rule = "default-deny"
+	ruleGranted          Rule = "privilege-and-scope"
+	ruleOwnCredential    Rule = "own-credential"
+	ruleValid            Rule = "valid"
+	rulePrivilege        Rule = "missing-privilege"
+	ruleScope            Rule = "out-of-scope"
+	ruleLevel            Rule = "higher-level"
+	ruleSelf             Rule = "self"
+	ruleFirst            Rule = "first-administrator"
+	ruleFixedContainer   Rule = "fixed-container"
+	ruleCover            Rule = "cover"
+	ruleSubtree          Rule = "subtree"
+	ruleGrantHeld        Rule = "grant-held"
+	ruleGrantScope       Rule = "grant-scope"
+	ruleDomainScope      Rule = "domain-scope"
+	ruleLevelAbove       Rule = "level-above-own"
+	ruleLevelRange       Rule = "level-range"
+	ruleLevelRequired    Rule = "level-required"
+	ruleMasterOnly       Rule = "master-only"
+	ruleDomainScopePlace Rule = "domain-scope-place"
+	ruleNewServiceUser   Rule = "new-service-user"
+)
+
+var reasons = map[Rule]string{
+	ruleDefault:          "no rule allows this",
+	ruleGranted:          "the privilege is held and the entry is in scope",
+	ruleOwnCredential:    "every account may change its own credential",
+	ruleValid:            "the result is a valid state",
+	rulePrivilege:        "a privilege is missing",
+	ruleScope:            "this place is outside your scope",
+	ruleLevel:            "the account is an administrator of a higher level",
+	ruleSelf:             "nobody changes their own rights, or deletes, disables, moves or renames themselves",
+	ruleFirst:            "the first administrator cannot be deleted, moved, renamed or disabled, and its rights are fixed",
+	ruleFixedContainer:   "the suffix and the master domain cannot be deleted or renamed",
+	ruleCover:            "the account would have privileges, scope or a level beyond your own",
+	ruleSubtree:          "you may not do this to everything in the container",
+	ruleGrantHeld:        "you can grant and revoke only privileges that you hold",
+	ruleGrantScope:       "a grant needs the account's whole scope inside your own",
+	ruleDomainScope:      "you can add and remove only domains that are in your own scope",
+	ruleLevelAbove:       "the level would be above your own",
+	ruleLevelRange:       "a level lies between 0 and the top level",
+	ruleLevelRequired:    "an administrator always has a level",
+	ruleMasterOnly:       "only an account directly in the master domain can hold this",
+	ruleDomainScopePlace: "ambitDomainScope stands only on an account directly in a domain, and neither is nor names the master domain",
+	ruleNewServiceUser:   "only an existing account can be made a service user: add it first",
+}
+
+// Decision is a verdict with the rule behind it. The zero Decision denies.
+type Decision struct {
+	Verdict Verdict
+	rule    Rule
+	about   Privileges
+}
+
+// Allowed reports whether the request may go on.
+func (d Decision) Allowed() bool { return d.Verdict == Allow }
+
+// Rule returns the rule that decided.
+func (d Decision) Rule() Rule {
+	if d.rule == "" {
+		return ruleDefault
+	}
+	return d.rule
+}
+
+// Reason puts the rule into words for the actor. It names no entry.
+func (d Decision) Reason() string {
+	if d.about == 0 {
+		return reasons[d.Rule()]
+	}
+	return reasons[d.Rule()] + ": " + strings.Join(d.about.Names(), ", ")
+}
+
+func allow(rule Rule) Decision   { return Decision{Verdict: Allow, rule: rule} }
+func deny(rule Rule) Decision    { return Decision{rule: rule} }
+func protect(rule Rule) Decision { return Decision{Verdict: Protected, rule: rule} }
+func invalid(rule Rule) Decision { return Decision{Verdict: Invalid, rule: rule} }
+
+// denyIf is one condition among several for every.
+func denyIf(broken bool, rule Rule) Decision {
+	if broken {
+		return deny(rule)
+	}
+	return allow(ruleGranted)
+}
+
+// every combines decisions: the first refusal stands, and no decision at all denies.
+func every(decisions ...Decision) Decision {
+	var result Decision
+	for _, result = range decisions {
+		if !result.Allowed() {
+			break
+		}
+	}
+	return result
+}
