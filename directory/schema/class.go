@@ -41,6 +41,40 @@ var standsBeside = map[string][]string{
 // and returns its structural class. Operational attributes are always allowed,
 // and so are those for which exempt, which may be nil, returns true.
 func (s *Schema) Check(classes []string, present []*AttributeType, exempt func(*AttributeType) bool) (*ObjectClass, error) {
+	listed, err := s.listed(classes)
+	if err != nil {
+		return nil, err
+	}
+	class, err := s.structuralClass(listed)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.checkRequired(listed, present); err != nil {
+		return nil, err
+	}
+	if err := s.checkAllowed(listed, present, exempt); err != nil {
+		return nil, err
+	}
+	return class, nil
+}
+
+// Structural returns the structural class of an entry with these objectClass values.
+func (s *Schema) Structural(classes []string) (*ObjectClass, error) {
+	listed, err := s.listed(classes)
+	if err != nil {
+		return nil, err
+	}
+	return s.structuralClass(listed)
+}
+
+// Lineage yields the class and its superclasses.
+func (c *ObjectClass) Lineage(yield func(*ObjectClass) bool) {
+	if c != nil && yield(c) {
+		slices.Values(c.supers)(yield)
+	}
+}
+
+func (s *Schema) listed(classes []string) ([]*ObjectClass, error) {
 	if len(classes) == 0 {
 		return nil, violation(ClassViolation, "the entry has no objectClass")
 	}
@@ -54,17 +88,7 @@ func (s *Schema) Check(classes []string, present []*AttributeType, exempt func(*
 			listed = append(listed, c)
 		}
 	}
-	class, err := s.structuralClass(listed)
-	if err != nil {
-		return nil, err
-	}
-	if err := s.checkRequired(listed, present); err != nil {
-		return nil, err
-	}
-	if err := s.checkAllowed(listed, present, exempt); err != nil {
-		return nil, err
-	}
-	return class, nil
+	return listed, nil
 }
 
 func (s *Schema) structuralClass(listed []*ObjectClass) (*ObjectClass, error) {

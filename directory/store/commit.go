@@ -1,0 +1,184 @@
+package store
+
+import (
+	"bytes"
+	"errors"
+	"slices"
+	"strconv"
+
+	"github.com/dgraph-io/badger/v4"
+	"github.com/tidwall/btree"
+)
+
+// Ambit numbers Badger's versions itself. Readers see a version only once it is
+// published, so one write may span many Badger transactions. Until its last one
+// an undo mark holds the published version, and a crash leads back to that.
+
+const (
+	pendingOverhead = 64       // memory that a pending change takes beside its bytes
+	spillBytes      = 16 << 20 // of pending changes, in a bulk write
+)
+
+// latest views what is stored, published or not.
+func (w *writer) latest() *View {
+	return &View{txn: w.store.db.NewTransactionAt(w.version, false)}
+}
+
+func (w *writer) commit(tx *Tx) error {
+	tx.set(keyCounters, tx.encodeCounters())
+	if err := w.flush(tx.pending, true); err != nil {
+		return err
+	}
+	w.publish(tx.state)
+	return nil
+}
+
+// Spill moves a bulk write's pending changes to disk if they have grown large.
+// They stay invisible. Call it between steps, outside any loop over the store.
+func (tx *Tx) Spill() {
+	if !tx.bulk || tx.size < spillBytes || tx.err != nil {
+		return
+	}
+	w := tx.writer
+	if tx.err = w.store.Writable(); tx.err == nil {
+		tx.err = w.halt(w.flush(tx.pending, false))
+	}
+	tx.txn, tx.pending, tx.size = w.latest().txn, new(btree.Map[string, []byte]), 0
+}
+
+// flush stores changes in as few transactions as hold them. With last, the write is complete.
+func (w *writer) flush(changes *btree.Map[string, []byte], last bool) error {
+	if last && !w.unsettled {
+		if err := w.flushAtOnce(changes); !errors.Is(err, badger.ErrTxnTooBig) {
+			return err
+		}
+	}
+	if !w.unsettled {
+		if err := w.storeOne(keyUndo, strconv.AppendUint(nil, w.store.current.Load().version, 10)); err != nil {
+			return err
+		}
+		w.unsettled = true
+	}
+	out := w.begin()
+	var err error
+	changes.Scan(func(key string, value []byte) bool {
+		err = out.putOrContinue([]byte(key), value)
+		return err == nil
+	})
+	if err != nil || !last {
+		return errors.Join(err, out.commit())
+	}
+	return w.settle(out)
+}
+
+func (w *writer) flushAtOnce(changes *btree.Map[string, []byte]) error {
+	out := w.begin()
+	var err error
+	changes.Scan(func(key string, value []byte) bool {
+		err = out.put([]byte(key), value)
+		return err == nil
+	})
+	if err != nil {
+		return err
+	}
+	return out.commit()
+}
+
+func (w *writer) storeOne(key, value []byte) error {
+	out := w.begin()
+	if err := out.put(key, value); err != nil {
+		return err
+	}
+	return out.commit()
+}
+
+// settle commits what is left and takes the undo mark away.
+func (w *writer) settle(out *output) error {
+	if err := out.commit(); err != nil {
+		return err
+	}
+	out = w.begin()
+	// A live key at the newest version keeps compaction from lowering Badger's highest version.
+	if err := errors.Join(out.putFormat(), out.put(keyUndo, nil)); err != nil {
+		return err
+	}
+	w.unsettled = false
+	return out.commit()
+}
+
+// undo restores every key written since the undo mark, if there is one. It may be repeated.
+func (w *writer) undo() error {
+	now := w.latest()
+	var mark uint64
+	var err error
+	if !now.get(keyUndo, func(value []byte) { mark, err = strconv.ParseUint(string(value), 10, 64) }) || err != nil {
+		return errors.Join(now.err, err)
+	}
+	then := &View{txn: w.store.db.NewTransactionAt(mark, false)}
+	it := now.txn.NewIterator(badger.IteratorOptions{AllVersions: true, SinceTs: mark})
+	defer it.Close()
+	out := w.begin()
+	var key []byte
+	for it.Rewind(); it.Valid(); it.Next() {
+		if bytes.Equal(key, it.Item().Key()) || bytes.Equal(keyUndo, it.Item().Key()) {
+			continue
+		}
+		key = it.Item().KeyCopy(nil)
+		var old []byte
+		then.get(key, func(value []byte) { old = append([]byte{}, value...) })
+		if err := errors.Join(then.err, out.putOrContinue(key, old)); err != nil {
+			return err
+		}
+	}
+	return w.settle(out)
+}
+
+// publish shows the stored state to new readers, and lets Badger drop versions that nobody reads.
+func (w *writer) publish(s state) {
+	snap := &snapshot{state: s, version: w.version, txn: w.latest().txn}
+	if old := w.store.current.Swap(snap); old != nil {
+		w.retired = append(w.retired, old)
+	}
+	w.retired = slices.DeleteFunc(w.retired, func(old *snapshot) bool { return old.readers.Load() == 0 })
+	if len(w.retired) > 0 {
+		snap = w.retired[0]
+	}
+	w.store.db.SetDiscardTs(snap.version)
+}
+
+// output is a Badger transaction that will take the next version.
+type output struct {
+	writer *writer
+	txn    *badger.Txn
+}
+
+func (w *writer) begin() *output {
+	return &output{writer: w, txn: w.store.db.NewTransactionAt(w.version, true)}
+}
+
+func (o *output) put(key, value []byte) error {
+	if value == nil {
+		return o.txn.Delete(key)
+	}
+	return o.txn.Set(key, value)
+}
+
+func (o *output) putFormat() error { return o.put(keyFormat, []byte(strconv.Itoa(formatVersion))) }
+
+// putOrContinue goes on in a new transaction when this one is full.
+func (o *output) putOrContinue(key, value []byte) error {
+	err := o.put(key, value)
+	if !errors.Is(err, badger.ErrTxnTooBig) {
+		return err
+	}
+	if err := o.commit(); err != nil {
+		return err
+	}
+	*o = *o.writer.begin()
+	return o.put(key, value)
+}
+
+func (o *output) commit() error {
+	o.writer.version++
+	return o.txn.CommitAt(o.writer.version, nil)
+}

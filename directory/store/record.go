@@ -1,0 +1,181 @@
+package store
+
+import (
+	"fmt"
+	"strings"
+
+	"example.com/ambit/directory/schema"
+	"example.com/ambit/internal/place"
+)
+
+// A record is: version, kind, RDN, UUID, two stamps, attributes, memberships,
+// and then the optional sections that the entry needs, each behind its tag.
+const recordVersion = 1
+
+const (
+	sectionSecrets = 1 + iota
+	sectionLock
+)
+
+// shortNames are stored as their position plus one; zero is followed by a name
+// in full. The list is part of the format: never reorder or extend it.
+var shortNames = strings.Fields(`objectClass uid cn sn givenName displayName mail description ou dc title
+	telephoneNumber mobile employeeNumber departmentNumber l manager uidNumber gidNumber homeDirectory loginShell
+	memberUid userPrincipalName sAMAccountName objectSid entryUUID ambitPrivilege ambitLevel ambitDisabled`)
+
+var shortDescriptions, shortCodes = func() ([]schema.Description, map[schema.Description]int) {
+	list, codes := []schema.Description{{}}, map[schema.Description]int{}
+	for _, name := range shortNames {
+		d := schema.Description{Type: schema.Builtin().Attribute(name)}
+		codes[d] = len(list)
+		list = append(list, d)
+	}
+	return list, codes
+}()
+
+func (e *encoder) description(d schema.Description) {
+	code := shortCodes[d]
+	e.count(code)
+	if code == 0 {
+		e.string(d.String())
+	}
+}
+
+func (d *decoder) description(s *schema.Schema) schema.Description {
+	code := d.uint()
+	if code >= uint64(len(shortDescriptions)) {
+		d.fail()
+	} else if code != 0 {
+		return shortDescriptions[code]
+	}
+	described, err := s.Describe(d.string())
+	if err != nil {
+		d.fail()
+	}
+	return described
+}
+
+func (e *encoder) stamp(s Stamp) {
+	e.uint(uint64(s.By))
+	e.uint(uint64(s.At))
+	e.uint(s.Sequence)
+}
+
+func (d *decoder) stamp() Stamp {
+	return Stamp{By: place.ID(d.uint()), At: int64(d.uint()), Sequence: d.uint()}
+}
+
+func encodeRecord(entry *Entry) []byte {
+	e := make(encoder, 0, 320)
+	e.uint(recordVersion)
+	e.uint(uint64(entry.Kind))
+	e.string(entry.RDN)
+	e.string(string(entry.UUID[:]))
+	e.stamp(entry.Created)
+	e.stamp(entry.Modified)
+	e.attrs(entry.Attrs)
+	e.count(len(entry.Groups))
+	for _, m := range entry.Groups {
+		e.uint(uint64(m.Group))
+		e.uint(uint64(m.Via))
+	}
+	e.sections(entry)
+	return e
+}
+
+func (e *encoder) attrs(attrs []Attr) {
+	values := 0
+	for _, a := range attrs {
+		values += len(a.Values)
+	}
+	e.count(values) // lets the decoder allocate once
+	e.count(len(attrs))
+	for _, a := range attrs {
+		e.description(a.Description)
+		e.strings(a.Values)
+		e.count(len(a.Refs))
+		for _, id := range a.Refs {
+			e.uint(uint64(id))
+		}
+	}
+}
+
+func (e *encoder) sections(entry *Entry) {
+	if s := entry.Secrets; s.Serial != 0 || s.MustChange || s.Password != "" || s.Key != "" {
+		e.uint(sectionSecrets)
+		e.string(s.Password)
+		e.string(s.Key)
+		e.strings(s.History)
+		e.uint(s.Serial)
+		e.uint(uint64(s.ChangedAt))
+		e.bool(s.MustChange)
+	}
+	if l := entry.Lock; l != (Lock{}) {
+		e.uint(sectionLock)
+		e.uint(l.Count)
+		e.uint(uint64(l.At))
+		e.bool(l.Manual)
+	}
+}
+
+func decodeRecord(at Location, record []byte, s *schema.Schema) (*Entry, error) {
+	d := decoder{rest: string(record)}
+	if version := d.uint(); version != recordVersion {
+		return nil, fmt.Errorf("entry %d has record version %d: %w", at.ID, version, errCorrupt)
+	}
+	entry := &Entry{ID: at.ID, Parent: at.Parent, Kind: place.Kind(d.uint()), RDN: d.string()}
+	if copy(entry.UUID[:], d.string()) != len(entry.UUID) {
+		d.fail()
+	}
+	entry.Created, entry.Modified = d.stamp(), d.stamp()
+	entry.Attrs = d.attrs(s)
+	if n := d.count(); n > 0 {
+		entry.Groups = make([]Membership, n)
+		for i := range entry.Groups {
+			entry.Groups[i] = Membership{Group: place.ID(d.uint()), Via: Via(d.uint())}
+		}
+	}
+	d.sections(entry)
+	if d.failed {
+		return nil, fmt.Errorf("entry %d: %w", at.ID, errCorrupt)
+	}
+	return entry, nil
+}
+
+func (d *decoder) attrs(s *schema.Schema) []Attr {
+	values := make([]string, 0, d.count())
+	attrs := make([]Attr, d.count())
+	for i := range attrs {
+		a := &attrs[i]
+		a.Description = d.description(s)
+		if n := d.count(); n > 0 {
+			for range n {
+				values = append(values, d.string())
+			}
+			a.Values = values[len(values)-n : len(values) : len(values)]
+		}
+		if n := d.count(); n > 0 {
+			a.Refs = make([]place.ID, n)
+			for j := range a.Refs {
+				a.Refs[j] = place.ID(d.uint())
+			}
+		}
+	}
+	return attrs
+}
+
+func (d *decoder) sections(entry *Entry) {
+	for d.rest != "" {
+		switch d.uint() {
+		case sectionSecrets:
+			entry.Secrets = Secrets{
+				Password: d.string(), Key: d.string(), History: d.strings(),
+				Serial: d.uint(), ChangedAt: int64(d.uint()), MustChange: d.bool(),
+			}
+		case sectionLock:
+			entry.Lock = Lock{Count: d.uint(), At: int64(d.uint()), Manual: d.bool()}
+		default:
+			d.fail()
+		}
+	}
+}

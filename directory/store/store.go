@@ -1,0 +1,156 @@
+// Package store keeps the tree in Badger. It knows entries, names, indexes and
+// memberships, and nothing of who may see them.
+//
+// Readers take a [View] of one version and never wait. All writes go through
+// one writer: [Store.Update] runs a function against the current state, and
+// returns once its changes are synced and visible. Writes that arrive together
+// share one sync. [Store.Bulk] is for a write too large for memory.
+//
+// keys.go lists the keys and record.go the layout of an entry.
+package store
+
+import (
+	"errors"
+	"fmt"
+	"log/slog"
+	"strconv"
+	"sync/atomic"
+	"time"
+
+	"github.com/dgraph-io/badger/v4"
+	"github.com/dgraph-io/badger/v4/options"
+)
+
+// formatVersion rises with any change that an older release could misread.
+const formatVersion = 1
+
+// ErrClosed is returned after Close.
+var ErrClosed = errors.New("the store is closed")
+
+// Options configure a store. Logger must be set.
+type Options struct {
+	Logger       *slog.Logger
+	MinFreeBytes uint64
+	Committed    func(requests int, took time.Duration)
+}
+
+// Store is an open store.
+type Store struct {
+	db      *badger.DB
+	current atomic.Pointer[snapshot]
+	writer  *writer
+}
+
+// snapshot is a published version. Its readers share one Badger transaction.
+type snapshot struct {
+	state
+	version uint64
+	txn     *badger.Txn
+	readers atomic.Int64
+}
+
+func badgerOptions(dir string, log *slog.Logger) badger.Options {
+	return badger.DefaultOptions(dir).
+		WithLogger(badgerLog{log}).
+		WithSyncWrites(true).
+		WithDetectConflicts(false). // there is one writer
+		WithMetricsEnabled(false).
+		// Uncompressed tables are read straight from the page cache, with no second cache on the heap.
+		WithCompression(options.None).
+		WithBlockCacheSize(0).
+		WithMemTableSize(16 << 20).
+		WithNumMemtables(3).
+		WithNumLevelZeroTables(2). // every lookup seeks in each of them
+		WithNumCompactors(2).
+		WithCompactL0OnClose(true).
+		WithValueThreshold(256 << 10).
+		WithValueLogFileSize(64 << 20)
+}
+
+// Open opens the store in dir, or starts an empty one there.
+func Open(dir string, opts Options) (*Store, error) {
+	db, err := badger.OpenManaged(badgerOptions(dir, opts.Logger))
+	if err != nil {
+		return nil, err
+	}
+	s := &Store{db: db}
+	s.writer = newWriter(s, dir, opts)
+	if err := s.load(); err != nil {
+		return nil, errors.Join(err, db.Close())
+	}
+	s.writer.start()
+	return s, nil
+}
+
+func (s *Store) load() error {
+	w := s.writer
+	if w.version == 0 {
+		if err := w.settle(w.begin()); err != nil {
+			return err
+		}
+	}
+	if err := checkFormat(w.latest()); err != nil {
+		return err
+	}
+	if err := w.undo(); err != nil {
+		return fmt.Errorf("undoing an interrupted write: %w", err)
+	}
+	v := w.latest()
+	v.get(keyCounters, func(value []byte) { v.fail(v.decodeCounters(value)) })
+	if v.catalog = v.loadCatalog(); v.err == nil {
+		v.tree = v.loadTree()
+	}
+	if v.err != nil {
+		return v.err
+	}
+	w.publish(v.state)
+	return nil
+}
+
+func checkFormat(v *View) error {
+	var text string
+	v.get(keyFormat, func(value []byte) { text = string(value) })
+	format, err := strconv.Atoi(text)
+	switch {
+	case v.err != nil:
+		return v.err
+	case err != nil:
+		return errors.New("this is not an Ambit store: it has no format version")
+	case format > formatVersion:
+		return fmt.Errorf("the store has format version %d and this release reads up to %d: use a newer release",
+			format, formatVersion)
+	}
+	return nil
+}
+
+// View returns the latest version. Release it when done.
+func (s *Store) View() (*View, error) {
+	for {
+		snap := s.current.Load()
+		if snap == nil {
+			return nil, ErrClosed
+		}
+		// Counted first and checked again, so the writer never retires a version that is about to be read.
+		snap.readers.Add(1)
+		if s.current.Load() == snap {
+			return &View{state: snap.state, txn: snap.txn, held: snap}, nil
+		}
+		snap.readers.Add(-1)
+	}
+}
+
+// Release lets the store forget the version. Entries already read stay valid.
+func (v *View) Release() { v.held.readers.Add(-1) }
+
+// Close finishes the writes that have begun, waits for the views, and closes the files.
+func (s *Store) Close() error {
+	if !s.writer.stop() {
+		return nil
+	}
+	for _, snap := range append(s.writer.retired, s.current.Swap(nil)) {
+		for snap.readers.Load() > 0 {
+			time.Sleep(time.Millisecond)
+		}
+	}
+	return s.db.Close()
+}
