@@ -1,0 +1,157 @@
+package directory
+
+import (
+	"context"
+	"slices"
+
+	"example.com/ambit/directory/schema"
+	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/place"
+	"example.com/ambit/policy"
+)
+
+// Add creates an entry.
+func (d *Directory) Add(ctx context.Context, c *Caller, req AddRequest) error {
+	var password passwordChange
+	return d.write(ctx, c, func(w *writer) error { return w.add(req, &password) })
+}
+
+func (w *writer) add(req AddRequest, password *passwordChange) error {
+	name, err := w.Schema().ParseName(req.DN)
+	if err != nil {
+		return err
+	}
+	edits, err := w.parseAttributes(req.Attributes)
+	if err != nil {
+		return err
+	}
+	if e, complete := w.descend(name); len(name) == 0 || complete && e.Kind == place.Suffix {
+		return refuse(EntryExists, "the entry exists")
+	}
+	parent, err := w.find(name[1:])
+	if err != nil {
+		return err
+	}
+	kind, err := w.kindOf(valuesOf(edits, attrClass))
+	if err != nil {
+		return err
+	}
+	if err := w.authoriseAdd(kind, parent.Entry, edits); err != nil {
+		return err
+	}
+	e, err := w.build(kind, parent.Entry, name[0], edits)
+	if err != nil {
+		return err
+	}
+	if kind == place.Account {
+		if err := w.settleAccount(nil, e, edits, password); err != nil {
+			return err
+		}
+	}
+	return w.insert(e, name[0])
+}
+
+// parseAttributes reads a new entry's attributes as additions to an empty one.
+func (v *viewer) parseAttributes(attributes []Attribute) ([]edit, error) {
+	changes := make([]Change, len(attributes))
+	for i, a := range attributes {
+		changes[i] = Change{Op: ChangeAdd, Attribute: a}
+		if t := v.Schema().Attribute(a.Name); len(a.Values) == 0 && t != nil && viaOf(t) != 0 {
+			changes[i].Op = ChangeReplace // an empty group
+		}
+	}
+	edits, err := v.parseChanges(changes)
+	if err != nil {
+		return nil, err
+	}
+	given := make(map[schema.Description]bool, len(edits))
+	for _, ed := range edits {
+		if given[ed.Description] {
+			return nil, refuse(ValueExists, "%s is given twice", ed)
+		}
+		given[ed.Description] = true
+	}
+	return edits, nil
+}
+
+func valuesOf(edits []edit, t *schema.AttributeType) []string {
+	for _, ed := range edits {
+		if ed.Type == t {
+			return ed.values
+		}
+	}
+	return nil
+}
+
+// within returns the path of the container that an entry is, or else of the one that it is in.
+func (v *viewer) within(e *store.Entry) place.Path {
+	if c := v.Container(e.ID); c != nil {
+		return c.Path
+	}
+	return v.Above(e)
+}
+
+func (w *writer) authoriseAdd(kind place.Kind, parent *store.Entry, edits []edit) error {
+	if err := refusal(w.actor.MayCreate(kind, w.within(parent))); err != nil {
+		return err
+	}
+	fresh := policy.Target{Kind: kind, Above: w.within(parent)}
+	for _, ed := range edits {
+		if f := accountFields[ed.Type]; f != nil && f.neutral != nil && f.neutral(ed.values[0]) {
+			continue
+		}
+		if err := refusal(w.actor.MayWriteNew(fresh, aspectOf(kind, ed))); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// build makes a new entry of its attributes and its name.
+func (w *writer) build(kind place.Kind, parent *store.Entry, rdn schema.RDN, edits []edit) (*store.Entry, error) {
+	if err := checkParent(kind, parent); err != nil {
+		return nil, err
+	}
+	if err := checkRDN(kind, rdn); err != nil {
+		return nil, err
+	}
+	e := w.newEntry(kind, parent.ID, rdn.Text)
+	logonName := ""
+	for _, ed := range edits {
+		if kind == place.Account && ed.Type == attrSAM {
+			logonName = ed.values[0]
+		} else if err := w.apply(e, ed); err != nil {
+			return nil, err
+		}
+	}
+	w.addNaming(e, rdn)
+	if slices.ContainsFunc(rdn.AVAs, func(ava schema.AVA) bool { return ava.Type.SingleValue && len(e.Attr(ava.Type).Values) > 1 }) {
+		return nil, refuse(NamingViolation, "the RDN differs from the entry's single value of that attribute")
+	}
+	switch uid := e.Value(attrUID); {
+	case logonName == "":
+	case uid == "":
+		e.Set(attrUID, logonName)
+	case !w.hasValue(attrUID, []string{uid}, logonName):
+		return nil, refuse(ConstraintViolation, "uid and sAMAccountName are one value, and these differ")
+	}
+	return e, nil
+}
+
+// insert stores a new entry, if it fits the schema and its names are free.
+func (w *writer) insert(e *store.Entry, rdn schema.RDN) error {
+	if err := w.conform(nil, e); err != nil {
+		return err
+	}
+	if w.Child(e.Parent, rdn.Key) != nil {
+		return refuse(EntryExists, "the name is taken")
+	}
+	if err := w.checkNames(nil, e); err != nil {
+		return err
+	}
+	w.create(e)
+	if e.Kind == place.Account {
+		w.adoptMemberUID(e)
+	}
+	return nil
+}

@@ -1,0 +1,103 @@
+package directory
+
+import (
+	"strings"
+
+	"github.com/google/uuid"
+
+	"example.com/ambit/directory/ad"
+	"example.com/ambit/directory/filter"
+	"example.com/ambit/internal/place"
+)
+
+var attrANR = builtin("anr")
+
+// anrAttributes are those in which ambiguous name resolution looks. All are indexed.
+var anrAttributes = []string{"cn", "displayName", "givenName", "sn", "sAMAccountName", "mail"}
+
+// shortCategories are the class names that stand for an objectCategory.
+var shortCategories = map[string]place.Kind{
+	"person": place.Account, "user": place.Account, "organizationalperson": place.Account, "inetorgperson": place.Account,
+	"group": place.Group, "organizationalunit": place.OU, "container": place.OU, "domain": place.Domain, "domaindns": place.Domain,
+}
+
+// rewriteAD turns Active Directory's shorthands into plain filter items.
+func (v *viewer) rewriteAD(f filter.Filter) filter.Filter {
+	if len(f.Children) > 0 {
+		children := make([]filter.Filter, len(f.Children))
+		for i, child := range f.Children {
+			children[i] = v.rewriteAD(child)
+		}
+		f.Children = children
+		return f
+	}
+	t := v.Schema().Attribute(f.Attribute)
+	switch {
+	case t == attrANR && f.Op == filter.Substrings && f.Initial != "":
+		return ambiguousName(f.Initial)
+	case f.Op != filter.Equal && f.Op != filter.Approx:
+	case t == attrANR:
+		return ambiguousName(f.Value)
+	case t == attrCategory:
+		f.Value = v.fullCategory(f.Value)
+	case t == attrSID:
+		if sid, ok := ad.ParseSID(f.Value); ok {
+			f.Value = sid
+		}
+	case t == attrGUID && len(f.Value) > len(uuid.UUID{}):
+		if id, err := uuid.Parse(f.Value); err == nil {
+			f.Value = ad.GUID(id)
+		}
+	}
+	return f
+}
+
+// fullCategory goes by the first RDN alone, since tools build the rest from whichever base they were given.
+func (v *viewer) fullCategory(value string) string {
+	if kind, ok := shortCategories[strings.ToLower(value)]; ok {
+		return v.categoryDN(categories[kind])
+	}
+	if name, err := v.Schema().ParseName(value); err == nil && len(name) > 0 {
+		return v.categoryDN(name[0].AVAs[0].Value)
+	}
+	return value
+}
+
+// ambiguousName matches names that start with text, or equal it after a "=".
+// Two words may also be a given name and a surname, in either order.
+func ambiguousName(text string) filter.Filter {
+	text, exact := strings.CutPrefix(strings.TrimSpace(text), "=")
+	item := func(attribute, value string) filter.Filter {
+		if exact {
+			return filter.Filter{Op: filter.Equal, Attribute: attribute, Value: value}
+		}
+		return filter.Filter{Op: filter.Substrings, Attribute: attribute, Initial: value}
+	}
+	either := filter.Filter{Op: filter.Or}
+	if text == "" {
+		return either
+	}
+	for _, attribute := range anrAttributes {
+		// mail holds only ASCII: other text would make the whole item Undefined.
+		if attribute != "mail" || isASCII(text) {
+			either.Children = append(either.Children, item(attribute, text))
+		}
+	}
+	if first, second, ok := strings.Cut(text, " "); ok {
+		second = strings.TrimSpace(second)
+		either.Children = append(either.Children,
+			filter.Filter{Op: filter.And, Children: []filter.Filter{item("givenName", first), item("sn", second)}},
+			filter.Filter{Op: filter.And, Children: []filter.Filter{item("givenName", second), item("sn", first)}})
+	}
+	return either
+}
+
+func isASCII(text string) bool {
+	return !strings.ContainsFunc(text, func(r rune) bool { return r > 0x7f })
+}
+
+// matchesADClass lets every account answer to the class user, and every group to group.
+func matchesADClass(t *filter.Test, kind place.Kind) bool {
+	class := map[place.Kind]string{place.Account: "user", place.Group: "group"}[kind]
+	return class != "" && strings.EqualFold(t.Value, class)
+}

@@ -1,0 +1,55 @@
+package directory
+
+import (
+	"encoding/hex"
+	"strings"
+
+	"github.com/google/uuid"
+
+	"example.com/ambit/directory/ad"
+	"example.com/ambit/directory/schema"
+	"example.com/ambit/directory/store"
+)
+
+// findBase returns the entry that a DN names, given what parsing it gave. The
+// text may also be Active Directory's <GUID=...> or <SID=...>.
+func (v *viewer) findBase(text string, name schema.Name, parseErr error) (seen, error) {
+	if parseErr == nil {
+		return v.find(name)
+	}
+	term, ok := v.identifierTerm(text)
+	if !ok {
+		return seen{}, parseErr
+	}
+	for at := range v.Lookup(term) {
+		if found, ok := v.see(v.At(at)); ok {
+			return found, nil
+		}
+	}
+	return v.find(nil)
+}
+
+// identifierTerm reads <GUID=...> and <SID=...>, each in its text form or as the hex digits of its bytes.
+func (v *viewer) identifierTerm(text string) (store.Term, bool) {
+	inner, opened := strings.CutPrefix(text, "<")
+	inner, closed := strings.CutSuffix(inner, ">")
+	kind, value, _ := strings.Cut(inner, "=")
+	raw, err := hex.DecodeString(value)
+	switch isHex := err == nil; {
+	case !opened || !closed:
+	case strings.EqualFold(kind, "GUID") && isHex:
+		id, ok := ad.UUID(string(raw))
+		return store.UUIDTerm(id), ok
+	case strings.EqualFold(kind, "GUID"):
+		id, err := uuid.Parse(value)
+		return store.UUIDTerm(id), err == nil
+	case strings.EqualFold(kind, "SID"):
+		sid, _ := ad.ParseSID(value)
+		if isHex {
+			sid = string(raw)
+		}
+		term, _ := v.EqualTerm(attrSID, sid)
+		return term, ad.ValidSID(sid)
+	}
+	return store.Term{}, false
+}

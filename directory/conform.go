@@ -1,0 +1,171 @@
+package directory
+
+import (
+	"slices"
+
+	"example.com/ambit/directory/schema"
+	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/place"
+)
+
+const maxRDNBytes = 1024
+
+var classKinds = func() map[*schema.ObjectClass]place.Kind {
+	kinds := map[*schema.ObjectClass]place.Kind{}
+	for kind, classes := range map[place.Kind][]string{
+		place.Domain:  {"domain"},
+		place.OU:      {"organizationalUnit", "container"},
+		place.Account: {"person", "account", "posixAccount"},
+		place.Group:   {"groupOfNames", "groupOfUniqueNames", "posixGroup", "group"},
+	} {
+		for _, class := range classes {
+			kinds[schema.Builtin().Class(class)] = kind
+		}
+	}
+	return kinds
+}()
+
+// kindOf returns the kind of entry that a set of classes makes.
+func (v *viewer) kindOf(classes []string) (place.Kind, error) {
+	if len(classes) == 0 {
+		return 0, refuse(ClassViolation, "an entry needs an objectClass")
+	}
+	kind := place.Other
+	for _, name := range classes {
+		for class := range v.Schema().Class(name).Lineage {
+			superKind := classKinds[class]
+			if superKind == 0 {
+				continue
+			}
+			if kind != place.Other && kind != superKind {
+				return 0, refuse(ClassViolation, "an entry is only one of domain, OU, account and group, and these classes mix them")
+			}
+			kind = superKind
+		}
+	}
+	return kind, nil
+}
+
+func (v *viewer) checkClasses(e *store.Entry) error {
+	present := v.linkedAttributes(e)
+	for _, a := range e.Attrs {
+		present = append(present, a.Type)
+	}
+	_, err := v.Schema().Check(e.Attr(attrClass).Values, present, func(t *schema.AttributeType) bool {
+		return t == attrSID || t == attrGroupType || accountFields[t] != nil && t != attrUID ||
+			e.Kind == place.Domain && (t == attrUPNSuffix || t == attrNetBIOS)
+	})
+	return err
+}
+
+func (v *viewer) structuralClass(e *store.Entry) *schema.ObjectClass {
+	class, _ := v.Schema().Structural(e.Attr(attrClass).Values) // a stored entry has one
+	return class
+}
+
+// conform checks an entry that is about to be stored against the schema. For a new entry, old is nil.
+func (w *writer) conform(old, e *store.Entry) error {
+	for _, a := range e.Attrs {
+		if a.Type.SingleValue && len(a.Values)+len(a.Refs) > 1 {
+			return refuse(ConstraintViolation, "%s takes one value", a.Description)
+		}
+	}
+	classes := e.Attr(attrClass).Values
+	if old != nil && !slices.Equal(classes, old.Attr(attrClass).Values) {
+		if err := w.checkClassChange(old, e); err != nil {
+			return err
+		}
+	}
+	if err := w.checkClasses(e); err != nil {
+		return err
+	}
+	for _, ava := range w.naming(e) {
+		if !w.hasValue(ava.Type, e.Attr(storedAs(e.Kind, ava.Type)).Values, ava.Value) {
+			return refuse(NamingViolation, "the entry must keep the %s that it is named by: rename it instead", ava.Type.Name)
+		}
+	}
+	return nil
+}
+
+func (w *writer) checkClassChange(old, e *store.Entry) error {
+	classes := e.Attr(attrClass).Values
+	after, err := w.Schema().Structural(classes)
+	if err != nil {
+		return err
+	}
+	kind, err := w.kindOf(classes)
+	// A group may gain a second group class, which can then count as the structural one.
+	before := w.structuralClass(old)
+	switch widened := e.Kind == place.Group && w.hasValue(attrClass, classes, before.Name); {
+	case err != nil:
+		return err
+	case after != before && !widened:
+		return refuse(ClassChangeProhibited, "the structural class cannot change from %s to %s", before.Name, after.Name)
+	case kind != e.Kind && e.Kind != place.Suffix:
+		return refuse(ClassChangeProhibited, "these classes would make the entry one of another kind")
+	}
+	return nil
+}
+
+// linkedAttributes returns the member attributes that a group has edges for.
+func (v *viewer) linkedAttributes(e *store.Entry) (linked []*schema.AttributeType) {
+	if e.Kind != place.Group {
+		return nil
+	}
+	for _, m := range memberAttributes {
+		for range v.Members(e.ID, m.via) {
+			linked = append(linked, m.AttributeType)
+			break
+		}
+	}
+	return linked
+}
+
+// storedAs returns the attribute that holds the values of another.
+func storedAs(kind place.Kind, t *schema.AttributeType) *schema.AttributeType {
+	if kind == place.Account && t == attrSAM {
+		return attrUID
+	}
+	return t
+}
+
+// checkRDN refuses the names that would write an attribute past its rules, or show a secret.
+func checkRDN(kind place.Kind, rdn schema.RDN) error {
+	if len(rdn.Text) > maxRDNBytes {
+		return refuse(NamingViolation, "an RDN takes at most %d bytes", maxRDNBytes)
+	}
+	if kind == place.Domain && (len(rdn.AVAs) != 1 || rdn.AVAs[0].Type != attrDC) {
+		return refuse(NamingViolation, "a domain is named by its dc")
+	}
+	for _, ava := range rdn.AVAs {
+		t := ava.Type
+		isLogonName := t == attrUID || kind == place.Account && (t == attrSAM || t == attrUPN) || kind == place.Group && t == attrSAM
+		if !isLogonName && (guardedType(t) != nil || isReadOnly(t) || t.HoldsDN() || t.Equality == nil) {
+			return refuse(NamingViolation, "an entry cannot be named by its %s", t.Name)
+		}
+	}
+	return nil
+}
+
+// checkParent holds the shape of the tree.
+func checkParent(kind place.Kind, parent *store.Entry) error {
+	switch {
+	case !parent.Kind.IsContainer():
+		return refuse(NamingViolation, "only the suffix, domains and OUs have children")
+	case parent.Kind == place.Suffix && kind != place.Domain:
+		return refuse(NamingViolation, "the suffix holds domains only")
+	case parent.Kind != place.Suffix && kind == place.Domain:
+		return refuse(NamingViolation, "a domain sits directly under the suffix")
+	}
+	return nil
+}
+
+// addNaming gives an entry the values of its RDN that it lacks.
+func (v *viewer) addNaming(e *store.Entry, rdn schema.RDN) {
+	for _, ava := range rdn.AVAs {
+		t := storedAs(e.Kind, ava.Type)
+		if values := e.Attr(t).Values; !v.hasValue(t, values, ava.Value) {
+			e.Set(t, append(slices.Clip(values), ava.Value)...)
+		}
+	}
+}

@@ -1,0 +1,138 @@
+package directory
+
+import (
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/google/uuid"
+
+	"example.com/ambit/directory/schema"
+	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/place"
+)
+
+// listing says which attribute lists bring a derived attribute, beside its name.
+type listing uint8
+
+const (
+	withStar listing = 1 << iota
+	withPlus
+	onBare // also shown on a container that is seen as a bare path
+)
+
+// valuesFunc appends an attribute's values for an entry to out.
+type valuesFunc func(v *viewer, e *store.Entry, out []string) []string
+
+// derived is an attribute that is worked out when it is read. It hides a stored one of its type.
+type derived struct {
+	typ     *schema.AttributeType
+	listing listing
+	values  valuesFunc
+}
+
+var (
+	derivedAttributes []*derived
+	derivedByType     = map[*schema.AttributeType]*derived{}
+)
+
+// The tables refer to functions that read them, so they cannot be initialised in place.
+func init() {
+	derivedAttributes = slices.Concat(accountAttributes(), adAttributes(), operationalAttributes())
+	for _, d := range derivedAttributes {
+		derivedByType[d.typ] = d
+	}
+}
+
+// one makes a valuesFunc of a function that returns the single value, or "" for none.
+func one(value func(v *viewer, e *store.Entry) string) valuesFunc {
+	return func(v *viewer, e *store.Entry, out []string) []string {
+		if text := value(v, e); text != "" {
+			return append(out, text)
+		}
+		return out
+	}
+}
+
+// ofAccount is one for an attribute that only accounts have.
+func ofAccount(value func(v *viewer, e *store.Entry) string) valuesFunc {
+	return one(func(v *viewer, e *store.Entry) string {
+		if e.Kind != place.Account {
+			return ""
+		}
+		return value(v, e)
+	})
+}
+
+func accountAttributes() []*derived {
+	return []*derived{
+		{builtin("ambitRole"), withStar, ofAccount(func(v *viewer, e *store.Entry) string {
+			return string(v.target(e).Role())
+		})},
+		{attrLevel, withStar, ofAccount(func(v *viewer, e *store.Entry) string {
+			if e.Value(attrLevel) == "" {
+				return ""
+			}
+			return strconv.Itoa(v.dir.policy.Level(v.target(e)))
+		})},
+		{attrLocked, withStar, ofAccount(func(v *viewer, e *store.Entry) string { return boolean(v.lock(e).At != 0) })},
+		{builtin("ambitLockCount"), withStar, ofAccount(func(v *viewer, e *store.Entry) string {
+			return strconv.FormatUint(v.lock(e).Count, 10)
+		})},
+		{attrMemberOf, withStar | withPlus, func(v *viewer, e *store.Entry, out []string) []string {
+			if len(e.Groups) == 0 {
+				return out
+			}
+			return slices.AppendSeq(out, v.references(attrMemberOf, groupsOf(e)))
+		}},
+	}
+}
+
+func operationalAttributes() []*derived {
+	return []*derived{
+		{attrUUID, withPlus | onBare, one(func(_ *viewer, e *store.Entry) string { return uuid.UUID(e.UUID).String() })},
+		{attrEntryDN, withPlus | onBare, one((*viewer).dn)},
+		{builtin("structuralObjectClass"), withPlus | onBare, one(func(v *viewer, e *store.Entry) string {
+			if class := v.structuralClass(e); class != nil {
+				return class.Name
+			}
+			return ""
+		})},
+		{builtin("subschemaSubentry"), withPlus | onBare, one(func(*viewer, *store.Entry) string { return subschemaDN })},
+		{builtin("hasSubordinates"), withPlus | onBare, one(func(v *viewer, e *store.Entry) string {
+			return boolean(v.countSeen(e, 1) > 0)
+		})},
+		{builtin("numSubordinates"), withPlus | onBare, one(func(v *viewer, e *store.Entry) string {
+			return strconv.Itoa(v.countSeen(e, -1))
+		})},
+		{builtin("createTimestamp"), withPlus, one(func(_ *viewer, e *store.Entry) string { return timestamp(e.Created.At) })},
+		{builtin("modifyTimestamp"), withPlus, one(func(_ *viewer, e *store.Entry) string { return timestamp(e.Modified.At) })},
+		{builtin("creatorsName"), withPlus, one(func(v *viewer, e *store.Entry) string { return v.dn(v.follow(e.Created.By)) })},
+		{builtin("modifiersName"), withPlus, one(func(v *viewer, e *store.Entry) string { return v.dn(v.follow(e.Modified.By)) })},
+	}
+}
+
+// dn returns an entry's name, or "" for nil.
+func (v *viewer) dn(e *store.Entry) string {
+	if e == nil {
+		return ""
+	}
+	return v.DN(e)
+}
+
+func timestamp(unix int64) string { return time.Unix(unix, 0).UTC().Format("20060102150405Z") }
+
+// countSeen counts the children that the viewer sees, and stops at limit.
+func (v *viewer) countSeen(e *store.Entry, limit int) int {
+	n := 0
+	if c := v.Container(e.ID); c != nil {
+		for child := range v.children(c, 0) {
+			if _, ok := v.see(child); ok {
+				if n++; n == limit {
+					break
+				}
+			}
+		}
+	}
+	return n
+}

@@ -1,0 +1,166 @@
+// Package directory is the one door to the data. Every method takes the
+// [Caller], reads its rights afresh, asks the policy, and answers as if all
+// that the caller cannot see were absent. Front ends hold no rules.
+//
+// A read builds a viewer (viewer.go): one version of the store as one account
+// sees it. A write runs in the store's single writer with such a viewer over
+// the transaction (write.go), so rights and uniqueness are checked against the
+// very state that is changed. Each operation has a file of its own.
+package directory
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"time"
+
+	"example.com/ambit/directory/credential"
+	"example.com/ambit/directory/schema"
+	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/place"
+	"example.com/ambit/policy"
+)
+
+// Errors of Open that have a likely remedy.
+var (
+	ErrNoStore    = errors.New("there is no store")
+	ErrStoreInUse = errors.New("the store is in use by another process")
+)
+
+// Observer is told what is worth counting. Its methods must not block.
+type Observer interface {
+	Denied(rule string)
+	Committed(requests int, took time.Duration)
+}
+
+// Options configure a Directory. The zero value works.
+type Options struct {
+	Logger        *slog.Logger
+	Observer      Observer
+	Now           func() time.Time
+	MaxLevel      int      // the top level; 0 is 255
+	DefaultDomain string   // of a bare uid; "" is master
+	Indexes       []string // beside the usual ones; nil keeps those that the store has
+	Hasher        *credential.Hasher
+	MinFreeBytes  uint64 // writes are refused when the disk has less
+
+	Passwords PasswordPolicy
+	Lockout   Lockout
+}
+
+func (o Options) withDefaults() Options {
+	const hashQueue = 256
+	if o.Logger == nil {
+		o.Logger = slog.New(slog.DiscardHandler)
+	}
+	if o.Observer == nil {
+		o.Observer = noObserver{}
+	}
+	if o.Now == nil {
+		o.Now = time.Now
+	}
+	if o.Hasher == nil {
+		o.Hasher = credential.NewHasher(credential.DefaultCost(), runtime.GOMAXPROCS(0), hashQueue)
+	}
+	o.MaxLevel = cmp.Or(o.MaxLevel, policy.MaxLevel)
+	o.DefaultDomain = cmp.Or(o.DefaultDomain, masterName)
+	return o
+}
+
+type noObserver struct{}
+
+func (noObserver) Denied(string)                {}
+func (noObserver) Committed(int, time.Duration) {}
+
+// Directory is an open directory. It is safe for concurrent use.
+type Directory struct {
+	opts   Options
+	store  *store.Store
+	policy policy.Policy
+	suffix schema.Name
+
+	started time.Time
+}
+
+func storePath(data string) string { return filepath.Join(data, "store") }
+
+// Open opens the directory that Init made at path.
+func Open(path string, opts Options) (*Directory, error) {
+	if _, err := os.Stat(filepath.Join(storePath(path), "MANIFEST")); errors.Is(err, os.ErrNotExist) {
+		return nil, fmt.Errorf("%w in %s", ErrNoStore, path)
+	}
+	d, err := openStore(path, opts)
+	if err != nil {
+		return nil, err
+	}
+	if err := d.start(); err != nil {
+		return nil, errors.Join(err, d.Close())
+	}
+	return d, nil
+}
+
+func openStore(path string, opts Options) (*Directory, error) {
+	opts = opts.withDefaults()
+	if opts.MaxLevel < 1 || opts.MaxLevel > policy.MaxLevel {
+		return nil, fmt.Errorf("the top level must lie between 1 and %d", policy.MaxLevel)
+	}
+	s, err := store.Open(storePath(path), store.Options{
+		Logger: opts.Logger, MinFreeBytes: opts.MinFreeBytes, Committed: opts.Observer.Committed,
+	})
+	if err != nil {
+		// Badger has no error value for its lock.
+		if strings.Contains(err.Error(), "Cannot acquire directory lock") {
+			err = ErrStoreInUse
+		}
+		return nil, fmt.Errorf("opening %s: %w", path, err)
+	}
+	return &Directory{opts: opts, store: s, policy: policy.Policy{TopLevel: opts.MaxLevel}, started: opts.Now()}, nil
+}
+
+func (d *Directory) start() error {
+	v, err := d.store.View()
+	if err != nil {
+		return err
+	}
+	defer v.Release()
+	suffix := v.Container(place.SuffixID)
+	if suffix == nil {
+		return fmt.Errorf("%w: its set-up never finished", ErrNoStore)
+	}
+	if d.suffix, err = v.Schema().ParseName(suffix.DN); err != nil {
+		return err
+	}
+	return d.alignIndexes(v)
+}
+
+// Close waits for running requests and closes the store.
+func (d *Directory) Close() error { return d.store.Close() }
+
+// Suffix returns the DN at the top of the tree.
+func (d *Directory) Suffix() string { return d.suffix.String() }
+
+// Ready returns nil while the directory can read and write.
+func (d *Directory) Ready() error {
+	v, err := d.store.View()
+	if err != nil {
+		return err
+	}
+	v.Release()
+	return d.store.Writable()
+}
+
+// Verify reports each disagreement between records and indexes, and returns the number of entries.
+func (d *Directory) Verify(ctx context.Context, report func(problem string)) (entries int, err error) {
+	v, err := d.store.View()
+	if err != nil {
+		return 0, err
+	}
+	defer v.Release()
+	return v.Verify(ctx, report)
+}

@@ -1,0 +1,35 @@
+package directory
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"example.com/ambit/directory/store"
+)
+
+// alignIndexes builds and drops indexes until the store has those of the options.
+func (d *Directory) alignIndexes(v *store.View) error {
+	if d.opts.Indexes == nil {
+		return nil
+	}
+	var names []string
+	for _, name := range d.opts.Indexes {
+		t := v.Schema().Attribute(name)
+		switch {
+		case t == nil:
+			return fmt.Errorf("cannot index %q: the schema has no such attribute", name)
+		case isSecret(t):
+			return fmt.Errorf("cannot index %s: secrets cannot be searched", t.Name)
+		}
+		names = append(names, t.Name)
+	}
+	slices.Sort(names)
+	additions := v.Additions()
+	if names = slices.Compact(names); slices.Equal(names, additions.Indexes) {
+		return nil
+	}
+	additions.Indexes = names
+	d.opts.Logger.Info("changing indexes", "indexes", names)
+	return d.store.Bulk(context.Background(), func(tx *store.Tx) error { return tx.SetAdditions(additions) })
+}

@@ -1,0 +1,93 @@
+package directory
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"os"
+	"strconv"
+
+	"example.com/ambit/directory/ad"
+	"example.com/ambit/directory/schema"
+	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/place"
+	"example.com/ambit/policy"
+)
+
+const (
+	masterName = "master"
+	firstName  = "admin"
+)
+
+// suffixClasses gives the class of the suffix by the attribute that names it.
+var suffixClasses = map[*schema.AttributeType]string{
+	attrDC: "domain", builtin("o"): "organization", builtin("ou"): "organizationalUnit", builtin("c"): "country",
+}
+
+// Init makes a directory at path, with the master domain and uid=admin in it.
+// The path must be absent or empty, and is left so on failure.
+func Init(path, suffix, password string, opts Options) error {
+	name, err := schema.Builtin().ParseName(suffix)
+	if err != nil {
+		return fmt.Errorf("the suffix is not a DN: %w", err)
+	}
+	if len(name) == 0 || len(name[0].AVAs) != 1 || suffixClasses[name[0].AVAs[0].Type] == "" {
+		return errors.New("the suffix must start with dc=, o=, ou= or c=, as dc=example,dc=com does")
+	}
+	opts = opts.withDefaults()
+	if err := opts.checkPassword(password); err != nil {
+		return err
+	}
+	hash, err := opts.Hasher.Hash(context.Background(), password)
+	if err != nil {
+		return err
+	}
+	if files, _ := os.ReadDir(path); len(files) > 0 {
+		return fmt.Errorf("%s is not empty", path)
+	}
+	if err := os.MkdirAll(storePath(path), 0o700); err != nil {
+		return err
+	}
+	d, err := openStore(path, opts)
+	if err != nil {
+		return err
+	}
+	err = d.store.Update(context.Background(), func(tx *store.Tx) error {
+		d.newWriter(tx).plant(name, hash)
+		return nil
+	})
+	if err = errors.Join(err, d.Close()); err != nil {
+		return errors.Join(err, os.RemoveAll(storePath(path)))
+	}
+	return nil
+}
+
+// plant creates the three entries that every directory has, in the order of their fixed IDs.
+func (w *writer) plant(suffix schema.Name, passwordHash string) {
+	w.stamp.By = place.FirstID
+
+	top := w.newEntry(place.Suffix, 0, suffix.String())
+	naming := suffix[0].AVAs[0]
+	top.Set(attrClass, "top", suffixClasses[naming.Type])
+	top.Set(naming.Type, naming.Value)
+	var random [12]byte
+	_, _ = rand.Read(random[:]) // never fails
+	top.Set(attrSID, ad.DomainSID(random))
+	w.create(top)
+
+	master := w.newEntry(place.Domain, top.ID, "dc="+masterName)
+	master.Set(attrClass, "top", "domain")
+	master.Set(attrDC, masterName)
+	w.create(master)
+
+	first := w.newEntry(place.Account, master.ID, "uid="+firstName)
+	first.Set(attrClass, "top", "person", "organizationalPerson", "inetOrgPerson")
+	first.Set(attrUID, firstName)
+	first.Set(attrCN, "Administrator")
+	first.Set(builtin("sn"), "Administrator")
+	first.Set(attrPrivilege, policy.All.Names()...)
+	first.Set(attrLevel, strconv.Itoa(w.dir.policy.TopLevel))
+	w.replaceCredential(first, store.Secrets{Password: passwordHash})
+	w.create(first)
+}

@@ -1,0 +1,211 @@
+package directory
+
+import (
+	"iter"
+	"slices"
+
+	"example.com/ambit/directory/filter"
+	"example.com/ambit/directory/schema"
+	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/place"
+)
+
+var ruleInChain = schema.Builtin().Rule(schema.InChainOID)
+
+// matcher evaluates a filter on entries as the viewer sees them, so that no
+// filter can tell more than reading the entry would.
+type matcher struct {
+	*viewer
+	test  filter.Test
+	items map[*filter.Test]*item
+
+	scratch []string
+}
+
+// item is what a leaf of the filter needs for every entry, worked out once.
+type item struct {
+	secret  bool
+	derived []*derived
+	// byIdentity is set where the leaf asks whether a reference leads to subject,
+	// which is nil if the viewer sees no entry of that name.
+	byIdentity bool
+	subject    *store.Entry
+	containing map[place.ID]bool // the groups that hold subject through any nesting
+}
+
+func (v *viewer) newMatcher(f filter.Filter) *matcher {
+	return &matcher{viewer: v, test: filter.Compile(v.rewriteAD(f), v.Schema()), items: map[*filter.Test]*item{}}
+}
+
+func (m *matcher) matches(e seen) bool {
+	return m.test.Eval(func(t *filter.Test) filter.Result { return m.leaf(t, e) }) == filter.True
+}
+
+func applies(t *filter.Test, d schema.Description) bool {
+	if t.Attribute.Type == attrDistinguishedName {
+		return d == t.Attribute
+	}
+	return t.Applies(d)
+}
+
+// isEquality reports whether a leaf compares by its attribute's equality rule and nothing else.
+func isEquality(t *filter.Test) bool {
+	return t.Op == filter.Equal ||
+		t.Op == filter.Extensible && !t.DNAttributes && t.Attribute.Type != nil && t.Rule == t.Attribute.Type.Equality
+}
+
+func (m *matcher) item(t *filter.Test) *item {
+	if it := m.items[t]; it != nil {
+		return it
+	}
+	typ := t.Attribute.Type
+	it := &item{secret: isSecret(typ)}
+	m.items[t] = it
+	if d := derivedByType[typ]; d != nil && t.Attribute.Options == "" {
+		it.derived = []*derived{d}
+	}
+	if typ != nil && typ.HoldsDN() && (isEquality(t) || t.Rule == ruleInChain) {
+		it.byIdentity, it.subject = true, m.named(t.Value)
+	}
+	return it
+}
+
+func (m *matcher) leaf(t *filter.Test, e seen) filter.Result {
+	it := m.item(t)
+	switch {
+	case it.secret:
+		return filter.Undefined
+	case t.Rule == ruleInChain && it.byIdentity && !e.bare && m.inChain(t.Attribute.Type, it, e.Entry),
+		m.matchesStored(t, it, e),
+		m.matchesDerived(t, it, e),
+		e.Kind == place.Group && m.matchesMembers(t, it, e.Entry),
+		t.Attribute == plain(attrClass) && isEquality(t) && matchesADClass(t, e.Kind),
+		t.DNAttributes && m.matchesName(t, e.Entry):
+		return filter.True
+	}
+	return filter.False
+}
+
+func (m *matcher) matchesStored(t *filter.Test, it *item, e seen) bool {
+	attrs := m.storedAttrs(e)
+	for i := range attrs {
+		a := &attrs[i]
+		switch {
+		case !applies(t, a.Description) || derivedByType[a.Type] != nil:
+		case len(a.Refs) == 0:
+			if slices.ContainsFunc(a.Values, t.Matches) {
+				return true
+			}
+		case it.byIdentity:
+			if it.subject != nil && slices.Contains(a.Refs, it.subject.ID) {
+				return true
+			}
+		case anyMatches(t, m.references(a.Type, slices.Values(a.Refs))):
+			return true
+		}
+	}
+	return false
+}
+
+func (m *matcher) matchesDerived(t *filter.Test, it *item, e seen) bool {
+	for _, d := range it.derived {
+		switch {
+		case e.bare && d.listing&onBare == 0:
+		case d.typ == attrMemberOf && it.byIdentity:
+			return it.subject != nil && slices.ContainsFunc(e.Groups, func(g store.Membership) bool { return g.Group == it.subject.ID })
+		default:
+			m.scratch = d.values(m.viewer, e.Entry, m.scratch[:0])
+			return slices.ContainsFunc(m.scratch, t.Matches)
+		}
+	}
+	return false
+}
+
+// matchesMembers looks from the member's side where it can, which costs the same for a group of any size.
+func (m *matcher) matchesMembers(t *filter.Test, it *item, group *store.Entry) bool {
+	for _, attr := range memberAttributes {
+		edge := store.Membership{Group: group.ID, Via: attr.via}
+		switch {
+		case !applies(t, plain(attr.AttributeType)):
+		case it.byIdentity:
+			if it.subject != nil && slices.Contains(it.subject.Groups, edge) {
+				return true
+			}
+		case attr.via == store.ViaMemberUID && isEquality(t):
+			if m.listedAs(edge, t.Value) != nil {
+				return true
+			}
+		case anyMatches(t, m.memberValues(group, attr.AttributeType)):
+			return true
+		}
+	}
+	return false
+}
+
+// listedAs returns the account that the viewer sees in a group under a memberUid value, or nil.
+func (v *viewer) listedAs(edge store.Membership, uid string) *store.Entry {
+	for account := range v.accountsWith(attrUID, uid) {
+		if slices.Contains(account.Groups, edge) && v.hasValue(attrMemberUID, []string{account.Value(attrUID)}, uid) {
+			if _, ok := v.see(account); ok {
+				return account
+			}
+		}
+	}
+	return nil
+}
+
+func (m *matcher) matchesName(t *filter.Test, e *store.Entry) bool {
+	name, _ := m.Schema().ParseName(m.DN(e)) // a stored name parses
+	for _, rdn := range name {
+		for _, ava := range rdn.AVAs {
+			if t.Applies(plain(ava.Type)) && t.Matches(ava.Value) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// inChain reports whether references lead from e to the subject, through entries that the viewer sees.
+func (m *matcher) inChain(t *schema.AttributeType, it *item, e *store.Entry) bool {
+	if it.subject == nil {
+		return false
+	}
+	if viaOf(t) != 0 {
+		return m.groupsContaining(it)[e.ID]
+	}
+	next := groupsOf
+	if t != attrMemberOf {
+		next = func(e *store.Entry) iter.Seq[place.ID] {
+			if found, _ := m.see(e); found.bare {
+				return slices.Values([]place.ID(nil))
+			}
+			return slices.Values(e.Attr(t).Refs)
+		}
+	}
+	for reached := range reach(e, next, m.follow) {
+		if reached.ID == it.subject.ID {
+			return true
+		}
+	}
+	return false
+}
+
+func (m *matcher) groupsContaining(it *item) map[place.ID]bool {
+	if it.containing == nil {
+		it.containing = map[place.ID]bool{}
+		for group := range reach(it.subject, groupsOf, m.follow) {
+			it.containing[group.ID] = true
+		}
+	}
+	return it.containing
+}
+
+func anyMatches(t *filter.Test, values iter.Seq[string]) bool {
+	for value := range values {
+		if t.Matches(value) {
+			return true
+		}
+	}
+	return false
+}

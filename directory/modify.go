@@ -1,0 +1,100 @@
+package directory
+
+import (
+	"context"
+	"slices"
+	"strconv"
+
+	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/place"
+	"example.com/ambit/policy"
+)
+
+// Modify changes an entry: all of the changes are made, or none.
+func (d *Directory) Modify(ctx context.Context, c *Caller, req ModifyRequest) error {
+	password := passwordChange{caller: c}
+	return d.write(ctx, c, func(w *writer) error { return w.modify(req, &password) })
+}
+
+func (w *writer) modify(req ModifyRequest, password *passwordChange) error {
+	name, err := w.Schema().ParseName(req.DN)
+	if err != nil {
+		return err
+	}
+	edits, err := w.parseChanges(req.Changes)
+	if err != nil {
+		return err
+	}
+	old, err := w.find(name)
+	if err != nil {
+		return err
+	}
+	if err := w.authoriseEdits(old.Entry, edits); err != nil {
+		return err
+	}
+	e := old.Clone()
+	for _, ed := range edits {
+		if err := w.apply(e, ed); err != nil {
+			return err
+		}
+	}
+	if e.Kind == place.Account {
+		if err := w.settleAccount(old.Entry, e, edits, password); err != nil {
+			return err
+		}
+	}
+	return w.update(old.Entry, e)
+}
+
+// authoriseEdits goes by the attributes that are named, whether or not their values would change.
+func (w *writer) authoriseEdits(e *store.Entry, edits []edit) error {
+	target := w.target(e)
+	if len(edits) == 0 {
+		return refusal(w.actor.MayWrite(target, policy.General))
+	}
+	for _, ed := range edits {
+		if err := refusal(w.actor.MayWrite(target, aspectOf(e.Kind, ed))); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// settleAccount finishes an account whose edits are applied: its rights, its
+// service-user flag and its password. For a new account, old is nil.
+func (w *writer) settleAccount(old, e *store.Entry, edits []edit, password *passwordChange) error {
+	before := policy.Target{ID: e.ID, Kind: e.Kind, Above: w.Above(e)}
+	if old != nil {
+		before = w.target(old)
+	}
+	if e.Value(attrLevel) != "" && slices.ContainsFunc(edits, func(ed edit) bool { return ed.Type == attrLevel }) {
+		if err := refusal(w.actor.MayWriteLevel(int(number(e, attrLevel, -1)))); err != nil {
+			return err
+		}
+	}
+	if level, inherits := w.actor.InheritedLevel(before, w.target(e)); inherits {
+		e.Set(attrLevel, strconv.Itoa(level))
+	}
+	if err := refusal(w.actor.MayChangeRights(before, w.target(e))); err != nil {
+		return err
+	}
+	if old != nil && isSet(old, attrServiceUser) != isSet(e, attrServiceUser) {
+		w.replaceCredential(e, store.Secrets{})
+	}
+	return w.editPassword(old, e, edits, password)
+}
+
+// update stores a changed entry, if it fits the schema and its names are free.
+func (w *writer) update(old, e *store.Entry) error {
+	if err := w.conform(old, e); err != nil {
+		return err
+	}
+	w.put(e)
+	if err := w.checkNames(old, e); err != nil {
+		return err
+	}
+	if e.Kind == place.Account && (old.Value(attrUID) != e.Value(attrUID) || old.Parent != e.Parent) {
+		w.adoptMemberUID(e)
+	}
+	return nil
+}

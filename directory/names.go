@@ -1,0 +1,155 @@
+package directory
+
+import (
+	"iter"
+	"slices"
+	"strings"
+
+	"example.com/ambit/directory/schema"
+	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/place"
+)
+
+// accountsWith yields the accounts with a value of an indexed attribute, whatever the viewer sees.
+func (v *viewer) accountsWith(t *schema.AttributeType, value string) iter.Seq[*store.Entry] {
+	return func(yield func(*store.Entry) bool) {
+		term, ok := v.EqualTerm(t, value)
+		if !ok {
+			return
+		}
+		for at := range v.Lookup(term) {
+			if e := v.At(at); e != nil && e.Kind == place.Account && v.hasValue(t, e.Attr(t).Values, value) && !yield(e) {
+				return
+			}
+		}
+	}
+}
+
+// accountIn returns the account with a uid in a domain, or nil.
+func (v *viewer) accountIn(domain place.ID, uid string) *store.Entry {
+	for e := range v.accountsWith(attrUID, uid) {
+		if v.Above(e).Domain() == domain {
+			return e
+		}
+	}
+	return nil
+}
+
+func (v *viewer) domains(yield func(*store.Container) bool) {
+	for _, id := range v.Container(place.SuffixID).Children {
+		if !yield(v.Container(id)) {
+			return
+		}
+	}
+}
+
+// upnSuffixes returns what may follow the @ in a domain: its associatedDomain values, then its name.
+func upnSuffixes(domain *store.Entry) []string {
+	return slices.Concat(domain.Attr(attrUPNSuffix).Values, domain.Attr(attrDC).Values)
+}
+
+func domainNames(domain *store.Entry) []string {
+	return append(upnSuffixes(domain), domain.Attr(attrNetBIOS).Values...)
+}
+
+// domainCalled returns the domain with that name, UPN suffix or NetBIOS name, or nil.
+func (v *viewer) domainCalled(name string) *store.Container {
+	for domain := range v.domains {
+		if v.hasValue(attrCN, domainNames(domain.Entry), name) {
+			return domain
+		}
+	}
+	return nil
+}
+
+// principalName returns the userPrincipalName: the one given, or else the uid at the domain's first suffix.
+func (v *viewer) principalName(e *store.Entry) string {
+	uid := e.Value(attrUID)
+	if given := e.Value(attrUPN); given != "" || uid == "" {
+		return given
+	}
+	domain := v.Container(v.Above(e).Domain())
+	if suffix := domain.Value(attrUPNSuffix); suffix != "" {
+		return uid + "@" + suffix
+	}
+	return uid + "@" + domain.Value(attrDC)
+}
+
+func cutLast(text, separator string) (before, after string, found bool) {
+	if i := strings.LastIndex(text, separator); i >= 0 {
+		return text[:i], text[i+len(separator):], true
+	}
+	return text, "", false
+}
+
+// checkNames holds the names of an entry unique. For a new entry, old is nil. A
+// change to a container can affect all below it, so that must be stored by now.
+func (v *viewer) checkNames(old, e *store.Entry) error {
+	changed := func(types ...*schema.AttributeType) bool {
+		return old == nil || v.Above(old).Domain() != v.Above(e).Domain() ||
+			slices.ContainsFunc(types, func(t *schema.AttributeType) bool { return !slices.Equal(old.Attr(t).Values, e.Attr(t).Values) })
+	}
+	switch {
+	case e.Kind == place.Account && changed(attrUID, attrUPN):
+		return v.checkAccountNames(e)
+	case e.Kind == place.Domain && changed(attrDC, attrUPNSuffix, attrNetBIOS):
+		if err := v.checkDomainNames(e); err != nil {
+			return err
+		}
+		return v.checkAccountsBelow(e, func(account *store.Entry) bool { return account.Value(attrUPN) != "" })
+	case e.Kind == place.OU && old != nil && changed():
+		return v.checkAccountsBelow(e, func(*store.Entry) bool { return true })
+	}
+	return nil
+}
+
+func (v *viewer) checkAccountsBelow(container *store.Entry, affected func(*store.Entry) bool) error {
+	for e := range v.Descendants(container.ID) {
+		if e.Kind == place.Account && affected(e) {
+			if err := v.checkAccountNames(e); err != nil {
+				return refuse(ConstraintViolation, "for an account in the container: %v", err)
+			}
+		}
+	}
+	return nil
+}
+
+func (v *viewer) checkDomainNames(e *store.Entry) error {
+	for other := range v.domains {
+		for _, name := range domainNames(e) {
+			if other.ID != e.ID && v.hasValue(attrCN, domainNames(other.Entry), name) {
+				return refuse(ConstraintViolation, "%q is the name, a UPN suffix or the NetBIOS name of another domain", name)
+			}
+		}
+	}
+	return nil
+}
+
+func (v *viewer) checkAccountNames(e *store.Entry) error {
+	domain := v.Container(v.Above(e).Domain())
+	for _, uid := range e.Attr(attrUID).Values {
+		for other := range v.accountsWith(attrUID, uid) {
+			if other.ID != e.ID && v.Above(other).Domain() == domain.ID {
+				return refuse(ConstraintViolation, "the uid is taken in this domain")
+			}
+		}
+	}
+	upn := v.principalName(e)
+	errTaken := refuse(ConstraintViolation, "the userPrincipalName is taken")
+	for other := range v.accountsWith(attrUPN, upn) {
+		if other.ID != e.ID {
+			return errTaken
+		}
+	}
+	if e.Value(attrUPN) == "" {
+		return nil
+	}
+	local, suffix, _ := cutLast(upn, "@")
+	if local == "" || !v.hasValue(attrCN, upnSuffixes(domain.Entry), suffix) {
+		return refuse(ConstraintViolation, "a userPrincipalName must end in @ and one of its own domain's associatedDomain values")
+	}
+	if other := v.accountIn(domain.ID, local); other != nil && other.ID != e.ID && v.hasValue(attrUPN, []string{v.principalName(other)}, upn) {
+		return errTaken
+	}
+	return nil
+}

@@ -1,0 +1,61 @@
+package directory
+
+import (
+	"context"
+	"slices"
+	"time"
+	"unicode/utf8"
+
+	"example.com/ambit/directory/credential"
+	"example.com/ambit/directory/store"
+)
+
+// PasswordPolicy holds for every password, whoever sets it, and not for API keys. A zero field sets no rule.
+type PasswordPolicy struct {
+	MinLength int // in characters
+	History   int // how many passwords, the present one included, cannot be used again
+	MaxAge    time.Duration
+}
+
+func (o Options) checkPassword(password string) error {
+	switch {
+	case password == "":
+		return refuse(ConstraintViolation, "a password cannot be empty")
+	case credential.LooksHashed(password):
+		return refuse(ConstraintViolation, "the password looks like a hash: send the password itself, and the server hashes it")
+	case utf8.RuneCountInString(password) < o.Passwords.MinLength:
+		return refuse(ConstraintViolation, "a password has at least %d characters", o.Passwords.MinLength)
+	}
+	return nil
+}
+
+func (o Options) newPassword() string {
+	password := credential.NewPassword()
+	for len(password) < o.Passwords.MinLength {
+		password += credential.NewPassword()
+	}
+	return password
+}
+
+// recent returns the hashes of the latest n passwords, the present one included.
+func recent(s store.Secrets, n int) []string {
+	hashes := s.History
+	if s.Password != "" {
+		hashes = slices.Concat([]string{s.Password}, hashes)
+	}
+	return hashes[:min(len(hashes), max(n, 0))]
+}
+
+// remembered returns the history to keep when a password is replaced.
+func (p PasswordPolicy) remembered(s store.Secrets) []string { return recent(s, p.History) }
+
+func (o Options) checkHistory(ctx context.Context, current store.Secrets, password string) error {
+	for _, hash := range recent(current, o.Passwords.History) {
+		if used, err := o.Hasher.Verify(ctx, hash, password); err != nil {
+			return err
+		} else if used {
+			return refuse(ConstraintViolation, "the password is one of the last %d", o.Passwords.History)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,165 @@
+package directory
+
+import (
+	"iter"
+	"strings"
+
+	"github.com/google/uuid"
+
+	"example.com/ambit/directory/ad"
+	"example.com/ambit/directory/filter"
+	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/place"
+)
+
+// source yields the locations of all entries that can match a filter, and maybe others.
+type source = iter.Seq[store.Location]
+
+// probe is how far the indexes got with a filter.
+type probe uint8
+
+const (
+	unindexed probe = iota
+	tooMany
+	complete
+)
+
+// candidates appends to found what the indexes list for a filter, unless that makes more than limit.
+func (m *matcher) candidates(t *filter.Test, found []store.Location, limit int) ([]store.Location, probe) {
+	switch t.Op {
+	case filter.And:
+		best := unindexed
+		for i := range t.Children {
+			more, result := m.candidates(&t.Children[i], found, limit)
+			if result == complete {
+				return more, complete
+			}
+			best = max(best, result)
+		}
+		return found, best
+	case filter.Or:
+		for i := range t.Children {
+			var result probe
+			if found, result = m.candidates(&t.Children[i], found, limit); result != complete {
+				return found, result
+			}
+		}
+		return found, complete
+	case filter.Not:
+		return found, unindexed
+	}
+	sources, indexed := m.sources(t)
+	if !indexed {
+		return found, unindexed
+	}
+	for _, locations := range sources {
+		for at := range locations {
+			if len(found) >= limit {
+				return found, tooMany
+			}
+			found = append(found, at)
+		}
+	}
+	return found, complete
+}
+
+func (m *matcher) sources(t *filter.Test) (sources []source, indexed bool) {
+	typ := t.Attribute.Type
+	switch {
+	case t.Invalid || isSecret(typ):
+		return nil, true
+	case typ == nil || t.DNAttributes:
+		return nil, false
+	case m.item(t).byIdentity:
+		return m.referenceSources(t, m.item(t))
+	case isEquality(t):
+		return m.equalSources(t)
+	case t.Op != filter.Substrings || typ == attrMemberUID:
+		return nil, false
+	case typ == attrSAM:
+		return m.listed(m.PrefixTerm(attrUID, t.Value))
+	case derivedByType[typ] == nil:
+		return m.listed(m.PrefixTerm(typ, t.Value))
+	}
+	return nil, false
+}
+
+func (v *viewer) listed(term store.Term, indexed bool) ([]source, bool) {
+	return []source{v.Lookup(term)}, indexed
+}
+
+func (m *matcher) equalSources(t *filter.Test) ([]source, bool) {
+	switch typ := t.Attribute.Type; {
+	case typ == attrSAM:
+		return m.listed(m.EqualTerm(attrUID, t.Value))
+	case typ == attrUPN:
+		explicit, ok := m.EqualTerm(attrUPN, t.Value)
+		// The normal form, since it may have an @ where the value has a look-alike.
+		normal := m.normal(attrUPN, t.Value)
+		implicit, _ := m.EqualTerm(attrUID, normal[:max(0, strings.LastIndexByte(normal, '@'))])
+		return []source{m.Lookup(explicit), m.Lookup(implicit)}, ok
+	case typ == attrUUID:
+		id, err := uuid.Parse(t.Value)
+		return m.listed(store.UUIDTerm(id), err == nil)
+	case typ == attrGUID:
+		id, _ := ad.UUID(t.Value)
+		return m.listed(store.UUIDTerm(id), true)
+	case typ == attrSAMType && t.Value == samTypeGroup, typ == attrCategory && t.Value == m.categoryDN(categories[place.Group]):
+		return m.listed(m.EqualTerm(attrClass, "group"))
+	case typ == attrMemberUID:
+		sources, ok := m.listed(m.EqualTerm(typ, t.Value))
+		for account := range m.accountsWith(attrUID, t.Value) {
+			sources = append(sources, m.locate(groupsOf(account)))
+		}
+		return sources, ok
+	case typ == attrSID || derivedByType[typ] == nil:
+		return m.listed(m.EqualTerm(typ, t.Value))
+	}
+	return nil, false
+}
+
+func (m *matcher) referenceSources(t *filter.Test, it *item) ([]source, bool) {
+	typ, chain := t.Attribute.Type, t.Rule == ruleInChain
+	var found source
+	switch isOwnName := typ == attrDistinguishedName || typ == attrEntryDN; {
+	case derivedByType[typ] != nil && typ != attrMemberOf && !isOwnName:
+		return nil, false
+	case it.subject == nil:
+		return nil, true
+	case isOwnName:
+		found = func(yield func(store.Location) bool) { yield(it.subject.Location()) }
+	case typ == attrMemberOf && chain:
+		found = locations(reach(it.subject, m.membersOf, m.follow))
+	case typ == attrMemberOf:
+		found = m.locate(m.membersOf(it.subject))
+	case viaOf(typ) != 0 && chain:
+		found = locations(reach(it.subject, groupsOf, m.follow))
+	case viaOf(typ) != 0:
+		found = m.locate(groupsOf(it.subject))
+	case chain:
+		return nil, false
+	default:
+		return m.listed(m.ReferenceTerm(typ, it.subject.ID))
+	}
+	return []source{found}, true
+}
+
+func (v *viewer) locate(ids iter.Seq[place.ID]) source {
+	return func(yield func(store.Location) bool) {
+		for id := range ids {
+			if at, ok := v.Locate(id); ok && !yield(at) {
+				return
+			}
+		}
+	}
+}
+
+func locations(entries iter.Seq[*store.Entry]) source {
+	return func(yield func(store.Location) bool) {
+		for e := range entries {
+			if !yield(e.Location()) {
+				return
+			}
+		}
+	}
+}

@@ -1,0 +1,84 @@
+package directory
+
+import (
+	"slices"
+	"strings"
+
+	"example.com/ambit/directory/filter"
+	"example.com/ambit/directory/schema"
+	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/place"
+)
+
+const subschemaDN = "cn=Subschema"
+
+// publicEntry returns the root DSE or the subschema entry, which need no bind, or nil for any other name.
+func (v *viewer) publicEntry(name schema.Name, scope Scope, frontEnd []Attribute) *store.Entry {
+	switch {
+	case len(name) == 0 && scope == ScopeBase:
+		return v.rootDSE(frontEnd)
+	case len(name) == 1 && strings.EqualFold(name[0].Text, subschemaDN):
+		return v.subschema()
+	}
+	return nil
+}
+
+func (v *viewer) rootDSE(frontEnd []Attribute) *store.Entry {
+	e, suffix := &store.Entry{}, v.dir.Suffix()
+	e.Set(attrClass, "top")
+	e.Set(builtin("namingContexts"), suffix)
+	e.Set(builtin("subschemaSubentry"), subschemaDN)
+	for _, a := range frontEnd {
+		if t := v.Schema().Attribute(a.Name); t != nil {
+			e.Set(t, a.Values...)
+		}
+	}
+	return e
+}
+
+func (v *viewer) subschema() *store.Entry {
+	e, published := &store.Entry{RDN: subschemaDN}, v.Schema().Published()
+	e.Set(attrClass, "top", "subentry", "subschema", "extensibleObject")
+	e.Set(attrCN, "Subschema")
+	e.Set(builtin("ldapSyntaxes"), published.Syntaxes...)
+	e.Set(builtin("matchingRules"), published.MatchingRules...)
+	e.Set(builtin("matchingRuleUse"), published.MatchingRuleUses...)
+	e.Set(builtin("attributeTypes"), published.AttributeTypes...)
+	e.Set(builtin("objectClasses"), published.ObjectClasses...)
+	e.Set(builtin("createTimestamp"), timestamp(v.Container(place.SuffixID).Created.At))
+	// Browsers cache the schema by this time, and it can change only with a start.
+	e.Set(builtin("modifyTimestamp"), timestamp(v.dir.started.Unix()))
+	e.Set(builtin("subschemaSubentry"), subschemaDN)
+	e.Set(attrEntryDN, subschemaDN)
+	return e
+}
+
+func matchesPublic(e *store.Entry, f filter.Filter, s *schema.Schema) bool {
+	test := filter.Compile(f, s)
+	return test.Eval(func(t *filter.Test) filter.Result {
+		if slices.ContainsFunc(e.Attrs, func(a store.Attr) bool {
+			return t.Applies(a.Description) && slices.ContainsFunc(a.Values, t.Matches)
+		}) {
+			return filter.True
+		}
+		return filter.False
+	}) == filter.True
+}
+
+func (v *viewer) searchPublic(e *store.Entry, req *SearchRequest, emit func(*Entry) error) error {
+	if req.Scope == ScopeOne || req.Scope == ScopeChildren || !matchesPublic(e, req.Filter, v.Schema()) {
+		return nil
+	}
+	s := v.newSelection(req.Attributes, req.TypesOnly)
+	if e.RDN == "" && s.lists != 0 {
+		// Active Directory gives all of the root DSE for "*", and its tools count on that.
+		s.lists = withStar | withPlus
+	}
+	s.begin(e.RDN)
+	for _, a := range e.Attrs {
+		if s.wants(a.Description) {
+			s.add(a.Description, a.Values)
+		}
+	}
+	return emit(&s.out)
+}

@@ -1,0 +1,156 @@
+package directory
+
+import (
+	"slices"
+
+	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/place"
+)
+
+// Attributes that name entries are edited as the writer sees them. What it
+// cannot see stays, and a name that it cannot see fails as an absent one does.
+
+// resolve returns the entries that an edit's DN values name.
+func (w *writer) resolve(ed edit) ([]place.ID, error) {
+	ids := make([]place.ID, len(ed.values))
+	for i, value := range ed.values {
+		switch e := w.named(value); {
+		case e == nil && ed.op == ChangeDelete:
+			return nil, errNoValue(ed)
+		case e == nil:
+			return nil, refuse(ConstraintViolation, "%s: value %d names no entry", ed, i+1)
+		case ed.Type == attrDomainScope && e.Kind != place.Domain && ed.op != ChangeDelete:
+			return nil, refuse(ConstraintViolation, "%s: value %d is not a domain", ed, i+1)
+		default:
+			ids[i] = e.ID
+		}
+	}
+	return ids, nil
+}
+
+func (w *writer) editReferences(e *store.Entry, ed edit) error {
+	ids, err := w.resolve(ed)
+	if err != nil {
+		return err
+	}
+	attr := attrOf(e, ed.Description)
+	refs := slices.DeleteFunc(slices.Clone(attr.Refs), func(id place.ID) bool {
+		_, exists := w.Locate(id)
+		return !exists
+	})
+	if clears := ed.op == ChangeDelete && len(ids) == 0; clears || ed.op == ChangeReplace {
+		had := len(refs)
+		if refs = slices.DeleteFunc(refs, func(id place.ID) bool { return w.follow(id) != nil }); clears && had == len(refs) {
+			return errNoAttribute(ed)
+		}
+	}
+	for _, id := range ids {
+		switch i := slices.Index(refs, id); {
+		case ed.op == ChangeDelete && i < 0:
+			return errNoValue(ed)
+		case ed.op == ChangeDelete:
+			refs = slices.Delete(refs, i, i+1)
+		case i >= 0:
+			return errHasValue(ed)
+		default:
+			refs = append(refs, id)
+		}
+	}
+	attr.Refs = refs
+	e.Put(attr)
+	return nil
+}
+
+func (w *writer) editMembers(group *store.Entry, ed edit) error {
+	edge := store.Membership{Group: group.ID, Via: viaOf(ed.Type)}
+	ids, texts, err := w.resolveMembers(group, ed)
+	if err != nil {
+		return err
+	}
+	if clears := ed.op == ChangeDelete && len(ed.values) == 0; clears || ed.op == ChangeReplace {
+		removed := w.unlinkSeen(edge, ids) + len(group.Attr(ed.Type).Values)
+		if group.Set(ed.Type); clears && removed == 0 {
+			return errNoAttribute(ed)
+		}
+	}
+	for _, id := range ids {
+		if ed.op == ChangeDelete && !w.tx.Unlink(edge, id) {
+			return errNoValue(ed)
+		}
+		if ed.op != ChangeDelete && !w.tx.Link(edge, id) && ed.op == ChangeAdd {
+			return errHasValue(ed)
+		}
+	}
+	if len(texts) > 0 {
+		texts, err = w.editValues(group.Attr(ed.Type).Values, edit{ed.op, ed.Description, texts})
+		group.Set(ed.Type, texts...)
+	}
+	return err
+}
+
+// unlinkSeen removes the members that the writer sees, except those to keep, and counts them.
+func (w *writer) unlinkSeen(edge store.Membership, keep []place.ID) int {
+	keep = slices.Sorted(slices.Values(keep))
+	removed := 0
+	for id := range w.Members(edge.Group, edge.Via) {
+		if _, kept := slices.BinarySearch(keep, id); !kept && w.follow(id) != nil {
+			w.tx.Unlink(edge, id)
+			removed++
+		}
+	}
+	return removed
+}
+
+// resolveMembers also returns the memberUid values that name no account, as a host's own users do not.
+func (w *writer) resolveMembers(group *store.Entry, ed edit) (ids []place.ID, texts []string, err error) {
+	if ed.Type != attrMemberUID {
+		ids, err = w.resolve(ed)
+		return ids, nil, err
+	}
+	edge := store.Membership{Group: group.ID, Via: store.ViaMemberUID}
+	kept := w.normalSet(attrMemberUID, group.Attr(attrMemberUID).Values)
+	for _, uid := range ed.values {
+		account := w.listedAs(edge, uid)
+		if account == nil && ed.op != ChangeDelete {
+			account, _ = w.seenAs(w.Above(group).Domain(), uid)
+		}
+		isText := ed.op != ChangeReplace && kept[w.normal(attrMemberUID, uid)]
+		if account != nil {
+			ids = append(ids, account.ID)
+		}
+		if account == nil || isText {
+			texts = append(texts, uid)
+		}
+	}
+	return ids, texts, nil
+}
+
+// seenAs returns the account of a domain that the viewer sees and that a memberUid value stands for.
+func (v *viewer) seenAs(domain place.ID, uid string) (*store.Entry, bool) {
+	found, ok := v.see(v.accountIn(domain, uid))
+	if !ok || !v.hasValue(attrMemberUID, []string{found.Value(attrUID)}, uid) {
+		return nil, false
+	}
+	return found.Entry, true
+}
+
+// adoptMemberUID links a stored account to the groups of its domain that listed its uid before it was there.
+func (w *writer) adoptMemberUID(account *store.Entry) {
+	uid := account.Value(attrUID)
+	term, ok := w.EqualTerm(attrMemberUID, uid)
+	if uid == "" || !ok {
+		return
+	}
+	for at := range w.Lookup(term) {
+		group := w.At(at)
+		if group == nil || w.Above(group).Domain() != w.Above(account).Domain() {
+			continue
+		}
+		rest, err := w.editValues(group.Attr(attrMemberUID).Values, edit{ChangeDelete, plain(attrMemberUID), []string{uid}})
+		if err == nil {
+			group.Set(attrMemberUID, rest...)
+			w.tx.Put(group)
+			w.tx.Link(store.Membership{Group: group.ID, Via: store.ViaMemberUID}, account.ID)
+		}
+	}
+}

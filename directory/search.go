@@ -1,0 +1,122 @@
+package directory
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"example.com/ambit/directory/store"
+)
+
+// checkEvery is how many entries a search looks at between checks of its time limit and context.
+const checkEvery = 16
+
+// Cursor marks where a page of a search ended. It holds no resources and never changes.
+type Cursor struct {
+	after position
+	sent  int
+	scan  bool // no index was of use
+}
+
+var errPageFull = errors.New("the page is full")
+
+type search struct {
+	*viewer
+	req       *SearchRequest
+	matcher   *matcher
+	selection *selection
+	emit      func(*Entry) error
+
+	cursor   Cursor
+	onPage   int
+	examined int
+}
+
+// Search passes each matching entry to emit, parents before their children. The
+// entry and its slices are valid only during that call, and an error from emit
+// ends the search. The cursor is not nil while pages remain.
+func (d *Directory) Search(ctx context.Context, c *Caller, req SearchRequest, emit func(*Entry) error) (next *Cursor, err error) {
+	err = d.inspect(ctx, func(v *viewer) error {
+		name, err := v.Schema().ParseName(req.Base)
+		if public := v.publicEntry(name, req.Scope, req.RootDSE); err == nil && public != nil {
+			return v.searchPublic(public, &req, emit)
+		}
+		if err := v.admitReader(c); err != nil {
+			return err
+		}
+		base, err := v.findBase(req.Base, name, err)
+		if err != nil {
+			return err
+		}
+		s := search{
+			viewer: v, req: &req, emit: emit,
+			matcher: v.newMatcher(req.Filter), selection: v.newSelection(req.Attributes, req.TypesOnly),
+		}
+		if err = s.run(ctx, base); errors.Is(err, errPageFull) {
+			next, err = new(s.cursor), nil
+		}
+		return err
+	})
+	return next, err
+}
+
+func (s *search) run(ctx context.Context, base seen) error {
+	if s.req.After != nil {
+		s.cursor = *s.req.After
+	} else if s.req.Scope == ScopeBase || s.req.Scope == ScopeSubtree {
+		if err := s.offer(base.Entry); err != nil {
+			return err
+		}
+	}
+	container := s.Container(base.ID)
+	if container == nil || s.req.Scope == ScopeBase {
+		return nil
+	}
+	r := &region{viewer: s.viewer, base: container, deep: s.req.Scope != ScopeOne, after: s.cursor.after}
+	entries := r.scan
+	if !s.cursor.scan {
+		var indexed bool
+		entries, indexed = r.entries(s.matcher)
+		s.cursor.scan = !indexed
+	}
+	for e := range entries {
+		if err := s.checkLimits(ctx); err != nil {
+			return err
+		}
+		if err := s.offer(e); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *search) checkLimits(ctx context.Context) error {
+	if s.examined++; s.examined%checkEvery != 0 {
+		return nil
+	}
+	if limit := s.req.TimeLimit; limit > 0 && s.dir.opts.Now().Sub(s.now) > limit {
+		return refuse(TimeLimitExceeded, "the search took longer than %s", limit.Round(time.Millisecond))
+	}
+	return ctx.Err()
+}
+
+// offer sends an entry if the viewer sees it and it matches. Limits count only those.
+func (s *search) offer(e *store.Entry) error {
+	found, ok := s.see(e)
+	switch {
+	case !ok || !s.matcher.matches(found):
+		return nil
+	case s.req.SizeLimit > 0 && s.cursor.sent >= s.req.SizeLimit:
+		return refuse(SizeLimitExceeded, "more than %d entries match", s.req.SizeLimit)
+	case s.req.PageSize > 0 && s.onPage >= s.req.PageSize:
+		return errPageFull
+	}
+	out := s.selection.render(found)
+	if err := s.Err(); err != nil {
+		return err
+	}
+	s.onPage++
+	s.cursor.sent++
+	s.cursor.after = position{s.Above(e), e.ID}
+	return s.emit(out)
+}

@@ -1,0 +1,115 @@
+package directory
+
+import (
+	"slices"
+
+	"example.com/ambit/directory/schema"
+	"example.com/ambit/internal/place"
+)
+
+// selection is a search's attribute list. It turns entries into what the caller gets.
+type selection struct {
+	*viewer
+	lists     listing // withStar, withPlus
+	names     []schema.Description
+	typesOnly bool
+	derived   []*derived
+
+	out    Entry // reused, with values, from one entry to the next
+	values []string
+}
+
+// newSelection ignores the names that mean nothing, as RFC 4511 asks.
+func (v *viewer) newSelection(attributes []string, typesOnly bool) *selection {
+	s := &selection{viewer: v, typesOnly: typesOnly, names: make([]schema.Description, 0, min(len(attributes), 16))}
+	if len(attributes) == 0 {
+		s.lists = withStar
+	}
+	anyDerived := false
+	for _, name := range attributes {
+		switch name {
+		case "*":
+			s.lists |= withStar
+		case "+":
+			s.lists |= withPlus
+		case "1.1":
+		default:
+			if d, err := v.Schema().Describe(name); err == nil && !slices.Contains(s.names, d) {
+				s.names = append(s.names, d)
+				anyDerived = anyDerived || derivedByType[d.Type] != nil
+			}
+		}
+	}
+	if anyDerived || s.lists != 0 {
+		for _, d := range derivedAttributes {
+			if d.listing&s.lists != 0 || slices.Contains(s.names, plain(d.typ)) {
+				s.derived = append(s.derived, d)
+			}
+		}
+	}
+	return s
+}
+
+// includes reports whether asking for one description brings another.
+// distinguishedName is the entry's own DN, as in Active Directory, and not the supertype of member.
+func includes(asked, d schema.Description) bool {
+	return asked == d || asked.Type != attrDistinguishedName && asked.Includes(d)
+}
+
+func (s *selection) wants(d schema.Description) bool {
+	list := withStar
+	if d.Type.Operational {
+		list = withPlus
+	}
+	return s.lists&list != 0 || slices.ContainsFunc(s.names, func(asked schema.Description) bool { return includes(asked, d) })
+}
+
+// render returns the entry as the caller gets it, valid until the next call.
+func (s *selection) render(e seen) *Entry {
+	s.begin(s.DN(e.Entry))
+	for _, a := range s.storedAttrs(e) {
+		switch {
+		case !s.wants(a.Description) || derivedByType[a.Type] != nil || e.Kind == place.Group && a.Type == attrMemberUID:
+		case len(a.Refs) > 0:
+			s.addAppended(a.Description, slices.AppendSeq(s.values, s.references(a.Type, slices.Values(a.Refs))))
+		default:
+			s.add(a.Description, a.Values)
+		}
+	}
+	if e.Kind == place.Group {
+		for _, m := range memberAttributes {
+			if d := plain(m.AttributeType); s.wants(d) {
+				s.addAppended(d, slices.AppendSeq(s.values, s.memberValues(e.Entry, d.Type)))
+			}
+		}
+	}
+	for _, d := range s.derived {
+		if !e.bare || d.listing&onBare != 0 {
+			s.addAppended(plain(d.typ), d.values(s.viewer, e.Entry, s.values))
+		}
+	}
+	return &s.out
+}
+
+func (s *selection) begin(dn string) {
+	if s.out.Attributes == nil {
+		s.out.Attributes = make([]Attribute, 0, 8)
+	}
+	s.out.DN, s.out.Attributes, s.values = dn, s.out.Attributes[:0], s.values[:0]
+}
+
+// addAppended adds the values that were appended to s.values.
+func (s *selection) addAppended(d schema.Description, grown []string) {
+	s.add(d, slices.Clip(grown[len(s.values):]))
+	s.values = grown
+}
+
+func (s *selection) add(d schema.Description, values []string) {
+	if len(values) == 0 {
+		return
+	}
+	if s.typesOnly {
+		values = nil
+	}
+	s.out.Attributes = append(s.out.Attributes, Attribute{Name: d.String(), Values: values})
+}

@@ -1,0 +1,88 @@
+package directory
+
+import (
+	"iter"
+	"slices"
+
+	"example.com/ambit/directory/schema"
+	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/place"
+)
+
+// storedAttrs returns the stored attributes that the viewer sees. Their references are not yet trimmed.
+func (v *viewer) storedAttrs(e seen) []store.Attr {
+	if !e.bare {
+		return e.Attrs
+	}
+	attrs := []store.Attr{e.Attr(attrClass)}
+	for _, ava := range v.naming(e.Entry) {
+		attrs = append(attrs, store.Attr{Description: plain(ava.Type), Values: []string{ava.Value}})
+	}
+	return attrs
+}
+
+// references yields the values that stand for the entries that the viewer sees.
+func (v *viewer) references(t *schema.AttributeType, ids iter.Seq[place.ID]) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		for id := range ids {
+			e := v.follow(id)
+			if e == nil {
+				continue
+			}
+			value := v.DN(e)
+			if t == attrMemberUID {
+				value = e.Value(attrUID)
+			}
+			if value != "" && !yield(value) {
+				return
+			}
+		}
+	}
+}
+
+// memberValues yields one of a group's member attributes as the viewer sees it.
+func (v *viewer) memberValues(group *store.Entry, t *schema.AttributeType) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		// A memberUid that names no account is kept as text.
+		texts := map[string]bool{}
+		for _, text := range group.Attr(t).Values {
+			if texts[text] = true; !yield(text) {
+				return
+			}
+		}
+		for value := range v.references(t, v.Members(group.ID, viaOf(t))) {
+			if t == attrMemberUID {
+				if texts[value] {
+					continue
+				}
+				texts[value] = true // accounts in two domains may share a uid
+			}
+			if !yield(value) {
+				return
+			}
+		}
+	}
+}
+
+// children yields a container's entries in order of ID, leaving out many that
+// the viewer cannot see. Outside its scope that costs only what it does see.
+func (v *viewer) children(c *store.Container, after place.ID) iter.Seq[*store.Entry] {
+	if v.actor.InScope(c.Path) {
+		return v.Children(c.ID, after)
+	}
+	ids := slices.Concat(c.Children, v.ownGroups().inside[c.ID])
+	if v.self.Parent == c.ID {
+		ids = append(ids, v.self.ID)
+	}
+	slices.Sort(ids)
+	return func(yield func(*store.Entry) bool) {
+		for _, id := range ids {
+			if id <= after {
+				continue
+			}
+			if e := v.Entry(id); e != nil && !yield(e) {
+				return
+			}
+		}
+	}
+}

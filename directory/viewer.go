@@ -1,0 +1,150 @@
+package directory
+
+import (
+	"time"
+
+	"example.com/ambit/directory/schema"
+	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/place"
+	"example.com/ambit/policy"
+)
+
+// maxRemembered bounds what one request keeps about the entries that it has met.
+const maxRemembered = 4096
+
+// viewer is one version of the store as one account sees it, for one request.
+type viewer struct {
+	*store.View
+	standing
+	dir *Directory
+	now time.Time
+
+	own     *ownGroups
+	related map[place.ID]*store.Entry // nil for unseen
+}
+
+// seen is an entry that exists for the viewer.
+type seen struct {
+	*store.Entry
+	bare bool
+}
+
+// target describes an entry to the policy.
+func (v *viewer) target(e *store.Entry) policy.Target {
+	t := policy.Target{ID: e.ID, Kind: e.Kind, Above: v.Above(e)}
+	if e.Kind != place.Account {
+		return t
+	}
+	for i := range e.Attrs {
+		switch a := &e.Attrs[i]; a.Type {
+		case attrPrivilege:
+			for _, name := range a.Values {
+				privilege, _ := policy.ParsePrivilege(name)
+				t.Rights.Privileges |= privilege
+			}
+		case attrLevel:
+			t.Rights.Level, t.Rights.HasLevel = int(number(e, attrLevel, policy.MaxLevel)), true
+		case attrDomainScope:
+			for _, domain := range a.Refs {
+				if v.Container(domain) != nil {
+					t.Rights.Domains = append(t.Rights.Domains, domain)
+				}
+			}
+		}
+	}
+	return t
+}
+
+// see returns the entry if it exists for the viewer. It takes nil.
+func (v *viewer) see(e *store.Entry) (seen, bool) {
+	if e == nil {
+		return seen{}, false
+	}
+	sight := v.actor.Sees(v.target(e), (*memberships)(v))
+	if sight == policy.Unseen {
+		return seen{}, false
+	}
+	return seen{e, sight == policy.Bare}, true
+}
+
+// follow returns the entry that a reference leads to, or nil if the viewer does not see it.
+func (v *viewer) follow(id place.ID) *store.Entry {
+	e, known := v.related[id]
+	if known {
+		return e
+	}
+	found, _ := v.see(v.Entry(id))
+	if v.related == nil || len(v.related) >= maxRemembered {
+		v.related = map[place.ID]*store.Entry{}
+	}
+	v.related[id] = found.Entry
+	return found.Entry
+}
+
+// descend follows a name from the suffix, whatever the viewer sees. It returns
+// the last entry that it reached, or nil, and whether that is the one named.
+func (v *viewer) descend(name schema.Name) (e *store.Entry, complete bool) {
+	below := len(name) - len(v.dir.suffix)
+	if below < 0 {
+		return nil, false
+	}
+	for i, rdn := range v.dir.suffix {
+		if name[below+i].Key != rdn.Key {
+			return nil, false
+		}
+	}
+	e = v.Container(place.SuffixID).Entry
+	for i := below - 1; i >= 0; i-- {
+		child := v.Child(e.ID, name[i].Key)
+		if child == nil {
+			return e, false
+		}
+		e = child
+	}
+	return e, true
+}
+
+// find returns a named entry. An unseen one gives the very error that an absent one gives.
+func (v *viewer) find(name schema.Name) (seen, error) {
+	e, complete := v.descend(name)
+	absent := Error{Fault: NoSuchEntry, Message: "no such entry"}
+	for ; e != nil; e, complete = v.parent(e), false {
+		if found, ok := v.see(e); ok && complete {
+			return found, nil
+		} else if ok {
+			absent.Matched = v.DN(e)
+			break
+		}
+	}
+	return seen{}, new(absent)
+}
+
+func (v *viewer) findDN(dn string) (seen, error) {
+	name, err := v.Schema().ParseName(dn)
+	if err != nil {
+		return seen{}, err
+	}
+	return v.find(name)
+}
+
+// named returns the entry that a DN value names, or nil if the viewer does not see one.
+func (v *viewer) named(dn string) *store.Entry {
+	found, _ := v.findDN(dn)
+	return found.Entry
+}
+
+func (v *viewer) parent(e *store.Entry) *store.Entry {
+	if c := v.Container(e.Parent); c != nil {
+		return c.Entry
+	}
+	return nil
+}
+
+// naming returns the attribute values that make up an entry's RDN.
+func (v *viewer) naming(e *store.Entry) []schema.AVA {
+	name, err := v.Schema().ParseName(e.RDN)
+	if err != nil || len(name) == 0 {
+		return nil
+	}
+	return name[0].AVAs
+}
