@@ -7,7 +7,7 @@ import (
 	"example.com/ambit/internal/ber"
 )
 
-const tagSimpleAuthentication = ber.Context | 0
+const tagSimpleAuthentication = ber.Context
 
 // beginBind waits for the requests before a Bind and holds back those after it.
 // The identity goes first, so that a Bind that fails in any way leaves none.

@@ -18,8 +18,11 @@ const (
 	inputBufferSize = 512 // holds a usual request; longer ones bypass it
 
 	noticeTimeout = time.Second // for a client to take a Notice of Disconnection
-	lingerQuiet   = 50 * time.Millisecond
-	lingerMax     = 2 * time.Second
+
+	// Lingering ends with a pause in the input, or after lingerMax.
+	lingerPause         = 50 * time.Millisecond
+	lingerPauseOversize = 2 * time.Second
+	lingerMax           = 5 * time.Second
 )
 
 // connection is the state of one client.
@@ -31,9 +34,10 @@ type connection struct {
 	secure  atomic.Bool                      // TLS is on
 
 	// These belong to the reader.
-	in      *bufio.Reader
-	binding bool  // the last request was a Bind, which holds the next one back
-	spare   *call // for reuse
+	in       *bufio.Reader
+	binding  bool  // the last request was a Bind, which holds the next one back
+	oversize bool  // the client is in the middle of a message that was refused
+	spare    *call // for reuse
 
 	// writeMu is taken before mu.
 	writeMu       sync.Mutex
@@ -125,8 +129,18 @@ func (c *connection) notify(d *disconnection) {
 // linger discards what the client is still sending. To close over unread input
 // would reset the connection, and the client might never see why it ended.
 func (c *connection) linger() {
+	pause := lingerPause
+	if c.oversize {
+		pause = lingerPauseOversize
+		if half, ok := c.stream.(interface{ CloseWrite() error }); ok {
+			_ = half.CloseWrite()
+		}
+	}
 	for end := time.Now().Add(lingerMax); time.Now().Before(end); {
-		_ = c.socket.SetReadDeadline(time.Now().Add(lingerQuiet))
+		if c.server.stopping.Load() {
+			pause, end = lingerPause, time.Time{} // one last round
+		}
+		_ = c.socket.SetReadDeadline(time.Now().Add(pause))
 		if n, _ := c.in.Discard(64 << 10); n == 0 {
 			return
 		}

@@ -7,7 +7,7 @@ import (
 )
 
 const (
-	tagControls = ber.Context | ber.Constructed | 0
+	tagControls = ber.Context | ber.Constructed
 
 	oidPagedResults = "1.2.840.113556.1.4.319"
 	oidManageDsaIT  = "2.16.840.1.113730.3.4.2"

@@ -95,7 +95,7 @@ func (d *filterDecoder) decodeSubstrings(r *reader, f *filter.Filter) error {
 	if err := d.reserve(count); err != nil {
 		return err
 	}
-	f.Initial, _ = parts.Optional(ber.Context | 0)
+	f.Initial, _ = parts.Optional(ber.Context)
 	for parts.Peek() == ber.Context|1 {
 		f.Any = append(f.Any, parts.Read(ber.Context|1))
 	}

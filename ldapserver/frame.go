@@ -106,6 +106,7 @@ func (c *connection) refuseOversize(start, length int) error {
 		when = " before a bind"
 	}
 	reason := c.server.exceeded(which, adminLimitExceeded, "the message has %d bytes; the limit%s is %d", start+length, when, maxBytes)
+	c.oversize = true
 	c.setReadTimeout(oversizeWait)
 	begun, _ := c.in.Peek(min(length, oversizePeek))
 	r := ber.NewReader(string(begun))

@@ -32,6 +32,17 @@ func TestMessageSize(t *testing.T) {
 	r.counted("message_bytes", 2)
 }
 
+func TestOversizeMessageMayFinishOverASlowLink(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		_, w := pipe(t, Config{})
+		message := msg(5, deleteOp(strings.Repeat("x", 100<<10)))
+		w.send(message[:100]).expect(5, adminLimitExceeded)
+		w.expect(0, adminLimitExceeded)
+		time.Sleep(time.Second)
+		w.send(message[100:]).expectEnd()
+	})
+}
+
 func TestLimitsWithinAMessage(t *testing.T) {
 	r := newRig(t, Config{Limits: Limits{MaxFilterDepth: 3, MaxFilterItems: 5, MaxMessageElements: 100}})
 	w := r.wire()

@@ -10,7 +10,7 @@ import (
 const (
 	constructedOp = ber.Application | ber.Constructed
 
-	tagBindRequest      = constructedOp | 0
+	tagBindRequest      = constructedOp
 	tagBindResponse     = constructedOp | 1
 	tagUnbindRequest    = ber.Application | 2
 	tagSearchRequest    = constructedOp | 3
@@ -130,7 +130,7 @@ func decodeMessageStart(r *reader) message {
 
 func (m *message) decodeExtended() bool {
 	r := ber.NewReader(m.body)
-	if op := findOperation(m.tag, r.Read(ber.Context|0)); op != opUnknown {
+	if op := findOperation(m.tag, r.Read(ber.Context)); op != opUnknown {
 		m.op = op
 	}
 	m.body, _ = r.Optional(ber.Context | 1)

@@ -12,7 +12,7 @@ func (c *call) modifyDN() error {
 		NewRDN:       r.Read(ber.OctetString),
 		DeleteOldRDN: r.Bool(ber.Boolean),
 	}
-	parent, moves := r.Optional(ber.Context | 0)
+	parent, moves := r.Optional(ber.Context)
 	if r.Failed() || r.More() { // a new parent under another tag must not become a rename in place
 		return c.malformed()
 	}

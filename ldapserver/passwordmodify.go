@@ -19,7 +19,7 @@ func (c *call) passwordModify() error {
 	}
 	generated, err := c.server.dir.SetPassword(c.ctx, c.caller, request)
 	if err == nil && generated != "" {
-		c.reply.value = ber.Append(nil, ber.Sequence, ber.Append(nil, ber.Context|0, generated))
+		c.reply.value = ber.Append(nil, ber.Sequence, ber.Append(nil, ber.Context, generated))
 	}
 	return err
 }
