@@ -1,0 +1,9 @@
+package directory_test
+
+import (
+	"testing"
+
+	"example.com/ambit/internal/scenario"
+)
+
+func TestScenarios(t *testing.T) { scenario.Run(t, scenario.Direct) }
