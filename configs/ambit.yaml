@@ -28,7 +28,14 @@ policy:
   max_level: 255 # the top level of an administrator
   default_domain: master # where a bind with a bare uid looks
 
+lockout:
+  threshold: 5 # failed binds in a row that lock an account; 0 never locks
+  duration: 15m # 0 locks until an administrator unlocks
+
 passwords:
+  min_length: 12 # characters
+  history: 0 # how many passwords, the present one included, cannot be used again
+  max_age: 0 # such as 90d; 0 never expires
   # Argon2id. At its busiest it uses memory x concurrency.
   hashing:
     memory: 19MiB

@@ -17,6 +17,8 @@ func directoryOptions(cfg config.Config, log *slog.Logger) directory.Options {
 		DefaultDomain: cfg.Policy.DefaultDomain,
 		Hasher:        cfg.Passwords.Hashing.Hasher(),
 		MinFreeBytes:  cfg.Store.MinFreeBytes,
+		Passwords:     cfg.Passwords.Policy,
+		Lockout:       cfg.Lockout,
 	}
 }
 

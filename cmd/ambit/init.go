@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"unicode"
 
 	"github.com/spf13/cobra"
 
@@ -58,7 +59,7 @@ func runInit(cmd *cobra.Command, _ []string) error {
 		return usagef("the suffix must be a DN such as %s: %w", defaultSuffix, err)
 	}
 	result := initResult{Data: cfg.Data, Suffix: suffix.String(), Administrator: "uid=admin,dc=master," + suffix.String()}
-	password, generated, err := firstPassword(cmd)
+	password, generated, err := firstPassword(cmd, cfg.Passwords.Policy.MinLength)
 	if err != nil {
 		return err
 	}
@@ -83,16 +84,21 @@ func runInit(cmd *cobra.Command, _ []string) error {
 	return nil
 }
 
-func firstPassword(cmd *cobra.Command) (password string, generated bool, err error) {
+func firstPassword(cmd *cobra.Command, minLength int) (password string, generated bool, err error) {
 	file := flagOrVariable(cmd, "password-file")
 	if file == "" {
-		return credential.NewPassword(), true, nil
+		for password == "" || len(password) < minLength {
+			password += credential.NewPassword()
+		}
+		return password, true, nil
 	}
 	if password, err = textfile.ReadSecret(file); err != nil {
 		return "", false, fmt.Errorf("reading the password: %w", err)
 	}
-	if password != strings.TrimSpace(password) || strings.Contains(password, "\n") {
-		cmd.PrintErrf("ambit: warning: %s has several lines, or white space at an end; that is part of the password\n", file)
+	invisible := func(r rune) bool { return !unicode.IsPrint(r) }
+	if password != strings.TrimSpace(password) || strings.ContainsFunc(password, invisible) {
+		cmd.PrintErrf("ambit: warning: %s has white space at an end, a second line or an invisible character; "+
+			"that is part of the password\n", file)
 	}
 	return password, false, nil
 }

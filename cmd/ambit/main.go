@@ -9,13 +9,13 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
 	"os"
 	"os/signal"
 	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 )
 
 func main() {
@@ -36,26 +36,36 @@ func newRootCommand() *cobra.Command {
 		Example: `  ambit serve --demo          try it, with no set-up
   ambit init  --data ./data   make a directory
   ambit serve --data ./data   serve it`,
+		Version:                    version(),
 		Args:                       cobra.ArbitraryArgs,
 		RunE:                       noSuchCommand,
 		SilenceErrors:              true,
 		SilenceUsage:               true,
 		SuggestionsMinimumDistance: 2,
 	}
-	root.SetFlagErrorFunc(func(_ *cobra.Command, err error) error { return usageError{err} })
+	root.SetFlagErrorFunc(badFlag)
 	root.AddCommand(newInitCommand(), newServeCommand(), newVerifyCommand(), newVersionCommand())
 	return root
 }
 
 func noSuchCommand(cmd *cobra.Command, args []string) error {
 	if len(args) == 0 {
-		fmt.Fprintln(cmd.ErrOrStderr(), cmd.UsageString())
+		cmd.PrintErrln(cmd.UsageString())
 		return usageError{errors.New("no command given")}
 	}
 	if meant := cmd.SuggestionsFor(args[0]); len(meant) > 0 {
 		return usagef("unknown command %q; did you mean %s?", args[0], strings.Join(meant, " or "))
 	}
 	return usagef("unknown command %q", args[0])
+}
+
+func badFlag(cmd *cobra.Command, err error) error {
+	if e, ok := errors.AsType[*pflag.NotExistError](err); ok {
+		if name, _, _ := strings.Cut(e.GetSpecifiedShortnames(), "="); cmd.Flags().Lookup(name) != nil {
+			return usagef("unknown flag -%s; did you mean --%[1]s?", name)
+		}
+	}
+	return usageError{err}
 }
 
 func noArguments(_ *cobra.Command, args []string) error {

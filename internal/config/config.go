@@ -9,7 +9,9 @@ package config
 import (
 	"log/slog"
 	"runtime"
+	"time"
 
+	"example.com/ambit/directory"
 	"example.com/ambit/directory/credential"
 	"example.com/ambit/ldapserver"
 )
@@ -24,6 +26,7 @@ type Config struct {
 	TLS       TLS
 	Log       Log
 	Policy    Policy
+	Lockout   directory.Lockout
 	Passwords Passwords
 	Store     Store
 	Limits    ldapserver.Limits
@@ -55,8 +58,9 @@ type Policy struct {
 	DefaultDomain string
 }
 
-// Passwords says how passwords are kept.
+// Passwords says which passwords are accepted, and how they are kept.
 type Passwords struct {
+	Policy  directory.PasswordPolicy
 	Hashing Hashing
 }
 
@@ -78,12 +82,16 @@ type Store struct {
 func Default() Config {
 	cost := credential.DefaultCost()
 	return Config{
-		Listen:    Listen{LDAP: "127.0.0.1:3389", LDAPS: "127.0.0.1:3636", Metrics: "127.0.0.1:9389"},
-		Log:       Log{Level: slog.LevelInfo, Format: "text"},
-		Policy:    Policy{MaxLevel: 255, DefaultDomain: "master"},
-		Passwords: Passwords{Hashing{MemoryBytes: int(cost.MemoryKiB) * kib, Passes: int(cost.Passes), Queue: 256}},
-		Store:     Store{MinFreeBytes: 256 * mib},
-		Limits:    ldapserver.DefaultLimits(),
+		Listen:  Listen{LDAP: "127.0.0.1:3389", LDAPS: "127.0.0.1:3636", Metrics: "127.0.0.1:9389"},
+		Log:     Log{Level: slog.LevelInfo, Format: "text"},
+		Policy:  Policy{MaxLevel: 255, DefaultDomain: "master"},
+		Lockout: directory.Lockout{Threshold: 5, Duration: 15 * time.Minute},
+		Passwords: Passwords{
+			Policy:  directory.PasswordPolicy{MinLength: 12},
+			Hashing: Hashing{MemoryBytes: int(cost.MemoryKiB) * kib, Passes: int(cost.Passes), Queue: 256},
+		},
+		Store:  Store{MinFreeBytes: 256 * mib},
+		Limits: ldapserver.DefaultLimits(),
 	}
 }
 

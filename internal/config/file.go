@@ -15,13 +15,21 @@ import (
 	"example.com/ambit/internal/textfile"
 )
 
-// readFile applies a YAML file to settings and returns its faults. It walks the
-// nodes itself, since decoding into a struct would lose lines and hints.
+// readFile applies a YAML file to settings and returns its faults.
 func readFile(name string, settings []setting) []string {
 	text, err := textfile.Read(name)
 	if err != nil {
 		return []string{err.Error()}
 	}
+	faults := apply(name, text, settings)
+	if faults != nil {
+		faults = append(faults, hiddenCauses(name, text)...)
+	}
+	return faults
+}
+
+// apply walks the nodes itself, since decoding into a struct would lose lines and hints.
+func apply(name string, text []byte, settings []setting) []string {
 	f := file{name: name, settings: settings, lines: map[string]int{}}
 	decoder := yaml.NewDecoder(bytes.NewReader(text))
 	for documents := 0; ; {
@@ -30,7 +38,7 @@ func readFile(name string, settings []setting) []string {
 		case errors.Is(err, io.EOF):
 			return f.faults
 		case err != nil:
-			return append(f.faults, syntaxFault(name, text, err))
+			return append(f.faults, syntaxFault(name, err))
 		case isNull(document.Content[0]):
 		case documents > 0:
 			f.fault(&document, "a second YAML document: remove the ---")
@@ -41,18 +49,12 @@ func readFile(name string, settings []setting) []string {
 	}
 }
 
-var (
-	yamlPrefix   = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
-	indentingTab = regexp.MustCompile(`(?m)^ *\t\s*[^\s#]`)
-)
+var yamlPrefix = regexp.MustCompile(`^yaml: (?:line (\d+): )?`)
 
-func syntaxFault(name string, text []byte, err error) string {
+func syntaxFault(name string, err error) string {
 	cause := err.Error()
 	if parts := yamlPrefix.FindStringSubmatch(cause); parts != nil {
 		name, cause = strings.TrimSuffix(name+":"+parts[1], ":"), cause[len(parts[0]):]
-	}
-	if indentingTab.Match(text) {
-		cause += "; indent with spaces, not tabs"
 	}
 	return name + ": not valid YAML: " + cause
 }

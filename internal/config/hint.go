@@ -1,9 +1,33 @@
 package config
 
 import (
+	"bytes"
+	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 )
+
+// slips come with pasted text. They are hard to see, and YAML's own errors do not name them.
+var slips = []struct {
+	pattern *regexp.Regexp
+	cause   string
+}{
+	{regexp.MustCompile(`(?m)^ *\t[ \t]*[^\s#]`), "a tab: indent with spaces"},
+	{regexp.MustCompile(`(?m)^[^#\n]*[\x{A0}\x{2000}-\x{200B}\x{202F}\x{3000}]`), "a no-break or other special space: type a plain one"},
+	{regexp.MustCompile(`(?m)^[^#\n]*[“”‘]`), "a typographic quote: type a plain one"},
+	{regexp.MustCompile("(?m)^```"), "a Markdown fence: remove the ``` lines"},
+}
+
+// hiddenCauses points at the first slip of each kind in a file that has faults.
+func hiddenCauses(name string, text []byte) (faults []string) {
+	for _, slip := range slips {
+		if at := slip.pattern.FindIndex(text); at != nil {
+			faults = append(faults, fmt.Sprintf("%s:%d: %s", name, 1+bytes.Count(text[:at[0]], []byte("\n")), slip.cause))
+		}
+	}
+	return faults
+}
 
 // hint guesses whether an unknown key is misspelt or misplaced.
 func (f *file) hint(prefix, name string) string {

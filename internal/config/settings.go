@@ -32,6 +32,12 @@ func (c *Config) settings() []setting {
 		{"policy.max_level", integer(&c.Policy.MaxLevel, 1, 255)},
 		{"policy.default_domain", domain(&c.Policy.DefaultDomain)},
 
+		{"lockout.threshold", integer(&c.Lockout.Threshold, 0, million)},
+		{"lockout.duration", durationOrZero(&c.Lockout.Duration)},
+
+		{"passwords.min_length", integer(&c.Passwords.Policy.MinLength, 0, 256)},
+		{"passwords.history", integer(&c.Passwords.Policy.History, 0, 24)},
+		{"passwords.max_age", durationOrZero(&c.Passwords.Policy.MaxAge)},
 		{"passwords.hashing.memory", size(&hashing.MemoryBytes, credential.MinMemoryKiB*kib, credential.MaxMemoryKiB*kib)},
 		{"passwords.hashing.passes", integer(&hashing.Passes, 1, credential.MaxPasses)},
 		{"passwords.hashing.concurrency", integer(&hashing.Concurrency, 0, 1024)},

@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 	"unicode"
 )
 
@@ -76,25 +75,6 @@ func level(field *slog.Level) value {
 			return 0, errors.New("want debug, info, warn or error")
 		}
 		return level, nil
-	})
-}
-
-func duration(field *time.Duration) value {
-	return scalar(field, func(text string) (time.Duration, error) {
-		// "1h 30m" is fine, but "1 5m" must not become 15m.
-		var total time.Duration
-		for part := range strings.FieldsSeq(text) {
-			d, err := time.ParseDuration(part)
-			if err != nil || d < 0 || total+d < total {
-				total = 0
-				break
-			}
-			total += d
-		}
-		if total == 0 {
-			return 0, errors.New("want a time above zero with its unit, such as 500ms, 30s, 15m or 24h")
-		}
-		return total, nil
 	})
 }
 
