@@ -41,6 +41,8 @@ type Cost struct {
 // DefaultCost returns 19 MiB and two passes.
 func DefaultCost() Cost { return Cost{MemoryKiB: 19 << 10, Passes: 2} }
 
+func (c Cost) work() uint32 { return c.MemoryKiB * c.Passes }
+
 func (c Cost) bounded() Cost {
 	return Cost{
 		MemoryKiB: min(max(c.MemoryKiB, MinMemoryKiB), MaxMemoryKiB),

@@ -4,14 +4,14 @@
 // costly on purpose, and the Hasher bounds how much of it runs at once. API keys
 // are 256 random bits and need no stretching: see [NewKey] and [VerifyKey].
 //
-// Stored hashes have the form "{SCHEME}data" that directory servers share. No
-// error of this package contains a secret or a hash.
+// Stored hashes have the form "{SCHEME}data" that directory servers share. Those
+// of other servers (see [CheckHash]) are verified but never made. No error of
+// this package contains a secret or a hash.
 package credential
 
 import (
 	"context"
 	"crypto/rand"
-	"crypto/subtle"
 	"errors"
 	"fmt"
 )
@@ -68,15 +68,21 @@ func (h *Hasher) Verify(ctx context.Context, hash, password string) (bool, error
 		_, err := h.derive(ctx, h.blank(), password)
 		return false, err
 	}
-	stored, err := parseArgon2(hash)
+	stored, imported, err := parseHash(hash)
 	if err != nil {
 		return false, fmt.Errorf("stored password hash: %w", err)
 	}
-	sum, err := h.derive(ctx, stored, password)
-	if err != nil {
+	if err := h.acquire(ctx); err != nil {
 		return false, err
 	}
-	return subtle.ConstantTimeCompare(sum, stored.sum) == 1, nil
+	defer h.release()
+	if stored.cost.work() < h.cost.work()/2 {
+		h.blank().derive(password) // a quick answer would tell that the name exists
+	}
+	if imported != nil {
+		return imported(password), nil
+	}
+	return equal(stored.derive(password), stored.sum), nil
 }
 
 // Outdated reports whether hash was made in another way than Hash would make it
