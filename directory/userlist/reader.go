@@ -1,0 +1,158 @@
+// Package userlist reads and writes lists of users as spreadsheets keep them.
+//
+// A [Reader] finds the header row below any title, and the delimiter with it. It
+// knows the usual names of columns ("First name", "E-mail"), takes any other as
+// an attribute's name, and turns each row into an LDIF record. It takes UTF-8
+// with LF line ends, which package textfile makes of any text file.
+package userlist
+
+import (
+	"bufio"
+	"cmp"
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"unicode"
+
+	"example.com/ambit/directory/dn"
+	"example.com/ambit/directory/ldif"
+	"example.com/ambit/internal/textfile"
+)
+
+// headBytes is how far the header row is looked for.
+const headBytes = 64 << 10
+
+// Reader reads accounts.
+type Reader struct {
+	file    string
+	rows    *csv.Reader
+	skipped int      // lines above the header
+	header  []string // as written
+	columns []string // as attributes
+}
+
+// NewReader reads the header of text, which errors call file.
+func NewReader(text io.Reader, file string) (*Reader, error) {
+	buffered := bufio.NewReaderSize(text, headBytes)
+	head, err := buffered.Peek(headBytes)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return nil, err
+	}
+	r := &Reader{file: file}
+	above, delimiter := findHeader(string(head))
+	if delimiter == 0 {
+		return nil, r.errorf(1, `found no header row: one column must be called "uid", "username", "login" or "dn"`)
+	}
+	_, _ = buffered.Discard(len(above)) // they are in the buffer
+	r.rows, r.skipped = newCSV(buffered, delimiter), strings.Count(above, "\n")
+	if r.header, _, err = r.row(); err != nil {
+		return nil, err
+	}
+	for _, header := range r.header {
+		r.columns = append(r.columns, cmp.Or(attributeOf[squeeze(header)], trim(header)))
+	}
+	return r, nil
+}
+
+func newCSV(text io.Reader, delimiter rune) *csv.Reader {
+	rows := csv.NewReader(text)
+	rows.Comma, rows.FieldsPerRecord, rows.TrimLeadingSpace = delimiter, -1, delimiter != '\t'
+	return rows
+}
+
+// findHeader returns the text above the header row, and the delimiter or zero.
+// A row with one known column counts only if no row has more, since it may be a title.
+func findHeader(head string) (above string, delimiter rune) {
+	best, offset := 0, 0
+	for line := range strings.Lines(head) {
+		for _, candidate := range ",;\t|" {
+			cells, _ := newCSV(strings.NewReader(line), candidate).Read()
+			if known := knownColumns(cells); known > best {
+				best, above, delimiter = known, head[:offset], candidate
+			}
+		}
+		if offset += len(line); best > 1 {
+			break
+		}
+	}
+	return above, delimiter
+}
+
+// knownColumns is zero unless one of the cells says who a row is about.
+func knownColumns(cells []string) int {
+	known := map[string]bool{}
+	for _, cell := range cells {
+		// In squeezing, a whole row with another delimiter could pass for one name.
+		if attribute := attributeOf[squeeze(cell)]; attribute != "" && !strings.ContainsAny(trim(cell), ",;\t|") {
+			known[attribute] = true
+		}
+	}
+	if !known[columnUID] && !known[columnDN] {
+		return 0
+	}
+	return len(known)
+}
+
+func trim(cell string) string {
+	return strings.TrimFunc(cell, func(r rune) bool { return unicode.IsSpace(r) || r == '\u200b' || r == '\ufeff' })
+}
+
+func (r *Reader) errorf(line int, format string, args ...any) error {
+	return &textfile.Error{File: r.file, Line: line, Cause: fmt.Sprintf(format, args...)}
+}
+
+// HasNames reports whether the rows give their DNs. If not, a record's DN is only its RDN.
+func (r *Reader) HasNames() bool { return slices.Contains(r.columns, columnDN) }
+
+func (r *Reader) row() (cells []string, line int, err error) {
+	cells, err = r.rows.Read()
+	if fault, ok := errors.AsType[*csv.ParseError](err); ok {
+		return nil, 0, r.errorf(r.skipped+fault.StartLine, "%v: put the whole cell in quotes, and double each quote inside it", fault.Err)
+	} else if err != nil {
+		return nil, 0, err
+	}
+	line, _ = r.rows.FieldPos(0)
+	return cells, r.skipped + line, nil
+}
+
+// Next returns the next account, or io.EOF.
+func (r *Reader) Next() (*ldif.Record, error) {
+	for {
+		cells, line, err := r.row()
+		if err != nil {
+			return nil, err
+		}
+		if slices.ContainsFunc(cells, func(cell string) bool { return trim(cell) != "" }) && !slices.Equal(cells, r.header) {
+			return r.account(cells, line)
+		}
+	}
+}
+
+func (r *Reader) account(cells []string, line int) (*ldif.Record, error) {
+	if len(cells) == 1 && len(r.columns) > 1 {
+		return nil, r.errorf(line, "the row has one cell, and the header has %d", len(r.columns))
+	}
+	a := account{ldif.Record{Line: line}}
+	for i, cell := range cells {
+		switch {
+		case trim(cell) == "":
+		case i >= len(r.columns) || r.columns[i] == "":
+			return nil, r.errorf(line, "column %d has a value and no header; a cell that holds %q needs quotes", i+1, r.rows.Comma)
+		default:
+			if err := a.set(r.columns[i], cell); err != nil {
+				return nil, r.errorf(line, "column %q: %v", trim(r.header[i]), err)
+			}
+		}
+	}
+	if uid := a.value(columnUID); !r.HasNames() && uid != "" {
+		a.DN = "uid=" + dn.Escape(uid)
+	}
+	if a.DN == "" {
+		return nil, r.errorf(line, "the row names no account: its uid or dn is empty")
+	}
+	a.complete()
+	return &a.Record, nil
+}
