@@ -115,12 +115,12 @@ func wantValues(t *testing.T, conn *ldap.Conn, base, name string, want ...string
 	}
 }
 
-// wantCode checks that a request was refused with the result code, and returns the refusal.
-func wantCode(t *testing.T, err error, code uint16) *ldap.Error {
+// wantCode checks that a request was refused with the result code, and returns all that the refusal says.
+func wantCode(t *testing.T, err error, code uint16) string {
 	t.Helper()
 	refusal, ok := errors.AsType[*ldap.Error](err)
 	if !ok || refusal.ResultCode != code {
 		t.Fatalf("got %v, want result %d (%s)", err, code, ldap.LDAPResultCodeMap[code])
 	}
-	return refusal
+	return refusal.MatchedDN + ": " + refusal.Error()
 }

@@ -35,8 +35,7 @@ func TestUnseenAnswersAsAbsent(t *testing.T) {
 			searched, compared, replace(conn, dn, "sn", "x"), setPassword(conn, dn, "a new password"),
 			conn.ModifyDN(ldap.NewModifyDNRequest(dn, "uid=other", true, "")), conn.Del(ldap.NewDelRequest(dn, nil)),
 		} {
-			refusal := wantCode(t, err, ldap.LDAPResultNoSuchObject)
-			texts = append(texts, refusal.MatchedDN+": "+refusal.Error())
+			texts = append(texts, wantCode(t, err, ldap.LDAPResultNoSuchObject))
 		}
 		return texts
 	}

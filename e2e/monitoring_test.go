@@ -53,7 +53,7 @@ func TestSecretsStayOutOfLogsMetricsAndFiles(t *testing.T) {
 	must(t, s.Stop())
 
 	secrets := []string{adminPassword, userPassword, wrong, changed, replaced, key}
-	for place, text := range map[string]string{"log": s.Log() + s.Output(), "metrics": metrics, "replies": describe(entries) + refusal.Error()} {
+	for place, text := range map[string]string{"log": s.Log() + s.Output(), "metrics": metrics, "replies": describe(entries) + refusal} {
 		for _, secret := range append(secrets, "$argon2") {
 			if strings.Contains(text, secret) {
 				t.Errorf("%q shows in the %s", secret, place)

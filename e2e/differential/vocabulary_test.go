@@ -26,7 +26,7 @@ var (
 	phones      = []string{"+1 555 0100", "+1-555-0100", "+15550100", "+44 20 7946 0000", "0100"}
 	addresses   = []string{"1 Main St$Springfield", "1 MAIN ST $ springfield", "PO Box 7$Köln", `Cost \24 5$Town`}
 	paths       = []string{"/home/ann", "/home/Ann", "/bin/sh", "/srv/a b"}
-	badDNs      = []string{"not a dn", "cn=x,,dc=com", "noSuchType=x"}
+	badNames    = []string{"not a dn", "cn=x,,dc=com", "noSuchType=x"}
 )
 
 var attributes = map[string]attribute{
@@ -57,8 +57,8 @@ var attributes = map[string]attribute{
 	"homeDirectory":               {good: paths, bad: []string{"/home/zoë"}},
 	"loginShell":                  {good: paths},
 	"memberUid":                   {good: []string{"anchor1", "anchor2", "ghost", "Ghost"}, bad: []string{"zoë"}},
-	"member":                      {spellings: []string{"Member"}, reference: true, bad: badDNs},
-	"manager":                     {reference: true, bad: badDNs},
+	"member":                      {spellings: []string{"Member"}, reference: true, bad: badNames},
+	"manager":                     {reference: true, bad: badNames},
 	"seeAlso":                     {reference: true},
 	"owner":                       {reference: true},
 	"objectClass": {
