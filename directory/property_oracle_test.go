@@ -31,13 +31,14 @@ var (
 	privilegeRows = [][]string{
 		{
 			"view-user", "create-user", "update-user", "delete-user", "move-user", "set-password", "enable-user",
-			"unlock-user", "set-service-user", "set-privileges", "set-level", "set-domain-scope",
+			"unlock-user", "set-service-user", "set-privileges", "set-level", "set-domain-scope", "assign-authenticator",
 		},
 		{"view-group", "create-group", "update-group", "delete-group"},
 		{"view-other", "manage-other"},
+		{"view-authenticator", "import-authenticator", "assign-authenticator", "move-authenticator", "delete-authenticator"},
 	}
 	masterOnly     = []string{"access-all-domains", "create-domain", "update-domain", "delete-domain", "manage-settings"}
-	anywhere       = slices.Concat(slices.Concat(privilegeRows...), []string{"create-ou", "update-ou", "delete-ou", "view-audit"})
+	anywhere       = slices.Concat(slices.Concat(privilegeRows[:3]...), []string{"create-ou", "update-ou", "delete-ou", "view-audit"})
 	referenceTypes = []string{"member", "memberUid", "manager", "seeAlso", "ambitDomainScope"}
 
 	privilegesFor = map[entryKind]struct{ view, create, update, move, remove string }{
@@ -95,9 +96,10 @@ func (tr *trial) readTruth() truth {
 }
 
 func valuesByName(e directory.Entry) map[string][]string {
-	values := map[string][]string{}
+	values := make(map[string][]string, len(e.Attributes))
 	for _, a := range e.Attributes {
-		values[a.Name] = slices.Sorted(slices.Values(a.Values))
+		slices.Sort(a.Values)
+		values[a.Name] = a.Values
 	}
 	return values
 }

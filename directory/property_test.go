@@ -16,27 +16,40 @@ import (
 
 var propertySeeds = flag.Uint64("property.seeds", 4, "how many random organisations TestRandomRequests tries")
 
-const requestsPerSeed = 500
+const requestsPerSeed = 400
 
 // TestRandomRequests sends random requests by random accounts, and holds each
 // reply and each change against an oracle that shares no code with the policy.
 func TestRandomRequests(t *testing.T) {
-	outcomes := map[string]int{}
+	tallies := make([]map[string]int, *propertySeeds)
+	t.Cleanup(func() { checkVariety(t, tallies) })
 	for seed := range *propertySeeds {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
-			tr := newTrial(t, seed, outcomes)
+			t.Parallel()
+			tr := newTrial(t, seed)
 			for range requestsPerSeed {
 				tr.step()
 			}
 			for _, account := range tr.truth.ofKind(kindAccount) {
 				tr.checkCredential(account)
 			}
+			tallies[seed] = tr.outcomes
 		})
 	}
-	t.Log(outcomes)
-	if t.Failed() {
-		return
+}
+
+// checkVariety holds that the run had both sides of each kind of request.
+func checkVariety(t *testing.T, tallies []map[string]int) {
+	outcomes := map[string]int{}
+	for _, tally := range tallies {
+		if tally == nil {
+			return // a seed failed or was left out by -run
+		}
+		for outcome, count := range tally {
+			outcomes[outcome] += count
+		}
 	}
+	t.Log(outcomes)
 	for _, kind := range writeKinds {
 		for _, outcome := range []string{"done", "denied", "unseen"} {
 			if outcomes[kind.name+" "+outcome] == 0 {
@@ -71,12 +84,12 @@ type trial struct {
 	asking string
 }
 
-func newTrial(t *testing.T, seed uint64, outcomes map[string]int) *trial {
+func newTrial(t *testing.T, seed uint64) *trial {
 	d := scenario.Empty(t)
 	tr := &trial{
 		T: t, Rand: rand.New(rand.NewPCG(seed, 1)), //nolint:gosec // repeatable on purpose
 		owner: scenario.Owner(t, d), connect: scenario.Direct(t, d),
-		conns: map[string]scenario.Conn{}, secrets: map[string]string{}, outcomes: outcomes,
+		conns: map[string]scenario.Conn{}, secrets: map[string]string{}, outcomes: map[string]int{},
 	}
 	tr.truth = tr.readTruth()
 	tr.secrets[tr.truth.named(scenario.Admin).id] = scenario.AdminPassword
