@@ -1,6 +1,7 @@
 package directory
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -13,10 +14,11 @@ import (
 // Add creates an entry.
 func (d *Directory) Add(ctx context.Context, c *Caller, req AddRequest) error {
 	var password passwordChange
-	return d.write(ctx, c, func(w *writer) error { return w.add(req, &password) })
+	return d.write(ctx, c, "add", func(w *writer) error { return w.add(req, &password) })
 }
 
 func (w *writer) add(req AddRequest, password *passwordChange) error {
+	w.event.Name = clip(req.DN)
 	name, err := w.Schema().ParseName(req.DN)
 	if err != nil {
 		return err
@@ -28,14 +30,16 @@ func (w *writer) add(req AddRequest, password *passwordChange) error {
 	if e, complete := w.descend(name); len(name) == 0 || complete && e.Kind == place.Suffix {
 		return refuse(EntryExists, "the entry exists")
 	}
-	parent, err := w.find(name[1:])
-	if err != nil {
-		return err
-	}
 	kind, err := w.kindOf(valuesOf(edits, attrClass))
 	if err != nil {
 		return err
 	}
+	parent, err := w.find(name[1:])
+	if err != nil {
+		return cmp.Or(w.conformAlone(kind, name[0], edits), err)
+	}
+	// A refusal is on record for whoever would have seen the entry.
+	w.event.Target = &mention{Kind: uint(kind), Above: w.within(parent.Entry), Text: clip(name[0].Text) + "," + w.DN(parent.Entry)}
 	if err := w.authoriseAdd(kind, parent.Entry, edits); err != nil {
 		return err
 	}
@@ -48,16 +52,49 @@ func (w *writer) add(req AddRequest, password *passwordChange) error {
 			return err
 		}
 	}
-	return w.insert(e, name[0])
+	if err := w.insert(e, name[0]); err != nil {
+		return err
+	}
+	w.event.Target, w.event.Name = w.mention(e), ""
+	w.noteEdits(e, edits)
+	w.after(req.Conditions, req.DN)
+	if req.Assertion != nil {
+		v, added := w.afterwards(req.DN)
+		return v.assert(req.Assertion, added)
+	}
+	return nil
+}
+
+// conformAlone checks a new entry that has no parent. OpenLDAP reports such faults first.
+func (w *writer) conformAlone(kind place.Kind, rdn schema.RDN, edits []edit) error {
+	e := &store.Entry{Kind: kind, RDN: rdn.Text}
+	for _, ed := range edits {
+		e.Put(store.Attr{Description: ed.Description, Values: ed.values})
+	}
+	return cmp.Or(w.nameNew(e, rdn), w.conform(nil, e))
+}
+
+// nameNew gives a new entry the values of its RDN.
+func (w *writer) nameNew(e *store.Entry, rdn schema.RDN) error {
+	w.addNaming(e, rdn)
+	if slices.ContainsFunc(rdn.AVAs, func(ava schema.AVA) bool { return ava.Type.SingleValue && len(e.Attr(ava.Type).Values) > 1 }) {
+		return refuse(NamingViolation, "the RDN differs from the entry's single value of that attribute")
+	}
+	return nil
+}
+
+// impliedOnAdd are sent by Active Directory tools with a new entry. Here they follow from its name and classes.
+var impliedOnAdd = map[*schema.AttributeType]bool{
+	attrName: true, attrDistinguishedName: true, attrCategory: true, attrSAMType: true, builtin("primaryGroupID"): true,
 }
 
 // parseAttributes reads a new entry's attributes as additions to an empty one.
 func (v *viewer) parseAttributes(attributes []Attribute) ([]edit, error) {
-	changes := make([]Change, len(attributes))
-	for i, a := range attributes {
-		changes[i] = Change{Op: ChangeAdd, Attribute: a}
-		if t := v.Schema().Attribute(a.Name); len(a.Values) == 0 && t != nil && viaOf(t) != 0 {
-			changes[i].Op = ChangeReplace // an empty group
+	changes := make([]Change, 0, len(attributes))
+	for _, a := range attributes {
+		t := v.Schema().Attribute(a.Name)
+		if isEmptyGroup := len(a.Values) == 0 && t != nil && viaOf(t) != 0; !isEmptyGroup && !impliedOnAdd[t] {
+			changes = append(changes, Change{Op: ChangeAdd, Attribute: a})
 		}
 	}
 	edits, err := v.parseChanges(changes)
@@ -124,9 +161,8 @@ func (w *writer) build(kind place.Kind, parent *store.Entry, rdn schema.RDN, edi
 			return nil, err
 		}
 	}
-	w.addNaming(e, rdn)
-	if slices.ContainsFunc(rdn.AVAs, func(ava schema.AVA) bool { return ava.Type.SingleValue && len(e.Attr(ava.Type).Values) > 1 }) {
-		return nil, refuse(NamingViolation, "the RDN differs from the entry's single value of that attribute")
+	if err := w.nameNew(e, rdn); err != nil {
+		return nil, err
 	}
 	switch uid := e.Value(attrUID); {
 	case logonName == "":

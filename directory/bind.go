@@ -1,77 +1,217 @@
 package directory
 
 import (
+	"cmp"
 	"context"
+	"errors"
 
 	"example.com/ambit/directory/credential"
 	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/place"
 )
 
-// bindFailure words a refusal as Active Directory does, since its tools parse the "data" code.
-func bindFailure(data, reason string) *Error {
-	return refuse(InvalidCredentials, "80090308: LdapErr: DSID-0C0903A9, comment: %s, data %s, v1db1", reason, data)
+// The methods by which a bind is checked, as they are counted and audited.
+const (
+	methodPassword = "password"
+	methodKey      = "key"
+)
+
+// attempt is a bind whose credential has been checked. It holds no secret.
+type attempt struct {
+	Request BindRequest // with no password
+	Account place.ID    // zero for an unknown name
+	NameKey string      // stands in for the account of an unknown name
+	Name    string      // for the audit log, if it is surely no mistyped password
+	Method  string
+
+	Right  bool
+	Serial uint64 // of the credential that was checked
+	Rehash string // a hash to replace an outdated one
 }
 
-var (
-	errWrongPassword = bindFailure("52e", "wrong name or password")
-	errDisabled      = bindFailure("533", "the account is disabled")
-	errExpired       = bindFailure("701", "the account has expired")
-	errLocked        = bindFailure("775", "the account is locked")
-)
-
-// Bind checks a password or an API key. An unknown name costs and answers the same as a wrong password.
+// Bind checks a password or an API key. An unknown name costs and answers the
+// same as a wrong password. Close the Caller when it is no longer needed.
 func (d *Directory) Bind(ctx context.Context, req BindRequest) (*Caller, error) {
 	if req.Password == "" {
 		return nil, refuse(Unwilling, "a bind with a name needs a password")
 	}
-	var account *store.Entry
-	var lock store.Lock
-	var barred error
-	if err := d.inspect(ctx, func(v *viewer) error {
-		if account = v.resolveBindName(req.Name).account; account != nil {
-			lock, barred = v.lock(account), v.barred(account)
+	a := &attempt{Request: req, Method: methodPassword}
+	a.Request.Password = ""
+	c, err := d.bind(ctx, a, req.Password)
+	d.opts.Observer.Bound(a.Method, bindOutcome(err))
+	return c, translate(err)
+}
+
+func bindOutcome(err error) string {
+	why, ok := errors.AsType[*Error](translate(err))
+	switch {
+	case err == nil:
+		return "success"
+	case ok && why.Reason != "":
+		return string(why.Reason)
+	case ok && why.Fault == InvalidCredentials:
+		return "wrong-credential"
+	case ok && why.Fault == Denied:
+		return "denied"
+	}
+	return "unavailable"
+}
+
+func (d *Directory) bind(ctx context.Context, a *attempt, password string) (c *Caller, err error) {
+	var name bindName
+	var locked bool
+	err = d.inspect(ctx, func(v *viewer) error {
+		name = v.resolveBindName(a.Request.Name)
+		a.identify(name, password)
+		if a.Right && name.account.Lock == (store.Lock{}) {
+			// A key that works changes nothing and is not audited. A refusal takes the long way.
+			c, _ = v.judge(a, name.account)
+		} else {
+			locked = v.lockOf(a, name.account).At != 0
 		}
 		return nil
-	}); err != nil {
+	})
+	if err != nil {
+		c.Close()
 		return nil, err
 	}
-	var secrets store.Secrets
-	if account != nil {
-		secrets = account.Secrets
+	if c != nil {
+		return c, nil
 	}
-	right := secrets.Key != "" && credential.VerifyKey(secrets.Key, req.Password)
-	if !right {
-		var err error
-		if right, err = d.opts.Hasher.Verify(ctx, secrets.Password, req.Password); err != nil {
-			return nil, translate(err)
+	if !a.Right && d.failures.exhausted(a.Request.Origin.Address, d.opts.Now()) {
+		return nil, errThrottled
+	}
+	if !a.Right && !locked {
+		if err := d.checkPassword(ctx, a, name, password); err != nil {
+			return nil, err
 		}
 	}
-	if lock.At != 0 {
-		return nil, errLocked
+	return d.settle(ctx, a, locked)
+}
+
+// identify notes whom a name stands for, and checks an API key, which is quick.
+func (a *attempt) identify(name bindName, password string) {
+	if a.NameKey = name.key; name.qualified {
+		a.Name = clip(a.Request.Name)
 	}
-	if account != nil && (!right || account.Lock != store.Lock{}) {
-		if err := d.store.Update(context.WithoutCancel(ctx), func(tx *store.Tx) error {
-			if e := tx.Entry(account.ID); e != nil {
-				now := d.opts.Now()
-				if e.Lock = d.opts.Lockout.at(e.Lock, now); e.Lock.At == 0 && right {
-					e.Lock = store.Lock{}
-				} else if e.Lock.At == 0 {
-					e.Lock = d.opts.Lockout.afterFailure(e.Lock, now)
-				}
-				tx.Put(e)
-			}
-			return nil
-		}); err != nil {
-			d.opts.Logger.Warn("a bind could not be counted", "error", err)
+	e := name.account
+	if e == nil {
+		return
+	}
+	a.Account, a.Serial = e.ID, e.Secrets.Serial
+	if isSet(e, attrServiceUser) {
+		a.Method = methodKey
+		a.Right = a.Request.Credential != PasswordOnly && credential.VerifyKey(e.Secrets.Key, password)
+	}
+}
+
+// checkPassword does the slow part. With no hash to check it does the same work.
+func (d *Directory) checkPassword(ctx context.Context, a *attempt, name bindName, password string) (err error) {
+	hash := ""
+	if name.account != nil && a.Request.Credential != KeyOnly {
+		hash = name.account.Secrets.Password
+	}
+	if a.Right, err = d.opts.Hasher.Verify(ctx, hash, password); a.Right && d.opts.Hasher.Outdated(hash) {
+		a.Rehash, _ = d.opts.Hasher.Hash(ctx, password) // if the hasher is busy, the next bind does it
+	}
+	return err
+}
+
+// settle gives the answer. It does so in the writer, so that of any number of
+// parallel guesses only those before the lock learn anything.
+func (d *Directory) settle(ctx context.Context, a *attempt, wasLocked bool) (c *Caller, verdict error) {
+	decide := func(v *viewer) *store.Entry {
+		c.Close()
+		e := v.Entry(a.Account)
+		if c, verdict = v.judge(a, e); wasLocked && errors.Is(verdict, errWrongPassword) {
+			verdict = errLocked // the password was not even looked at
+		}
+		return e
+	}
+	err := d.store.Update(context.WithoutCancel(ctx), func(tx *store.Tx) error {
+		w := d.newWriter(tx)
+		e := decide(w.viewer)
+		return w.conclude(a, e, c, verdict)
+	})
+	if err != nil {
+		// A store that takes no writes still answers.
+		d.logUnstored(err)
+		if err := d.inspect(ctx, func(v *viewer) error { decide(v); return nil }); err != nil || c != nil && c.token != "" {
+			c.Close()
+			return nil, cmp.Or[error](err, refuse(Unavailable, "the store takes no writes, so no session can begin"))
 		}
 	}
+	return c, verdict
+}
+
+// judge decides a bind, and begins the session if it is one.
+func (v *viewer) judge(a *attempt, e *store.Entry) (*Caller, error) {
 	switch {
-	case !right:
+	case v.lockOf(a, e).At != 0:
+		return nil, errLocked
+	case e == nil || !a.Right || e.Secrets.Serial != a.Serial:
 		return nil, errWrongPassword
-	case barred != nil:
-		return nil, barred
 	}
-	c := &Caller{account: account.ID, origin: req.Origin}
-	c.serial.Store(secrets.Serial)
+	if err := v.barred(e); err != nil {
+		return nil, err
+	}
+	c := &Caller{account: e.ID, origin: a.Request.Origin, dir: v.dir}
+	c.serial.Store(a.Serial)
+	due, expiresIn := v.passwordDue(e)
+	if c.expiresIn = expiresIn; due != nil {
+		if !a.Request.AcceptMustChange || due != errMustChange && !a.Request.AcceptExpired {
+			return nil, due
+		}
+		c.mustChange.Store(true)
+	}
+	s := v.standingFrom(e)
+	if a.Request.console {
+		return v.beginConsoleSession(c, s)
+	}
+	if err := v.keepSession(c, s); err != nil {
+		return nil, err
+	}
 	return c, nil
+}
+
+// conclude stores what a bind changes, with its audit record.
+func (w *writer) conclude(a *attempt, e *store.Entry, c *Caller, verdict error) error {
+	ev := event{Action: "bind", Origin: a.Request.Origin, Target: w.mention(e), Name: a.Name}
+	if a.Request.console {
+		ev.Action = "logon"
+	}
+	why, refused := errors.AsType[*Error](verdict)
+	if !refused {
+		w.noteSuccess(a, e, c)
+		if a.Method == methodKey {
+			return nil
+		}
+		ev.Actor, ev.Message = ev.Target, "by "+a.Method
+		return w.record(ev)
+	}
+	ev = ev.refused(why)
+	ev.Rule = cmp.Or(ev.Rule, bindOutcome(why))
+	if why == errWrongPassword || why == errLocked {
+		failures := w.dir.failures
+		if failures.applies(ev.Origin.Address) && failures.add(ev.Origin.Address, w.now) == failures.Failures {
+			ev.Message += "; the address is now throttled"
+		}
+	}
+	if why == errWrongPassword && e == nil {
+		w.dir.phantoms.fail(a.NameKey, w.dir.opts.Lockout, w.now)
+	} else if why == errWrongPassword && w.countFailure(e) {
+		ev.Message += "; the account is now locked"
+	}
+	return w.record(ev)
+}
+
+func (w *writer) noteSuccess(a *attempt, e *store.Entry, c *Caller) {
+	if e.Lock != (store.Lock{}) || a.Rehash != "" {
+		e.Lock, e.Secrets.Password = store.Lock{}, cmp.Or(a.Rehash, e.Secrets.Password)
+		w.tx.Put(e)
+	}
+	w.noteActivity(e, a.Method)
+	if c.token != "" {
+		w.storeConsoleSession(c)
+	}
 }

@@ -1,7 +1,6 @@
 package directory
 
 import (
-	"fmt"
 	"strings"
 
 	"example.com/ambit/directory/store"
@@ -16,6 +15,8 @@ type bindName struct {
 	account *store.Entry     // nil if there is none
 	domain  *store.Container // nil if the name has none that exists
 	key     string           // the same for the spellings of one name
+
+	qualified bool // it is a DN or names its domain
 }
 
 // resolveBindName reads a DN, DOMAIN\uid, uid@domain, a user principal name, or a bare uid of the default domain.
@@ -24,7 +25,7 @@ func (v *viewer) resolveBindName(text string) bindName {
 		return bindName{}
 	}
 	if name, err := v.Schema().ParseName(text); err == nil && len(name) > 1 {
-		found := bindName{key: name.Key()}
+		found := bindName{key: name.Key(), qualified: true}
 		if e, complete := v.descend(name); e != nil {
 			if complete && e.Kind == place.Account {
 				found.account = e
@@ -52,11 +53,16 @@ func (v *viewer) resolveBindName(text string) bindName {
 		}
 	}
 	if domain := v.domainCalled(v.dir.opts.DefaultDomain); domain != nil {
-		return v.uidIn(domain, text)
+		found := v.uidIn(domain, text)
+		found.qualified = false
+		return found
 	}
 	return bindName{key: v.normal(attrUID, text)}
 }
 
 func (v *viewer) uidIn(domain *store.Container, uid string) bindName {
-	return bindName{account: v.accountIn(domain.ID, uid), domain: domain, key: fmt.Sprint(domain.ID, "/", v.normal(attrUID, uid))}
+	return bindName{
+		account: v.accountIn(domain.ID, uid), domain: domain,
+		key: documentName(domain.ID) + "/" + v.normal(attrUID, uid), qualified: true,
+	}
 }

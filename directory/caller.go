@@ -2,7 +2,9 @@ package directory
 
 import (
 	"context"
+	"errors"
 	"sync/atomic"
+	"time"
 
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -13,11 +15,17 @@ import (
 // those are read for each request. A nil Caller is anonymous. A Caller is safe
 // for concurrent use.
 type Caller struct {
+	dir     *Directory
 	account place.ID
 	origin  Origin
 	owner   bool          // of the files: needs no credential
 	serial  atomic.Uint64 // of the credential that it proved
 	last    atomic.Pointer[standing]
+
+	session    atomic.Pointer[session]
+	token      string // of a console session, in place of session
+	mustChange atomic.Bool
+	expiresIn  time.Duration
 }
 
 // standing is an account with its rights in one version of the store.
@@ -25,40 +33,68 @@ type standing struct {
 	sequence uint64
 	self     *store.Entry
 	actor    *policy.Actor
+	limits   SessionLimits
 }
 
 // Owner returns the caller for whoever holds the files. It acts as the first administrator.
 func (d *Directory) Owner() *Caller {
-	return &Caller{account: place.FirstID, owner: true, origin: Origin{Protocol: "local"}}
+	return &Caller{dir: d, account: place.FirstID, owner: true, origin: Origin{Protocol: "local"}}
 }
 
-// Close ends what the bind began. It may be called on nil, and more than once.
+// Close ends the session that the bind began. It may be called on nil, and more than once.
 func (c *Caller) Close() {
-	if c != nil {
-		c.last.Store(nil)
+	if c == nil {
+		return
 	}
+	if s := c.session.Load(); s != nil {
+		c.dir.sessions.end(s)
+	}
+}
+
+// MustChangePassword reports whether the caller can do nothing until it has changed its password.
+func (c *Caller) MustChangePassword() bool { return c.mustChange.Load() }
+
+// PasswordExpiresIn returns how long the password had left at the bind, or 0 if it does not expire.
+func (c *Caller) PasswordExpiresIn() time.Duration { return c.expiresIn }
+
+// IsService reports whether the caller has a session of the service pool.
+func (c *Caller) IsService() bool {
+	s := c.session.Load()
+	return s != nil && s.pool == poolService
+}
+
+var errChangeFirst = &Error{Fault: Denied, Reason: MustChangePassword, Message: "change your password first"}
+
+// holds reports whether a credential that was proved for an account, which may be nil, still counts.
+func (v *viewer) holds(account *store.Entry, serial uint64) bool {
+	return account != nil && account.Secrets.Serial == serial && v.barred(account) == nil
 }
 
 // admit gives the viewer the caller's present rights.
 func (v *viewer) admit(c *Caller, s *standing) error {
-	if !c.owner && (s.self == nil || s.self.Secrets.Serial != c.serial.Load() || v.barred(s.self) != nil) {
+	if !c.owner && !v.holds(s.self, c.serial.Load()) {
 		return refuse(NotBound, "the account or its credential has changed since this bind: bind again")
 	}
 	v.standing = *s
-	return nil
+	return v.keepSession(c, s)
 }
 
-func (v *viewer) standingOf(account place.ID) *standing {
-	s := &standing{sequence: v.Sequence(), self: v.Entry(account)}
-	if s.self != nil {
-		s.actor = v.dir.policy.Actor(v.target(s.self))
+// standingFrom takes nil, for an account that is gone.
+func (v *viewer) standingFrom(account *store.Entry) *standing {
+	s := &standing{sequence: v.Sequence(), self: account}
+	if account != nil {
+		s.actor = v.dir.policy.Actor(v.target(account))
+		s.limits = v.sessionLimits(poolOf(account))
 	}
 	return s
 }
 
 // WhoAmI describes the caller.
 func (d *Directory) WhoAmI(ctx context.Context, c *Caller) (who Identity, err error) {
-	err = d.read(ctx, c, func(v *viewer) error {
+	err = d.inspect(ctx, func(v *viewer) error {
+		if err := v.admitReader(c); err != nil && !errors.Is(err, errChangeFirst) {
+			return err
+		}
 		who = Identity{
 			DN: v.DN(v.self), Role: string(v.actor.Account.Role()),
 			Level: v.actor.Level, Privileges: v.actor.Privileges.Names(),

@@ -24,7 +24,7 @@ func (d *Directory) Compare(ctx context.Context, c *Caller, req CompareRequest) 
 		var has func(filter.Filter) bool
 		if public := v.publicEntry(name, ScopeBase, nil); public != nil {
 			has = func(f filter.Filter) bool { return matchesPublic(public, f, v.Schema()) }
-		} else if has, err = v.comparer(c, name, attr); err != nil {
+		} else if has, err = v.comparer(c, name, attr, req.Assertion); err != nil {
 			return err
 		}
 		if equal = has(equals); !equal && !has(present) {
@@ -32,7 +32,7 @@ func (d *Directory) Compare(ctx context.Context, c *Caller, req CompareRequest) 
 		}
 		return nil
 	})
-	return equal, err
+	return equal, d.auditRead(ctx, c, "compare", req.DN, err)
 }
 
 func (v *viewer) checkAssertion(equals filter.Filter) (schema.Description, error) {
@@ -48,12 +48,15 @@ func (v *viewer) checkAssertion(equals filter.Filter) (schema.Description, error
 	return attr, nil
 }
 
-func (v *viewer) comparer(c *Caller, name schema.Name, attr schema.Description) (func(filter.Filter) bool, error) {
+func (v *viewer) comparer(c *Caller, name schema.Name, attr schema.Description, assertion *filter.Filter) (func(filter.Filter) bool, error) {
 	if err := v.admitReader(c); err != nil {
 		return nil, err
 	}
 	e, err := v.find(name)
 	if err != nil {
+		return nil, err
+	}
+	if err := v.assert(assertion, e); err != nil {
 		return nil, err
 	}
 	if isSecret(attr.Type) {

@@ -49,6 +49,9 @@ func (v *viewer) kindOf(classes []string) (place.Kind, error) {
 func (v *viewer) checkClasses(e *store.Entry) error {
 	present := v.linkedAttributes(e)
 	for _, a := range e.Attrs {
+		if isMisplaced(e.Kind, a.Type) {
+			return refuse(ClassViolation, "%s cannot stand on this kind of entry", a.Type.Name)
+		}
 		present = append(present, a.Type)
 	}
 	_, err := v.Schema().Check(e.Attr(attrClass).Values, present, func(t *schema.AttributeType) bool {
@@ -76,7 +79,7 @@ func (w *writer) conform(old, e *store.Entry) error {
 			return err
 		}
 	}
-	if err := w.checkClasses(e); err != nil {
+	if _, err := w.Schema().Structural(classes); err != nil {
 		return err
 	}
 	for _, ava := range w.naming(e) {
@@ -84,7 +87,7 @@ func (w *writer) conform(old, e *store.Entry) error {
 			return refuse(NamingViolation, "the entry must keep the %s that it is named by: rename it instead", ava.Type.Name)
 		}
 	}
-	return nil
+	return w.checkClasses(e)
 }
 
 func (w *writer) checkClassChange(old, e *store.Entry) error {

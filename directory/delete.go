@@ -1,21 +1,74 @@
 package directory
 
-import "context"
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/place"
+)
 
 // Delete removes an entry. References to it go with it.
 func (d *Directory) Delete(ctx context.Context, c *Caller, req DeleteRequest) error {
-	return d.write(ctx, c, func(w *writer) error {
-		e, err := w.findDN(req.DN)
-		if err != nil {
-			return err
-		}
-		if err := refusal(w.actor.MayDelete(w.target(e.Entry))); err != nil {
-			return err
-		}
-		if e.Kind.IsContainer() && w.CountChildren(e.ID, 1) > 0 {
+	return d.write(ctx, c, "delete", func(w *writer) error { return w.delete(req) })
+}
+
+func (w *writer) delete(req DeleteRequest) error {
+	w.about(req.DN)
+	e, err := w.findDN(req.DN)
+	if err != nil {
+		return err
+	}
+	if err := refusal(w.actor.MayDelete(w.target(e.Entry))); err != nil {
+		return err
+	}
+	if err := w.before(req.Conditions, e); err != nil {
+		return err
+	}
+	if e.Kind.IsContainer() && w.CountChildren(e.ID, 1) > 0 {
+		if !req.Subtree {
 			return refuse(NotLeaf, "the container is not empty")
 		}
-		w.tx.Delete(e.ID)
-		return nil
-	})
+		if err := w.deleteBelow(e.Entry); err != nil {
+			return err
+		}
+	}
+	return w.remove(e.Entry)
+}
+
+// deleteBelow empties a container. Each entry gets an audit record of its own.
+func (w *writer) deleteBelow(container *store.Entry) error {
+	if err := w.authoriseBelow(container, w.actor.MayDeleteAlong); err != nil {
+		return err
+	}
+	var doomed []place.ID
+	for e := range w.Descendants(container.ID) {
+		doomed = append(doomed, e.ID)
+	}
+	ev := w.event
+	ev.Message = "with its container"
+	for _, id := range slices.Backward(doomed) {
+		e := w.Entry(id)
+		if e == nil {
+			return fmt.Errorf("entry %d has a record and no locator", id)
+		}
+		ev.Target = w.mention(e)
+		if err := w.remove(e); err != nil {
+			return err
+		}
+		if err := w.record(ev); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// remove deletes an entry that has no children, with all that is kept about it.
+func (w *writer) remove(e *store.Entry) error {
+	if e.Kind == place.Account {
+		lastLogons.Delete(w.tx, documentName(e.ID))
+	}
+	w.tx.Delete(e.ID)
+	return w.Err()
 }

@@ -9,18 +9,14 @@
 package directory
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"log/slog"
 	"os"
 	"path/filepath"
-	"runtime"
 	"strings"
 	"time"
 
-	"example.com/ambit/directory/credential"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -33,51 +29,6 @@ var (
 	ErrStoreInUse = errors.New("the store is in use by another process")
 )
 
-// Observer is told what is worth counting. Its methods must not block.
-type Observer interface {
-	Denied(rule string)
-	Committed(requests int, took time.Duration)
-}
-
-// Options configure a Directory. The zero value works.
-type Options struct {
-	Logger        *slog.Logger
-	Observer      Observer
-	Now           func() time.Time
-	MaxLevel      int      // the top level; 0 is 255
-	DefaultDomain string   // of a bare uid; "" is master
-	Indexes       []string // beside the usual ones; nil keeps those that the store has
-	Hasher        *credential.Hasher
-	MinFreeBytes  uint64 // writes are refused when the disk has less
-
-	Passwords PasswordPolicy
-	Lockout   Lockout
-}
-
-func (o Options) withDefaults() Options {
-	const hashQueue = 256
-	if o.Logger == nil {
-		o.Logger = slog.New(slog.DiscardHandler)
-	}
-	if o.Observer == nil {
-		o.Observer = noObserver{}
-	}
-	if o.Now == nil {
-		o.Now = time.Now
-	}
-	if o.Hasher == nil {
-		o.Hasher = credential.NewHasher(credential.DefaultCost(), runtime.GOMAXPROCS(0), hashQueue)
-	}
-	o.MaxLevel = cmp.Or(o.MaxLevel, policy.MaxLevel)
-	o.DefaultDomain = cmp.Or(o.DefaultDomain, masterName)
-	return o
-}
-
-type noObserver struct{}
-
-func (noObserver) Denied(string)                {}
-func (noObserver) Committed(int, time.Duration) {}
-
 // Directory is an open directory. It is safe for concurrent use.
 type Directory struct {
 	opts   Options
@@ -86,6 +37,12 @@ type Directory struct {
 	suffix schema.Name
 
 	started time.Time
+
+	sessions   liveSessions
+	phantoms   phantoms
+	failures   *tally // failed binds
+	strangers  *tally // audited refusals of anonymous callers, who could otherwise fill the disk
+	complaints *tally // log lines on one lasting fault
 }
 
 func storePath(data string) string { return filepath.Join(data, "store") }
@@ -120,7 +77,12 @@ func openStore(path string, opts Options) (*Directory, error) {
 		}
 		return nil, fmt.Errorf("opening %s: %w", path, err)
 	}
-	return &Directory{opts: opts, store: s, policy: policy.Policy{TopLevel: opts.MaxLevel}, started: opts.Now()}, nil
+	return &Directory{
+		opts: opts, store: s, policy: policy.Policy{TopLevel: opts.MaxLevel}, started: opts.Now(),
+		failures:   &tally{Throttle: opts.Throttle},
+		strangers:  &tally{Throttle: Throttle{Failures: 10, Window: time.Minute}},
+		complaints: &tally{Throttle: Throttle{Failures: 1, Window: time.Minute}},
+	}, nil
 }
 
 func (d *Directory) start() error {

@@ -1,13 +1,10 @@
 package directory
 
 import (
-	"math/big"
 	"slices"
 	"strings"
 
 	"example.com/ambit/directory/schema"
-	"example.com/ambit/directory/store"
-	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
 )
 
@@ -15,20 +12,26 @@ import (
 type edit struct {
 	op ChangeOp
 	schema.Description
-	values []string
+	values     []string
+	permissive bool
 }
 
 var integerSyntax = attrLevel.Syntax
 
 // parseChanges makes the checks that need no entry.
 func (v *viewer) parseChanges(changes []Change) ([]edit, error) {
+	for _, change := range changes {
+		if err := checkShape(change); err != nil {
+			return nil, err
+		}
+	}
 	edits := make([]edit, 0, len(changes))
 	for _, change := range changes {
 		d, err := v.Schema().Describe(change.Name)
 		if err != nil {
 			return nil, err
 		}
-		ed := edit{change.Op, d, change.Values}
+		ed := edit{op: change.Op, Description: d, values: change.Values}
 		if d.Type == attrMember || d.Type == attrUniqueMember {
 			// Clients that believe a group cannot be empty keep a stand-in in it.
 			ed.values = slices.DeleteFunc(slices.Clone(ed.values), isPlaceholder)
@@ -37,6 +40,9 @@ func (v *viewer) parseChanges(changes []Change) ([]edit, error) {
 			}
 		}
 		if err := v.checkEdit(ed); err != nil {
+			return nil, err
+		}
+		if ed.values, err = v.distinct(ed); err != nil {
 			return nil, err
 		}
 		edits = append(edits, ed)
@@ -58,20 +64,24 @@ func isReadOnly(t *schema.AttributeType) bool {
 		derivedByType[t] != nil && accountFields[t] == nil && t != attrGroupType
 }
 
+func checkShape(change Change) error {
+	switch {
+	case change.Op > ChangeIncrement:
+		return refuse(BadRequest, "%.64q: unknown kind of change", change.Name)
+	case change.Op == ChangeAdd && len(change.Values) == 0:
+		return refuse(BadRequest, "%.64q: an add needs a value", change.Name)
+	case change.Op == ChangeIncrement && len(change.Values) != 1:
+		return refuse(BadRequest, "%.64q: an increment needs exactly one value", change.Name)
+	}
+	return nil
+}
+
 func (v *viewer) checkEdit(ed edit) error {
 	switch {
-	case ed.op > ChangeIncrement:
-		return refuse(BadRequest, "%s: unknown kind of change", ed)
 	case ed.HasRange():
 		return refuse(UndefinedAttribute, "%s: a language range can be searched for, not stored", ed)
-	case ed.op == ChangeAdd && len(ed.values) == 0:
-		return refuse(BadRequest, "%s: an add needs a value", ed)
-	case ed.op == ChangeIncrement && len(ed.values) != 1:
-		return refuse(BadRequest, "%s: an increment needs exactly one value", ed)
 	case ed.op == ChangeIncrement && ed.Type.Syntax != integerSyntax:
 		return refuse(ConstraintViolation, "%s is not an integer, so it cannot be incremented", ed)
-	case ed.op != ChangeDelete && len(ed.values) > 1 && (ed.Type.SingleValue || isSecret(ed.Type)):
-		return refuse(ConstraintViolation, "%s takes one value", ed)
 	}
 	if guarded := guardedType(ed.Type); guarded != nil && ed.Description != plain(guarded) {
 		return refuse(Unwilling, "%s: %s takes no options and has no subtypes here", ed, guarded.Name)
@@ -86,10 +96,29 @@ func (v *viewer) checkEdit(ed edit) error {
 			}
 		}
 	}
-	if ed.op != ChangeDelete && len(ed.values) > 1 && len(v.normalSet(ed.Type, ed.values)) < len(ed.values) {
-		return refuse(ValueExists, "%s: a value is given twice", ed)
+	if ed.op != ChangeDelete && len(ed.values) > 1 && (ed.Type.SingleValue || isSecret(ed.Type)) {
+		return refuse(ConstraintViolation, "%s takes one value", ed)
 	}
 	return nil
+}
+
+// distinct returns an edit's values as they are stored, each once. Only a delete may repeat one.
+func (v *viewer) distinct(ed edit) ([]string, error) {
+	if len(ed.values) < 2 && ed.Type != attrClass {
+		return ed.values, nil
+	}
+	values, given := make([]string, 0, len(ed.values)), make(map[string]bool, len(ed.values))
+	for _, value := range ed.values {
+		if ed.Type == attrClass {
+			value = v.Schema().Class(value).Name
+		}
+		if normal := v.normal(ed.Type, value); !given[normal] {
+			values, given[normal] = append(values, value), true
+		} else if ed.op != ChangeDelete {
+			return nil, refuse(ValueExists, "%s: a value is given twice", ed)
+		}
+	}
+	return values, nil
 }
 
 // guardedType returns the attribute with rules of its own that t is, or is a
@@ -109,81 +138,6 @@ func (v *viewer) normalSet(t *schema.AttributeType, values []string) map[string]
 		set[v.normal(t, value)] = true
 	}
 	return set
-}
-
-// apply makes an edit on a clone or a new entry. Passwords go through setPassword.
-func (w *writer) apply(e *store.Entry, ed edit) error {
-	field := accountFields[ed.Type]
-	switch {
-	case field != nil && e.Kind != place.Account && ed.Type != attrUID && (ed.Type != attrSAM || e.Kind != place.Group):
-		return refuse(ClassViolation, "%s stands only on an account", ed)
-	case (viaOf(ed.Type) != 0 || ed.Type == attrGroupType) && e.Kind != place.Group:
-		return refuse(ClassViolation, "%s stands only on a group", ed)
-	case isSecret(ed.Type):
-		return nil
-	case viaOf(ed.Type) != 0:
-		return w.editMembers(e, ed)
-	case ed.Type.HoldsDN():
-		return w.editReferences(e, ed)
-	case field != nil && field.set != nil && e.Kind == place.Account:
-		return w.editField(e, field, ed)
-	}
-	values, err := w.editValues(attrOf(e, ed.Description).Values, ed)
-	e.Put(store.Attr{Description: ed.Description, Values: values})
-	return err
-}
-
-func attrOf(e *store.Entry, d schema.Description) store.Attr {
-	if i := slices.IndexFunc(e.Attrs, func(a store.Attr) bool { return a.Description == d }); i >= 0 {
-		return e.Attrs[i]
-	}
-	return store.Attr{Description: d}
-}
-
-func errNoAttribute(ed edit) error { return refuse(NoSuchAttribute, "the entry has no %s", ed) }
-func errNoValue(ed edit) error     { return refuse(NoSuchAttribute, "%s does not have that value", ed) }
-func errHasValue(ed edit) error    { return refuse(ValueExists, "%s has that value already", ed) }
-
-// editValues returns the values after an edit, and leaves current as it is.
-func (v *viewer) editValues(current []string, ed edit) ([]string, error) {
-	switch {
-	case ed.op == ChangeReplace, ed.op == ChangeAdd && len(current) == 0:
-		return ed.values, nil
-	case len(current) == 0:
-		return nil, errNoAttribute(ed)
-	case len(ed.values) == 0:
-		return nil, nil
-	case ed.op == ChangeIncrement:
-		return increment(current, ed.values[0]), nil
-	case ed.Type.Equality == nil:
-		return nil, refuse(InappropriateMatching, "%s has no equality rule: replace it as a whole", ed)
-	}
-	present := v.normalSet(ed.Type, current)
-	for _, value := range ed.values {
-		normal := v.normal(ed.Type, value)
-		if ed.op == ChangeAdd && present[normal] {
-			return nil, errHasValue(ed)
-		} else if ed.op == ChangeDelete && !present[normal] {
-			return nil, errNoValue(ed)
-		}
-		delete(present, normal)
-	}
-	if ed.op == ChangeAdd {
-		return slices.Concat(current, ed.values), nil
-	}
-	return slices.DeleteFunc(slices.Clone(current), func(value string) bool { return !present[v.normal(ed.Type, value)] }), nil
-}
-
-// increment takes values that have passed the integer syntax.
-func increment(values []string, by string) []string {
-	var step, n big.Int
-	step.SetString(by, 10)
-	sums := make([]string, len(values))
-	for i, value := range values {
-		n.SetString(value, 10)
-		sums[i] = n.Add(&n, &step).String()
-	}
-	return sums
 }
 
 func (ed edit) String() string { return ed.Description.String() }

@@ -3,6 +3,8 @@ package directory
 import (
 	"errors"
 	"fmt"
+
+	"example.com/ambit/internal/place"
 )
 
 // Fault is the kind of an Error. Each front end has one table from faults to its own codes.
@@ -35,6 +37,26 @@ const (
 	NotAllowedOnRDN
 	EntryExists
 	ClassChangeProhibited
+	AssertionFailed
+	VLVRangeError
+)
+
+// Reason tells a program more than a Fault does.
+type Reason string
+
+// The reasons.
+const (
+	AccountLocked      Reason = "locked"
+	AccountDisabled    Reason = "disabled"
+	AccountExpired     Reason = "expired"
+	PasswordExpired    Reason = "password-expired"
+	MustChangePassword Reason = "must-change"
+	PasswordTooShort   Reason = "too-short"
+	PasswordInHistory  Reason = "in-history"
+	Throttled          Reason = "throttled"
+	TooManySessions    Reason = "too-many-sessions"
+	Unsortable         Reason = "unsortable"
+	SessionEnded       Reason = "session-ended"
 )
 
 // Error is a refusal. Its text is safe to show to the caller: it holds no
@@ -44,6 +66,14 @@ type Error struct {
 	Message string
 	Matched string // with NoSuchEntry, the nearest entry that the caller sees
 	Rule    string // the policy rule that decided, if one did
+	Reason  Reason // if one of them applies
+
+	guessed place.ID // the account whose password was given wrongly
+}
+
+func (e *Error) because(reason Reason) *Error {
+	e.Reason = reason
+	return e
 }
 
 func (e *Error) Error() string { return e.Message }

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"strconv"
 
 	"example.com/ambit/directory/ad"
 	"example.com/ambit/directory/schema"
@@ -54,8 +53,9 @@ func Init(path, suffix, password string, opts Options) error {
 		return err
 	}
 	err = d.store.Update(context.Background(), func(tx *store.Tx) error {
-		d.newWriter(tx).plant(name, hash)
-		return nil
+		w := d.newWriter(tx)
+		w.plant(name, hash)
+		return w.record(event{Action: "init", Origin: d.Owner().origin, Target: w.mention(w.Entry(place.FirstID))})
 	})
 	if err = errors.Join(err, d.Close()); err != nil {
 		return errors.Join(err, os.RemoveAll(storePath(path)))
@@ -86,8 +86,8 @@ func (w *writer) plant(suffix schema.Name, passwordHash string) {
 	first.Set(attrUID, firstName)
 	first.Set(attrCN, "Administrator")
 	first.Set(builtin("sn"), "Administrator")
-	first.Set(attrPrivilege, policy.All.Names()...)
-	first.Set(attrLevel, strconv.Itoa(w.dir.policy.TopLevel))
+	w.grantAll(first)
+	knownPrivileges.Put(w.tx, "all", policy.All.Names())
 	w.replaceCredential(first, store.Secrets{Password: passwordHash})
 	w.create(first)
 }

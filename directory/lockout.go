@@ -1,6 +1,8 @@
 package directory
 
 import (
+	"hash/maphash"
+	"sync"
 	"time"
 
 	"example.com/ambit/directory/ad"
@@ -30,6 +32,49 @@ func (l Lockout) afterFailure(lock store.Lock, now time.Time) store.Lock {
 }
 
 func (v *viewer) lock(e *store.Entry) store.Lock { return v.dir.opts.Lockout.at(e.Lock, v.now) }
+
+// countFailure counts a wrong credential for an account, which may be nil, and reports whether that locked it.
+func (w *writer) countFailure(e *store.Entry) bool {
+	if e == nil || w.lock(e).At != 0 {
+		return false
+	}
+	e.Lock = w.dir.opts.Lockout.afterFailure(w.lock(e), w.now)
+	w.tx.Put(e)
+	if e.Lock.At != 0 {
+		w.dir.opts.Observer.LockedOut()
+	}
+	return e.Lock.At != 0
+}
+
+// phantoms are the locks of names that have no account. Without them, locking
+// a name would show that it exists.
+type phantoms struct {
+	mu    sync.Mutex
+	locks map[uint64]store.Lock
+}
+
+var phantomSeed = maphash.MakeSeed()
+
+func (p *phantoms) lock(name string, l Lockout, now time.Time) store.Lock {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return l.at(p.locks[maphash.String(phantomSeed, name)], now)
+}
+
+func (p *phantoms) fail(name string, l Lockout, now time.Time) {
+	lock := l.afterFailure(p.lock(name, l, now), now)
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.locks = remember(p.locks, maphash.String(phantomSeed, name), lock)
+}
+
+// lockOf returns the lock of the account in a bind, or of its name if e is nil.
+func (v *viewer) lockOf(a *attempt, e *store.Entry) store.Lock {
+	if e == nil {
+		return v.dir.phantoms.lock(a.NameKey, v.dir.opts.Lockout, v.now)
+	}
+	return v.lock(e)
+}
 
 // barred says why an account may not act at all, even on a connection that is bound already.
 func (v *viewer) barred(e *store.Entry) error {

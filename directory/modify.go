@@ -12,16 +12,17 @@ import (
 
 // Modify changes an entry: all of the changes are made, or none.
 func (d *Directory) Modify(ctx context.Context, c *Caller, req ModifyRequest) error {
-	password := passwordChange{caller: c}
-	return d.write(ctx, c, func(w *writer) error { return w.modify(req, &password) })
+	var password passwordChange
+	return d.write(ctx, c, "modify", func(w *writer) error { return w.modify(req, &password) })
 }
 
 func (w *writer) modify(req ModifyRequest, password *passwordChange) error {
-	name, err := w.Schema().ParseName(req.DN)
-	if err != nil {
-		return err
-	}
+	w.about(req.DN)
+	name, nameErr := w.Schema().ParseName(req.DN)
 	edits, err := w.parseChanges(req.Changes)
+	if nameErr != nil && (err == nil || FaultOf(err) != BadRequest) {
+		return nameErr
+	}
 	if err != nil {
 		return err
 	}
@@ -32,8 +33,12 @@ func (w *writer) modify(req ModifyRequest, password *passwordChange) error {
 	if err := w.authoriseEdits(old.Entry, edits); err != nil {
 		return err
 	}
+	if err := w.before(req.Conditions, old); err != nil {
+		return err
+	}
 	e := old.Clone()
 	for _, ed := range edits {
+		ed.permissive = req.Permissive
 		if err := w.apply(e, ed); err != nil {
 			return err
 		}
@@ -43,7 +48,12 @@ func (w *writer) modify(req ModifyRequest, password *passwordChange) error {
 			return err
 		}
 	}
-	return w.update(old.Entry, e)
+	w.noteEdits(e, edits)
+	if err := w.update(old.Entry, e); err != nil {
+		return err
+	}
+	w.after(req.Conditions, req.DN)
+	return nil
 }
 
 // authoriseEdits goes by the attributes that are named, whether or not their values would change.
@@ -74,6 +84,7 @@ func (w *writer) settleAccount(old, e *store.Entry, edits []edit, password *pass
 	}
 	if level, inherits := w.actor.InheritedLevel(before, w.target(e)); inherits {
 		e.Set(attrLevel, strconv.Itoa(level))
+		w.noteEdits(e, []edit{{op: ChangeAdd, Description: plain(attrLevel), values: e.Attr(attrLevel).Values}})
 	}
 	if err := refusal(w.actor.MayChangeRights(before, w.target(e))); err != nil {
 		return err

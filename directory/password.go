@@ -14,32 +14,36 @@ import (
 // passwordChange is a request's change of password. It outlives the attempts
 // of its write, to carry the hashing that is done between them.
 type passwordChange struct {
-	caller     *Caller
 	old, new   string // either may be empty
 	wrongFault Fault  // for an old password that is wrong
 
 	prepared bool
 	against  string // the stored hash that the preparation saw
 	hash     string
+
+	due, unchanged bool // the password has to be changed, and the new one is the same
 }
 
 // SetPassword sets an account's password, or replaces a service user's API key.
 // It returns the secret if it generated one.
 func (d *Directory) SetPassword(ctx context.Context, c *Caller, req PasswordRequest) (generated string, err error) {
-	change := passwordChange{caller: c, old: req.Old, new: req.New, wrongFault: Unwilling}
+	change := passwordChange{old: req.Old, new: req.New, wrongFault: Unwilling}
 	if req.New == "" {
 		change.new = d.opts.newPassword()
 	}
-	err = d.write(ctx, c, func(w *writer) (err error) {
+	err = d.write(ctx, c, "password", func(w *writer) (err error) {
+		w.event.Target = w.mention(w.resolveBindName(req.Account).account)
 		old, err := w.findAccount(req.Account)
 		if err != nil {
 			return err
 		}
 		e := old.Clone()
-		if isSet(e, attrServiceUser) {
+		if w.event.Target = w.mention(e); isSet(e, attrServiceUser) {
+			w.event.Action = "key"
 			generated, err = w.replaceKey(e, req)
 		} else if err = refusal(w.actor.MayWrite(w.target(e), policy.Password)); err == nil {
 			generated, err = change.new, w.setPassword(e, &change)
+			e.Secrets.MustChange = e.Secrets.MustChange || req.MustChange
 		}
 		w.put(e)
 		return err
@@ -79,7 +83,7 @@ func (w *writer) replaceKey(e *store.Entry, req PasswordRequest) (string, error)
 		return "", errChosenKey
 	}
 	if req.Old != "" && !credential.VerifyKey(e.Secrets.Key, req.Old) {
-		return "", refuse(Unwilling, "the old key is wrong")
+		return "", &Error{Fault: Unwilling, Message: "the old key is wrong", guessed: e.ID}
 	}
 	key, hash := credential.NewKey()
 	w.replaceCredential(e, store.Secrets{Key: hash})
@@ -159,24 +163,50 @@ func (w *writer) setPassword(e *store.Entry, p *passwordChange) error {
 			return err
 		}
 	}
-	secrets := e.Secrets
-	if !p.prepared || p.against != secrets.Password {
-		w.unprepared = func(ctx context.Context) error { return w.dir.preparePassword(ctx, secrets, p) }
+	secrets, own := e.Secrets, e.ID == w.self.ID
+	switch {
+	case p.old != "" && w.lock(e).At != 0:
+		return refuse(p.wrongFault, "the account is locked, so its old password is not checked").because(AccountLocked)
+	case !p.prepared || p.against != secrets.Password:
+		p.due = own && w.caller.mustChange.Load()
+		w.unprepared = func(ctx context.Context) error { return w.dir.preparePassword(ctx, e.ID, secrets, p) }
 		return nil
+	case p.unchanged:
+		return refuse(ConstraintViolation, "the new password must differ from the old").because(PasswordInHistory)
 	}
-	w.replaceCredential(e, store.Secrets{Password: p.hash, History: w.dir.opts.Passwords.remembered(secrets)})
-	if e.ID == w.self.ID {
-		w.committed = func() { p.caller.serial.Store(e.Secrets.Serial) }
+	rules := w.dir.opts.Passwords
+	w.replaceCredential(e, store.Secrets{
+		Password: p.hash, History: rules.remembered(secrets),
+		MustChange: rules.MustChangeAfterReset && !own && p.hash != "",
+	})
+	if own {
+		w.keepCaller(e.Secrets.Serial)
 	}
 	return nil
 }
 
-func (d *Directory) preparePassword(ctx context.Context, current store.Secrets, p *passwordChange) (err error) {
+// keepCaller lets the connection or session that changes its own password go on.
+func (w *writer) keepCaller(serial uint64) {
+	c := w.caller
+	w.event.Rule = string(policy.OwnCredential)
+	w.editConsoleSession(c, func(s *consoleSession) { s.Serial = serial })
+	w.committed = func() {
+		c.serial.Store(serial)
+		c.mustChange.Store(false)
+	}
+}
+
+func (d *Directory) preparePassword(ctx context.Context, account place.ID, current store.Secrets, p *passwordChange) (err error) {
 	if p.old != "" {
 		if right, err := d.opts.Hasher.Verify(ctx, current.Password, p.old); err != nil {
 			return err
 		} else if !right {
-			return refuse(p.wrongFault, "the old password is wrong")
+			return &Error{Fault: p.wrongFault, Message: "the old password is wrong", guessed: account}
+		}
+	}
+	if p.due && p.new != "" {
+		if p.unchanged, err = d.opts.Hasher.Verify(ctx, current.Password, p.new); err != nil {
+			return err
 		}
 	}
 	if p.hash = ""; p.new != "" {

@@ -6,6 +6,7 @@ import (
 	"time"
 	"unicode/utf8"
 
+	"example.com/ambit/directory/ad"
 	"example.com/ambit/directory/credential"
 	"example.com/ambit/directory/store"
 )
@@ -15,6 +16,8 @@ type PasswordPolicy struct {
 	MinLength int // in characters
 	History   int // how many passwords, the present one included, cannot be used again
 	MaxAge    time.Duration
+
+	MustChangeAfterReset bool // a password that someone else has set
 }
 
 func (o Options) checkPassword(password string) error {
@@ -24,7 +27,7 @@ func (o Options) checkPassword(password string) error {
 	case credential.LooksHashed(password):
 		return refuse(ConstraintViolation, "the password looks like a hash: send the password itself, and the server hashes it")
 	case utf8.RuneCountInString(password) < o.Passwords.MinLength:
-		return refuse(ConstraintViolation, "a password has at least %d characters", o.Passwords.MinLength)
+		return refuse(ConstraintViolation, "a password has at least %d characters", o.Passwords.MinLength).because(PasswordTooShort)
 	}
 	return nil
 }
@@ -54,8 +57,25 @@ func (o Options) checkHistory(ctx context.Context, current store.Secrets, passwo
 		if used, err := o.Hasher.Verify(ctx, hash, password); err != nil {
 			return err
 		} else if used {
-			return refuse(ConstraintViolation, "the password is one of the last %d", o.Passwords.History)
+			return refuse(ConstraintViolation, "the password is one of the last %d", o.Passwords.History).because(PasswordInHistory)
 		}
 	}
 	return nil
+}
+
+// passwordDue says why an account must change its password now, or else how long that has left, if it expires.
+func (v *viewer) passwordDue(e *store.Entry) (due *Error, left time.Duration) {
+	maxAge := v.dir.opts.Passwords.MaxAge
+	switch {
+	case e.Secrets.Password == "":
+		return nil, 0
+	case e.Secrets.MustChange:
+		return errMustChange, 0
+	case maxAge <= 0 || accountControl(e)&ad.PasswordNeverExpires != 0:
+		return nil, 0
+	}
+	if left = time.Unix(e.Secrets.ChangedAt, 0).Add(maxAge).Sub(v.now); left <= 0 {
+		return errPasswordExpired, 0
+	}
+	return nil, left
 }

@@ -2,12 +2,15 @@ package directory
 
 import (
 	"iter"
+	"strconv"
 	"strings"
+	"time"
 
 	"github.com/google/uuid"
 
 	"example.com/ambit/directory/ad"
 	"example.com/ambit/directory/filter"
+	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 )
@@ -72,10 +75,14 @@ func (m *matcher) sources(t *filter.Test) (sources []source, indexed bool) {
 		return nil, false
 	case m.item(t).byIdentity:
 		return m.referenceSources(t, m.item(t))
+	case (t.Op == filter.GreaterOrEqual || t.Op == filter.Equal) && changeMarks[typ] != nil:
+		return m.listed(changeMarks[typ](m.normal(typ, t.Value), t.Op == filter.GreaterOrEqual))
 	case isEquality(t):
 		return m.equalSources(t)
 	case t.Op != filter.Substrings || typ == attrMemberUID:
 		return nil, false
+	case typ == attrName:
+		return m.nameSources(m.PrefixTerm, t.Value)
 	case typ == attrSAM:
 		return m.listed(m.PrefixTerm(attrUID, t.Value))
 	case derivedByType[typ] == nil:
@@ -92,6 +99,8 @@ func (m *matcher) equalSources(t *filter.Test) ([]source, bool) {
 	switch typ := t.Attribute.Type; {
 	case typ == attrSAM:
 		return m.listed(m.EqualTerm(attrUID, t.Value))
+	case typ == attrName:
+		return m.nameSources(m.EqualTerm, t.Value)
 	case typ == attrUPN:
 		explicit, ok := m.EqualTerm(attrUPN, t.Value)
 		// The normal form, since it may have an @ where the value has a look-alike.
@@ -116,6 +125,33 @@ func (m *matcher) equalSources(t *filter.Test) ([]source, bool) {
 		return m.listed(m.EqualTerm(typ, t.Value))
 	}
 	return nil, false
+}
+
+func (v *viewer) nameSources(term func(*schema.AttributeType, string) (store.Term, bool), value string) (sources []source, indexed bool) {
+	for _, t := range store.NameAttributes {
+		listed, ok := term(t, value)
+		if !ok {
+			return nil, false
+		}
+		sources = append(sources, v.Lookup(listed))
+	}
+	return sources, true
+}
+
+// changeMarks are the attributes by which clients ask what has changed.
+var changeMarks = map[*schema.AttributeType]func(normal string, onwards bool) (store.Term, bool){
+	builtin("modifyTimestamp"): timeTerm,
+	builtin("whenChanged"):     timeTerm,
+	builtin("uSNChanged"): func(normal string, onwards bool) (store.Term, bool) {
+		sequence, err := strconv.ParseUint(normal, 10, 64)
+		return store.SequenceTerm(sequence, onwards), err == nil
+	},
+}
+
+func timeTerm(normal string, onwards bool) (store.Term, bool) {
+	const seconds = "20060102150405"
+	at, err := time.Parse(seconds, normal[:min(len(normal), len(seconds))])
+	return store.TimeTerm(at.Unix(), onwards), err == nil
 }
 
 func (m *matcher) referenceSources(t *filter.Test, it *item) ([]source, bool) {

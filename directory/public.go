@@ -10,7 +10,13 @@ import (
 	"example.com/ambit/internal/place"
 )
 
-const subschemaDN = "cn=Subschema"
+const (
+	subschemaDN = "cn=Subschema"
+
+	// By these, tools decide to use Active Directory's attributes and rules.
+	capabilityActiveDirectory = "1.2.840.113556.1.4.800"
+	functionalLevel2008R2     = "4"
+)
 
 // publicEntry returns the root DSE or the subschema entry, which need no bind, or nil for any other name.
 func (v *viewer) publicEntry(name schema.Name, scope Scope, frontEnd []Attribute) *store.Entry {
@@ -28,6 +34,15 @@ func (v *viewer) rootDSE(frontEnd []Attribute) *store.Entry {
 	e.Set(attrClass, "top")
 	e.Set(builtin("namingContexts"), suffix)
 	e.Set(builtin("subschemaSubentry"), subschemaDN)
+	e.Set(builtin("defaultNamingContext"), suffix)
+	e.Set(builtin("rootDomainNamingContext"), suffix)
+	e.Set(builtin("supportedCapabilities"), capabilityActiveDirectory)
+	e.Set(builtin("highestCommittedUSN"), decimal(int64(v.Sequence())))
+	e.Set(builtin("currentTime"), adTimestamp(v.now.Unix()))
+	e.Set(builtin("isSynchronized"), ldapTrue)
+	for _, level := range []string{"domainFunctionality", "forestFunctionality", "domainControllerFunctionality"} {
+		e.Set(builtin(level), functionalLevel2008R2)
+	}
 	for _, a := range frontEnd {
 		if t := v.Schema().Attribute(a.Name); t != nil {
 			e.Set(t, a.Values...)

@@ -29,14 +29,22 @@ func (d *Directory) inspect(ctx context.Context, look func(*viewer) error) error
 	return translate(err)
 }
 
-// read runs look on the latest version as the caller sees it.
-func (d *Directory) read(ctx context.Context, c *Caller, look func(*viewer) error) error {
-	return d.inspect(ctx, func(v *viewer) error {
+// read runs look on the latest version as the caller sees it. The action names it in the audit log.
+func (d *Directory) read(ctx context.Context, c *Caller, action string, look func(*viewer) error) error {
+	return d.auditRead(ctx, c, action, "", d.inspect(ctx, func(v *viewer) error {
 		if err := v.admitReader(c); err != nil {
 			return err
 		}
 		return look(v)
-	})
+	}))
+}
+
+// auditRead records a read that was refused for want of rights, and returns err.
+func (d *Directory) auditRead(ctx context.Context, c *Caller, action, name string, err error) error {
+	if err == nil || FaultOf(err) != Denied && FaultOf(err) != NotBound {
+		return err
+	}
+	return d.recordRefusal(ctx, c, event{Action: action, Name: clip(name)}, err)
 }
 
 func (v *viewer) admitReader(c *Caller) error {
@@ -46,12 +54,15 @@ func (v *viewer) admitReader(c *Caller) error {
 	// With no write since the last request, the rights cannot have changed.
 	s := c.last.Load()
 	if s == nil || s.sequence != v.Sequence() {
-		if s = v.standingOf(c.account); v.Err() != nil {
+		if s = v.standingFrom(v.Entry(c.account)); v.Err() != nil {
 			return v.Err()
 		}
 		c.last.Store(s)
 	}
-	return v.admit(c, s)
+	if err := v.admit(c, s); err != nil || !c.mustChange.Load() {
+		return err
+	}
+	return errChangeFirst
 }
 
 var verdictFaults = map[policy.Verdict]Fault{

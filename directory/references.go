@@ -12,17 +12,19 @@ import (
 
 // resolve returns the entries that an edit's DN values name.
 func (w *writer) resolve(ed edit) ([]place.ID, error) {
-	ids := make([]place.ID, len(ed.values))
+	ids := make([]place.ID, 0, len(ed.values))
 	for i, value := range ed.values {
 		switch e := w.named(value); {
 		case e == nil && ed.op == ChangeDelete:
-			return nil, errNoValue(ed)
+			if err := errNoValue(ed); err != nil {
+				return nil, err
+			}
 		case e == nil:
 			return nil, refuse(ConstraintViolation, "%s: value %d names no entry", ed, i+1)
 		case ed.Type == attrDomainScope && e.Kind != place.Domain && ed.op != ChangeDelete:
 			return nil, refuse(ConstraintViolation, "%s: value %d is not a domain", ed, i+1)
 		default:
-			ids[i] = e.ID
+			ids = append(ids, e.ID)
 		}
 	}
 	return ids, nil
@@ -38,7 +40,7 @@ func (w *writer) editReferences(e *store.Entry, ed edit) error {
 		_, exists := w.Locate(id)
 		return !exists
 	})
-	if clears := ed.op == ChangeDelete && len(ids) == 0; clears || ed.op == ChangeReplace {
+	if clears := ed.op == ChangeDelete && len(ed.values) == 0; clears || ed.op == ChangeReplace {
 		had := len(refs)
 		if refs = slices.DeleteFunc(refs, func(id place.ID) bool { return w.follow(id) != nil }); clears && had == len(refs) {
 			return errNoAttribute(ed)
@@ -47,13 +49,16 @@ func (w *writer) editReferences(e *store.Entry, ed edit) error {
 	for _, id := range ids {
 		switch i := slices.Index(refs, id); {
 		case ed.op == ChangeDelete && i < 0:
-			return errNoValue(ed)
+			err = errNoValue(ed)
 		case ed.op == ChangeDelete:
 			refs = slices.Delete(refs, i, i+1)
 		case i >= 0:
-			return errHasValue(ed)
+			err = errHasValue(ed)
 		default:
 			refs = append(refs, id)
+		}
+		if err != nil {
+			return err
 		}
 	}
 	attr.Refs = refs
@@ -75,14 +80,17 @@ func (w *writer) editMembers(group *store.Entry, ed edit) error {
 	}
 	for _, id := range ids {
 		if ed.op == ChangeDelete && !w.tx.Unlink(edge, id) {
-			return errNoValue(ed)
+			err = errNoValue(ed)
+		} else if ed.op != ChangeDelete && !w.tx.Link(edge, id) && ed.op == ChangeAdd {
+			err = errHasValue(ed)
 		}
-		if ed.op != ChangeDelete && !w.tx.Link(edge, id) && ed.op == ChangeAdd {
-			return errHasValue(ed)
+		if err != nil {
+			return err
 		}
 	}
 	if len(texts) > 0 {
-		texts, err = w.editValues(group.Attr(ed.Type).Values, edit{ed.op, ed.Description, texts})
+		ed.values = texts
+		texts, err = w.editValues(group.Attr(ed.Type).Values, ed)
 		group.Set(ed.Type, texts...)
 	}
 	return err
@@ -146,7 +154,7 @@ func (w *writer) adoptMemberUID(account *store.Entry) {
 		if group == nil || w.Above(group).Domain() != w.Above(account).Domain() {
 			continue
 		}
-		rest, err := w.editValues(group.Attr(attrMemberUID).Values, edit{ChangeDelete, plain(attrMemberUID), []string{uid}})
+		rest, err := w.editValues(group.Attr(attrMemberUID).Values, edit{op: ChangeDelete, Description: plain(attrMemberUID), values: []string{uid}})
 		if err == nil {
 			group.Set(attrMemberUID, rest...)
 			w.tx.Put(group)

@@ -13,10 +13,11 @@ import (
 
 // Rename renames or moves an entry with all that is below it. References follow.
 func (d *Directory) Rename(ctx context.Context, c *Caller, req RenameRequest) error {
-	return d.write(ctx, c, func(w *writer) error { return w.rename(req) })
+	return d.write(ctx, c, "rename", func(w *writer) error { return w.rename(req) })
 }
 
 func (w *writer) rename(req RenameRequest) error {
+	w.about(req.DN)
 	name, rdn, parentName, err := w.parseRename(req)
 	if err != nil {
 		return err
@@ -37,7 +38,14 @@ func (w *writer) rename(req RenameRequest) error {
 	if err := w.authoriseRename(old.Entry, parent, rdn); err != nil {
 		return err
 	}
-	return w.relocate(old.Entry, parent, rdn, req.DeleteOldRDN)
+	if err := w.before(req.Conditions, old); err != nil {
+		return err
+	}
+	if err := w.relocate(old.Entry, parent, rdn, req.DeleteOldRDN); err != nil {
+		return err
+	}
+	w.after(req.Conditions, w.event.Became.Text)
+	return nil
 }
 
 func (v *viewer) parseRename(req RenameRequest) (name schema.Name, rdn schema.RDN, parent schema.Name, err error) {
@@ -48,10 +56,22 @@ func (v *viewer) parseRename(req RenameRequest) (name schema.Name, rdn schema.RD
 	if err != nil || len(newRDN) != 1 {
 		return nil, rdn, nil, refuse(InvalidDN, "the new RDN is not one valid RDN")
 	}
-	if req.NewParent != "" {
-		parent, err = v.Schema().ParseName(req.NewParent)
+	if rdn = newRDN[0]; req.NewParent != "" {
+		if parent, err = v.Schema().ParseName(req.NewParent); err != nil {
+			return nil, rdn, nil, err
+		}
 	}
-	return name, newRDN[0], parent, err
+	if slices.ContainsFunc(rdn.AVAs, func(ava schema.AVA) bool { return ava.Type.Equality == nil }) {
+		return nil, rdn, nil, refuse(NamingViolation, "an attribute with no equality rule cannot name an entry")
+	}
+	if moved := slices.Concat(newRDN, parent); parent != nil && (isBelow(moved, name) || isBelow(name, moved)) {
+		return nil, rdn, nil, refuse(Unwilling, "an entry cannot be moved above or below itself")
+	}
+	return name, rdn, parent, nil
+}
+
+func isBelow(name, above schema.Name) bool {
+	return len(name) > len(above) && name[len(name)-len(above):].Key() == above.Key()
 }
 
 func (w *writer) authoriseRename(e, parent *store.Entry, rdn schema.RDN) error {
@@ -77,9 +97,6 @@ func (w *writer) authoriseRename(e, parent *store.Entry, rdn schema.RDN) error {
 	if err := refusal(w.actor.MayMove(target, to)); err != nil {
 		return err
 	}
-	if parent.ID == e.ID || to.Has(e.ID) {
-		return refuse(Unwilling, "an entry cannot be moved below itself")
-	}
 	return w.authoriseBelow(e, func(t policy.Target) policy.Decision {
 		return w.actor.MayMoveAlong(t, slices.Concat(to, t.Above[len(target.Above):]))
 	})
@@ -100,6 +117,9 @@ func (w *writer) authoriseBelow(container *store.Entry, decide func(policy.Targe
 
 // relocate gives an entry its new name and parent, if the result is a valid tree.
 func (w *writer) relocate(old, parent *store.Entry, rdn schema.RDN, deleteOldRDN bool) error {
+	if w.within(parent).Has(old.ID) {
+		return refuse(Unwilling, "an entry cannot be moved below itself")
+	}
 	if err := checkParent(old.Kind, parent); err != nil {
 		return err
 	}
@@ -121,6 +141,7 @@ func (w *writer) relocate(old, parent *store.Entry, rdn schema.RDN, deleteOldRDN
 			return err
 		}
 	}
+	w.event.Became = w.mention(e)
 	return w.update(old, e)
 }
 

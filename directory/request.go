@@ -21,8 +21,8 @@ type Entry struct {
 
 // Origin says where a request comes from.
 type Origin struct {
-	Address  netip.Addr
-	Protocol string // such as "ldap"
+	Address  netip.Addr `json:"address,omitzero"`
+	Protocol string     `json:"protocol,omitempty"` // such as "ldap"
 }
 
 // BindRequest presents a password or an API key. Name is a DN, uid@domain, a
@@ -31,7 +31,24 @@ type BindRequest struct {
 	Name     string
 	Password string
 	Origin   Origin
+
+	Credential CredentialKind
+	// With these, a password that must be changed, or has expired too, gives a
+	// Caller that can do nothing but change it.
+	AcceptMustChange, AcceptExpired bool
+
+	console bool
 }
+
+// CredentialKind narrows what a bind accepts. The other kind fails as a wrong password does.
+type CredentialKind uint8
+
+// The kinds of credential.
+const (
+	AnyCredential CredentialKind = iota
+	PasswordOnly
+	KeyOnly
+)
 
 // Identity describes a caller with its effective rights.
 type Identity struct {
@@ -66,6 +83,10 @@ type SearchRequest struct {
 	PageSize int     // 0 returns everything at once
 	After    *Cursor // where the page before ended
 
+	Sort      []SortKey
+	Window    *Window        // needs Sort
+	Assertion *filter.Filter // must match the base
+
 	// RootDSE holds the front end's own attributes of the root DSE, such as supportedControl.
 	RootDSE []Attribute
 }
@@ -75,12 +96,14 @@ type CompareRequest struct {
 	DN        string
 	Attribute string
 	Value     string
+	Assertion *filter.Filter // must match the entry
 }
 
 // AddRequest creates an entry.
 type AddRequest struct {
 	DN         string
 	Attributes []Attribute
+	Conditions
 }
 
 // ChangeOp is what a Change does to its attribute.
@@ -104,11 +127,16 @@ type Change struct {
 type ModifyRequest struct {
 	DN      string
 	Changes []Change
+	// Permissive makes it no error to add a value that is there, or to delete one that is not.
+	Permissive bool
+	Conditions
 }
 
-// DeleteRequest removes an entry that has no children.
+// DeleteRequest removes an entry.
 type DeleteRequest struct {
-	DN string
+	DN      string
+	Subtree bool // with all below it
+	Conditions
 }
 
 // RenameRequest renames or moves an entry with all that is below it.
@@ -117,6 +145,7 @@ type RenameRequest struct {
 	NewRDN       string
 	DeleteOldRDN bool
 	NewParent    string // empty keeps the parent
+	Conditions
 }
 
 // PasswordRequest sets a password, or replaces a service user's API key.
@@ -124,4 +153,6 @@ type PasswordRequest struct {
 	Account string // a bind name; empty means the caller
 	Old     string // checked when given
 	New     string // empty has the directory generate the password or key
+
+	MustChange bool // the account has to choose another before it can bind
 }

@@ -11,11 +11,13 @@ import (
 // checkEvery is how many entries a search looks at between checks of its time limit and context.
 const checkEvery = 16
 
-// Cursor marks where a page of a search ended. It holds no resources and never changes.
+// Cursor marks where a page of a search ended. It needs no closing and never changes.
 type Cursor struct {
 	after position
 	sent  int
 	scan  bool // no index was of use
+
+	sorted []store.Location // what is left of a sorted search
 }
 
 var errPageFull = errors.New("the page is full")
@@ -57,14 +59,28 @@ func (d *Directory) Search(ctx context.Context, c *Caller, req SearchRequest, em
 		}
 		return err
 	})
-	return next, err
+	return next, d.auditRead(ctx, c, "search", req.Base, err)
 }
 
 func (s *search) run(ctx context.Context, base seen) error {
-	if s.req.After != nil {
+	if err := s.assert(s.req.Assertion, base); err != nil {
+		return err
+	}
+	switch {
+	case len(s.req.Sort) > 0:
+		return s.runSorted(ctx, base)
+	case s.req.Window != nil:
+		return refuse(BadRequest, "a window needs a sorted search")
+	case s.req.After != nil:
 		s.cursor = *s.req.After
-	} else if s.req.Scope == ScopeBase || s.req.Scope == ScopeSubtree {
-		if err := s.offer(base.Entry); err != nil {
+	}
+	return s.visit(ctx, base, s.offer)
+}
+
+// visit passes on the entries after the cursor that may match.
+func (s *search) visit(ctx context.Context, base seen, each func(*store.Entry) error) error {
+	if s.req.After == nil && (s.req.Scope == ScopeBase || s.req.Scope == ScopeSubtree) {
+		if err := each(base.Entry); err != nil {
 			return err
 		}
 	}
@@ -83,7 +99,7 @@ func (s *search) run(ctx context.Context, base seen) error {
 		if err := s.checkLimits(ctx); err != nil {
 			return err
 		}
-		if err := s.offer(e); err != nil {
+		if err := each(e); err != nil {
 			return err
 		}
 	}
@@ -100,11 +116,16 @@ func (s *search) checkLimits(ctx context.Context) error {
 	return ctx.Err()
 }
 
+func (s *search) match(e *store.Entry) (seen, bool) {
+	found, ok := s.see(e)
+	return found, ok && s.matcher.matches(found)
+}
+
 // offer sends an entry if the viewer sees it and it matches. Limits count only those.
 func (s *search) offer(e *store.Entry) error {
-	found, ok := s.see(e)
+	found, ok := s.match(e)
 	switch {
-	case !ok || !s.matcher.matches(found):
+	case !ok:
 		return nil
 	case s.req.SizeLimit > 0 && s.cursor.sent >= s.req.SizeLimit:
 		return refuse(SizeLimitExceeded, "more than %d entries match", s.req.SizeLimit)

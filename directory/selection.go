@@ -12,6 +12,7 @@ type selection struct {
 	*viewer
 	lists     listing // withStar, withPlus
 	names     []schema.Description
+	ranges    map[schema.Description]valueRange
 	typesOnly bool
 	derived   []*derived
 
@@ -34,10 +35,7 @@ func (v *viewer) newSelection(attributes []string, typesOnly bool) *selection {
 			s.lists |= withPlus
 		case "1.1":
 		default:
-			if d, err := v.Schema().Describe(name); err == nil && !slices.Contains(s.names, d) {
-				s.names = append(s.names, d)
-				anyDerived = anyDerived || derivedByType[d.Type] != nil
-			}
+			anyDerived = derivedByType[s.addName(name)] != nil || anyDerived
 		}
 	}
 	if anyDerived || s.lists != 0 {
@@ -48,6 +46,25 @@ func (v *viewer) newSelection(attributes []string, typesOnly bool) *selection {
 		}
 	}
 	return s
+}
+
+// addName returns the type that it has added, or nil.
+func (s *selection) addName(name string) *schema.AttributeType {
+	name, slice, ranged := cutRange(name)
+	d, err := s.Schema().Describe(name)
+	if err != nil {
+		return nil
+	}
+	if !slices.Contains(s.names, d) {
+		s.names = append(s.names, d)
+	}
+	if ranged {
+		if s.ranges == nil {
+			s.ranges = map[schema.Description]valueRange{}
+		}
+		s.ranges[d] = slice
+	}
+	return d.Type
 }
 
 // includes reports whether asking for one description brings another.
@@ -105,11 +122,15 @@ func (s *selection) addAppended(d schema.Description, grown []string) {
 }
 
 func (s *selection) add(d schema.Description, values []string) {
+	option := ""
+	if slice, ranged := s.ranges[d]; ranged {
+		values, option = slice.of(values)
+	}
 	if len(values) == 0 {
 		return
 	}
 	if s.typesOnly {
 		values = nil
 	}
-	s.out.Attributes = append(s.out.Attributes, Attribute{Name: d.String(), Values: values})
+	s.out.Attributes = append(s.out.Attributes, Attribute{Name: d.String() + option, Values: values})
 }

@@ -8,6 +8,7 @@ import (
 
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
+	"example.com/ambit/policy"
 )
 
 // maxWriteAttempts bounds the retries of a write whose account keeps changing while its password is hashed.
@@ -16,8 +17,10 @@ const maxWriteAttempts = 4
 // writer is a viewer over a transaction.
 type writer struct {
 	*viewer
-	tx    *store.Tx
-	stamp store.Stamp
+	tx     *store.Tx
+	caller *Caller
+	stamp  store.Stamp
+	event  event // the audit record, which the operation fills in
 
 	// unprepared is slow work that the write needs and the store's writer must
 	// not wait for. The write is then taken back, and run again after the work.
@@ -35,43 +38,68 @@ func (d *Directory) newWriter(tx *store.Tx) *writer {
 	}
 }
 
-// write runs op in the store's writer with the rights that the caller has there.
-func (d *Directory) write(ctx context.Context, c *Caller, op func(*writer) error) error {
-	err := translate(d.attemptWrite(ctx, c, op))
-	if refused, ok := errors.AsType[*Error](err); ok && refused.Rule != "" {
-		d.opts.Observer.Denied(refused.Rule)
+// write runs op in the store's writer with the rights that the caller has
+// there. Its audit record, named by action, is committed with it.
+func (d *Directory) write(ctx context.Context, c *Caller, action string, op func(*writer) error) error {
+	w, err := d.attemptWrite(ctx, c, action, op)
+	if err == nil {
+		return nil
 	}
-	return err
+	ev := event{Action: action}
+	if w != nil {
+		ev = w.event
+	}
+	return d.recordRefusal(ctx, c, ev, translate(err))
 }
 
-func (d *Directory) attemptWrite(ctx context.Context, c *Caller, op func(*writer) error) error {
+func (d *Directory) attemptWrite(ctx context.Context, c *Caller, action string, op func(*writer) error) (w *writer, err error) {
 	if c == nil {
-		return errAnonymous
+		return nil, errAnonymous
 	}
 	for range maxWriteAttempts {
-		var w *writer
-		err := d.store.Update(ctx, func(tx *store.Tx) error {
+		err = d.store.Update(ctx, func(tx *store.Tx) error {
 			w = d.newWriter(tx)
-			w.stamp.By = c.account
-			if err := w.admit(c, w.standingOf(c.account)); err != nil {
-				return err
-			}
-			if err := op(w); err != nil || w.unprepared == nil {
-				return err
-			}
-			return errUnprepared
+			w.event.Action = action
+			return w.run(c, op)
 		})
 		if err == nil && w.committed != nil {
 			w.committed()
 		}
 		if !errors.Is(err, errUnprepared) {
-			return err
+			return w, err
 		}
 		if err := w.unprepared(ctx); err != nil {
-			return err
+			return w, err
 		}
 	}
-	return refuse(Busy, "the account keeps changing: try again")
+	return w, refuse(Busy, "the account keeps changing: try again")
+}
+
+// enter makes the writer act as the caller.
+func (w *writer) enter(c *Caller) error {
+	if err := w.admit(c, w.standingFrom(w.Entry(c.account))); err != nil {
+		return err
+	}
+	w.caller, w.stamp.By = c, c.account
+	w.event.Origin, w.event.Actor, w.event.Rule = c.origin, w.mention(w.self), string(policy.Granted)
+	if c.mustChange.Load() {
+		// As an account with no rights it can change its password, and nothing else.
+		w.actor = w.actor.WithoutRights()
+	}
+	return nil
+}
+
+func (w *writer) run(c *Caller, op func(*writer) error) error {
+	if err := w.enter(c); err != nil {
+		return err
+	}
+	if err := op(w); err != nil {
+		return err
+	}
+	if w.unprepared != nil {
+		return errUnprepared
+	}
+	return w.record(w.event)
 }
 
 func (w *writer) newEntry(kind place.Kind, parent place.ID, rdn string) *store.Entry {

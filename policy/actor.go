@@ -118,6 +118,9 @@ func (p Policy) Actor(account Target) *Actor {
 	return a
 }
 
+// WithoutRights returns the actor as an ordinary user.
+func (a *Actor) WithoutRights() *Actor { return &Actor{Account: a.Account, policy: a.policy} }
+
 // InScope reports whether the container at the end of path is in the actor's scope.
 func (a *Actor) InScope(path place.Path) bool {
 	return slices.ContainsFunc(a.Scope, func(root place.Path) bool { return path.Has(root[len(root)-1]) })
@@ -150,5 +153,5 @@ func (a *Actor) needs(p Privileges) Decision {
 	if missing := p &^ a.Privileges; missing != 0 {
 		return Decision{rule: rulePrivilege, about: missing}
 	}
-	return allow(ruleGranted)
+	return allow(Granted)
 }

@@ -16,10 +16,14 @@ const (
 // Rule names the rule that decided. The set is fixed, so a name can label a metric.
 type Rule string
 
+// The rules that allow.
+const (
+	Granted       Rule = "privilege-and-scope"
+	OwnCredential Rule = "own-credential"
+)
+
 const (
 	ruleDefault          Rule = "default-deny"
-	ruleGranted          Rule = "privilege-and-scope"
-	ruleOwnCredential    Rule = "own-credential"
 	ruleValid            Rule = "valid"
 	rulePrivilege        Rule = "missing-privilege"
 	ruleScope            Rule = "out-of-scope"
@@ -42,8 +46,8 @@ const (
 
 var reasons = map[Rule]string{
 	ruleDefault:          "no rule allows this",
-	ruleGranted:          "the privilege is held and the entry is in scope",
-	ruleOwnCredential:    "every account may change its own credential",
+	Granted:              "the privilege is held and the entry is in scope",
+	OwnCredential:        "every account may change its own credential",
 	ruleValid:            "the result is a valid state",
 	rulePrivilege:        "a privilege is missing",
 	ruleScope:            "this place is outside your scope",
@@ -100,7 +104,7 @@ func denyIf(broken bool, rule Rule) Decision {
 	if broken {
 		return deny(rule)
 	}
-	return allow(ruleGranted)
+	return allow(Granted)
 }
 
 // every combines decisions: the first refusal stands, and no decision at all denies.

@@ -35,7 +35,7 @@ func (a *Actor) Sees(t Target, groups Memberships) Sight {
 		if a.leadsToOwnPlace(t.ID) || groups.AnyBelow(t.ID) {
 			return Bare
 		}
-	case a.needs(privilegesFor(t.Kind).view).Allowed() && a.reaches(t) && !a.isOutrankedBy(t):
+	case a.Oversees(t):
 		return Full
 	case t.Kind == place.Group && groups.Has(t.ID):
 		return Full

@@ -26,9 +26,7 @@ func privilegesFor(kind place.Kind) kindPrivileges {
 }
 
 // MayDoAll reports whether no entry can be beyond the actor, so that a subtree need not be gone through.
-func (a *Actor) MayDoAll() bool {
-	return a.Privileges == All && a.Level == a.policy.TopLevel && a.InScope(place.Path{place.SuffixID})
-}
+func (a *Actor) MayDoAll() bool { return a.Privileges == All && a.SeesAll() }
 
 // MayCreate decides on a new entry in the container at the end of parent.
 func (a *Actor) MayCreate(kind place.Kind, parent place.Path) Decision {
@@ -52,6 +50,11 @@ func (a *Actor) MayMove(t Target, parent place.Path) Decision {
 // actor may not see that entry, so every refusal reads the same.
 func (a *Actor) MayMoveAlong(t Target, parent place.Path) Decision {
 	return denyIf(!a.MayMove(t, parent).Allowed(), ruleSubtree)
+}
+
+// MayDeleteAlong is MayMoveAlong for a container that is being deleted.
+func (a *Actor) MayDeleteAlong(t Target) Decision {
+	return denyIf(!a.MayDelete(t).Allowed(), ruleSubtree)
 }
 
 // MayRenameAbove decides on an entry inside a container that is being renamed.

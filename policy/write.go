@@ -28,7 +28,7 @@ func (a *Actor) MayWrite(t Target, aspect Aspect) Decision {
 		return Decision{}
 	}
 	if (aspect == Password || aspect == Key) && t.ID == a.Account.ID {
-		return allow(ruleOwnCredential)
+		return allow(OwnCredential)
 	}
 	switch aspect {
 	case General:

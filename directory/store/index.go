@@ -1,6 +1,7 @@
 package store
 
 import (
+	"encoding/binary"
 	"iter"
 	"slices"
 	"strings"
@@ -17,12 +18,15 @@ var (
 	attrUID   = schema.Builtin().Attribute("uid")
 	attrCN    = schema.Builtin().Attribute("cn")
 	attrSAM   = schema.Builtin().Attribute("sAMAccountName")
+	attrName  = schema.Builtin().Attribute("name")
+	attrUSN   = schema.Builtin().Attribute("uSNChanged")
+	attrTime  = schema.Builtin().Attribute("modifyTimestamp")
 	attrUUID  = schema.Builtin().Attribute("entryUUID")
 )
 
 // usualIndexes are always kept. The list is part of the format.
 var usualIndexes = strings.Fields(`objectClass uid cn sn givenName displayName mail userPrincipalName objectSid
-	uidNumber gidNumber memberUid employeeNumber manager ambitPrivilege`)
+	uidNumber gidNumber memberUid employeeNumber manager ambitPrivilege name`)
 
 // commonClasses are left out of the class index: nearly every entry has them, so a scan is as quick.
 var commonClasses = func() map[*schema.ObjectClass]bool {
@@ -38,10 +42,26 @@ type Term struct {
 	attribute *schema.AttributeType
 	value     string
 	prefix    bool
+	onwards   bool // all values from this one on
 }
 
 // UUIDTerm finds the entry with a UUID.
 func UUIDTerm(uuid [16]byte) Term { return Term{attribute: attrUUID, value: string(uuid[:])} }
+
+// SequenceTerm finds the entries that were last changed by a write or, with onwards, by a later one.
+func SequenceTerm(sequence uint64, onwards bool) Term {
+	return Term{attribute: attrUSN, value: string(binary.BigEndian.AppendUint64(nil, sequence)), onwards: onwards}
+}
+
+// TimeTerm is SequenceTerm for a time in Unix seconds.
+func TimeTerm(unix int64, onwards bool) Term {
+	return Term{attribute: attrTime, value: string(binary.BigEndian.AppendUint64(nil, uint64(max(unix, 0)))), onwards: onwards}
+}
+
+// NameAttributes are those to look up for a filter on name, which holds only what the others do not.
+var NameAttributes = []*schema.AttributeType{
+	attrName, attrUID, attrCN, schema.Builtin().Attribute("sn"), schema.Builtin().Attribute("givenName"),
+}
 
 // ReferenceTerm finds the entries whose attribute refers to id, if that attribute is indexed.
 func (v *View) ReferenceTerm(t *schema.AttributeType, id place.ID) (Term, bool) {
@@ -78,7 +98,12 @@ func (t Term) key() []byte {
 // Lookup yields where the entries under a term lie. It may yield others too, and one more than once.
 func (v *View) Lookup(t Term) iter.Seq[Location] {
 	return func(yield func(Location) bool) {
-		for key := range v.keys(t.key()) {
+		start := t.key()
+		prefix := start
+		if t.onwards {
+			prefix = Term{attribute: t.attribute, prefix: true}.key()
+		}
+		for key := range v.scan(prefix, start) {
 			if !yield(lastLocation(key)) {
 				return
 			}
@@ -98,10 +123,17 @@ func (v *View) indexKeys(e *Entry) []string {
 		}
 	}
 	add(UUIDTerm(e.UUID), true)
+	add(SequenceTerm(e.Modified.Sequence, false), true)
+	add(TimeTerm(e.Modified.At, false), true)
+	if !strings.HasPrefix(e.RDN, "uid=") && !strings.HasPrefix(e.RDN, "cn=") {
+		if name, err := v.Schema().ParseName(e.RDN); err == nil {
+			add(v.EqualTerm(attrName, name[0].AVAs[0].Value))
+		}
+	}
 	for _, a := range e.Attrs {
 		// A filter on a type matches its subtypes too.
 		for t := a.Type; t != nil; t = t.Sup {
-			if !v.catalog.indexed[t] {
+			if !v.catalog.indexed[t] || t == attrName && slices.ContainsFunc(NameAttributes[1:], a.Type.Is) {
 				continue
 			}
 			for _, id := range a.Refs {

@@ -21,7 +21,8 @@ const (
 // in full. The list is part of the format: never reorder or extend it.
 var shortNames = strings.Fields(`objectClass uid cn sn givenName displayName mail description ou dc title
 	telephoneNumber mobile employeeNumber departmentNumber l manager uidNumber gidNumber homeDirectory loginShell
-	memberUid userPrincipalName sAMAccountName objectSid entryUUID ambitPrivilege ambitLevel ambitDisabled`)
+	memberUid userPrincipalName sAMAccountName objectSid entryUUID ambitPrivilege ambitLevel ambitDisabled
+	name uSNChanged modifyTimestamp`)
 
 var shortDescriptions, shortCodes = func() ([]schema.Description, map[schema.Description]int) {
 	list, codes := []schema.Description{{}}, map[schema.Description]int{}

@@ -49,6 +49,9 @@ func (tx *Tx) NewID() place.ID {
 	return tx.lastID
 }
 
+// ReserveIDs keeps NewID from returning last or any ID below it.
+func (tx *Tx) ReserveIDs(last place.ID) { tx.lastID = max(tx.lastID, last) }
+
 // NewSequence returns the next write number.
 func (tx *Tx) NewSequence() uint64 {
 	tx.sequence++

@@ -1,0 +1,115 @@
+package directory
+
+import (
+	"math/big"
+	"slices"
+
+	"example.com/ambit/directory/schema"
+	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/place"
+)
+
+// apply makes an edit on a clone or a new entry. Passwords go through setPassword.
+func (w *writer) apply(e *store.Entry, ed edit) error {
+	field := accountFields[ed.Type]
+	switch {
+	case isSecret(ed.Type) && e.Kind != place.Account:
+		return refuse(ClassViolation, "only an account has a password")
+	case isMisplaced(e.Kind, ed.Type):
+		// Kept as text until conform refuses it, since a later edit may take it away.
+	case isSecret(ed.Type):
+		return nil
+	case viaOf(ed.Type) != 0:
+		return w.editMembers(e, ed)
+	case ed.Type.HoldsDN():
+		return w.editReferences(e, ed)
+	case field != nil && field.set != nil && e.Kind == place.Account:
+		return w.editField(e, field, ed)
+	}
+	values, err := w.editValues(attrOf(e, ed.Description).Values, ed)
+	e.Put(store.Attr{Description: ed.Description, Values: values})
+	return err
+}
+
+// isMisplaced reports whether an attribute belongs to accounts or groups alone, whatever an entry's classes allow.
+func isMisplaced(kind place.Kind, t *schema.AttributeType) bool {
+	if viaOf(t) != 0 || t == attrGroupType {
+		return kind != place.Group
+	}
+	return kind != place.Account && accountFields[t] != nil && t != attrUID && (t != attrSAM || kind != place.Group)
+}
+
+func attrOf(e *store.Entry, d schema.Description) store.Attr {
+	if i := slices.IndexFunc(e.Attrs, func(a store.Attr) bool { return a.Description == d }); i >= 0 {
+		return e.Attrs[i]
+	}
+	return store.Attr{Description: d}
+}
+
+func errNoAttribute(ed edit) error {
+	return ed.unlessPermissive(refuse(NoSuchAttribute, "the entry has no %s", ed))
+}
+
+func errNoValue(ed edit) error {
+	return ed.unlessPermissive(refuse(NoSuchAttribute, "%s does not have that value", ed))
+}
+
+func errHasValue(ed edit) error {
+	return ed.unlessPermissive(refuse(ValueExists, "%s has that value already", ed))
+}
+
+func (ed edit) unlessPermissive(err error) error {
+	if ed.permissive && ed.op != ChangeIncrement {
+		return nil
+	}
+	return err
+}
+
+// editValues returns the values after an edit, and leaves current as it is.
+func (v *viewer) editValues(current []string, ed edit) ([]string, error) {
+	switch {
+	case ed.op == ChangeReplace, ed.op == ChangeAdd && len(current) == 0:
+		return ed.values, nil
+	case ed.op != ChangeIncrement && len(ed.values) > 0 && ed.Type.Equality == nil:
+		return nil, refuse(InappropriateMatching, "%s has no equality rule: replace it as a whole", ed)
+	case len(current) == 0:
+		return nil, errNoAttribute(ed)
+	case len(ed.values) == 0:
+		return nil, nil
+	case ed.op == ChangeIncrement:
+		return increment(current, ed.values[0]), nil
+	}
+	present, values := v.normalSet(ed.Type, current), slices.Clone(current)
+	for _, value := range ed.values {
+		var err error
+		switch normal := v.normal(ed.Type, value); {
+		case ed.op == ChangeAdd && present[normal]:
+			err = errHasValue(ed)
+		case ed.op == ChangeAdd:
+			values = append(values, value)
+		case present[normal]:
+			delete(present, normal)
+		default:
+			err = errNoValue(ed)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	if ed.op == ChangeDelete {
+		values = slices.DeleteFunc(values, func(value string) bool { return !present[v.normal(ed.Type, value)] })
+	}
+	return values, nil
+}
+
+// increment takes values that have passed the integer syntax.
+func increment(values []string, by string) []string {
+	var step, n big.Int
+	step.SetString(by, 10)
+	sums := make([]string, len(values))
+	for i, value := range values {
+		n.SetString(value, 10)
+		sums[i] = n.Add(&n, &step).String()
+	}
+	return sums
+}

@@ -1,0 +1,191 @@
+package directory
+
+import (
+	"context"
+	"encoding/hex"
+	"encoding/json"
+	"fmt"
+	"strings"
+	"time"
+
+	"example.com/ambit/directory/store"
+	"example.com/ambit/policy"
+)
+
+// AuditRecord is a record of the audit log, as far as its reader may see it.
+type AuditRecord struct {
+	Number   uint64        `json:"number"`
+	Time     time.Time     `json:"time"`
+	Action   string        `json:"action"`
+	Outcome  string        `json:"outcome"`
+	Actor    string        `json:"actor,omitempty"`
+	Address  string        `json:"address,omitempty"`
+	Protocol string        `json:"protocol,omitempty"`
+	Target   string        `json:"target,omitempty"`
+	NewName  string        `json:"newName,omitempty"`
+	Changes  []AuditChange `json:"changes,omitempty"`
+	Rule     string        `json:"rule,omitempty"`
+	Message  string        `json:"message,omitempty"`
+	Hash     string        `json:"hash,omitempty"` // only for a reader who sees everything
+}
+
+// AuditChange is one change of an AuditRecord. It never holds a secret.
+type AuditChange struct {
+	Op        string   `json:"op"`
+	Attribute string   `json:"attribute"`
+	Values    []string `json:"values,omitempty"`
+	Cut       bool     `json:"cut,omitempty"` // there were more values
+}
+
+// AuditQuery selects audit records. A zero field selects all.
+type AuditQuery struct {
+	Since, Until    time.Time
+	Action, Outcome string
+	Actor, Target   string // text in the DN, in any letter case
+	Limit           int
+
+	OldestFirst bool
+	After       uint64 // the number of the last record of the page before
+}
+
+// Audit passes the records that the caller may see to emit, by default newest first.
+func (d *Directory) Audit(ctx context.Context, c *Caller, q AuditQuery, emit func(AuditRecord) error) error {
+	return d.read(ctx, c, "audit", func(v *viewer) error {
+		if err := refusal(v.actor.May(policy.ViewAudit)); err != nil {
+			return err
+		}
+		sent := 0
+		for number := range q.numbers(v.View) {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+			ev, hash, err := v.storedEvent(number)
+			if err != nil {
+				return err
+			}
+			if r, ok := v.showEvent(ev, number, hash); ok && q.selects(r) {
+				if err := emit(r); err != nil {
+					return err
+				}
+				if sent++; sent == q.Limit {
+					break
+				}
+			}
+		}
+		return nil
+	})
+}
+
+func (q AuditQuery) numbers(v *store.View) func(yield func(uint64) bool) {
+	return func(yield func(uint64) bool) {
+		first, last := v.LogRange()
+		if q.OldestFirst {
+			for n := max(first, q.After+1); n <= last && yield(n); n++ {
+				continue
+			}
+			return
+		}
+		if q.After > 0 {
+			last = min(last, q.After-1)
+		}
+		for n := last; n >= first && yield(n); n-- {
+			continue
+		}
+	}
+}
+
+func (q AuditQuery) selects(r AuditRecord) bool {
+	has := func(text, part string) bool { return strings.Contains(strings.ToLower(text), strings.ToLower(part)) }
+	return !r.Time.Before(q.Since) && (q.Until.IsZero() || r.Time.Before(q.Until)) &&
+		(q.Action == "" || q.Action == r.Action) && (q.Outcome == "" || q.Outcome == r.Outcome) &&
+		has(r.Actor, q.Actor) && (has(r.Target, q.Target) || has(r.NewName, q.Target))
+}
+
+func (v *viewer) storedEvent(number uint64) (ev event, hash []byte, err error) {
+	stored, _ := v.LogRecord(number)
+	if err := json.Unmarshal(stored.Data, &ev); err != nil {
+		return ev, nil, fmt.Errorf("audit record %d is missing or damaged: %w", number, err)
+	}
+	return ev, stored.Hash[:], nil
+}
+
+// sawAndSees reports whether the viewer sees an entry both as it was and, if it is still there, as it is.
+func (v *viewer) sawAndSees(m *mention) bool {
+	if v.actor.Sees(m.target(), (*memberships)(v)) == policy.Unseen {
+		return false
+	}
+	_, exists := v.Locate(m.ID)
+	return !exists || v.follow(m.ID) != nil
+}
+
+func (v *viewer) oversees(m *mention) bool {
+	if !v.actor.Oversees(m.target()) {
+		return false
+	}
+	e := v.Entry(m.ID)
+	return e == nil || v.actor.Oversees(v.target(e))
+}
+
+func (v *viewer) showEvent(ev event, number uint64, hash []byte) (AuditRecord, bool) {
+	r := AuditRecord{
+		Number: number, Time: time.UnixMilli(ev.At).UTC(), Action: ev.Action, Outcome: ev.Outcome,
+		Target: ev.Name, Rule: ev.Rule, Message: ev.Message,
+	}
+	seesAll := v.actor.SeesAll()
+	if seesAll {
+		r.Hash = hex.EncodeToString(hash)
+	} else if ev.Sweeping || ev.Target == nil || !v.oversees(ev.Target) || ev.Became != nil && !v.oversees(ev.Became) {
+		return r, false
+	}
+	if ev.Target != nil {
+		r.Target = ev.Target.Text
+	}
+	if ev.Became != nil {
+		r.NewName = ev.Became.Text
+	}
+	if ev.Actor == nil || v.sawAndSees(ev.Actor) {
+		if r.Protocol = ev.Origin.Protocol; ev.Origin.Address.IsValid() {
+			r.Address = ev.Origin.Address.String()
+		}
+		if ev.Actor != nil {
+			r.Actor = ev.Actor.Text
+		}
+	}
+	for _, change := range ev.Changes {
+		shown := AuditChange{Op: change.Op, Attribute: change.Attribute, Values: change.Values, Cut: change.Cut && seesAll}
+		for i := range change.Entries {
+			if v.sawAndSees(&change.Entries[i]) {
+				shown.Values = append(shown.Values, change.Entries[i].Text)
+			}
+		}
+		if len(shown.Values) > 0 || len(change.Entries) == 0 {
+			r.Changes = append(r.Changes, shown)
+		}
+	}
+	return r, true
+}
+
+// AuditChain describes the audit log. Kept elsewhere, Hash later shows that the log was not rewritten.
+type AuditChain struct {
+	First uint64 `json:"first"`
+	Last  uint64 `json:"last"`
+	Hash  string `json:"hash"` // of the last record
+}
+
+// VerifyAudit follows the hash chain. If that is broken, the error names the record.
+func (d *Directory) VerifyAudit(ctx context.Context, c *Caller) (chain AuditChain, err error) {
+	err = d.read(ctx, c, "audit", func(v *viewer) error {
+		if err := refusal(v.actor.MayVerifyAudit()); err != nil {
+			return err
+		}
+		chain.First, chain.Last = v.LogRange()
+		if last, ok := v.LogRecord(chain.Last); ok {
+			chain.Hash = hex.EncodeToString(last.Hash[:])
+		}
+		if err := v.VerifyLog(ctx); err != nil && ctx.Err() == nil {
+			return refuse(ConstraintViolation, "%v", err)
+		}
+		return ctx.Err()
+	})
+	return chain, err
+}

@@ -1,0 +1,45 @@
+package directory
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"example.com/ambit/directory/store"
+)
+
+// pruneBatch is how many audit records one write removes, so that other writes get their turn.
+const pruneBatch = 2000
+
+// Maintain removes what has had its time. A server calls it every minute or so.
+func (d *Directory) Maintain(ctx context.Context) error {
+	return errors.Join(d.pruneAudit(ctx), d.pruneSessions(ctx))
+}
+
+func (d *Directory) pruneAudit(ctx context.Context) error {
+	if d.opts.AuditRetention <= 0 {
+		return nil
+	}
+	for more := true; more; {
+		err := d.store.Update(ctx, func(tx *store.Tx) error {
+			w := d.newWriter(tx)
+			cutoff := w.now.Add(-d.opts.AuditRetention).UnixMilli()
+			for range pruneBatch {
+				first, last := tx.LogRange()
+				if more = first <= last; !more {
+					return nil
+				}
+				ev, _, err := w.storedEvent(first)
+				if more = ev.At < cutoff; err != nil || !more {
+					return err
+				}
+				tx.PruneLog()
+			}
+			return nil
+		})
+		if err != nil {
+			return fmt.Errorf("removing old audit records: %w", err)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,68 @@
+package directory
+
+import (
+	"context"
+	"strconv"
+
+	"example.com/ambit/directory/dn"
+	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/place"
+	"example.com/ambit/policy"
+)
+
+// Rescue is for whoever holds the files and can no longer sign in. With no name
+// it resets the first administrator's password and lock. With a uid it makes,
+// or repairs, that account of the master domain, with all privileges and the
+// top level. It returns the account's DN.
+func (d *Directory) Rescue(ctx context.Context, uid, password string) (account string, err error) {
+	if err := d.opts.checkPassword(password); err != nil {
+		return "", err
+	}
+	hash, err := d.opts.Hasher.Hash(ctx, password)
+	if err != nil {
+		return "", translate(err)
+	}
+	err = d.write(ctx, d.Owner(), "rescue", func(w *writer) error {
+		old, err := w.rescueAccount(uid)
+		if err != nil {
+			return err
+		}
+		e := old.Clone()
+		w.grantAll(e)
+		e.Set(attrDisabled)
+		e.Set(attrControl)
+		e.Set(attrExpires)
+		e.Set(attrServiceUser)
+		e.Lock = store.Lock{}
+		w.replaceCredential(e, store.Secrets{Password: hash})
+		w.put(e)
+		w.event.Target, w.event.Message = w.mention(e), "new password, unlocked, all privileges and the top level"
+		account = w.DN(e)
+		return nil
+	})
+	return account, err
+}
+
+func (w *writer) rescueAccount(uid string) (*store.Entry, error) {
+	if uid == "" {
+		return w.Entry(place.FirstID), nil
+	}
+	if e := w.accountIn(place.MasterID, uid); e != nil && e.Parent != place.MasterID {
+		return nil, refuse(ConstraintViolation, "%s is in an OU, where it cannot hold all privileges: choose another name", w.DN(e))
+	} else if e != nil {
+		return e, nil
+	}
+	err := w.add(AddRequest{
+		DN: "uid=" + dn.Escape(uid) + "," + w.Container(place.MasterID).DN,
+		Attributes: []Attribute{
+			{attrClass.Name, []string{"top", "person", "organizationalPerson", "inetOrgPerson"}},
+			{"cn", []string{uid}}, {"sn", []string{uid}},
+		},
+	}, &passwordChange{})
+	return w.accountIn(place.MasterID, uid), err
+}
+
+func (w *writer) grantAll(e *store.Entry) {
+	e.Set(attrPrivilege, policy.All.Names()...)
+	e.Set(attrLevel, strconv.Itoa(w.dir.policy.TopLevel))
+}

@@ -1,0 +1,165 @@
+package directory
+
+import (
+	"crypto/rand"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/place"
+)
+
+// SessionLimits bound one pool of sessions. A zero field sets no limit.
+type SessionLimits struct {
+	MaxConcurrent int           `json:"maxConcurrent"`
+	MaxLength     time.Duration `json:"maxLength"`
+	IdleTimeout   time.Duration `json:"idleTimeout"`
+}
+
+func (l SessionLimits) haveEnded(started, used, now time.Time) bool {
+	return l.MaxLength > 0 && now.Sub(started) >= l.MaxLength || l.IdleTimeout > 0 && now.Sub(used) >= l.IdleTimeout
+}
+
+// Sessions gives the limits of the two pools of administrators' sessions.
+type Sessions struct {
+	Interactive, Service SessionLimits
+}
+
+// sessionSettings holds, under "interactive", limits that replace those of the options.
+var sessionSettings = store.Collection[SessionLimits]{Name: "session-limits"}
+
+const (
+	poolInteractive = "interactive"
+	poolService     = "service"
+)
+
+func poolOf(account *store.Entry) string {
+	if isSet(account, attrServiceUser) {
+		return poolService
+	}
+	return poolInteractive
+}
+
+func (v *viewer) sessionLimits(pool string) SessionLimits {
+	if pool == poolService {
+		return v.dir.opts.Sessions.Service
+	}
+	if limits, ok := sessionSettings.Get(v.View, pool); ok {
+		return limits
+	}
+	return v.dir.opts.Sessions.Interactive
+}
+
+// session is an administrator's bind. It lives in memory, as its connection does.
+type session struct {
+	id      string
+	pool    string
+	account place.ID
+	serial  *atomic.Uint64
+	origin  Origin
+	started time.Time
+	used    atomic.Int64 // Unix nanoseconds
+	ended   atomic.Bool
+}
+
+func (s *session) lastUsed() time.Time { return time.Unix(0, s.used.Load()) }
+
+// liveSessions are the sessions in memory, by pool and ID.
+type liveSessions struct {
+	mu    sync.Mutex
+	pools map[string]map[string]*session
+}
+
+func (l *liveSessions) end(s *session) {
+	s.ended.Store(true)
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	delete(l.pools[s.pool], s.id)
+}
+
+// add puts a session in its pool if that has fewer than room, or room is negative.
+func (l *liveSessions) add(s *session, room int) bool {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if room >= 0 && len(l.pools[s.pool]) >= room {
+		return false
+	}
+	if l.pools == nil {
+		l.pools = map[string]map[string]*session{poolInteractive: {}, poolService: {}}
+	}
+	l.pools[s.pool][s.id] = s
+	return true
+}
+
+func (l *liveSessions) list(pool string) []*session {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	list := make([]*session, 0, len(l.pools[pool]))
+	for _, s := range l.pools[pool] {
+		list = append(list, s)
+	}
+	return list
+}
+
+// sessionsIn ends the sessions of a pool that are over, and returns the others.
+func (v *viewer) sessionsIn(pool string) (live []*session) {
+	limits := v.sessionLimits(pool)
+	for _, s := range v.dir.sessions.list(pool) {
+		if limits.haveEnded(s.started, s.lastUsed(), v.now) {
+			v.dir.sessions.end(s)
+		} else if v.holds(v.Entry(s.account), s.serial.Load()) {
+			live = append(live, s)
+		}
+	}
+	return live
+}
+
+var (
+	errSessionEnded = &Error{Fault: NotBound, Reason: SessionEnded, Message: "the session has ended: sign in again"}
+	errPoolFull     = &Error{Fault: LimitExceeded, Reason: TooManySessions, Message: "there are too many sessions of administrators: try again later"}
+)
+
+// keepSession holds a caller to its session's limits. It begins the session of
+// an administrator that has none, which may have been an ordinary user at its bind.
+func (v *viewer) keepSession(c *Caller, s *standing) error {
+	current := c.session.Load()
+	switch {
+	case c.owner:
+		return nil
+	case c.token != "":
+		return v.keepConsoleSession(c, s)
+	case current == nil && !s.actor.Account.IsAdministrator():
+		return nil
+	case current == nil:
+		return v.beginSession(c, s)
+	case current.ended.Load() || s.limits.haveEnded(current.started, current.lastUsed(), v.now):
+		v.dir.sessions.end(current)
+		return errSessionEnded
+	}
+	current.used.Store(v.now.UnixNano())
+	return nil
+}
+
+func (v *viewer) beginSession(c *Caller, s *standing) error {
+	fresh := &session{id: rand.Text(), pool: poolOf(s.self), account: c.account, serial: &c.serial, origin: c.origin, started: v.now}
+	fresh.used.Store(v.now.UnixNano())
+	room := -1
+	if s.limits.MaxConcurrent > 0 {
+		room = s.limits.MaxConcurrent
+		if fresh.pool == poolInteractive {
+			room = max(0, room-len(v.consoleSessions()))
+		}
+	}
+	if !v.dir.sessions.add(fresh, room) {
+		// Sessions that are over are cleared only now, and those whose credential is gone take no room.
+		live := len(v.sessionsIn(fresh.pool))
+		if !v.dir.sessions.add(fresh, room+len(v.dir.sessions.list(fresh.pool))-live) {
+			return errPoolFull
+		}
+	}
+	if !c.session.CompareAndSwap(nil, fresh) {
+		v.dir.sessions.end(fresh) // another request on the connection was first
+	}
+	return nil
+}

@@ -1,0 +1,140 @@
+package directory
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/place"
+	"example.com/ambit/policy"
+)
+
+// Session describes a live session of an administrator.
+type Session struct {
+	ID       string    `json:"id"` // names it to EndSession, and is no credential
+	Account  string    `json:"account"`
+	Pool     string    `json:"pool"`
+	Protocol string    `json:"protocol"`
+	Address  string    `json:"address,omitempty"`
+	Started  time.Time `json:"started"`
+	LastUsed time.Time `json:"lastUsed"`
+	Own      bool      `json:"own"` // the one that asks
+}
+
+// openSession is a Session with what is needed to judge and to end it.
+type openSession struct {
+	Session
+	account place.ID
+	live    *session // nil for a stored one
+}
+
+func (v *viewer) openSessions() (all []openSession) {
+	add := func(id, pool string, account place.ID, origin Origin, started, used time.Time, live *session) {
+		s := Session{ID: id, Pool: pool, Protocol: origin.Protocol, Started: started.UTC(), LastUsed: used.UTC()}
+		if origin.Address.IsValid() {
+			s.Address = origin.Address.String()
+		}
+		all = append(all, openSession{s, account, live})
+	}
+	for _, pool := range []string{poolInteractive, poolService} {
+		for _, s := range v.sessionsIn(pool) {
+			add(s.id, pool, s.account, s.origin, s.started, s.lastUsed(), s)
+		}
+	}
+	for name, s := range v.consoleSessions() {
+		add(name, poolInteractive, s.Account, s.Origin, s.Started, s.Used, nil)
+	}
+	return all
+}
+
+// Sessions lists the live sessions of the accounts that the caller sees, newest first.
+func (d *Directory) Sessions(ctx context.Context, c *Caller) (list []Session, err error) {
+	err = d.read(ctx, c, "sessions", func(v *viewer) error {
+		if err := refusal(v.actor.May(policy.ManageSessions)); err != nil {
+			return err
+		}
+		for _, s := range v.openSessions() {
+			if account := v.follow(s.account); account != nil {
+				s.Account = v.DN(account)
+				s.Own = s.live != nil && s.live == c.session.Load() || c.token != "" && s.ID == sessionName(c.token)
+				list = append(list, s.Session)
+			}
+		}
+		return nil
+	})
+	slices.SortFunc(list, func(a, b Session) int { return b.Started.Compare(a.Started) })
+	return list, err
+}
+
+// EndSession ends a session that Sessions listed.
+func (d *Directory) EndSession(ctx context.Context, c *Caller, id string) error {
+	return d.write(ctx, c, "end-session", func(w *writer) error {
+		if err := refusal(w.actor.May(policy.ManageSessions)); err != nil {
+			return err
+		}
+		for _, s := range w.openSessions() {
+			if s.ID != id || w.follow(s.account) == nil {
+				continue
+			}
+			w.event.Target = w.mention(w.follow(s.account))
+			if s.live != nil {
+				w.committed = func() { d.sessions.end(s.live) }
+			} else {
+				consoleSessions.Delete(w.tx, id)
+			}
+			return nil
+		}
+		return refuse(NoSuchEntry, "no such session")
+	})
+}
+
+// SessionCounts returns the number of live sessions in each pool.
+func (d *Directory) SessionCounts() map[string]int {
+	counts := map[string]int{poolInteractive: 0, poolService: 0}
+	_ = d.inspect(context.Background(), func(v *viewer) error { // a closed directory has none
+		for _, s := range v.openSessions() {
+			counts[s.Pool]++
+		}
+		return nil
+	})
+	return counts
+}
+
+// SessionSettings returns the limits of the interactive pool.
+func (d *Directory) SessionSettings(ctx context.Context, c *Caller) (limits SessionLimits, err error) {
+	err = d.read(ctx, c, "settings", func(v *viewer) error {
+		if err = refusal(v.actor.May(policy.ManageSettings)); err == nil {
+			limits = v.sessionLimits(poolInteractive)
+		}
+		return err
+	})
+	return limits, err
+}
+
+// SetSessionSettings replaces the configured limits of the interactive pool. Nil goes back to them.
+func (d *Directory) SetSessionSettings(ctx context.Context, c *Caller, limits *SessionLimits) error {
+	return d.write(ctx, c, "settings", func(w *writer) error {
+		w.event.Target = w.mention(w.Container(place.SuffixID).Entry)
+		if err := refusal(w.actor.May(policy.ManageSettings)); err != nil {
+			return err
+		}
+		return setSessionLimits(w.tx, &w.event, limits)
+	})
+}
+
+func setSessionLimits(tx *store.Tx, ev *event, limits *SessionLimits) error {
+	switch {
+	case limits == nil:
+		sessionSettings.Delete(tx, poolInteractive)
+		ev.Message = "interactive sessions as configured"
+	case limits.MaxConcurrent < 1 || limits.MaxLength < time.Minute || limits.IdleTimeout < time.Minute:
+		// Less would shut out whoever must put it right.
+		return refuse(ConstraintViolation, "allow at least one session, and at least a minute for its length and its idle time")
+	default:
+		sessionSettings.Put(tx, poolInteractive, *limits)
+		ev.Message = fmt.Sprintf("interactive sessions: at most %d, for %s, idle for %s", limits.MaxConcurrent, limits.MaxLength, limits.IdleTimeout)
+	}
+	return nil
+}

@@ -1,0 +1,210 @@
+package directory
+
+import (
+	"context"
+	"slices"
+
+	"example.com/ambit/directory/schema"
+	"example.com/ambit/directory/store"
+)
+
+// A sorted search holds a key and a location for every match.
+const (
+	maxSortEntries  = 250_000
+	maxSortKeys     = 8
+	maxSortKeyBytes = 256
+)
+
+// SortKey is one criterion of a sorted search. Entries without the attribute come last.
+type SortKey struct {
+	Attribute string
+	Rule      string // an ordering rule; empty takes the attribute's own order
+	Reverse   bool
+}
+
+// Window asks for a slice of a sorted search, as the virtual list view does.
+type Window struct {
+	Before, After int // entries on either side of the target
+
+	// The target is the first entry at or after From if ByValue is set. Otherwise it is at
+	// Offset, from 1, in a list that the client believes to have Count entries, or 0 for the true number.
+	ByValue       bool
+	From          string
+	Offset, Count int
+
+	// Search fills these in.
+	Position, Total int
+}
+
+type sortKey struct {
+	SortKey
+	order     schema.Order
+	attribute schema.Description
+	selection *selection
+}
+
+// sortRow is a match. A key that the entry lacks is nil.
+type sortRow struct {
+	at   store.Location
+	keys []*string
+}
+
+func (v *viewer) sortKeys(keys []SortKey) ([]sortKey, error) {
+	if len(keys) > maxSortKeys {
+		return nil, refuse(Unwilling, "a search is sorted by at most %d keys", maxSortKeys).because(Unsortable)
+	}
+	resolved := make([]sortKey, len(keys))
+	for i, key := range keys {
+		d, err := v.Schema().Describe(key.Attribute)
+		if err != nil {
+			return nil, refuse(NoSuchAttribute, "cannot sort: %v", err).because(Unsortable)
+		}
+		rule := v.Schema().Rule(key.Rule)
+		order, ok := v.Schema().Order(d.Type, rule)
+		if !ok || rule == nil && key.Rule != "" {
+			return nil, refuse(InappropriateMatching, "%s cannot be sorted by that rule", d).because(Unsortable)
+		}
+		resolved[i] = sortKey{key, order, d, v.newSelection([]string{d.String()}, false)}
+	}
+	return resolved, nil
+}
+
+// of returns the value that places an entry. It comes from the entry as the caller would get it.
+func (k *sortKey) of(e seen) (first *string) {
+	attributes := k.selection.render(e).Attributes
+	// Where the attribute itself has values, those of its subtypes do not count.
+	if i := slices.IndexFunc(attributes, func(a Attribute) bool { return a.Name == k.attribute.String() }); i >= 0 {
+		attributes = attributes[i : i+1]
+	}
+	for _, a := range attributes {
+		for _, value := range a.Values {
+			if key, ok := k.key(value); ok && (first == nil || k.compare(key, first) < 0) {
+				first = key
+			}
+		}
+	}
+	return first
+}
+
+func (k *sortKey) key(value string) (*string, bool) {
+	key, ok := k.order.Key(value)
+	// A copy, or the key would keep its whole entry in memory.
+	return new(string([]byte(key[:min(len(key), maxSortKeyBytes)]))), ok
+}
+
+func (k *sortKey) compare(a, b *string) (order int) {
+	switch {
+	case a != nil && b != nil:
+		order = k.order.Compare(*a, *b)
+	case a != nil:
+		order = -1
+	case b != nil:
+		order = 1
+	}
+	if k.Reverse {
+		return -order
+	}
+	return order
+}
+
+// runSorted answers from a list of all matches. Later pages keep its order, and look at each entry afresh.
+func (s *search) runSorted(ctx context.Context, base seen) error {
+	if s.req.After != nil {
+		s.cursor = *s.req.After
+	} else if err := s.list(ctx, base); err != nil {
+		return err
+	}
+	for ; len(s.cursor.sorted) > 0; s.cursor.sorted = s.cursor.sorted[1:] {
+		if err := s.checkLimits(ctx); err != nil {
+			return err
+		}
+		e := s.At(s.cursor.sorted[0])
+		if e == nil || e.ID != base.ID && !s.Above(e).Has(base.ID) {
+			continue
+		}
+		if err := s.offer(e); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *search) list(ctx context.Context, base seen) error {
+	keys, err := s.sortKeys(s.req.Sort)
+	if err != nil {
+		return err
+	}
+	var rows []sortRow
+	err = s.visit(ctx, base, func(e *store.Entry) error {
+		found, ok := s.match(e)
+		if !ok {
+			return nil
+		}
+		if len(rows) == maxSortEntries {
+			return refuse(LimitExceeded, "at most %d entries can be sorted: narrow the search", maxSortEntries).because(Unsortable)
+		}
+		row := sortRow{e.Location(), make([]*string, len(keys))}
+		for i := range keys {
+			row.keys[i] = keys[i].of(found)
+		}
+		rows = append(rows, row)
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	slices.SortStableFunc(rows, func(a, b sortRow) (order int) {
+		for i := 0; i < len(keys) && order == 0; i++ {
+			order = keys[i].compare(a.keys[i], b.keys[i])
+		}
+		return order
+	})
+	if w := s.req.Window; w != nil {
+		if rows, err = w.cut(rows, &keys[0]); err != nil {
+			return err
+		}
+	}
+	s.cursor.sorted = make([]store.Location, len(rows))
+	for i, row := range rows {
+		s.cursor.sorted[i] = row.at
+	}
+	return nil
+}
+
+func (w *Window) cut(rows []sortRow, first *sortKey) ([]sortRow, error) {
+	w.Total = len(rows)
+	target, err := w.target(rows, first)
+	if err != nil {
+		return nil, err
+	}
+	if w.Position = target + 1; len(rows) == 0 {
+		w.Position = 0
+	}
+	end := len(rows)
+	if w.After < end-target {
+		end = target + w.After + 1
+	}
+	return rows[max(0, target-w.Before):end], nil
+}
+
+// target returns the index of the target entry, which is len(rows) for one past the end.
+func (w *Window) target(rows []sortRow, first *sortKey) (int, error) {
+	switch {
+	case w.ByValue:
+		from, ok := first.key(w.From)
+		if !ok {
+			return 0, refuse(InappropriateMatching, "the value does not fit %s", first.attribute)
+		}
+		i, _ := slices.BinarySearchFunc(rows, from, func(row sortRow, from *string) int { return first.compare(row.keys[0], from) })
+		return i, nil
+	case w.Before < 0 || w.After < 0 || w.Offset < 0 || w.Count < 0 || w.Count > 0 && (w.Offset == 0 || w.Offset > w.Count):
+		return 0, refuse(VLVRangeError, "the offset lies outside the list")
+	case w.Offset == 1:
+		return 0, nil
+	case w.Offset == w.Count:
+		return max(0, len(rows)-1), nil
+	case w.Count == 0:
+		return min(w.Offset-1, len(rows)), nil
+	}
+	return max(0, (len(rows)*w.Offset+w.Count/2)/w.Count-1), nil
+}

@@ -1,0 +1,91 @@
+package directory
+
+import (
+	"net/netip"
+	"slices"
+	"sync"
+	"time"
+)
+
+// maxTracked bounds each table that strangers can fill.
+const maxTracked = 1 << 16
+
+// Throttle limits the failed binds from one address, whatever names they try.
+type Throttle struct {
+	Failures int // in a window; 0 sets no limit
+	Window   time.Duration
+	Exempt   []netip.Prefix
+}
+
+// tally counts events by source address in fixed windows.
+type tally struct {
+	Throttle
+
+	mu      sync.Mutex
+	windows map[netip.Addr]window
+}
+
+type window struct {
+	ends  time.Time
+	count int
+}
+
+// network treats an IPv6 /64 as one address, since a single host usually has it all.
+func network(address netip.Addr) netip.Addr {
+	if address = address.Unmap(); address.Is6() {
+		prefix, _ := address.WithZone("").Prefix(64)
+		return prefix.Addr()
+	}
+	return address
+}
+
+func (t *tally) applies(address netip.Addr) bool {
+	return t.Failures > 0 && !slices.ContainsFunc(t.Exempt, func(p netip.Prefix) bool { return p.Contains(address.Unmap()) })
+}
+
+// exhausted reports whether an address has reached the limit.
+func (t *tally) exhausted(address netip.Addr, now time.Time) bool {
+	if !t.applies(address) {
+		return false
+	}
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	w := t.windows[network(address)]
+	return now.Before(w.ends) && w.count >= t.Failures
+}
+
+// add counts an event, and returns how many the window has.
+func (t *tally) add(address netip.Addr, now time.Time) int {
+	if !t.applies(address) {
+		return 0
+	}
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	w := t.windows[network(address)]
+	if !now.Before(w.ends) {
+		w = window{ends: now.Add(t.Window)}
+	}
+	w.count++
+	t.windows = remember(t.windows, network(address), w)
+	return w.count
+}
+
+// allow counts an event and reports whether it is within the limit.
+func (t *tally) allow(address netip.Addr, now time.Time) bool {
+	return t.add(address, now) <= t.Failures
+}
+
+// remember sets a key in a bounded table. In a full one a random key gives way.
+func remember[K comparable, V any](table map[K]V, key K, value V) map[K]V {
+	if table == nil {
+		table = map[K]V{}
+	}
+	if _, known := table[key]; !known && len(table) >= maxTracked {
+		for other := range table {
+			delete(table, other)
+			break
+		}
+	}
+	table[key] = value
+	return table
+}

@@ -1,0 +1,55 @@
+package directory
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/place"
+	"example.com/ambit/policy"
+)
+
+// knownPrivileges holds, under "all", the privileges that the store has been upgraded to.
+var knownPrivileges = store.Collection[[]string]{Name: "privileges"}
+
+// Upgrade grants the privileges that are new in this release to the upgrade
+// administrator, given by a bind name, or "" for the first administrator.
+// Without that, only the first administrator could ever hand them on.
+func (d *Directory) Upgrade(ctx context.Context, administrator string) error {
+	var fresh []string
+	err := d.inspect(ctx, func(v *viewer) error {
+		known, _ := knownPrivileges.Get(v.View, "all")
+		fresh = slices.DeleteFunc(policy.All.Names(), func(name string) bool { return slices.Contains(known, name) })
+		return nil
+	})
+	if err != nil || len(fresh) == 0 {
+		return err
+	}
+	return d.write(ctx, d.Owner(), "upgrade", func(w *writer) error {
+		e := w.Entry(place.FirstID)
+		w.grant(e, fresh)
+		if administrator != "" {
+			e = w.resolveBindName(administrator).account
+		}
+		if e == nil || e.Parent != place.MasterID || !w.target(e).IsAdministrator() {
+			return fmt.Errorf("the upgrade administrator %q is not an administrator directly in the master domain", administrator)
+		}
+		w.grant(e, fresh)
+		knownPrivileges.Put(w.tx, "all", policy.All.Names())
+		w.event.Target = w.mention(e)
+		w.event.Changes = []eventChange{{Op: changeNames[ChangeAdd], Attribute: attrPrivilege.Name, Values: fresh}}
+		return nil
+	})
+}
+
+func (w *writer) grant(e *store.Entry, privileges []string) {
+	held := slices.Clip(e.Attr(attrPrivilege).Values)
+	for _, name := range privileges {
+		if !w.hasValue(attrPrivilege, held, name) {
+			held = append(held, name)
+		}
+	}
+	e.Set(attrPrivilege, held...)
+	w.put(e)
+}

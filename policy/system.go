@@ -1,0 +1,38 @@
+package policy
+
+import "example.com/ambit/internal/place"
+
+// Function is something that an administrator does to the system, not to one entry.
+type Function uint8
+
+// The functions.
+const (
+	Logon Function = 1 + iota
+	ViewAudit
+	ManageSessions
+	ManageSettings
+)
+
+var functionPrivileges = map[Function]Privileges{
+	Logon: adminLogon, ViewAudit: viewAudit, ManageSessions: manageSessions, ManageSettings: manageSettings,
+}
+
+// May decides on a function. What it then shows or touches is limited to what the actor sees.
+func (a *Actor) May(f Function) Decision { return a.needs(functionPrivileges[f]) }
+
+// Oversees reports whether the actor sees an entry as its administrator, not
+// merely as its own entry, its group or the path to those.
+func (a *Actor) Oversees(t Target) bool {
+	return a.reaches(t) && !a.isOutrankedBy(t) && (t.Kind.IsContainer() || a.needs(privilegesFor(t.Kind).view).Allowed())
+}
+
+// SeesAll reports whether no entry can be unseen by the actor.
+func (a *Actor) SeesAll() bool {
+	return a.Privileges.has(viewUser|viewGroup|viewOther|viewAuthenticator) &&
+		a.Level == a.policy.TopLevel && a.InScope(place.Path{place.SuffixID})
+}
+
+// MayVerifyAudit decides on checking the audit log's hash chain, which runs over every record.
+func (a *Actor) MayVerifyAudit() Decision {
+	return every(a.May(ViewAudit), denyIf(!a.SeesAll(), ruleScope))
+}
