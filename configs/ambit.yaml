@@ -27,15 +27,32 @@ log:
 policy:
   max_level: 255 # the top level of an administrator
   default_domain: master # where a bind with a bare uid looks
+  upgrade_administrator: "" # gets the new privileges of a release, such as lead@master; "" is the first
 
 lockout:
   threshold: 5 # failed binds in a row that lock an account; 0 never locks
   duration: 15m # 0 locks until an administrator unlocks
 
+# Failed binds from one address, whatever names they try.
+throttle:
+  failures: 100 # in a window; 0 sets no limit
+  window: 1m
+  exempt: [127.0.0.0/8, "::1"] # add applications that sign many people in
+
+# Administrators' sessions. A time of 0 sets no limit.
+sessions:
+  interactive: {max_concurrent: 1000, max_length: 24h, idle_timeout: 15m}
+  service: {max_concurrent: 1000, max_length: 24h, idle_timeout: 15m}
+
+audit:
+  retention: 365d # 0 keeps records for ever
+  file: "" # also append each record here, as a JSON line
+
 passwords:
   min_length: 12 # characters
   history: 0 # how many passwords, the present one included, cannot be used again
   max_age: 0 # such as 90d; 0 never expires
+  must_change_after_reset: false # a password that someone else has set
   # Argon2id. At its busiest it uses memory x concurrency.
   hashing:
     memory: 19MiB

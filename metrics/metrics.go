@@ -20,6 +20,7 @@ var latencyBuckets = []float64{.0001, .00025, .0005, .001, .0025, .005, .01, .02
 // Metrics holds the collectors on a registry of its own. It is safe for concurrent use.
 type Metrics struct {
 	registry *prometheus.Registry
+	accounts
 
 	requests    *prometheus.CounterVec
 	durations   *prometheus.HistogramVec
@@ -44,6 +45,7 @@ func New(version string) *Metrics {
 	}).Set(1)
 	return &Metrics{
 		registry: registry,
+		accounts: newAccounts(add),
 		requests: add.NewCounterVec(prometheus.CounterOpts{
 			Name: "ambit_ldap_requests_total", Help: "LDAP requests that have ended.",
 		}, []string{"operation", "result"}),

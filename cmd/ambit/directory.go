@@ -12,13 +12,16 @@ import (
 // directoryOptions leaves the indexes as the store has them: only serve changes those.
 func directoryOptions(cfg config.Config, log *slog.Logger) directory.Options {
 	return directory.Options{
-		Logger:        log,
-		MaxLevel:      cfg.Policy.MaxLevel,
-		DefaultDomain: cfg.Policy.DefaultDomain,
-		Hasher:        cfg.Passwords.Hashing.Hasher(),
-		MinFreeBytes:  cfg.Store.MinFreeBytes,
-		Passwords:     cfg.Passwords.Policy,
-		Lockout:       cfg.Lockout,
+		Logger:         log,
+		MaxLevel:       cfg.Policy.MaxLevel,
+		DefaultDomain:  cfg.Policy.DefaultDomain,
+		Hasher:         cfg.Passwords.Hashing.Hasher(),
+		MinFreeBytes:   cfg.Store.MinFreeBytes,
+		Passwords:      cfg.Passwords.Policy,
+		Lockout:        cfg.Lockout,
+		Throttle:       cfg.Throttle,
+		Sessions:       cfg.Sessions,
+		AuditRetention: cfg.Audit.Retention,
 	}
 }
 

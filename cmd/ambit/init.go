@@ -42,11 +42,15 @@ type initResult struct {
 }
 
 func (r initResult) String() string {
-	text := fmt.Sprintf("Made %s in %s.\nAdministrator: %s", r.Suffix, r.Data, r.Administrator)
-	if r.Password != "" {
-		text += "\nPassword:      " + r.Password + "\nKeep this password: it is not shown again."
+	return fmt.Sprintf("Made %s in %s.\nAdministrator: %s%s", r.Suffix, r.Data, r.Administrator, showOnce(r.Password))
+}
+
+// showOnce returns the lines for a generated password, if there is one.
+func showOnce(password string) string {
+	if password == "" {
+		return ""
 	}
-	return text
+	return "\nPassword:      " + password + "\nKeep this password: it is not shown again."
 }
 
 func runInit(cmd *cobra.Command, _ []string) error {

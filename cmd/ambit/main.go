@@ -44,7 +44,13 @@ func newRootCommand() *cobra.Command {
 		SuggestionsMinimumDistance: 2,
 	}
 	root.SetFlagErrorFunc(badFlag)
-	root.AddCommand(newInitCommand(), newServeCommand(), newVerifyCommand(), newVersionCommand())
+	root.AddCommand(
+		newInitCommand(),
+		newServeCommand(),
+		newRescueCommand(),
+		newVerifyCommand(),
+		newVersionCommand(),
+	)
 	return root
 }
 

@@ -89,6 +89,16 @@ func (s *server) run(ctx context.Context, prepare func(*directory.Directory, ser
 		}
 	}()
 
+	if err := d.Upgrade(ctx, s.cfg.Policy.UpgradeAdministrator); err != nil {
+		return err
+	}
+	s.metrics.WatchSessions(d.SessionCounts)
+	stopBackground, err := s.startBackground(d)
+	if err != nil {
+		return err
+	}
+	defer stopBackground()
+
 	all, err := s.services(d)
 	if err != nil {
 		return err

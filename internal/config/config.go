@@ -8,6 +8,7 @@ package config
 
 import (
 	"log/slog"
+	"net/netip"
 	"runtime"
 	"time"
 
@@ -27,6 +28,9 @@ type Config struct {
 	Log       Log
 	Policy    Policy
 	Lockout   directory.Lockout
+	Throttle  directory.Throttle
+	Sessions  directory.Sessions
+	Audit     Audit
 	Passwords Passwords
 	Store     Store
 	Limits    ldapserver.Limits
@@ -54,8 +58,15 @@ type Log struct {
 
 // Policy adjusts the administration model.
 type Policy struct {
-	MaxLevel      int
-	DefaultDomain string
+	MaxLevel             int
+	DefaultDomain        string
+	UpgradeAdministrator string // a bind name; empty is the first administrator
+}
+
+// Audit says how long records are kept, and where they also go.
+type Audit struct {
+	Retention time.Duration
+	File      string
 }
 
 // Passwords says which passwords are accepted, and how they are kept.
@@ -81,11 +92,18 @@ type Store struct {
 // Default returns the configuration of a server that is given none.
 func Default() Config {
 	cost := credential.DefaultCost()
+	pool := directory.SessionLimits{MaxConcurrent: 1000, MaxLength: 24 * time.Hour, IdleTimeout: 15 * time.Minute}
 	return Config{
 		Listen:  Listen{LDAP: "127.0.0.1:3389", LDAPS: "127.0.0.1:3636", Metrics: "127.0.0.1:9389"},
 		Log:     Log{Level: slog.LevelInfo, Format: "text"},
 		Policy:  Policy{MaxLevel: 255, DefaultDomain: "master"},
 		Lockout: directory.Lockout{Threshold: 5, Duration: 15 * time.Minute},
+		Throttle: directory.Throttle{
+			Failures: 100, Window: time.Minute,
+			Exempt: []netip.Prefix{netip.MustParsePrefix("127.0.0.0/8"), netip.MustParsePrefix("::1/128")},
+		},
+		Sessions: directory.Sessions{Interactive: pool, Service: pool},
+		Audit:    Audit{Retention: 365 * 24 * time.Hour},
 		Passwords: Passwords{
 			Policy:  directory.PasswordPolicy{MinLength: 12},
 			Hashing: Hashing{MemoryBytes: int(cost.MemoryKiB) * kib, Passes: int(cost.Passes), Queue: 256},

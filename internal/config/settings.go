@@ -31,13 +31,29 @@ func (c *Config) settings() []setting {
 
 		{"policy.max_level", integer(&c.Policy.MaxLevel, 1, 255)},
 		{"policy.default_domain", domain(&c.Policy.DefaultDomain)},
+		{"policy.upgrade_administrator", text(&c.Policy.UpgradeAdministrator)},
 
 		{"lockout.threshold", integer(&c.Lockout.Threshold, 0, million)},
 		{"lockout.duration", durationOrZero(&c.Lockout.Duration)},
 
+		{"throttle.failures", integer(&c.Throttle.Failures, 0, million)},
+		{"throttle.window", duration(&c.Throttle.Window)},
+		{"throttle.exempt", networks(&c.Throttle.Exempt)},
+
+		{"sessions.interactive.max_concurrent", integer(&c.Sessions.Interactive.MaxConcurrent, 1, million)},
+		{"sessions.interactive.max_length", durationOrZero(&c.Sessions.Interactive.MaxLength)},
+		{"sessions.interactive.idle_timeout", durationOrZero(&c.Sessions.Interactive.IdleTimeout)},
+		{"sessions.service.max_concurrent", integer(&c.Sessions.Service.MaxConcurrent, 1, million)},
+		{"sessions.service.max_length", durationOrZero(&c.Sessions.Service.MaxLength)},
+		{"sessions.service.idle_timeout", durationOrZero(&c.Sessions.Service.IdleTimeout)},
+
+		{"audit.retention", durationOrZero(&c.Audit.Retention)},
+		{"audit.file", path(&c.Audit.File)},
+
 		{"passwords.min_length", integer(&c.Passwords.Policy.MinLength, 0, 256)},
 		{"passwords.history", integer(&c.Passwords.Policy.History, 0, 24)},
 		{"passwords.max_age", durationOrZero(&c.Passwords.Policy.MaxAge)},
+		{"passwords.must_change_after_reset", boolean(&c.Passwords.Policy.MustChangeAfterReset)},
 		{"passwords.hashing.memory", size(&hashing.MemoryBytes, credential.MinMemoryKiB*kib, credential.MaxMemoryKiB*kib)},
 		{"passwords.hashing.passes", integer(&hashing.Passes, 1, credential.MaxPasses)},
 		{"passwords.hashing.concurrency", integer(&hashing.Concurrency, 0, 1024)},

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"log/slog"
 	"net"
+	"net/netip"
 	"slices"
 	"strconv"
 	"strings"
@@ -103,7 +104,34 @@ func domain(field *string) value {
 // list takes names set apart by commas or spaces.
 func list(field *[]string) value {
 	return value{isList: true, set: func(text string) error {
-		*field = slices.Collect(strings.FieldsFuncSeq(text, func(r rune) bool { return r == ',' || unicode.IsSpace(r) }))
+		*field = splitList(text)
 		return nil
 	}}
+}
+
+func splitList(text string) []string {
+	return slices.Collect(strings.FieldsFuncSeq(text, func(r rune) bool { return r == ',' || unicode.IsSpace(r) }))
+}
+
+func text(field *string) value {
+	return scalar(field, func(text string) (string, error) { return text, nil })
+}
+
+// networks is a list of CIDR prefixes and single addresses.
+func networks(field *[]netip.Prefix) value {
+	v := scalar(field, func(text string) (prefixes []netip.Prefix, err error) {
+		for _, item := range splitList(text) {
+			prefix, err := netip.ParsePrefix(item)
+			if address, addressErr := netip.ParseAddr(item); addressErr == nil {
+				prefix, err = address.Prefix(address.BitLen())
+			}
+			if err != nil {
+				return nil, errors.New("want addresses or networks, such as 192.0.2.7 or 192.0.2.0/24")
+			}
+			prefixes = append(prefixes, prefix)
+		}
+		return prefixes, nil
+	})
+	v.isList = true
+	return v
 }

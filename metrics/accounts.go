@@ -1,0 +1,39 @@
+package metrics
+
+import (
+	"github.com/prometheus/client_golang/prometheus"
+	"github.com/prometheus/client_golang/prometheus/promauto"
+)
+
+// accounts counts what happens at sign-in.
+type accounts struct {
+	binds    *prometheus.CounterVec
+	lockouts prometheus.Counter
+}
+
+func newAccounts(add promauto.Factory) accounts {
+	return accounts{
+		binds: add.NewCounterVec(prometheus.CounterOpts{
+			Name: "ambit_binds_total", Help: "Binds and logons with a name, over any protocol.",
+		}, []string{"method", "outcome"}),
+		lockouts: add.NewCounter(prometheus.CounterOpts{
+			Name: "ambit_lockouts_total", Help: "Accounts locked by failed binds.",
+		}),
+	}
+}
+
+// Bound records a bind.
+func (a accounts) Bound(method, outcome string) { a.binds.WithLabelValues(method, outcome).Inc() }
+
+// LockedOut records that failed binds have locked an account.
+func (a accounts) LockedOut() { a.lockouts.Inc() }
+
+// WatchSessions has each scrape ask for the number of sessions in each pool.
+func (m *Metrics) WatchSessions(counts func() map[string]int) {
+	sessions := prometheus.NewDesc("ambit_sessions", "Live sessions of administrators.", []string{"pool"}, nil)
+	m.registry.MustRegister(prometheus.CollectorFunc(func(out chan<- prometheus.Metric) {
+		for pool, count := range counts() {
+			out <- prometheus.MustNewConstMetric(sessions, prometheus.GaugeValue, float64(count), pool)
+		}
+	}))
+}
