@@ -95,13 +95,7 @@ func (d *Directory) WhoAmI(ctx context.Context, c *Caller) (who Identity, err er
 		if err := v.admitReader(c); err != nil && !errors.Is(err, errChangeFirst) {
 			return err
 		}
-		who = Identity{
-			DN: v.DN(v.self), Role: string(v.actor.Account.Role()),
-			Level: v.actor.Level, Privileges: v.actor.Privileges.Names(),
-		}
-		for _, root := range v.actor.Scope {
-			who.Scope = append(who.Scope, v.Container(root[len(root)-1]).DN)
-		}
+		who = v.identity(v.self)
 		return nil
 	})
 	return who, err

@@ -8,34 +8,43 @@ import (
 	"example.com/ambit/internal/place"
 )
 
-// ownGroups are the groups that the viewer belongs to, directly or through nesting.
-type ownGroups struct {
+// groupSet is the groups that an account belongs to, directly or through nesting.
+type groupSet struct {
 	ids    map[place.ID]bool
 	inside map[place.ID][]place.ID // by parent
 	above  map[place.ID]bool       // the containers that lead to one
 }
 
-func (v *viewer) ownGroups() *ownGroups {
-	if v.own == nil {
-		v.own = &ownGroups{ids: map[place.ID]bool{}, inside: map[place.ID][]place.ID{}, above: map[place.ID]bool{}}
-		for group := range reach(v.self, groupsOf, v.Entry) {
-			v.own.ids[group.ID] = true
-			v.own.inside[group.Parent] = append(v.own.inside[group.Parent], group.ID)
-			for _, container := range v.Above(group) {
-				v.own.above[container] = true
-			}
+func (s *groupSet) Has(group place.ID) bool          { return s.ids[group] }
+func (s *groupSet) AnyBelow(container place.ID) bool { return s.above[container] }
+
+// groupsThrough follows an account's memberships as far as load gives the groups.
+func (v *viewer) groupsThrough(account *store.Entry, load func(place.ID) *store.Entry) *groupSet {
+	s := &groupSet{ids: map[place.ID]bool{}, inside: map[place.ID][]place.ID{}, above: map[place.ID]bool{}}
+	for group := range reach(account, groupsOf, load) {
+		s.ids[group.ID] = true
+		s.inside[group.Parent] = append(s.inside[group.Parent], group.ID)
+		for _, container := range v.Above(group) {
+			s.above[container] = true
 		}
+	}
+	return s
+}
+
+func (v *viewer) ownGroups() *groupSet {
+	if v.own == nil {
+		v.own = v.groupsThrough(v.self, v.Entry)
 	}
 	return v.own
 }
 
-// memberships answers the policy's questions on the viewer's groups.
+// memberships works out the viewer's groups only if the policy asks.
 type memberships viewer
 
-func (m *memberships) Has(group place.ID) bool { return (*viewer)(m).ownGroups().ids[group] }
+func (m *memberships) Has(group place.ID) bool { return (*viewer)(m).ownGroups().Has(group) }
 
 func (m *memberships) AnyBelow(container place.ID) bool {
-	return (*viewer)(m).ownGroups().above[container]
+	return (*viewer)(m).ownGroups().AnyBelow(container)
 }
 
 // links yields the entries one step away from an entry.

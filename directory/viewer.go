@@ -19,7 +19,7 @@ type viewer struct {
 	dir *Directory
 	now time.Time
 
-	own     *ownGroups
+	own     *groupSet
 	related map[place.ID]*store.Entry // nil for unseen
 }
 

@@ -24,6 +24,7 @@ const (
 
 const (
 	ruleDefault          Rule = "default-deny"
+	ruleOwnEntries       Rule = "own-entries"
 	ruleValid            Rule = "valid"
 	rulePrivilege        Rule = "missing-privilege"
 	ruleScope            Rule = "out-of-scope"
@@ -48,6 +49,7 @@ var reasons = map[Rule]string{
 	ruleDefault:          "no rule allows this",
 	Granted:              "the privilege is held and the entry is in scope",
 	OwnCredential:        "every account may change its own credential",
+	ruleOwnEntries:       "every account sees its own entry and its groups",
 	ruleValid:            "the result is a valid state",
 	rulePrivilege:        "a privilege is missing",
 	ruleScope:            "this place is outside your scope",

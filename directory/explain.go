@@ -1,0 +1,188 @@
+package directory
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/place"
+	"example.com/ambit/policy"
+)
+
+// Question asks whether an action is allowed. Actor is a bind name, and Target a bind name or a DN.
+type Question struct {
+	Actor  string `json:"actor,omitempty"`
+	Action string `json:"action"`
+	Target string `json:"target"`
+	To     string `json:"to,omitempty"` // the DN of the new parent, for a move
+}
+
+// Verdict answers a Question.
+type Verdict struct {
+	Allowed bool   `json:"allowed"`
+	Rule    string `json:"rule"`
+	Reason  string `json:"reason"`
+}
+
+// Actions lists the actions that a Question can name.
+func Actions() []string {
+	var names []string
+	for _, action := range policy.Actions() {
+		names = append(names, action.Name)
+	}
+	return names
+}
+
+// inquiry is a Question whose entries the asker sees.
+type inquiry struct {
+	action     policy.Action
+	target, to *store.Entry
+}
+
+// Explain gives the policy's verdict on the target itself. A request on a
+// container may still be refused for what is inside it. The caller must see the
+// actor and the target, and learns nothing of other entries.
+func (d *Directory) Explain(ctx context.Context, c *Caller, q Question) (verdict Verdict, err error) {
+	err = d.read(ctx, c, "explain", func(v *viewer) error {
+		actor, err := v.findAccount(q.Actor)
+		if err != nil {
+			return err
+		}
+		in, err := v.inquire(q)
+		if err == nil {
+			verdict = v.verdict(actor, in)
+		}
+		return err
+	})
+	return verdict, err
+}
+
+// WhoCan lists the administrators, of those that the caller sees, who may take an action.
+func (d *Directory) WhoCan(ctx context.Context, c *Caller, q Question) (who []Identity, err error) {
+	err = d.read(ctx, c, "explain", func(v *viewer) error {
+		in, err := v.inquire(q)
+		if err == nil {
+			who = v.administrators(func(e *store.Entry) bool { return v.verdict(e, in).Allowed })
+		}
+		return err
+	})
+	return who, err
+}
+
+// Allowed lists the actions that the caller may take on an entry.
+func (d *Directory) Allowed(ctx context.Context, c *Caller, dn string) (names []string, err error) {
+	err = d.read(ctx, c, "explain", func(v *viewer) error {
+		target, err := v.findDN(dn)
+		if err != nil {
+			return err
+		}
+		for _, action := range policy.Actions() {
+			if v.verdict(v.self, inquiry{action: action, target: target.Entry}).Allowed {
+				names = append(names, action.Name)
+			}
+		}
+		return nil
+	})
+	return names, err
+}
+
+func (v *viewer) inquire(q Question) (in inquiry, err error) {
+	actions := policy.Actions()
+	i := slices.IndexFunc(actions, func(a policy.Action) bool { return strings.EqualFold(a.Name, q.Action) })
+	if i < 0 {
+		return in, refuse(BadRequest, "there is no action %.64q; the actions are %s", q.Action, strings.Join(Actions(), ", "))
+	}
+	in.action = actions[i]
+	if in.target, err = v.findEntry(q.Target); err != nil {
+		return in, err
+	}
+	if !in.action.AppliesTo(in.target.Kind) {
+		return in, refuse(BadRequest, "%s does not apply to that kind of entry; to ask about creating one, name its container", in.action.Name)
+	}
+	if q.To != "" {
+		if in.to, err = v.findEntry(q.To); err == nil && !in.to.Kind.IsContainer() {
+			err = refuse(BadRequest, "the new parent is not a container")
+		}
+	}
+	return in, err
+}
+
+// findEntry returns the entry with a DN, or the account with another bind name.
+func (v *viewer) findEntry(text string) (*store.Entry, error) {
+	if text == "" {
+		return nil, refuse(BadRequest, "no entry is named")
+	}
+	if name, err := v.Schema().ParseName(text); err == nil {
+		found, err := v.find(name)
+		return found.Entry, err
+	}
+	return v.findAccount(text)
+}
+
+func (v *viewer) verdict(account *store.Entry, in inquiry) Verdict {
+	if v.barred(account) != nil {
+		return Verdict{Rule: "account-barred", Reason: "the account is disabled or has expired"}
+	}
+	if in.action.Name == "admin-logon" && isSet(account, attrServiceUser) {
+		return Verdict{Rule: "service-user", Reason: "a service user never logs on to the console"}
+	}
+	// Only the memberships that the asker sees count, or the verdict would tell of the others.
+	q := policy.Question{Target: v.target(in.target), Groups: v.groupsThrough(account, v.follow)}
+	if in.to != nil {
+		q.To = v.within(in.to)
+	}
+	decision := v.dir.policy.Actor(v.target(account)).Explain(in.action, q)
+	return Verdict{Allowed: decision.Allowed(), Rule: string(decision.Rule()), Reason: decision.Reason()}
+}
+
+// Administrators lists those that the caller sees. With a DN, it lists those whose scope holds that entry.
+func (d *Directory) Administrators(ctx context.Context, c *Caller, of string) (who []Identity, err error) {
+	err = d.read(ctx, c, "explain", func(v *viewer) error {
+		var path place.Path
+		if of != "" {
+			e, err := v.findEntry(of)
+			if err != nil {
+				return err
+			}
+			path = v.within(e)
+		}
+		who = v.administrators(func(e *store.Entry) bool { return path == nil || d.policy.Actor(v.target(e)).InScope(path) })
+		return nil
+	})
+	return who, err
+}
+
+// administrators describes those that the viewer sees and keep accepts, in order of DN.
+func (v *viewer) administrators(keep func(*store.Entry) bool) (who []Identity) {
+	met := map[place.ID]bool{}
+	for _, privilege := range policy.All.Names() {
+		term, _ := v.EqualTerm(attrPrivilege, privilege)
+		for at := range v.Lookup(term) {
+			if met[at.ID] {
+				continue
+			}
+			met[at.ID] = true
+			if e, ok := v.see(v.At(at)); ok && keep(e.Entry) {
+				who = append(who, v.identity(e.Entry))
+			}
+		}
+	}
+	slices.SortFunc(who, func(a, b Identity) int { return strings.Compare(a.DN, b.DN) })
+	return who
+}
+
+// identity describes an account, with as much of its scope as the viewer sees.
+func (v *viewer) identity(account *store.Entry) Identity {
+	actor := v.dir.policy.Actor(v.target(account))
+	who := Identity{
+		DN: v.DN(account), Role: string(actor.Account.Role()),
+		Level: actor.Level, Privileges: actor.Privileges.Names(),
+	}
+	for _, root := range actor.Scope {
+		if container := v.follow(root[len(root)-1]); container != nil {
+			who.Scope = append(who.Scope, v.DN(container))
+		}
+	}
+	return who
+}
