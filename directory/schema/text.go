@@ -44,6 +44,9 @@ func appendText(dst []byte, f form, v string, at position) ([]byte, bool) {
 		if at == whole {
 			return appendLines(dst, v), validPostalAddress(v)
 		}
+		if !validPostalAddress(v) { // a part may not end within an escape
+			return dst, false
+		}
 	}
 	fold := f != formCaseExact
 	dst = appendWords(dst, prepare(v, fold), fold, at)
