@@ -91,6 +91,9 @@ func (g *generator) movable(e *ldap.Entry) bool {
 	return e.DN != g.domain && !slices.Contains(g.anchors(), e.DN)
 }
 
+// mayEmpty keeps the members in an Add: in Ambit, none or an empty list makes an empty group.
+func mayEmpty(a ldap.Attribute) bool { return !strings.HasPrefix(strings.ToLower(a.Type), "member") }
+
 // keepMember bends a change so that the first anchor stays a member: in Ambit a group may be empty.
 func (g *generator) keepMember(c ldap.Change) ldap.Change {
 	if !strings.EqualFold(c.Modification.Type, "member") {

@@ -47,6 +47,12 @@ func (p pair) run(g *generator) {
 	wholeTree := read(g.domain, ldap.ScopeWholeSubtree)
 	g.learn(p.agreeOn(wholeTree, "the fixtures").entries)
 
+	for _, item := range oddItems { // too rare to leave to chance
+		for _, filter := range []string{item, "(!" + item + ")"} {
+			p.ask(searchRequest(ldap.SearchRequest{BaseDN: g.domain, Scope: ldap.ScopeWholeSubtree, Filter: filter, Attributes: []string{"1.1"}}, 0))
+		}
+	}
+
 	codes := map[uint16]int{}
 	for range *requests {
 		r := g.next()

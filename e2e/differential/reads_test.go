@@ -21,7 +21,7 @@ var (
 	oddItems = []string{
 		"(&)", "(|)", "(objectClass=*)", "(noSuchAttribute=*)", "(noSuchAttribute=x)", "(cn;x-unknown=*)", "(description;lang-en-=*)",
 		"(hasSubordinates=TRUE)", "(hasSubordinates=false)", "(structuralObjectClass=person)", "(entryUUID=*)", "(entryUUID=*a*)",
-		"(createTimestamp>=20200101000000Z)", "(modifyTimestamp<=202001010000+0100)", "(modifyTimestamp>=1)",
+		"(createTimestamp>=20200101000000Z)", "(modifyTimestamp<=202001010000+0100)", "(modifyTimestamp>=1)", `(postalAddress=*\5c2*)`,
 		"(uid=anchor1)", "(userid=USER*)", "(uid=*1)", "(objectClass=organizationalPerson)", "(objectClass=posixAccount)", "(objectClass=top)",
 	}
 )

@@ -86,7 +86,7 @@ func (g *generator) spoil(r *ldap.AddRequest, k *kind) {
 	a := &r.Attributes[i]
 	switch other := g.stray(k == &device); g.random.IntN(7) {
 	case 0:
-		if !strings.EqualFold(a.Type, "member") { // as keepMember does
+		if mayEmpty(*a) {
 			r.Attributes = slices.Delete(r.Attributes, i, i+1)
 		}
 	case 1:
@@ -102,7 +102,9 @@ func (g *generator) spoil(r *ldap.AddRequest, k *kind) {
 			a.Vals = []string{pick(g, bad)}
 		}
 	case 6:
-		a.Vals = nil
+		if mayEmpty(*a) {
+			a.Vals = nil
+		}
 	}
 }
 
