@@ -11,6 +11,7 @@ data: ""
 listen:
   ldap: 127.0.0.1:3389 # with StartTLS
   ldaps: 127.0.0.1:3636
+  http: 127.0.0.1:8389 # the console and the API
   metrics: 127.0.0.1:9389 # /metrics, /healthz and /readyz: plain HTTP with no logon
 
 tls:
@@ -79,3 +80,16 @@ limits:
   read_timeout: 30s # for a TLS handshake, or the rest of a begun message
   write_timeout: 30s # for a client to take one buffer of replies
   max_search_time: 2m # for a search, or one page of it
+
+# Directories that back a domain: see docs/active-directory.md.
+upstreams:
+#  - domain: corp # created if absent
+#    urls: [ldaps://dc1.corp.example.com, ldaps://dc2.corp.example.com]
+#    ca_file: ca.pem
+#    base_dn: DC=corp,DC=example,DC=com
+#    bind_dn: CN=lookup,CN=Users,DC=corp,DC=example,DC=com
+#    bind_password_file: lookup.secret
+#    timeout: 10s
+#    sync_interval: 5m # the first sync runs at start
+#    max_removed_percent: 50 # a sync that would remove more removes nothing
+#    offline_passwords: 0 # such as 8h: accept the last good password in an outage

@@ -27,6 +27,8 @@ type attempt struct {
 	Right  bool
 	Serial uint64 // of the credential that was checked
 	Rehash string // a hash to replace an outdated one
+
+	Refusal string // the "data" code with which an upstream refused it
 }
 
 // Bind checks a password or an API key. An unknown name costs and answers the
@@ -59,10 +61,14 @@ func bindOutcome(err error) string {
 
 func (d *Directory) bind(ctx context.Context, a *attempt, password string) (c *Caller, err error) {
 	var name bindName
+	var remote *upstreamBind
 	var locked bool
 	err = d.inspect(ctx, func(v *viewer) error {
 		name = v.resolveBindName(a.Request.Name)
-		a.identify(name, password)
+		if a.Request.Credential != KeyOnly {
+			remote = v.routeBind(name, a.Request.Name)
+		}
+		a.identify(name, password, remote != nil)
 		if a.Right && name.account.Lock == (store.Lock{}) {
 			// A key that works changes nothing and is not audited. A refusal takes the long way.
 			c, _ = v.judge(a, name.account)
@@ -82,7 +88,7 @@ func (d *Directory) bind(ctx context.Context, a *attempt, password string) (c *C
 		return nil, errThrottled
 	}
 	if !a.Right && !locked {
-		if err := d.checkPassword(ctx, a, name, password); err != nil {
+		if err := d.checkPassword(ctx, a, name, remote, password); err != nil {
 			return nil, err
 		}
 	}
@@ -90,7 +96,10 @@ func (d *Directory) bind(ctx context.Context, a *attempt, password string) (c *C
 }
 
 // identify notes whom a name stands for, and checks an API key, which is quick.
-func (a *attempt) identify(name bindName, password string) {
+func (a *attempt) identify(name bindName, password string, remote bool) {
+	if remote {
+		a.Method = methodUpstream
+	}
 	if a.NameKey = name.key; name.qualified {
 		a.Name = clip(a.Request.Name)
 	}
@@ -99,14 +108,17 @@ func (a *attempt) identify(name bindName, password string) {
 		return
 	}
 	a.Account, a.Serial = e.ID, e.Secrets.Serial
-	if isSet(e, attrServiceUser) {
+	if isSet(e, attrServiceUser) && !remote {
 		a.Method = methodKey
 		a.Right = a.Request.Credential != PasswordOnly && credential.VerifyKey(e.Secrets.Key, password)
 	}
 }
 
 // checkPassword does the slow part. With no hash to check it does the same work.
-func (d *Directory) checkPassword(ctx context.Context, a *attempt, name bindName, password string) (err error) {
+func (d *Directory) checkPassword(ctx context.Context, a *attempt, name bindName, remote *upstreamBind, password string) (err error) {
+	if remote != nil {
+		return d.checkUpstream(ctx, a, remote, password)
+	}
 	hash := ""
 	if name.account != nil && a.Request.Credential != KeyOnly {
 		hash = name.account.Secrets.Password
@@ -149,6 +161,8 @@ func (v *viewer) judge(a *attempt, e *store.Entry) (*Caller, error) {
 	switch {
 	case v.lockOf(a, e).At != 0:
 		return nil, errLocked
+	case a.Refusal != "" && !a.Right:
+		return nil, a.upstreamVerdict()
 	case e == nil || !a.Right || e.Secrets.Serial != a.Serial:
 		return nil, errWrongPassword
 	}
@@ -158,6 +172,7 @@ func (v *viewer) judge(a *attempt, e *store.Entry) (*Caller, error) {
 	c := &Caller{account: e.ID, origin: a.Request.Origin, dir: v.dir}
 	c.serial.Store(a.Serial)
 	due, expiresIn := v.passwordDue(e)
+	due = cmp.Or(a.upstreamVerdict(), due)
 	if c.expiresIn = expiresIn; due != nil {
 		if !a.Request.AcceptMustChange || due != errMustChange && !a.Request.AcceptExpired {
 			return nil, due

@@ -23,6 +23,9 @@ func (w *writer) delete(req DeleteRequest) error {
 	if err := refusal(w.actor.MayDelete(w.target(e.Entry))); err != nil {
 		return err
 	}
+	if err := w.guardDelete(e.Entry); err != nil {
+		return err
+	}
 	if err := w.before(req.Conditions, e); err != nil {
 		return err
 	}
@@ -68,6 +71,7 @@ func (w *writer) deleteBelow(container *store.Entry) error {
 func (w *writer) remove(e *store.Entry) error {
 	if e.Kind == place.Account {
 		lastLogons.Delete(w.tx, documentName(e.ID))
+		disabledBySync.Delete(w.tx, documentName(e.ID))
 	}
 	w.tx.Delete(e.ID)
 	return w.Err()

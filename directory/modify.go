@@ -33,6 +33,9 @@ func (w *writer) modify(req ModifyRequest, password *passwordChange) error {
 	if err := w.authoriseEdits(old.Entry, edits); err != nil {
 		return err
 	}
+	if err := w.guardEdits(old.Entry, edits); err != nil {
+		return err
+	}
 	if err := w.before(req.Conditions, old); err != nil {
 		return err
 	}

@@ -35,6 +35,8 @@ type Options struct {
 	Sessions  Sessions
 
 	AuditRetention time.Duration // 0 keeps records for ever
+
+	upstreams []*backing // set by AttachUpstreams
 }
 
 func (o Options) withDefaults() Options {

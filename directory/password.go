@@ -158,6 +158,9 @@ func (p *passwordChange) read(edits []edit) (touched bool, err error) {
 
 // setPassword sets or removes the password of an account that the writer may do that to.
 func (w *writer) setPassword(e *store.Entry, p *passwordChange) error {
+	if b := w.sourceOf(e); b != nil {
+		return w.passThrough(b, e, p)
+	}
 	if p.new != "" {
 		if err := w.dir.opts.checkPassword(p.new); err != nil {
 			return err

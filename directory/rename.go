@@ -38,6 +38,9 @@ func (w *writer) rename(req RenameRequest) error {
 	if err := w.authoriseRename(old.Entry, parent, rdn); err != nil {
 		return err
 	}
+	if err := w.guardRename(old.Entry, parent, rdn); err != nil {
+		return err
+	}
 	if err := w.before(req.Conditions, old); err != nil {
 		return err
 	}

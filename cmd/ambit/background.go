@@ -16,12 +16,17 @@ const (
 
 // startBackground starts the work that a server does by itself. The function that it returns ends that, and waits.
 func (s *server) startBackground(d *directory.Directory) (stop func(), err error) {
+	stopUpstreams, err := s.startUpstreams(d)
+	if err != nil {
+		return nil, err
+	}
 	ctx, cancel := context.WithCancel(context.Background())
 	var running sync.WaitGroup
 	if path := s.cfg.Audit.File; path != "" {
 		file, err := auditfile.Open(path, d)
 		if err != nil {
 			cancel()
+			stopUpstreams()
 			return nil, err
 		}
 		running.Go(func() {
@@ -32,7 +37,7 @@ func (s *server) startBackground(d *directory.Directory) (stop func(), err error
 		})
 	}
 	running.Go(func() { s.repeat(ctx, maintainInterval, "maintaining the store", d.Maintain) })
-	return func() { cancel(); running.Wait() }, nil
+	return func() { stopUpstreams(); cancel(); running.Wait() }, nil
 }
 
 // repeat runs work now and then at an interval. It logs a lasting failure once.

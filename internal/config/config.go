@@ -34,12 +34,14 @@ type Config struct {
 	Passwords Passwords
 	Store     Store
 	Limits    ldapserver.Limits
+	Upstreams []Upstream
 }
 
 // Listen holds each service's host:port, or Off.
 type Listen struct {
 	LDAP    string
 	LDAPS   string
+	HTTP    string
 	Metrics string
 }
 
@@ -94,7 +96,7 @@ func Default() Config {
 	cost := credential.DefaultCost()
 	pool := directory.SessionLimits{MaxConcurrent: 1000, MaxLength: 24 * time.Hour, IdleTimeout: 15 * time.Minute}
 	return Config{
-		Listen:  Listen{LDAP: "127.0.0.1:3389", LDAPS: "127.0.0.1:3636", Metrics: "127.0.0.1:9389"},
+		Listen:  Listen{LDAP: "127.0.0.1:3389", LDAPS: "127.0.0.1:3636", HTTP: "127.0.0.1:8389", Metrics: "127.0.0.1:9389"},
 		Log:     Log{Level: slog.LevelInfo, Format: "text"},
 		Policy:  Policy{MaxLevel: 255, DefaultDomain: "master"},
 		Lockout: directory.Lockout{Threshold: 5, Duration: 15 * time.Minute},

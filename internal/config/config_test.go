@@ -119,7 +119,7 @@ func TestPrecedence(t *testing.T) {
 	got, err := load(t, "data: file\nlisten: {ldap: 'file:1', ldaps: 'file:2', metrics: 'file:3'}",
 		texts{"AMBIT_DATA": "env", "AMBIT_LDAP": "env:1", "AMBIT_LDAPS": "env:2", "AMBIT_METRICS": "", "AMBIT_LIMITS_MAX_REQUESTS": "7"},
 		texts{"ldap": "flag:1", "demo": "true"})
-	if err != nil || got.Listen != (Listen{"flag:1", "env:2", "file:3"}) || got.Data != "env" || got.Limits.MaxRequests != 7 {
+	if err != nil || got.Listen != (Listen{"flag:1", "env:2", Default().Listen.HTTP, "file:3"}) || got.Data != "env" || got.Limits.MaxRequests != 7 {
 		t.Errorf("got %+v, %v", got, err)
 	}
 }

@@ -98,6 +98,16 @@ func (f *file) set(s setting, name, content *yaml.Node) {
 		return
 	}
 	f.lines[s.key] = name.Line
+	if s.item != nil {
+		if content.Kind != yaml.SequenceNode && !isNull(content) {
+			f.fault(name, `%s is a list: start each item with "- "`, s.key)
+			return
+		}
+		for _, item := range content.Content {
+			s.item(f, resolve(item))
+		}
+		return
+	}
 	text, ok := textOf(content, s.isList)
 	if !ok {
 		f.fault(name, "%s takes a plain value; quote one that starts with a bracket", s.key)

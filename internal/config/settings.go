@@ -20,6 +20,7 @@ func (c *Config) settings() []setting {
 
 		{"listen.ldap", address(&c.Listen.LDAP)},
 		{"listen.ldaps", address(&c.Listen.LDAPS)},
+		{"listen.http", address(&c.Listen.HTTP)},
 		{"listen.metrics", address(&c.Listen.Metrics)},
 
 		{"tls.certificate_file", path(&c.TLS.CertificateFile)},
@@ -75,6 +76,8 @@ func (c *Config) settings() []setting {
 		{"limits.read_timeout", duration(&limits.ReadTimeout)},
 		{"limits.write_timeout", duration(&limits.WriteTimeout)},
 		{"limits.max_search_time", duration(&limits.MaxSearchTime)},
+
+		{"upstreams", upstreams(&c.Upstreams)},
 	}
 }
 

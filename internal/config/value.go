@@ -10,6 +10,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+
+	"go.yaml.in/yaml/v3"
 )
 
 // value parses text into a field. It leaves the field alone if the text is bad.
@@ -17,6 +19,8 @@ type value struct {
 	set    func(text string) error
 	isPath bool // in a file, relative to that file
 	isList bool // in a file, may be a sequence
+
+	item func(*file, *yaml.Node) // if set, the value is a sequence of mappings, and this reads one
 }
 
 func scalar[T any](field *T, parse func(text string) (T, error)) value {

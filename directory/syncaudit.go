@@ -1,0 +1,52 @@
+package directory
+
+import (
+	"errors"
+
+	"example.com/ambit/directory/schema"
+	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/place"
+)
+
+// note adds a change to the report and to the audit log. The actor is the upstream, which its domain stands for.
+func (w *syncWriter) note(change SyncChange, ev event) {
+	w.changes = append(w.changes, change)
+	ev.Action, ev.Rule, ev.Origin = change.Action, "upstream-sync", Origin{Protocol: "upstream"}
+	ev.Actor = w.mention(w.Entry(w.run.domain))
+	ev.Actor.Text = "upstream:" + w.run.backing.Domain
+	w.unrecorded = errors.Join(w.unrecorded, w.record(ev))
+}
+
+// noteEntry notes a change to an entry. For a new one, was is empty.
+func (w *syncWriter) noteEntry(change SyncChange, was former, e *store.Entry) {
+	ev, names := event{Target: w.mention(e)}, change.Attributes
+	if was.Entry == nil {
+		names = changedAttributes(&store.Entry{}, e)
+	} else if change.From != "" {
+		ev.Target, ev.Became = w.mention(was.Entry), ev.Target
+		ev.Target.Text = was.dn
+	}
+	for _, name := range names[:min(len(names), maxEventChanges)] {
+		a := e.Attr(w.Schema().Attribute(name))
+		ev.Changes = append(ev.Changes, w.describe(ChangeReplace, name, a.Values, a.Refs))
+	}
+	w.note(change, ev)
+}
+
+func (w *syncWriter) noteMembers(group *store.Entry, t *schema.AttributeType, op ChangeOp, members []place.ID) {
+	w.note(SyncChange{Action: "modify", DN: w.DN(group), Attributes: []string{t.Name}},
+		event{Target: w.mention(group), Changes: []eventChange{w.describe(op, t.Name, nil, members)}})
+}
+
+func (w *syncWriter) describe(op ChangeOp, attribute string, values []string, entries []place.ID) eventChange {
+	change := eventChange{Op: changeNames[op], Attribute: attribute, Cut: len(values)+len(entries) > maxEventValues}
+	for _, value := range values[:min(len(values), maxEventValues)] {
+		change.Values = append(change.Values, clip(value))
+	}
+	for _, id := range entries[:min(len(entries), maxEventValues)] {
+		if m := w.mention(w.Entry(id)); m != nil {
+			change.Entries = append(change.Entries, *m)
+		}
+	}
+	return change
+}

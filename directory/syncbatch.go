@@ -1,0 +1,168 @@
+package directory
+
+import (
+	"context"
+	"errors"
+	"maps"
+	"slices"
+
+	"github.com/google/uuid"
+
+	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/place"
+)
+
+// syncBatch bounds the entries and memberships of one transaction, so that other writes go on.
+const syncBatch = 250
+
+// syncStep is the work on one entry. A step that fails leaves a valid tree behind.
+type syncStep struct {
+	dn      string
+	subject uuid.UUID
+	extra   int // memberships that it changes
+	do      func(*syncWriter) error
+}
+
+// syncWriter is a writer that acts for the upstream, and what came of its work.
+type syncWriter struct {
+	*writer
+	run *syncRun
+
+	changes   []SyncChange
+	conflicts map[string]SyncConflict
+	held      map[place.ID]place.ID
+	blocked   []syncStep
+	parked    map[place.ID]former
+
+	unrecorded error // of the audit log
+}
+
+func (r *syncRun) newWriter(tx *store.Tx) *syncWriter {
+	return &syncWriter{
+		writer: r.dir.newWriter(tx), run: r,
+		conflicts: map[string]SyncConflict{}, held: map[place.ID]place.ID{}, parked: map[place.ID]former{},
+	}
+}
+
+// look reads the store as the run has left it so far.
+func (r *syncRun) look(ctx context.Context, read func(*viewer) error) error {
+	if r.draft == nil {
+		return r.dir.inspect(ctx, read)
+	}
+	err := read(&viewer{View: &r.draft.View, dir: r.dir, now: r.dir.opts.Now()})
+	return errors.Join(err, r.draft.Err(), ctx.Err())
+}
+
+// transact tries op on a draft, and goes to the store's writer only if that changed something.
+func (r *syncRun) transact(ctx context.Context, op func(*syncWriter) error) (w *syncWriter, err error) {
+	attempt := func(tx *store.Tx) error {
+		w = r.newWriter(tx)
+		err := op(w)
+		if broken := errors.Join(tx.Err(), w.unrecorded); broken != nil {
+			return broken
+		}
+		return err
+	}
+	err = r.look(ctx, func(v *viewer) error { return attempt(v.Draft()) })
+	switch {
+	case err == nil && r.draft != nil:
+		r.draft = w.tx
+	case err == nil && len(w.changes) > 0:
+		err = translate(r.dir.store.Update(ctx, attempt))
+	}
+	if err == nil {
+		r.changes = append(r.changes, w.changes...)
+		maps.Copy(r.conflicts, w.conflicts)
+		maps.Copy(r.held, w.held)
+	}
+	return w, err
+}
+
+// apply takes the steps in batches, and returns those that failed.
+func (r *syncRun) apply(ctx context.Context, steps []syncStep) (blocked []syncStep, err error) {
+	for len(steps) > 0 {
+		n := 0
+		for work := 0; n < len(steps) && work < syncBatch; n++ {
+			work += 1 + steps[n].extra
+		}
+		w, err := r.transact(ctx, func(w *syncWriter) error {
+			w.take(steps[:n])
+			return nil
+		})
+		if err != nil {
+			return nil, err
+		}
+		blocked, steps = append(blocked, w.blocked...), steps[n:]
+	}
+	return blocked, nil
+}
+
+func (w *syncWriter) take(steps []syncStep) {
+	for _, step := range steps {
+		if err := step.do(w); err != nil {
+			w.conflicts[step.dn] = SyncConflict{DN: step.dn, Reason: err.Error()}
+			w.blocked = append(w.blocked, step)
+		}
+	}
+}
+
+var errBlocked = errors.New("a step is blocked")
+
+// untangle takes the steps that block only each other, as two accounts that swap
+// names do. In one transaction they all give up their names and take the new
+// ones. A step that fails even so is a true conflict, and the rest try without it.
+func (r *syncRun) untangle(ctx context.Context, steps []syncStep) error {
+	for len(steps) > 0 {
+		w, err := r.transact(ctx, func(w *syncWriter) error {
+			w.park(steps)
+			if w.take(steps); len(w.blocked) > 0 {
+				return errBlocked
+			}
+			return nil
+		})
+		if err == nil {
+			for _, step := range steps {
+				if _, remains := w.conflicts[step.dn]; !remains {
+					delete(r.conflicts, step.dn)
+				}
+			}
+		}
+		if !errors.Is(err, errBlocked) {
+			return err
+		}
+		failed := map[uuid.UUID]bool{}
+		for _, step := range w.blocked {
+			failed[step.subject] = true
+		}
+		steps = slices.DeleteFunc(steps, func(step syncStep) bool { return failed[step.subject] })
+	}
+	return nil
+}
+
+// former is an entry as it was before the transaction.
+type former struct {
+	*store.Entry
+	dn string
+}
+
+func (w *syncWriter) park(steps []syncStep) {
+	for _, step := range steps {
+		if e := w.syncedEntry(step.subject); e != nil {
+			w.parked[e.ID] = former{e, w.DN(e)}
+		}
+	}
+	for _, was := range w.parked {
+		e := was.Clone()
+		e.RDN = "cn=" + uuid.NewString()
+		e.Set(attrUID)
+		e.Set(attrUPN)
+		w.tx.Put(e)
+	}
+}
+
+func (w *syncWriter) formerOf(e *store.Entry) former {
+	if was, parked := w.parked[e.ID]; parked {
+		return was
+	}
+	return former{e, w.DN(e)}
+}

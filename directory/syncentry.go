@@ -1,0 +1,249 @@
+package directory
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/google/uuid"
+
+	"example.com/ambit/directory/dn"
+	"example.com/ambit/directory/schema"
+	"example.com/ambit/directory/store"
+	"example.com/ambit/directory/upstream"
+	"example.com/ambit/internal/place"
+	"example.com/ambit/policy"
+)
+
+var syncedKinds = map[upstream.Kind]place.Kind{
+	upstream.Container: place.OU, upstream.Account: place.Account, upstream.Group: place.Group,
+}
+
+func (v *viewer) withUUID(id uuid.UUID) *store.Entry {
+	for at := range v.Lookup(store.UUIDTerm(id)) {
+		if e := v.At(at); e != nil && e.UUID == id {
+			return e
+		}
+	}
+	return nil
+}
+
+// syncedEntry returns the entry that stands for an object of this upstream, or nil.
+func (w *syncWriter) syncedEntry(id uuid.UUID) *store.Entry {
+	if e := w.withUUID(id); e != nil && w.sourceOf(e) == w.run.backing {
+		return e
+	}
+	return nil
+}
+
+// mirror makes the entry of an object agree with it, references aside.
+func (w *syncWriter) mirror(o *upstream.Object) error {
+	old, parent := w.withUUID(o.ID), w.Container(w.run.domain).Entry
+	if old != nil && (w.sourceOf(old) != w.run.backing || old.Kind != syncedKinds[o.Kind]) {
+		return fmt.Errorf("%s has the same GUID", w.DN(old))
+	}
+	if o.Parent != uuid.Nil {
+		parent = w.syncedEntry(o.Parent)
+	}
+	name, err := w.Schema().ParseName(o.RDN)
+	if err == nil && parent == nil {
+		err = errors.New("its OU could not be synced")
+	}
+	if err == nil && old == nil {
+		return w.addMirror(o, parent, name[0])
+	} else if err == nil {
+		err = w.moveMirror(o, old, parent, name[0])
+	}
+	if err != nil && old != nil {
+		w.mirrorInPlace(o, old)
+	}
+	return err
+}
+
+func (w *syncWriter) addMirror(o *upstream.Object, parent *store.Entry, rdn schema.RDN) error {
+	e := w.newEntry(syncedKinds[o.Kind], parent.ID, rdn.Text)
+	e.UUID = o.ID
+	w.fill(e, o)
+	if err := w.fit(nil, e, parent, rdn); err != nil {
+		return err
+	}
+	w.save(nil, e, o)
+	return nil
+}
+
+func (w *syncWriter) moveMirror(o *upstream.Object, old, parent *store.Entry, rdn schema.RDN) error {
+	if reason := w.widening(old, parent); reason != "" {
+		w.conflicts[o.DN], w.held[old.ID] = SyncConflict{DN: o.DN, Reason: reason, Held: true}, parent.ID
+		parent = w.parent(old)
+	}
+	e := old.Clone()
+	e.Parent, e.RDN = parent.ID, rdn.Text
+	w.fill(e, o)
+	if err := w.fit(old, e, parent, rdn); err != nil {
+		return err
+	}
+	w.save(old, e, o)
+	return nil
+}
+
+// mirrorInPlace serves an entry that cannot take its new names: it must still be disabled if the upstream says so.
+func (w *syncWriter) mirrorInPlace(o *upstream.Object, old *store.Entry) {
+	e := old.Clone()
+	w.fill(e, o)
+	for _, t := range []*schema.AttributeType{attrUID, attrUPN} {
+		e.Set(t, old.Attr(t).Values...)
+	}
+	for _, ava := range w.naming(old) {
+		e.Set(ava.Type, old.Attr(ava.Type).Values...)
+	}
+	if w.conform(nil, e) != nil {
+		e = old.Clone()
+	}
+	w.save(old, e, o)
+}
+
+// fit makes the checks of an Add or a rename, and stores nothing.
+func (w *syncWriter) fit(old, e, parent *store.Entry, rdn schema.RDN) error {
+	w.addNaming(e, rdn)
+	if old != nil && old.Parent == e.Parent && old.RDN == e.RDN && len(changedAttributes(old, e)) == 0 {
+		return nil
+	}
+	if err := errors.Join(checkParent(e.Kind, parent), checkRDN(e.Kind, rdn), w.conform(nil, e)); err != nil {
+		return err
+	}
+	if w.within(parent).Has(e.ID) {
+		return errors.New("its new OU is still below it here")
+	}
+	if other := w.Child(parent.ID, rdn.Key); other != nil && other.ID != e.ID {
+		return fmt.Errorf("the name is taken by %s", w.DN(other))
+	}
+	if e.Kind != place.Account {
+		return nil
+	}
+	if other := w.accountIn(w.run.domain, e.Value(attrUID)); other != nil && other.ID != e.ID {
+		return fmt.Errorf("the logon name is taken by %s", w.DN(other))
+	}
+	return w.checkNames(old, e)
+}
+
+// widening says why a move must wait for a local decision, or returns "".
+func (w *syncWriter) widening(e, parent *store.Entry) string {
+	if parent.ID == e.Parent {
+		return ""
+	}
+	to, moved := w.within(parent), w.target(e)
+	moved.Above = to
+	if moved.IsAdministrator() && !to.Has(e.Parent) || !policy.Valid(moved).Allowed() {
+		return fmt.Sprintf("the move would change the scope of the administrator %s: make the same move here, or remove its rights", w.DN(e))
+	}
+	for _, container := range to {
+		if e.Kind != place.OU || w.Above(e).Has(container) {
+			continue
+		}
+		for other := range w.Children(container, 0) {
+			if w.target(other).IsAdministrator() {
+				return fmt.Sprintf("the move would bring %s into the scope of the administrator %s: make the same move here, or remove that administrator's rights",
+					w.DN(e), w.DN(other))
+			}
+		}
+	}
+	return ""
+}
+
+// save stores an entry with the object's standing, if anything differs. For a new entry, old is nil.
+func (w *syncWriter) save(old, e *store.Entry, o *upstream.Object) {
+	if e.Kind == place.Account && o != nil {
+		w.mirrorStanding(e, o)
+	}
+	if old == nil {
+		w.create(e)
+		w.noteEntry(SyncChange{Action: "add", DN: w.DN(e)}, former{}, e)
+	} else {
+		was := w.formerOf(old)
+		change := SyncChange{Action: "modify", DN: w.DN(e), Attributes: changedAttributes(was.Entry, e)}
+		if old.Parent != e.Parent || old.RDN != e.RDN {
+			change.Action, change.From = "rename", was.dn
+		} else if len(change.Attributes) == 0 {
+			return
+		}
+		w.put(e)
+		w.noteEntry(change, was, e)
+	}
+	if e.Kind == place.Account {
+		w.adoptMemberUID(e)
+	}
+}
+
+func changedAttributes(old, e *store.Entry) (names []string) {
+	for _, a := range slices.Concat(old.Attrs, e.Attrs) {
+		before, after := attrOf(old, a.Description), attrOf(e, a.Description)
+		if !slices.Equal(before.Values, after.Values) || !slices.Equal(before.Refs, after.Refs) {
+			names = append(names, a.Description.String())
+		}
+	}
+	if old.Secrets.ChangedAt != e.Secrets.ChangedAt || old.Secrets.MustChange != e.Secrets.MustChange || old.Secrets.Serial != e.Secrets.Serial {
+		names = append(names, attrPasswordSet.Name)
+	}
+	slices.Sort(names)
+	return slices.Compact(names)
+}
+
+func (w *syncWriter) removeMirror(id place.ID) error {
+	e := w.Entry(id)
+	if e == nil {
+		return nil
+	}
+	if e.Kind.IsContainer() {
+		for child := range w.Children(id, 0) {
+			return fmt.Errorf("it is gone upstream, but still holds %s", w.DN(child))
+		}
+	}
+	gone := w.mention(e)
+	gone.Text = w.formerOf(e).dn
+	w.note(SyncChange{Action: "delete", DN: gone.Text}, event{Target: gone})
+	return w.remove(e)
+}
+
+func (w *syncWriter) createDomain() error {
+	name, err := w.Schema().ParseName("dc=" + dn.Escape(w.run.backing.Domain))
+	if err != nil {
+		return err
+	}
+	e := w.newEntry(place.Domain, place.SuffixID, name[0].Text)
+	e.Set(attrClass, "top", "domain")
+	w.addNaming(e, name[0])
+	if err := w.checkDomainNames(e); err != nil {
+		return err
+	}
+	w.run.domain = e.ID
+	w.save(nil, e, nil)
+	return nil
+}
+
+// namesStep teaches the domain the upstream's names. It forgets none: accounts may still use them.
+func namesStep(domain string, names upstream.Domain) syncStep {
+	return syncStep{dn: "dc=" + domain, do: func(w *syncWriter) error {
+		old := w.Container(w.run.domain).Entry
+		e := old.Clone()
+		var taken []string
+		learn := func(t *schema.AttributeType, name string) {
+			values := e.Attr(t).Values
+			if name == "" || w.hasValue(t, values, name) || t.SingleValue && len(values) > 0 {
+				return
+			}
+			if other := w.domainCalled(name); other != nil && other.ID != e.ID || w.Schema().Validate(t, name) != nil {
+				taken = append(taken, name)
+				return
+			}
+			e.Set(t, append(slices.Clip(values), name)...)
+		}
+		for _, suffix := range names.UPNSuffixes {
+			learn(attrUPNSuffix, suffix)
+		}
+		learn(attrNetBIOS, names.NetBIOSName)
+		if w.save(old, e, nil); len(taken) > 0 {
+			return fmt.Errorf("the names %q belong to another domain, or are not valid", taken)
+		}
+		return nil
+	}}
+}

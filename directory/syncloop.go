@@ -1,0 +1,63 @@
+package directory
+
+import (
+	"context"
+	"slices"
+	"sync"
+	"time"
+)
+
+const (
+	// syncRetry is the longest wait after a sync that could not reach the upstream.
+	syncRetry = 30 * time.Second
+	// maxConflictsLogged bounds the log lines of one sync.
+	maxConflictsLogged = 20
+)
+
+// StartSync syncs each upstream now and then at its interval, until stop, which
+// waits for it to end. first is closed when each has been tried once. It may be started again.
+func (d *Directory) StartSync() (first <-chan struct{}, stop func()) {
+	ctx, cancel := context.WithCancel(context.Background())
+	var running, starting sync.WaitGroup
+	starting.Add(len(d.opts.upstreams))
+	for _, b := range d.opts.upstreams {
+		running.Go(func() {
+			wait := d.syncAndLog(ctx, b)
+			starting.Done()
+			for {
+				select {
+				case <-ctx.Done():
+					return
+				case <-time.After(wait):
+					wait = d.syncAndLog(ctx, b)
+				}
+			}
+		})
+	}
+	tried := make(chan struct{})
+	running.Go(func() { starting.Wait(); close(tried) })
+	return tried, func() { cancel(); running.Wait() }
+}
+
+// syncAndLog logs only what is new, and returns the time until the next sync.
+func (d *Directory) syncAndLog(ctx context.Context, b *backing) time.Duration {
+	before, log := b.state(), d.opts.Logger.With("domain", b.Domain)
+	report, err := d.sync(ctx, b, false)
+	switch {
+	case ctx.Err() != nil:
+		return 0
+	case err != nil && err.Error() != before.Failure:
+		log.Warn("upstream sync failed", "error", err)
+	case err == nil && (len(report.Changes) > 0 || before.Failure != "" || before.Synced.IsZero()):
+		log.Info("upstream synced", "objects", report.Objects, "changes", len(report.Changes), "conflicts", len(report.Conflicts))
+	}
+	for _, conflict := range report.Conflicts[:min(len(report.Conflicts), maxConflictsLogged)] {
+		if !slices.Contains(before.Conflicts, conflict) {
+			log.Warn("upstream conflict", "dn", conflict.DN, "reason", conflict.Reason)
+		}
+	}
+	if !b.client.Up() {
+		return min(b.SyncInterval, syncRetry)
+	}
+	return b.SyncInterval
+}

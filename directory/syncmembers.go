@@ -1,0 +1,140 @@
+package directory
+
+import (
+	"context"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/google/uuid"
+
+	"example.com/ambit/directory/schema"
+	"example.com/ambit/directory/store"
+	"example.com/ambit/directory/upstream"
+	"example.com/ambit/internal/place"
+)
+
+// syncedIndex is a domain's synced entries. References lead to these alone:
+// an upstream group never gains a local account that has a member's name.
+type syncedIndex struct {
+	*viewer
+	byUUID map[uuid.UUID]place.ID
+	byUID  map[string]place.ID
+	newer  map[place.ID]bool // than the snapshot, which cannot speak for them
+}
+
+// linkAll makes memberships and other references agree with the snapshot. Their
+// differences are worked out on a view, so a large group does not hold up the writer.
+func (r *syncRun) linkAll(ctx context.Context, snapshot *upstream.Snapshot) error {
+	var steps []syncStep
+	if err := r.look(ctx, func(v *viewer) error {
+		x := syncedIndex{v, map[uuid.UUID]place.ID{}, map[string]place.ID{}, map[place.ID]bool{}}
+		for e := range v.Descendants(r.domain) {
+			if !isSet(e, attrSynced) {
+				continue
+			}
+			x.byUUID[e.UUID], x.newer[e.ID] = e.ID, e.Created.Sequence > r.horizon || snapshot.Unread[e.UUID] != ""
+			if e.Kind == place.Account {
+				x.byUID[e.Value(attrUID)] = e.ID
+			}
+		}
+		for _, o := range snapshot.Objects {
+			if e := v.Entry(x.byUUID[o.ID]); e != nil {
+				steps = append(append(steps, x.referenceSteps(e, o)...), x.memberSteps(e, o)...)
+			}
+		}
+		return nil
+	}); err != nil {
+		return err
+	}
+	_, err := r.apply(ctx, steps)
+	return err
+}
+
+func (x syncedIndex) wanted(o *upstream.Object, t *schema.AttributeType) (ids []place.ID) {
+	name := strings.ToLower(t.Name)
+	for _, id := range o.References[name] {
+		ids = append(ids, x.byUUID[id])
+	}
+	if t == attrMemberUID {
+		for _, uid := range o.Values[name] {
+			ids = append(ids, x.byUID[uid])
+		}
+	}
+	return slices.DeleteFunc(ids, func(id place.ID) bool { return id == 0 })
+}
+
+func (x syncedIndex) referenceSteps(e *store.Entry, o *upstream.Object) (steps []syncStep) {
+	for _, name := range upstream.ReferenceAttributes() {
+		t := x.Schema().Attribute(name)
+		if viaOf(t) != 0 || e.Kind == place.OU {
+			continue
+		}
+		if ids := x.wanted(o, t); !slices.Equal(ids, e.Attr(t).Refs) {
+			steps = append(steps, syncStep{dn: o.DN, do: func(w *syncWriter) error { return w.refer(e.ID, t, ids) }})
+		}
+	}
+	return steps
+}
+
+func (w *syncWriter) refer(id place.ID, t *schema.AttributeType, to []place.ID) error {
+	old := w.Entry(id)
+	e := old.Clone()
+	e.Put(store.Attr{Description: plain(t), Refs: to})
+	if err := w.conform(old, e); err != nil {
+		return err
+	}
+	w.save(old, e, nil)
+	return nil
+}
+
+func (x syncedIndex) memberSteps(group *store.Entry, o *upstream.Object) (steps []syncStep) {
+	if group.Kind != place.Group {
+		return nil
+	}
+	for _, m := range memberAttributes {
+		missing := map[place.ID]bool{}
+		for _, id := range x.wanted(o, m.AttributeType) {
+			missing[id] = true
+		}
+		var extra []place.ID
+		for id := range x.Members(group.ID, m.via) {
+			if !missing[id] && !x.newer[id] {
+				extra = append(extra, id)
+			}
+			delete(missing, id)
+		}
+		add := func(op ChangeOp, ids []place.ID) {
+			for part := range slices.Chunk(ids, syncBatch) {
+				steps = append(steps, syncStep{dn: o.DN, extra: len(part), do: func(w *syncWriter) error {
+					w.changeMembers(group.ID, m.AttributeType, op, part)
+					return nil
+				}})
+			}
+		}
+		add(ChangeDelete, extra)
+		add(ChangeAdd, slices.Sorted(maps.Keys(missing)))
+	}
+	return steps
+}
+
+func (w *syncWriter) changeMembers(id place.ID, t *schema.AttributeType, op ChangeOp, members []place.ID) {
+	edge, change := store.Membership{Group: id, Via: viaOf(t)}, w.tx.Link
+	if op == ChangeDelete {
+		change = w.tx.Unlink
+	}
+	if w.Entry(id) == nil {
+		return
+	}
+	var changed []place.ID
+	for _, member := range members {
+		if change(edge, member) {
+			changed = append(changed, member)
+		}
+	}
+	if len(changed) > 0 {
+		group := w.Entry(id)
+		w.put(group)
+		w.noteMembers(group, t, op, changed)
+	}
+}

@@ -1,0 +1,132 @@
+package directory
+
+import (
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"example.com/ambit/directory/ad"
+	"example.com/ambit/directory/schema"
+	"example.com/ambit/directory/store"
+	"example.com/ambit/directory/upstream"
+)
+
+// attrSynced marks an entry that stands for an upstream object, whose GUID is the entry's UUID.
+var attrSynced = builtin("ambitSynced")
+
+// disabledBySync lists the accounts whose ambitDisabled a sync set, and so may take back.
+var disabledBySync = store.Collection[bool]{Name: "disabled-by-sync"}
+
+// syncedClasses are those whose required attributes are all fetched.
+var syncedClasses = strings.Fields(`top person organizationalPerson inetOrgPerson user account posixAccount
+	group groupOfNames groupOfUniqueNames posixGroup organizationalUnit container`)
+
+// isLocal reports whether an attribute of a synced entry is kept here. All others come from the upstream.
+func isLocal(t *schema.AttributeType) bool {
+	return t != attrSynced && strings.HasPrefix(t.Name, "ambit") || t == attrLockoutTime
+}
+
+// fill replaces an entry's upstream attributes, except references and what mirrorStanding sets.
+// What the schema here would refuse is left out.
+func (w *syncWriter) fill(e *store.Entry, o *upstream.Object) {
+	e.Attrs = slices.DeleteFunc(e.Attrs, func(a store.Attr) bool {
+		return !isLocal(a.Type) && !a.Type.HoldsDN() && a.Type != attrSID && a.Type != attrControl && a.Type != attrExpires
+	})
+	classes := slices.DeleteFunc(slices.Clone(syncedClasses), func(class string) bool { return !o.HasClass(class) })
+	if o.HasClass("builtinDomain") {
+		classes = append(classes, "container")
+	}
+	e.Set(attrClass, classes...)
+	e.Set(attrSynced, ldapTrue)
+	var present []*schema.AttributeType
+	for _, name := range slices.Sorted(maps.Keys(o.Values)) {
+		t := w.Schema().Attribute(strings.Replace(name, "unixhomedirectory", "homeDirectory", 1))
+		if t = storedAs(e.Kind, t); t == nil || !isCopied(t) {
+			continue
+		}
+		if values := w.validValues(t, o.Values[name]); len(values) > 0 {
+			e.Set(t, values...)
+			present = append(present, t)
+		}
+	}
+	// Check asks about each attribute that the classes do not allow. Its verdict comes again in conform.
+	_, _ = w.Schema().Check(classes, present, func(t *schema.AttributeType) bool {
+		if t != attrSID && t != attrUPN {
+			e.Set(t)
+		}
+		return true
+	})
+	upn := e.Value(attrUPN)
+	if _, suffix, _ := cutLast(upn, "@"); upn != "" && !w.hasValue(attrCN, upnSuffixes(w.Container(w.run.domain).Entry), suffix) {
+		e.Set(attrUPN)
+		w.conflicts[o.DN] = SyncConflict{DN: o.DN, Reason: "its userPrincipalName is left out: add " + suffix + " to the domain's associatedDomain"}
+	}
+}
+
+// isCopied holds whatever the upstream sends: it cannot grant a right by naming an attribute.
+func isCopied(t *schema.AttributeType) bool {
+	switch t {
+	case attrUID, attrSAM, attrUPN, attrSID, attrGroupType:
+		return true
+	}
+	return !isLocal(t) && !isReadOnly(t) && !isSecret(t) && !t.HoldsDN() && guardedType(t) == nil
+}
+
+func (v *viewer) validValues(t *schema.AttributeType, given []string) (values []string) {
+	for _, value := range given {
+		if v.Schema().Validate(t, value) == nil && (len(values) == 0 || !t.SingleValue && !v.hasValue(t, values, value)) {
+			values = append(values, value)
+		}
+	}
+	return values
+}
+
+// mirrorStanding sets whether an account is disabled or expired, and when its password was set.
+// The stored userAccountControl keeps the upstream's own disabled flag.
+func (w *syncWriter) mirrorStanding(e *store.Entry, o *upstream.Object) {
+	const lockedForGood = "000001010000Z" // how OpenLDAP's password policy disables
+	flags, err := strconv.ParseInt(o.Value(attrControl.Name), 10, 64)
+	if err != nil {
+		flags = ad.NormalAccount
+	}
+	if o.Value("pwdAccountLockedTime") == lockedForGood {
+		flags |= ad.AccountDisabled
+	}
+	if disabled := flags&ad.AccountDisabled != 0; disabled && !isSet(e, attrDisabled) {
+		e.Set(attrDisabled, ldapTrue)
+		disabledBySync.Put(w.tx, documentName(e.ID), true)
+	} else if !disabled && isDisabledUpstream(e) {
+		if _, bySync := disabledBySync.Get(w.View, documentName(e.ID)); bySync {
+			e.Set(attrDisabled)
+			disabledBySync.Delete(w.tx, documentName(e.ID))
+		}
+	}
+	setUnless(e, attrControl, decimal(flags), decimal(ad.NormalAccount))
+	expires, _ := strconv.ParseInt(o.Value(attrExpires.Name), 10, 64)
+	setUnless(e, attrExpires, decimal(expires), "0", decimal(ad.Never))
+
+	// A credential can be left from a time when the upstream was not configured.
+	if e.Secrets.Password != "" || e.Secrets.Key != "" {
+		w.replaceCredential(e, store.Secrets{})
+	}
+	e.Set(attrServiceUser)
+	e.Secrets.ChangedAt, e.Secrets.MustChange = passwordSetAt(o), o.Value(attrPasswordSet.Name) == "0"
+}
+
+func isDisabledUpstream(e *store.Entry) bool {
+	return number(e, attrControl, 0)&ad.AccountDisabled != 0
+}
+
+// passwordSetAt returns Unix seconds, or zero if the upstream does not say.
+func passwordSetAt(o *upstream.Object) int64 {
+	ticks, _ := strconv.ParseInt(o.Value(attrPasswordSet.Name), 10, 64)
+	if at, ok := ad.Time(ticks); ok {
+		return at.Unix()
+	}
+	if at, err := time.Parse("20060102150405Z", o.Value("pwdChangedTime")); err == nil {
+		return at.Unix()
+	}
+	return 0
+}

@@ -1,0 +1,106 @@
+package directory
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"example.com/ambit/directory/schema"
+	"example.com/ambit/directory/store"
+	"example.com/ambit/directory/upstream"
+	"example.com/ambit/internal/place"
+)
+
+// elsewhere refuses a write, and says where to make it.
+func (b *backing) elsewhere(what string) *Error {
+	return refuse(Unwilling, "%s in the upstream directory of %s (%s)", what, b.Domain, b.URLs[0])
+}
+
+// guardEdits refuses the edits of a synced entry that belong upstream.
+func (w *writer) guardEdits(e *store.Entry, edits []edit) error {
+	b := w.sourceOf(e)
+	if b == nil {
+		return nil
+	}
+	for _, ed := range edits {
+		sets := ed.op != ChangeDelete && slices.Contains(ed.values, ldapTrue)
+		switch {
+		case ed.Type == attrServiceUser && sets:
+			return refuse(Unwilling, "the account is synced from the upstream directory of %s: create a local account here to be the service user", b.Domain)
+		case ed.Type == attrDisabled && !sets && isDisabledUpstream(e):
+			return b.elsewhere("enable the account first")
+		case ed.Type == attrDisabled:
+			disabledBySync.Delete(w.tx, documentName(e.ID)) // from now on it is a local decision
+		case ed.Type == attrControl:
+			return b.elsewhere("userAccountControl is synced: write ambitDisabled here, or change it")
+		case !isLocal(ed.Type) && !isSecret(ed.Type):
+			return b.elsewhere(ed.Type.Name + " is synced: change it")
+		}
+	}
+	return nil
+}
+
+// guardRename lets a synced entry move only to where the upstream has it: that decides a move that was held back.
+func (w *writer) guardRename(e, parent *store.Entry, rdn schema.RDN) error {
+	if b := w.backingOf(w.Container(e.ID)); b != nil {
+		return refuse(Unwilling, "the configuration gives the domain an upstream by this name: take that out first")
+	}
+	b := w.sourceOf(e)
+	if b == nil {
+		return nil
+	}
+	b.mu.Lock()
+	held := b.held[e.ID] == parent.ID
+	b.mu.Unlock()
+	if same := w.Child(e.Parent, rdn.Key); held && same != nil && same.ID == e.ID {
+		return nil
+	}
+	return b.elsewhere("the entry is synced: rename or move it")
+}
+
+// guardDelete covers subtrees too: a synced entry sits only in synced OUs and in its domain.
+func (w *writer) guardDelete(e *store.Entry) error {
+	if b := w.sourceOf(e); b != nil {
+		return b.elsewhere("the entry is synced: delete it")
+	}
+	if e.Kind == place.Domain && w.backingOf(w.Container(e.ID)) != nil {
+		return refuse(Unwilling, "the configuration gives the domain an upstream: take that out first")
+	}
+	return nil
+}
+
+// passThrough has the upstream change a synced account's password, between two attempts of the write.
+func (w *writer) passThrough(b *backing, e *store.Entry, p *passwordChange) error {
+	switch {
+	case e.ID != w.self.ID || p.new == "":
+		return b.elsewhere("the account is synced: reset its password")
+	case p.old == "":
+		return refuse(Unwilling, "give the old password too: the upstream directory of %s needs it", b.Domain)
+	case p.prepared:
+		w.replaceCredential(e, store.Secrets{})
+		w.keepCaller(e.Secrets.Serial)
+		return nil
+	case w.lock(e).At != 0:
+		return refuse(p.wrongFault, "the account is locked, so its old password is not checked").because(AccountLocked)
+	}
+	w.unprepared = func(ctx context.Context) error {
+		err := b.client.ChangePassword(ctx, e.UUID, p.old, p.new)
+		answer, refused := errors.AsType[*upstream.Refusal](err)
+		if !refused {
+			b.passwords.forget(e.UUID)
+		}
+		switch p.prepared = err == nil; {
+		case err == nil:
+			return nil
+		case !refused:
+			w.dir.opts.Logger.Warn("the upstream cannot change a password", "domain", b.Domain, "error", err)
+			return errUpstreamDown
+		case answer.Code == upstream.WrongPassword:
+			return &Error{Fault: p.wrongFault, Message: "the old password is wrong", guessed: e.ID}
+		case answer.Code == upstream.NotPermitted:
+			return refuse(Denied, "%v", answer)
+		}
+		return refuse(ConstraintViolation, "%v", answer)
+	}
+	return nil
+}
