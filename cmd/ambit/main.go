@@ -48,6 +48,7 @@ func newRootCommand() *cobra.Command {
 		newInitCommand(),
 		newServeCommand(),
 		newRescueCommand(),
+		newUpstreamCommand(),
 		newVerifyCommand(),
 		newVersionCommand(),
 	)
