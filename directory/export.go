@@ -1,0 +1,207 @@
+package directory
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/google/uuid"
+
+	"example.com/ambit/directory/ldif"
+	"example.com/ambit/directory/store"
+	"example.com/ambit/directory/userlist"
+	"example.com/ambit/internal/place"
+)
+
+// ExportRequest asks for an export.
+type ExportRequest struct {
+	UserList bool // CSV with a row for each account and no secret, in place of LDIF with everything
+
+	// Progress, if set, is told how many entries are written.
+	Progress func(done int)
+}
+
+type recordWriter interface {
+	Write(*ldif.Record) error
+	Flush() error
+}
+
+// exporter writes one version of the store.
+type exporter struct {
+	*viewer
+	ExportRequest
+	out     recordWriter
+	entries int
+}
+
+// Export writes the directory as [Directory.Import] reads it, hashes included,
+// so only [Directory.Owner] may ask for it. The same content gives the same
+// bytes. It returns the number of entries.
+func (d *Directory) Export(ctx context.Context, c *Caller, req ExportRequest, out io.Writer) (entries int, err error) {
+	x := &exporter{ExportRequest: req}
+	err = d.read(ctx, c, "export", func(v *viewer) error {
+		if x.viewer = v; !c.owner {
+			return refuse(Denied, "an export is made offline, by the owner of the files")
+		}
+		if err := x.start(out); err != nil {
+			return err
+		}
+		if err := x.subtree(ctx, v.Container(place.SuffixID)); err != nil {
+			return err
+		}
+		return x.out.Flush()
+	})
+	if err == nil {
+		// A full disk must not keep the data from being taken out.
+		d.logUnstored(d.write(ctx, c, "export", func(w *writer) error {
+			w.event.Sweeping, w.event.Message = true, fmt.Sprintf("%d entries", x.entries)
+			return nil
+		}))
+	}
+	return x.entries, err
+}
+
+func (x *exporter) start(out io.Writer) error {
+	if x.UserList {
+		x.out = userlist.NewWriter(out)
+		return nil
+	}
+	x.out = ldif.NewWriter(out)
+	added := x.Additions()
+	if len(added.AttributeTypes)+len(added.ObjectClasses) == 0 {
+		return nil
+	}
+	return x.out.Write(&ldif.Record{DN: subschemaDN, Attributes: []ldif.Attribute{
+		{Name: "attributeTypes", Values: added.AttributeTypes}, {Name: "objectClasses", Values: added.ObjectClasses},
+	}})
+}
+
+// subtree writes a container, its other entries from the oldest on, and then its containers by name.
+func (x *exporter) subtree(ctx context.Context, c *store.Container) error {
+	if err := x.entry(ctx, c.Entry); err != nil {
+		return err
+	}
+	for e := range x.Children(c.ID, 0) {
+		if e.Kind.IsContainer() {
+			continue
+		}
+		if err := x.entry(ctx, e); err != nil {
+			return err
+		}
+	}
+	byName := func(a, b place.ID) int { return strings.Compare(x.Container(a).RDN, x.Container(b).RDN) }
+	for _, id := range slices.SortedFunc(slices.Values(c.Children), byName) {
+		if err := x.subtree(ctx, x.Container(id)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (x *exporter) entry(ctx context.Context, e *store.Entry) error {
+	if x.UserList && e.Kind != place.Account {
+		return nil
+	}
+	if x.entries++; x.Progress != nil {
+		x.Progress(x.entries)
+	}
+	attributes := x.attributes(e)
+	slices.SortFunc(attributes, func(a, b ldif.Attribute) int { return strings.Compare(a.Name, b.Name) })
+	attributes = slices.Insert(attributes, 0, ldif.Attribute{Name: attrClass.Name, Values: e.Attr(attrClass).Values})
+	if !x.UserList {
+		attributes = append(attributes, x.state(e)...)
+	}
+	return cmp.Or(ctx.Err(), x.Err(), x.out.Write(&ldif.Record{DN: x.DN(e), Attributes: attributes}))
+}
+
+type attributeList []ldif.Attribute
+
+func (list *attributeList) add(name string, values ...string) {
+	if len(values) > 0 {
+		*list = append(*list, ldif.Attribute{Name: name, Values: values})
+	}
+}
+
+func (list *attributeList) addIf(wanted bool, name, value string) {
+	if wanted {
+		list.add(name, value)
+	}
+}
+
+func (x *exporter) attributes(e *store.Entry) (list attributeList) {
+	var dead []store.Attr
+	for _, a := range e.Attrs {
+		switch {
+		case a.Type == attrClass, a.Type == attrMemberUID:
+		case a.Type == attrControl:
+			list.add(a.String(), decimal(accountControl(e)))
+		case len(a.Refs) == 0:
+			list.add(a.String(), a.Values...)
+		default:
+			names := slices.Collect(x.references(a.Type, slices.Values(a.Refs)))
+			if list.add(a.String(), names...); len(names) == 0 {
+				dead = append(dead, a)
+			}
+		}
+	}
+	// A reference that a class requires is written even when its entry is gone: as the empty name.
+	for _, a := range dead {
+		rest := e.Clone()
+		rest.Put(store.Attr{Description: a.Description})
+		list.addIf(x.checkClasses(rest) != nil, a.String(), "")
+	}
+	if e.Kind == place.Group {
+		x.members(e, &list)
+	}
+	return list
+}
+
+func (x *exporter) members(group *store.Entry, list *attributeList) {
+	list.add(attrMember.Name, slices.Sorted(x.memberValues(group, attrMember))...)
+	list.add(attrUniqueMember.Name, slices.Sorted(x.memberValues(group, attrUniqueMember))...)
+	uids := slices.Clone(group.Attr(attrMemberUID).Values)
+	var elsewhere []string
+	for id := range x.Members(group.ID, store.ViaMemberUID) {
+		switch e := x.follow(id); {
+		case e == nil:
+		case e.Value(attrUID) != "" && x.Above(e).Domain() == x.Above(group).Domain():
+			uids = append(uids, e.Value(attrUID))
+		default:
+			elsewhere = append(elsewhere, x.DN(e))
+		}
+	}
+	slices.Sort(uids)
+	slices.Sort(elsewhere)
+	list.add(attrMemberUID.Name, slices.Compact(uids)...)
+	list.add(namePosixMember, elsewhere...)
+}
+
+// state returns what stateReaders read.
+func (x *exporter) state(e *store.Entry) (list attributeList) {
+	creator, modifier := x.dn(x.follow(e.Created.By)), x.dn(x.follow(e.Modified.By))
+	list.add(attrUUID.Name, uuid.UUID(e.UUID).String())
+	list.add("createTimestamp", timestamp(e.Created.At))
+	list.addIf(creator != "", "creatorsName", creator)
+	list.add("modifyTimestamp", timestamp(e.Modified.At))
+	list.addIf(modifier != "", "modifiersName", modifier)
+	if e.Kind != place.Account {
+		return list
+	}
+	secrets, lock := e.Secrets, e.Lock
+	lastLogon, loggedOn := lastLogons.Get(x.View, documentName(e.ID))
+	list.addIf(e.ID == place.FirstID, nameRole, roleFirst)
+	list.addIf(secrets.Password != "", attrPassword.Name, secrets.Password)
+	list.addIf(secrets.Key != "", nameKeyHash, secrets.Key)
+	list.add(namePasswordHistory, secrets.History...)
+	list.addIf(secrets.ChangedAt != 0, namePasswordChanged, timestamp(secrets.ChangedAt))
+	list.addIf(secrets.MustChange, attrPasswordSet.Name, "0")
+	list.addIf(lock.Manual, attrLocked.Name, ldapTrue)
+	list.addIf(lock.At != 0, nameLockTime, timestamp(lock.At))
+	list.addIf(lock.Count != 0, nameLockCount, strconv.FormatUint(lock.Count, 10))
+	list.addIf(loggedOn, nameLastLogon, timestamp(lastLogon))
+	return list
+}

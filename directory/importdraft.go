@@ -1,0 +1,212 @@
+package directory
+
+import (
+	"slices"
+	"strings"
+
+	"example.com/ambit/directory/ldif"
+	"example.com/ambit/directory/schema"
+	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/place"
+)
+
+// draft is an entry of a file, sorted by what becomes of each attribute.
+type draft struct {
+	fileRecord
+	written, name schema.Name
+
+	classes    []string
+	attributes []Attribute // as a client would write them, without classes and references
+	references []Attribute // with their values as in the file
+	state      []stateValues
+
+	foreign  bool // its classes are not those that its attributes were made for
+	internal bool // it is a server's own record
+}
+
+type stateValues struct {
+	ldif.Attribute
+	*stateReader
+}
+
+func (l *loader) useOf(name string) attributeUse {
+	u, known := l.uses[name]
+	if !known {
+		u = useOf(l.Schema(), name, l.restoring)
+		l.uses[strings.Clone(name)] = u
+	}
+	return u
+}
+
+func (l *loader) draft(it fileRecord) (d *draft, err error) {
+	d = &draft{fileRecord: it, attributes: make([]Attribute, 0, len(it.Attributes))}
+	if d.internal = isTombstone(it); d.internal {
+		return d, nil
+	}
+	if d.written, d.name, err = l.nameOf(it); err != nil {
+		return nil, err
+	}
+	for _, a := range it.Attributes {
+		switch u := l.useOf(a.Name); {
+		case u.flag != nil:
+			if value := u.flag.value(a.Values, l.stamp.At); value == u.flag.on {
+				d.attributes = putAttribute(d.attributes, u.flag.becomes.Name, value)
+			}
+		case u.state != nil && l.offline:
+			d.state = append(d.state, stateValues{a, u.state})
+		case u.state != nil && u.state.offlineOnly:
+			return nil, refuse(Unwilling, "%s can be imported only offline, by the owner of the files", a.Name)
+		case u.Type == nil, u.state != nil && !isSecret(u.Type) && a.Values[0] != "0":
+		case u.Type == attrClass:
+			l.addClasses(d, a.Values)
+		case u.Type.HoldsDN() || u.Type == attrMemberUID:
+			d.references = mergeAttribute(d.references, u.String(), a.Values)
+		default:
+			d.attributes = mergeAttribute(d.attributes, u.String(), a.Values)
+		}
+		// Active Directory's classes allow more than Ambit's of the same names.
+		d.foreign = d.foreign || strings.EqualFold(a.Name, attrCategory.Name)
+	}
+	// userAccountControl also writes this flag, and then it could not be added.
+	if i := attributeIndex(d.attributes, attrDisabled.Name); i > 0 {
+		d.attributes[0], d.attributes[i] = d.attributes[i], d.attributes[0]
+	}
+	return d, nil
+}
+
+func attributeIndex(attributes []Attribute, name string) int {
+	return slices.IndexFunc(attributes, func(a Attribute) bool { return a.Name == name })
+}
+
+func mergeAttribute(attributes []Attribute, name string, values []string) []Attribute {
+	if i := attributeIndex(attributes, name); i >= 0 {
+		attributes[i].Values = slices.Concat(attributes[i].Values, values)
+		return attributes
+	}
+	return append(attributes, Attribute{name, values})
+}
+
+// putAttribute replaces an attribute. One with no values is removed.
+func putAttribute(attributes []Attribute, name string, values ...string) []Attribute {
+	attributes = slices.DeleteFunc(attributes, func(a Attribute) bool { return a.Name == name })
+	if len(values) == 0 {
+		return attributes
+	}
+	return append(attributes, Attribute{name, values})
+}
+
+func (l *loader) addClasses(d *draft, names []string) {
+	for _, name := range names {
+		if name = strings.TrimSpace(name); l.Schema().Class(name) == nil {
+			name, d.foreign = vendorClasses[strings.ToLower(name)], true
+		}
+		if name == noEntry {
+			d.internal = true
+		} else if name != "" && !slices.ContainsFunc(d.classes, func(other string) bool { return strings.EqualFold(other, name) }) {
+			d.classes = append(d.classes, name)
+		}
+	}
+}
+
+func (l *loader) isStructural(class string) bool {
+	_, err := l.Schema().Structural([]string{class})
+	return err == nil
+}
+
+// shape fits a draft into Ambit's tree, and returns its kind: zero if it is to be left out.
+func (l *loader) shape(d *draft, parent *store.Entry) (place.Kind, error) {
+	l.renameBase(d)
+	hasChildren := !d.relative && l.isParent(d.fileRecord)
+	kind, err := l.kindOf(d.classes)
+	if len(d.classes) == 0 && d.foreign {
+		kind, err = place.Other, nil
+	}
+	if err != nil || l.restoring {
+		return kind, err
+	}
+	classless := d.foreign && !slices.ContainsFunc(d.classes, l.isStructural)
+	switch top := parent.Kind == place.Suffix; {
+	case top && (kind == place.Other || kind == place.OU) && d.name[0].AVAs[0].Type == attrDC:
+		return l.recast(d, place.Domain, "domain", attrDC), nil
+	case top:
+	case kind == place.Domain, kind == place.Other && hasChildren:
+		if d.name[0].AVAs[0].Type == attrCN {
+			return l.recast(d, place.OU, "container", attrCN), nil
+		}
+		return l.recast(d, place.OU, "organizationalUnit", builtin("ou")), nil
+	case kind == place.Other && d.hasPassword(), kind == place.Account && classless:
+		return l.recast(d, place.Account, "user", attrCN), nil
+	case classless:
+		l.note("entry left out: none of its structural classes is in the schema", d.fileRecord, "")
+		return 0, nil
+	}
+	return kind, nil
+}
+
+func (d *draft) hasPassword() bool {
+	return attributeIndex(d.attributes, attrPassword.Name) >= 0 || slices.ContainsFunc(d.state, func(s stateValues) bool {
+		return strings.EqualFold(s.Name, attrPassword.Name) && slices.ContainsFunc(s.Values, isUsablePassword)
+	})
+}
+
+// renameBase takes from the files' base entry the values that named it there.
+func (l *loader) renameBase(d *draft) {
+	if d.written[0].Key == d.name[0].Key {
+		return
+	}
+	d.attributes = putAttribute(d.attributes, attrDC.Name)
+	for _, ava := range d.written[0].AVAs {
+		if i := attributeIndex(d.attributes, ava.Type.Name); i >= 0 && ava.Type.Name != "o" {
+			d.attributes = putAttribute(d.attributes, ava.Type.Name, l.without(ava.Type, d.attributes[i].Values, ava.Value)...)
+		}
+	}
+	if naming := d.name[0].AVAs[0]; naming.Type == attrDC {
+		d.attributes = putAttribute(d.attributes, attrDC.Name, naming.Value)
+	} else {
+		d.dropClass("dcObject")
+	}
+	d.foreign = true
+}
+
+func (d *draft) dropClass(name string) {
+	d.classes = slices.DeleteFunc(d.classes, func(class string) bool { return strings.EqualFold(class, name) })
+}
+
+// recast gives a draft another structural class, and the attribute that this requires.
+func (l *loader) recast(d *draft, kind place.Kind, class string, required *schema.AttributeType) place.Kind {
+	d.classes, d.foreign = append(slices.DeleteFunc(d.classes, l.isStructural), class), true
+	if attributeIndex(d.attributes, required.Name) < 0 {
+		d.attributes = putAttribute(d.attributes, required.Name, d.name[0].AVAs[0].Value)
+	}
+	why := map[place.Kind]string{
+		place.Domain: "sit directly below the suffix", place.OU: "hold entries inside a domain", place.Account: "be an account",
+	}
+	l.note("structural class changed to "+class+", so that the entry can "+why[kind], d.fileRecord, "")
+	return kind
+}
+
+// widen adds extensibleObject to a foreign draft whose classes lack room for its attributes.
+func (l *loader) widen(d *draft) {
+	// The class requires userPassword, which is not kept among the attributes.
+	if d.dropClass("simpleSecurityObject"); !d.foreign {
+		return
+	}
+	probe := &store.Entry{}
+	for _, a := range slices.Concat(d.attributes, d.references) {
+		probe.Set(l.useOf(a.Name).Type, a.Values...)
+	}
+	for _, ava := range d.name[0].AVAs {
+		probe.Set(ava.Type, ava.Value)
+	}
+	if probe.Set(attrClass, d.classes...); l.checkClasses(probe) == nil {
+		return
+	}
+	if probe.Set(attrClass, append(slices.Clip(d.classes), "extensibleObject")...); l.checkClasses(probe) == nil {
+		d.classes = probe.Attr(attrClass).Values
+		l.note("class extensibleObject added, to keep attributes that the other classes do not allow", d.fileRecord, "")
+	}
+}
+
+func (d *draft) request() AddRequest {
+	return AddRequest{DN: d.name.String(), Attributes: append([]Attribute{{attrClass.Name, d.classes}}, d.attributes...)}
+}

@@ -1,0 +1,221 @@
+package directory
+
+import (
+	"slices"
+	"strconv"
+
+	"github.com/google/uuid"
+
+	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/place"
+	"example.com/ambit/policy"
+)
+
+// addEntry stores an entry of the files, without the references that must wait.
+func (l *loader) addEntry(it fileRecord) error {
+	d, err := l.draft(it)
+	if err != nil {
+		return err
+	}
+	if err := checkControls(it); err != nil {
+		return err
+	}
+	if d.internal {
+		l.skip(d, "entry left out: it is another server's own record")
+		return nil
+	}
+	parent, _ := l.find(d.name[1:])
+	if old := l.existing(d); old != nil && l.restoring && old.ID <= place.FirstID {
+		return l.restoreFixed(d, old)
+	} else if old != nil && old.Kind.IsContainer() && !l.survey.inOrder(it) && l.isContainer(d) {
+		l.skip(d, "container left as it is: it exists already")
+		return nil
+	}
+	if parent.Entry == nil {
+		return refuse(NoSuchEntry, "its parent, %s, is neither in the files nor in the directory", printable(d.name[1:].String()))
+	}
+	kind, err := l.shape(d, parent.Entry)
+	if err != nil || kind == 0 {
+		l.skipped[it.ordinal] = true
+		return err
+	}
+	l.widen(d)
+	if l.result.Entries++; !l.offline {
+		return l.addOnline(d)
+	}
+	return l.addOffline(d, kind, parent.Entry)
+}
+
+func (l *loader) skip(d *draft, why string) {
+	l.skipped[d.ordinal] = true
+	l.note(why, d.fileRecord, "")
+}
+
+// existing looks only where the answer can matter: insert finds any other name that is taken.
+func (l *loader) existing(d *draft) *store.Entry {
+	if len(d.name) > len(l.dir.suffix)+2 && d.name[0].AVAs[0].Type == attrUID {
+		return nil
+	}
+	found, _ := l.find(d.name)
+	return found.Entry
+}
+
+func (l *loader) isContainer(d *draft) bool {
+	kind, _ := l.kindOf(d.classes)
+	return kind.IsContainer() || l.isParent(d.fileRecord)
+}
+
+func (l *loader) addOffline(d *draft, kind place.Kind, parent *store.Entry) error {
+	edits, err := l.parseAttributes(d.request().Attributes)
+	if err != nil {
+		return err
+	}
+	e, err := l.build(kind, parent, d.name[0], edits)
+	if err != nil {
+		return err
+	}
+	fresh := e.UUID
+	if err := l.complete(d, e); err != nil {
+		return err
+	}
+	if l.Child(parent.ID, d.name[0].Key) != nil {
+		return refuse(EntryExists, "the entry exists already")
+	}
+	l.freeIdentifiers(d, e, fresh)
+	if err := l.adoptPrincipalSuffix(d, e); err != nil {
+		return err
+	}
+	return l.insert(e, d.name[0])
+}
+
+// restoreFixed replaces one of the entries that Init made.
+func (l *loader) restoreFixed(d *draft, old *store.Entry) error {
+	edits, err := l.parseAttributes(d.request().Attributes)
+	if err != nil {
+		return err
+	}
+	e := old.Clone()
+	if e.Secrets = (store.Secrets{Serial: old.Secrets.Serial}); d.written[0].Key == d.name[0].Key {
+		e.Attrs, e.Lock = nil, store.Lock{}
+		e.Set(attrSID, old.Attr(attrSID).Values...)
+	} else {
+		edits = nil // a suffix of another name keeps its attributes
+	}
+	for _, ed := range edits {
+		if err := l.apply(e, ed); err != nil {
+			return err
+		}
+	}
+	if err := l.complete(d, e); err != nil {
+		return err
+	}
+	if e.ID == place.FirstID {
+		if err := l.checkFirst(d, old, e); err != nil {
+			return err
+		}
+	}
+	if err := l.conform(nil, e); err != nil {
+		return err
+	}
+	l.result.Entries++
+	l.tx.Put(e)
+	return l.checkNames(old, e)
+}
+
+// checkFirst holds that somebody can administer the restored directory.
+func (l *loader) checkFirst(d *draft, old, e *store.Entry) error {
+	if isSet(e, attrDisabled) || isSet(e, attrServiceUser) || e.Value(attrExpires) != "" && l.barred(e) != nil {
+		return refuse(Unwilling, "the first administrator cannot be disabled, expired or a service user")
+	}
+	if e.Secrets.Password == "" {
+		e.Secrets = old.Secrets
+		l.note("first administrator replaced, all but its password, which the files lack", d.fileRecord, "")
+	} else {
+		l.note("first administrator replaced, with its password", d.fileRecord, "")
+	}
+	return nil
+}
+
+// complete gives an entry what no client could write, and places for its references.
+func (l *loader) complete(d *draft, e *store.Entry) error {
+	if l.restoring {
+		e.Created.By, e.Modified.By = 0, 0
+	}
+	for _, s := range d.state {
+		if s.ofAccount && e.Kind != place.Account {
+			continue
+		}
+		if err := s.read(l, d, e, s.Values); err != nil {
+			return refuse(InvalidSyntax, "%s: %v", s.Name, err)
+		}
+	}
+	l.unlinked = l.unlinked || len(d.references) > 0
+	l.holdPlaces(d, e)
+	if e.Kind != place.Account {
+		return nil
+	}
+	if e.Secrets.Serial++; e.Secrets.Password != "" && e.Secrets.ChangedAt == 0 {
+		e.Secrets.ChangedAt = l.stamp.At
+	}
+	return l.settleRights(d, e)
+}
+
+func (l *loader) settleRights(d *draft, e *store.Entry) error {
+	top := l.dir.policy.TopLevel
+	if t := l.target(e); t.IsAdministrator() && !t.Rights.HasLevel {
+		e.Set(attrLevel, strconv.Itoa(top))
+		l.note("administrator with no level: given the top level, "+strconv.Itoa(top), d.fileRecord, "")
+	}
+	if l.restoring {
+		top = policy.MaxLevel // a stored level outlives a lowering of the top level
+	}
+	if level := number(e, attrLevel, -1); e.Value(attrLevel) != "" && (level < 0 || level > int64(top)) {
+		return refuse(ConstraintViolation, "ambitLevel lies between 0 and %d", top)
+	}
+	return refusal(policy.Valid(l.target(e)))
+}
+
+// freeIdentifiers replaces those that another entry has, as when one file goes into two domains.
+func (l *loader) freeIdentifiers(d *draft, e *store.Entry, fresh uuid.UUID) {
+	taken := func(term store.Term) bool {
+		for range l.Lookup(term) {
+			return true
+		}
+		return false
+	}
+	if e.UUID != fresh && taken(store.UUIDTerm(e.UUID)) {
+		e.UUID = fresh
+		l.note("new UUID given: another entry has the one in the file", d.fileRecord, "")
+	}
+	if sid := e.Value(attrSID); sid != "" && e.Kind != place.Domain {
+		if term, _ := l.EqualTerm(attrSID, sid); taken(term) {
+			e.Set(attrSID)
+			l.note("new objectSid given: another entry has the one in the file", d.fileRecord, "")
+		}
+	}
+}
+
+// adoptPrincipalSuffix lets an account keep the userPrincipalName that it signs in with.
+func (l *loader) adoptPrincipalSuffix(d *draft, e *store.Entry) error {
+	_, suffix, found := cutLast(e.Value(attrUPN), "@")
+	if !found || l.Schema().Validate(attrUPNSuffix, suffix) != nil || suffix == "" {
+		return nil
+	}
+	old := l.Container(l.Above(e).Domain())
+	switch owner := l.domainCalled(suffix); {
+	case owner != nil && owner.ID != old.ID:
+		e.Set(attrUPN)
+		l.note("userPrincipalName left out: its suffix belongs to another domain", d.fileRecord, "")
+		return nil
+	case l.hasValue(attrCN, upnSuffixes(old.Entry), suffix):
+		return nil
+	}
+	suffixes := old.Attr(attrUPNSuffix).Values
+	if len(suffixes) == 0 && old.Created.Sequence < l.stamp.Sequence {
+		suffixes = upnSuffixes(old.Entry) // the first is that of the accounts that were there before
+	}
+	domain := old.Clone()
+	domain.Set(attrUPNSuffix, append(slices.Clip(suffixes), suffix)...)
+	l.note("associatedDomain added to the domain, for a userPrincipalName", d.fileRecord, suffix)
+	return l.update(old.Entry, domain)
+}

@@ -1,0 +1,111 @@
+package directory
+
+import (
+	"context"
+	"regexp"
+	"slices"
+
+	"example.com/ambit/directory/ad"
+	"example.com/ambit/directory/credential"
+	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/place"
+)
+
+var (
+	// Taken for a password, a hash of an unknown scheme would itself become the secret.
+	anyScheme   = regexp.MustCompile(`^\{[A-Z][A-Z0-9_.-]*\}|^\$[0-9a-z-]+\$.*\$`)
+	clearScheme = regexp.MustCompile(`(?i)^\{CLEAR(TEXT)?\}`)
+)
+
+// classifyPassword returns a password in clear, or a hash, or why the value is neither.
+func classifyPassword(value string) (plain, hash string, err error) {
+	if err = credential.CheckHash(value); err == nil {
+		return "", value, nil
+	}
+	if prefix := clearScheme.FindString(value); prefix != "" {
+		value = value[len(prefix):]
+	} else if credential.LooksHashed(value) || anyScheme.MatchString(value) {
+		return "", "", err
+	}
+	if value == "" || len(value) > credential.MaxPasswordBytes {
+		return "", "", refuse(ConstraintViolation, "it is empty or too long")
+	}
+	return value, "", nil
+}
+
+func isUsablePassword(value string) bool {
+	_, _, err := classifyPassword(value)
+	return err == nil
+}
+
+func (l *loader) readPassword(d *draft, e *store.Entry, values []string) error {
+	plain, hash, err := classifyPassword(values[0])
+	if len(values) > 1 {
+		l.note("several passwords: only the first usable one is kept", d.fileRecord, "")
+		plain, hash, err = classifyPassword(values[max(0, slices.IndexFunc(values, isUsablePassword))])
+	}
+	switch {
+	case e.Kind != place.Account || isSet(e, attrServiceUser):
+		l.note("password left out: only an account that is no service user has one", d.fileRecord, "")
+	case err != nil:
+		l.note("password left out: "+err.Error(), d.fileRecord, "")
+	case hash != "":
+		e.Secrets.Password = hash
+	default:
+		e.Secrets.Password = l.hashLater(d.fileRecord, plain)
+	}
+	return nil
+}
+
+func (l *loader) readUnicodePassword(d *draft, e *store.Entry, values []string) error {
+	plain, ok := ad.DecodePassword(values[0])
+	if !ok {
+		l.note("password left out: unicodePwd holds an NT hash, which is not supported", d.fileRecord, "")
+		return nil
+	}
+	return l.readPassword(d, e, []string{"{CLEARTEXT}" + plain})
+}
+
+// hashLater returns the hash that was made after the attempt before, or asks for one.
+func (l *loader) hashLater(it fileRecord, plain string) string {
+	if l.dir.opts.checkPassword(plain) != nil {
+		l.note("password kept although it breaks the password policy", it, "")
+	}
+	p := l.passwordOf(it)
+	if !p.prepared {
+		l.later(it, p, l.dir.hashInto(p, plain))
+	}
+	return p.hash
+}
+
+func (d *Directory) hashInto(p *passwordChange, plain string) func(context.Context) error {
+	return func(ctx context.Context) (err error) {
+		p.hash, err = d.opts.Hasher.Hash(ctx, plain)
+		p.prepared = err == nil
+		return err
+	}
+}
+
+// later keeps work for the time between this attempt and the next.
+func (l *loader) later(it fileRecord, p *passwordChange, work func(context.Context) error) {
+	if l.DryRun {
+		return
+	}
+	it.Record = it.outline() // the work must not keep the whole record in memory
+	l.passwords[it.ordinal] = p
+	l.slowWork = append(l.slowWork, func(ctx context.Context) error { return it.blame(work(ctx)) })
+}
+
+// passHash lets an offline change record set a hash. The change goes the way of
+// any other, with a stand-in for the password that counts as hashed already.
+func (l *loader) passHash(req *ModifyRequest, p *passwordChange) {
+	for i, change := range req.Changes {
+		if change.Name != attrPassword.Name || change.Op == ChangeDelete || len(change.Values) != 1 {
+			continue
+		}
+		if e := l.named(req.DN); e != nil && credential.CheckHash(change.Values[0]) == nil {
+			p.prepared, p.against, p.hash = true, e.Secrets.Password, change.Values[0]
+			req.Changes[i].Values = []string{l.dir.opts.newPassword()}
+		}
+	}
+}
