@@ -25,7 +25,7 @@ func loadDemoConfig(cmd *cobra.Command) (config.Config, error) {
 	if err != nil {
 		return cfg, err
 	}
-	for _, address := range []string{cfg.Listen.LDAP, cfg.Listen.LDAPS, cfg.Listen.Metrics} {
+	for _, address := range []string{cfg.Listen.LDAP, cfg.Listen.LDAPS, cfg.Listen.HTTP, cfg.Listen.Metrics} {
 		if address != config.Off && !isLoopback(address) {
 			return cfg, usagef("the demo's passwords are public, so it listens on loopback only, not on %s", address)
 		}
@@ -59,7 +59,7 @@ func serveDemo(cmd *cobra.Command, s *server) (err error) {
 		if err != nil {
 			return err
 		}
-		guide, err := organisation.Guide(ctx, demoServer(s.cfg, all[0]))
+		guide, err := organisation.Guide(ctx, demoServer(s.cfg, all))
 		if err != nil {
 			return err
 		}
@@ -68,11 +68,19 @@ func serveDemo(cmd *cobra.Command, s *server) (err error) {
 	})
 }
 
-// demoServer says how to reach the first service, which is ldap unless that is off.
-func demoServer(cfg config.Config, first *service) demo.Server {
-	server := demo.Server{URL: first.name + "://" + first.listener.Addr().String()}
-	if first.name == "ldaps" && cfg.TLS.CertificateFile == "" {
-		server.CAFile = certificate.SelfSignedFile(selfSignedDir(cfg.Data))
+// demoServer says how to reach the console, and LDAP by the first service that offers it.
+func demoServer(cfg config.Config, all services) (server demo.Server) {
+	for _, s := range all {
+		url := s.name + "://" + s.listener.Addr().String()
+		switch {
+		case s.name == "http":
+			server.Console = url
+		case server.URL == "" && (s.name == "ldap" || s.name == "ldaps"):
+			server.URL = url
+			if s.name == "ldaps" && cfg.TLS.CertificateFile == "" {
+				server.CAFile = certificate.SelfSignedFile(selfSignedDir(cfg.Data))
+			}
+		}
 	}
 	return server
 }

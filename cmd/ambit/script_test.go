@@ -24,7 +24,7 @@ func TestMain(m *testing.M) {
 // TestScripts runs testdata/script, whose files have these commands beside the usual ones:
 //
 //	exits STATUS ARG...  runs ambit and checks its exit status
-//	ready LOG            waits for a server's log to say so; sets $ldap, $ldaps and $metrics
+//	ready LOG            waits for a server's log to say so; sets $ldap, $ldaps, $http and $metrics
 //	terminate            sends SIGTERM to what runs in the background (kill has only SIGINT)
 //	get URL              prints the status and the body
 //
@@ -36,7 +36,7 @@ func TestScripts(t *testing.T) {
 		RequireExplicitExec: true,
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("GORACE", "atexit_sleep_ms=0")
-			for _, service := range []string{"LDAP", "LDAPS", "METRICS"} {
+			for _, service := range []string{"LDAP", "LDAPS", "HTTP", "METRICS"} {
 				env.Setenv("AMBIT_"+service, "127.0.0.1:0")
 			}
 			return os.WriteFile(env.WorkDir+"/serve", []byte(`exec ambit serve "$@" >out 2>log`), 0o600)

@@ -8,6 +8,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"example.com/ambit/directory"
+	"example.com/ambit/httpserver"
+	"example.com/ambit/httpserver/console"
 	"example.com/ambit/internal/config"
 	"example.com/ambit/ldapserver"
 	"example.com/ambit/metrics"
@@ -29,9 +31,8 @@ Flags beat AMBIT_* variables, which beat the file.`,
 	flags.Bool("demo", false, "serve a small, temporary organisation and print commands to try")
 	flags.String("ldap", defaults.Listen.LDAP, "serve LDAP with StartTLS on `ADDR`")
 	flags.String("ldaps", defaults.Listen.LDAPS, "serve LDAP over TLS on `ADDR`")
+	flags.String("http", defaults.Listen.HTTP, "serve the console and the API, with TLS and without, on `ADDR`")
 	flags.String("metrics", defaults.Listen.Metrics, "serve /metrics, /healthz and /readyz on `ADDR`")
-	flags.String("http", config.Off, "has no effect: this build has no HTTP API")
-	flags.Lookup("http").Hidden = true
 	flags.String("log-level", "info", "log at `LEVEL` and above: debug, info, warn or error")
 	flags.String("log-format", defaults.Log.Format, "log in `FORMAT`: text or json")
 	return cmd
@@ -47,9 +48,6 @@ func runServe(cmd *cobra.Command, _ []string) error {
 		return err
 	}
 	s := &server{cfg: cfg, log: newLogger(cmd.ErrOrStderr(), cfg.Log), metrics: metrics.New(version())}
-	if address := flagOrVariable(cmd, "http"); address != config.Off {
-		s.log.Warn("this build has no HTTP API, so --http has no effect", "http", address)
-	}
 	err = run(cmd, s)
 	if errors.Is(err, context.Canceled) {
 		return nil // told to stop while starting
@@ -132,9 +130,18 @@ func (s *server) services(d *directory.Directory) (services, error) {
 	if err != nil {
 		return nil, err
 	}
+	web := httpserver.New(d, httpserver.Config{
+		TLS:                 tlsConfig,
+		AllowPlainPasswords: s.cfg.TLS.AllowPlainPasswords,
+		Console:             console.Handler(),
+		Logger:              s.log,
+		Observer:            s.metrics.NewHTTP(),
+		Version:             version(),
+	})
 	return services{
 		{name: "ldap", address: s.cfg.Listen.LDAP, serve: ldap.Serve, shutdown: ldap.Shutdown},
 		{name: "ldaps", address: s.cfg.Listen.LDAPS, serve: ldap.ServeTLS, shutdown: ldap.Shutdown},
+		{name: "http", address: s.cfg.Listen.HTTP, serve: web.Serve, shutdown: web.Shutdown},
 		httpService("metrics", s.cfg.Listen.Metrics, s.metrics.Handler(d.Ready), s.log),
 	}.enabled(), nil
 }

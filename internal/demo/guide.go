@@ -16,8 +16,9 @@ const everyone = "(objectClass=person)"
 
 // Server says how clients reach the demo.
 type Server struct {
-	URL    string
-	CAFile string // to trust for an ldaps URL; empty for none
+	URL     string // of LDAP
+	CAFile  string // to trust for an ldaps URL; empty for none
+	Console string // its URL; empty for none
 }
 
 // Guide returns commands to try. All else in it is a comment, so any part can be pasted into a shell.
@@ -26,23 +27,33 @@ func (o *Organisation) Guide(ctx context.Context, server Server) (string, error)
 	fmt.Fprintf(&b, "\n# The Ambit demo is at %s. Ctrl-C stops it and removes its data.\n", server.URL)
 	fmt.Fprintf(&b, "# Every person has the password %s. Below %s are, among others:\n#\n", Password, Suffix)
 	listAccounts(&b)
+	if err := o.showLDAP(ctx, &b, server); err != nil {
+		return "", err
+	}
+	if server.Console != "" {
+		fmt.Fprintf(&b, "\n# The console is at %s\n", server.Console)
+		fmt.Fprintf(&b, "# Log on as admin@master, dana@emea or helen@emea, with the password %s.\n", Password)
+	}
+	return b.String() + "\n", nil
+}
 
+func (o *Organisation) showLDAP(ctx context.Context, b *strings.Builder, server Server) error {
 	b.WriteString("\n# Three administrators run one search and get three answers. Paste these into another terminal.\n")
 	for _, a := range []account{grace, dana, helen} {
 		seen, err := o.seenBy(ctx, a)
 		if err != nil {
-			return "", fmt.Errorf("searching as %s: %w", a.uid, err)
+			return fmt.Errorf("searching as %s: %w", a.uid, err)
 		}
-		fmt.Fprintf(&b, "\n# %s, %s, sees %d accounts:\n#   %s\n", a.uid, a.about, len(seen), strings.Join(seen, " "))
-		fmt.Fprintf(&b, "%s -LLL -b %s '%s' uid\n", server.command("ldapsearch", a, Password), Suffix, everyone)
+		fmt.Fprintf(b, "\n# %s, %s, sees %d accounts:\n#   %s\n", a.uid, a.about, len(seen), strings.Join(seen, " "))
+		fmt.Fprintf(b, "%s -LLL -b %s '%s' uid\n", server.command("ldapsearch", a, Password), Suffix, everyone)
 	}
 
-	fmt.Fprintf(&b, "\n# %s may change %s, who is in her OU. Anyone outside it does not exist for her.\n", helen.uid, omar.uid)
-	fmt.Fprintf(&b, `printf '%%s\n' 'dn: %s' 'changetype: modify' 'replace: title' 'title: Sales manager' | %s`+"\n",
+	fmt.Fprintf(b, "\n# %s may change %s, who is in her OU. Anyone outside it does not exist for her.\n", helen.uid, omar.uid)
+	fmt.Fprintf(b, `printf '%%s\n' 'dn: %s' 'changetype: modify' 'replace: title' 'title: Sales manager' | %s`+"\n",
 		omar.dn(), server.command("ldapmodify", helen, Password))
 
-	fmt.Fprintf(&b, "\n# %s binds with its API key.\n%s\n\n", wiki.uid, server.command("ldapwhoami", wiki, o.key))
-	return b.String(), nil
+	fmt.Fprintf(b, "\n# %s binds with its API key.\n%s\n", wiki.uid, server.command("ldapwhoami", wiki, o.key))
+	return nil
 }
 
 func listAccounts(b *strings.Builder) {

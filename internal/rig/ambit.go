@@ -49,7 +49,7 @@ func InitAmbit(ctx context.Context, binary, data, password string, flags ...stri
 // Ambit is a running ambit serve. Each address is host:port.
 type Ambit struct {
 	*Process
-	LDAP, LDAPS, Metrics string
+	LDAP, LDAPS, HTTP, Metrics string
 }
 
 var listening = regexp.MustCompile(`msg=listening service=(\w+) address=(\S+)`)
@@ -57,7 +57,7 @@ var listening = regexp.MustCompile(`msg=listening service=(\w+) address=(\S+)`)
 // StartAmbit runs ambit serve with the flags, and returns when it is ready.
 // The context bounds only the wait.
 func StartAmbit(ctx context.Context, binary string, flags ...string) (*Ambit, error) {
-	args := append([]string{"serve", "--ldap", anyPort, "--ldaps", anyPort, "--metrics", anyPort}, flags...)
+	args := append([]string{"serve", "--ldap", anyPort, "--ldaps", anyPort, "--http", anyPort, "--metrics", anyPort}, flags...)
 	p, err := start(AmbitCommand(context.WithoutCancel(ctx), binary, args...))
 	if err != nil {
 		return nil, err
@@ -70,5 +70,5 @@ func StartAmbit(ctx context.Context, binary string, flags ...string) (*Ambit, er
 	for _, match := range listening.FindAllStringSubmatch(p.Log(), -1) {
 		addresses[match[1]] = match[2]
 	}
-	return &Ambit{Process: p, LDAP: addresses["ldap"], LDAPS: addresses["ldaps"], Metrics: addresses["metrics"]}, nil
+	return &Ambit{Process: p, LDAP: addresses["ldap"], LDAPS: addresses["ldaps"], HTTP: addresses["http"], Metrics: addresses["metrics"]}, nil
 }

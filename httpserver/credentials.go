@@ -1,0 +1,118 @@
+package httpserver
+
+import (
+	"encoding/json"
+	"strings"
+
+	"example.com/ambit/directory"
+	"example.com/ambit/internal/api"
+)
+
+var (
+	errNeedsTLS     = refuse(needsTLS, "credentials need TLS; use https:// on the same port")
+	errNoCredential = refuse(notSignedIn, "sign in: send Authorization: Bearer SESSIONID or Authorization: Apikey NAME:KEY")
+	errMalformed    = refuse(badCredentials, "a credential is Bearer SESSIONID or Apikey NAME:KEY")
+	errNoCSRFHeader = refuse(crossSite, "a request that relies on the cookie needs the header %s: 1", csrfHeader)
+)
+
+// checkConfidential refuses a connection that a credential should not travel on.
+func (c *call) checkConfidential() error {
+	if c.secure || c.origin.Address.IsLoopback() || c.server.cfg.AllowPlainPasswords {
+		return nil
+	}
+	return errNeedsTLS
+}
+
+// admit finds out who is asking, and reads the body.
+func (c *call) admit(a access) error {
+	if a == public {
+		return nil
+	}
+	if err := c.checkOrigin(); err != nil {
+		return err
+	}
+	if a == password {
+		if err := c.checkConfidential(); err != nil {
+			return err
+		}
+		return c.readBody(maxAnonymousBody)
+	}
+	if err := c.identify(a); err != nil {
+		return err
+	}
+	switch {
+	case c.caller == nil && a != optional:
+		return errNoCredential
+	case a == upload:
+		return nil
+	}
+	return c.readBody(maxBody)
+}
+
+// identify judges the first credential that is there, and no other: the
+// Authorization header, the browser's cookie, or the body's sessionID.
+func (c *call) identify(a access) error {
+	if c.server.vouch != nil {
+		if c.caller = c.server.vouch(c.r); c.caller != nil {
+			return nil
+		}
+	}
+	if header, given := c.r.Header["Authorization"]; given {
+		if len(header) > 1 {
+			return errMalformed
+		}
+		return c.present(header[0])
+	}
+	token := c.cookieToken()
+	if token != "" && c.r.Header.Get(csrfHeader) == "1" {
+		return c.present("Bearer " + token)
+	}
+	field, err := c.sessionField(a)
+	switch {
+	case err != nil:
+		return err
+	case strings.Contains(field, " "):
+		return c.present(field)
+	case field != "":
+		return c.present("Bearer " + field)
+	case token != "":
+		return errNoCSRFHeader
+	}
+	return nil
+}
+
+func (c *call) sessionField(a access) (string, error) {
+	if a == upload {
+		return "", nil
+	}
+	if err := c.readBody(maxAnonymousBody); err != nil || len(c.body) == 0 {
+		return "", err
+	}
+	var field api.Credential
+	if err := json.Unmarshal(c.body, &field); err != nil {
+		return "", badJSON(err)
+	}
+	return field.SessionID, nil
+}
+
+func (c *call) present(credential string) (err error) {
+	if err := c.checkConfidential(); err != nil {
+		return err
+	}
+	scheme, value, _ := strings.Cut(credential, " ")
+	value = strings.TrimSpace(value)
+	colon := strings.LastIndexByte(value, ':') // a name may hold one, a key never does
+	switch {
+	case strings.EqualFold(scheme, "Bearer") && value != "":
+		c.session = true
+		c.caller, err = c.server.dir.Resume(c.ctx, value, c.origin)
+	case strings.EqualFold(scheme, "Apikey") && colon > 0 && colon < len(value)-1:
+		c.ownBind = true
+		c.caller, err = c.server.dir.Bind(c.ctx, directory.BindRequest{
+			Name: value[:colon], Password: value[colon+1:], Origin: c.origin, Credential: directory.KeyOnly,
+		})
+	default:
+		err = errMalformed
+	}
+	return err
+}
