@@ -2,6 +2,7 @@ package rig
 
 import (
 	"os"
+	"os/exec"
 	"runtime/debug"
 	"slices"
 	"testing"
@@ -11,13 +12,25 @@ import (
 // is set it fails the test, so that a missing package cannot hide a fault.
 func Require(t testing.TB, program string) {
 	t.Helper()
-	if _, err := Program(program); err == nil {
-		return
+	if _, err := Program(program); err != nil {
+		lacks(t, program, err)
 	}
+}
+
+// RequireSuccess is [Require] for what only a trial run can show, such as a library.
+func RequireSuccess(t testing.TB, what string, trial *exec.Cmd) {
+	t.Helper()
+	if _, err := run(trial); err != nil {
+		lacks(t, what, err)
+	}
+}
+
+func lacks(t testing.TB, what string, err error) {
+	t.Helper()
 	if os.Getenv("CI") != "" {
-		t.Fatalf("%s is not installed, and CI must run every test", program)
+		t.Fatalf("%s is missing, and CI must run every test: %v", what, err)
 	}
-	t.Skipf("%s is not installed (Debian: apt-get install slapd ldap-utils)", program)
+	t.Skipf("%s is missing (.ci/run packages installs Debian's packages): %v", what, err)
 }
 
 // TestBuildFlags are the flags for [Build] in a test: the binary gets the race
