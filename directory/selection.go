@@ -15,6 +15,7 @@ type selection struct {
 	ranges    map[schema.Description]valueRange
 	typesOnly bool
 	derived   []*derived
+	forAD     bool // the list names an attribute that only Active Directory's clients know
 
 	out    Entry // reused, with values, from one entry to the next
 	values []string
@@ -38,6 +39,7 @@ func (v *viewer) newSelection(attributes []string, typesOnly bool) *selection {
 			anyDerived = derivedByType[s.addName(name)] != nil || anyDerived
 		}
 	}
+	s.forAD = anyDerived && (slices.Contains(s.names, plain(attrSAM)) || slices.Contains(s.names, plain(attrSID)))
 	if anyDerived || s.lists != 0 {
 		for _, d := range derivedAttributes {
 			if d.listing&s.lists != 0 || slices.Contains(s.names, plain(d.typ)) {
@@ -89,6 +91,8 @@ func (s *selection) render(e seen) *Entry {
 		case !s.wants(a.Description) || derivedByType[a.Type] != nil || e.Kind == place.Group && a.Type == attrMemberUID:
 		case len(a.Refs) > 0:
 			s.addAppended(a.Description, slices.AppendSeq(s.values, s.references(a.Type, slices.Values(a.Refs))))
+		case s.forAD && a.Type == attrClass:
+			s.addAppended(a.Description, s.appendClasses(s.values, e.Kind, a.Values))
 		default:
 			s.add(a.Description, a.Values)
 		}
@@ -106,6 +110,19 @@ func (s *selection) render(e seen) *Entry {
 		}
 	}
 	return &s.out
+}
+
+// adClasses are the classes that an entry answers to by its kind alone.
+var adClasses = map[place.Kind]string{place.Account: "user", place.Group: "group"}
+
+// appendClasses adds the Active Directory class to the stored ones. SSSD
+// discards an entry that does not list the class by which it was found.
+func (s *selection) appendClasses(out []string, kind place.Kind, stored []string) []string {
+	out = append(out, stored...)
+	if class := adClasses[kind]; class != "" && !s.hasValue(attrClass, stored, class) {
+		out = append(out, class)
+	}
+	return out
 }
 
 func (s *selection) begin(dn string) {

@@ -66,12 +66,16 @@ func newSite(t *testing.T) *site {
 	s.serve()
 	s.run(exec.Command("ldapadd", "-x", "-H", "ldap://"+s.LDAP, "-D", "admin", "-w", adminPassword, "-f", "testdata/organisation.ldif"))
 	s.addLookupUser()
-
-	s.admin, err = ldap.DialURL("ldap://" + s.LDAP)
-	must(t, err)
-	t.Cleanup(func() { _ = s.admin.Close() })
-	must(t, s.admin.Bind(rig.FirstAdministrator, adminPassword))
+	s.admin = s.bind(rig.FirstAdministrator, adminPassword)
 	return s
+}
+
+func (s *site) bind(name, password string) *ldap.Conn {
+	conn, err := ldap.DialURL("ldap://" + s.LDAP)
+	must(s.t, err)
+	s.t.Cleanup(func() { _ = conn.Close() })
+	must(s.t, conn.Bind(name, password))
+	return conn
 }
 
 func (s *site) serve() {
