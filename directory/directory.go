@@ -68,7 +68,7 @@ func openStore(path string, opts Options) (*Directory, error) {
 		return nil, fmt.Errorf("the top level must lie between 1 and %d", policy.MaxLevel)
 	}
 	s, err := store.Open(storePath(path), store.Options{
-		Logger: opts.Logger, MinFreeBytes: opts.MinFreeBytes, Committed: opts.Observer.Committed,
+		Logger: opts.Logger, MinFreeBytes: opts.MinFreeBytes, CacheBytes: 512 << 20, Committed: opts.Observer.Committed,
 	})
 	if err != nil {
 		// Badger has no error value for its lock.

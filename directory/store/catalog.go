@@ -75,7 +75,7 @@ func (tx *Tx) SetAdditions(additions Additions) error {
 	for id := place.SuffixID; id <= tx.lastID && tx.err == nil; id++ {
 		if at, ok := tx.Locate(id); ok {
 			var old *Entry // decoded under the schema that the old indexes refer to
-			tx.get(recordKey(at), func(record []byte) { old = before.decode(at, record) })
+			tx.get(recordKey(at), func(record []byte) { old = before.decode(at, string(record), nil) })
 			tx.updateIndexes(before.indexKeys(old), tx.indexKeys(tx.At(at)))
 			tx.Spill()
 		}

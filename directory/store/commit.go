@@ -29,6 +29,11 @@ func (w *writer) commit(tx *Tx) error {
 	if err := w.flush(tx.pending, true); err != nil {
 		return err
 	}
+	if tx.mirror != nil {
+		if tx.mirror.apply(tx.pending, w.version); tx.mirror.isStale() {
+			tx.mirror = nil
+		}
+	}
 	w.publish(tx.state)
 	return nil
 }
@@ -40,6 +45,7 @@ func (tx *Tx) Spill() {
 		return
 	}
 	w := tx.writer
+	tx.mirror, tx.touched = nil, nil // it will not see these changes, so a new one follows the write
 	if tx.err = w.store.Writable(); tx.err == nil {
 		tx.err = w.halt(w.flush(tx.pending, false))
 	}
@@ -135,15 +141,32 @@ func (w *writer) undo() error {
 
 // publish shows the stored state to new readers, and lets Badger drop versions that nobody reads.
 func (w *writer) publish(s state) {
-	snap := &snapshot{state: s, version: w.version, txn: w.latest().txn}
+	s.version = w.version
+	snap := &snapshot{state: s, txn: w.latest().txn}
+	if s.mirror == nil && w.opts.CacheBytes > 0 {
+		w.startMirror(snap)
+	}
 	if old := w.store.current.Swap(snap); old != nil {
 		w.retired = append(w.retired, old)
+		if old.mirror != nil && old.mirror != snap.mirror {
+			old.mirror.dropped.Store(true)
+		}
 	}
 	w.retired = slices.DeleteFunc(w.retired, func(old *snapshot) bool { return old.readers.Load() == 0 })
 	if len(w.retired) > 0 {
 		snap = w.retired[0]
 	}
 	w.store.db.SetDiscardTs(snap.version)
+}
+
+func (w *writer) startMirror(snap *snapshot) {
+	snap.mirror = newMirror(w.opts.CacheBytes)
+	snap.readers.Add(1)
+	v := &View{state: snap.state, txn: snap.txn, held: snap}
+	w.running.Go(func() {
+		defer v.Release()
+		v.mirror.fill(v, w.quit)
+	})
 }
 
 // output is a Badger transaction that will take the next version.

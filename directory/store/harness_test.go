@@ -13,7 +13,7 @@ import (
 
 func open(t testing.TB, dir string) *Store {
 	t.Helper()
-	s, err := Open(dir, Options{Logger: slog.New(slog.DiscardHandler)})
+	s, err := Open(dir, Options{Logger: slog.New(slog.DiscardHandler), CacheBytes: 1 << 20})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -28,6 +28,9 @@ var (
 var usualIndexes = strings.Fields(`objectClass uid cn sn givenName displayName mail userPrincipalName objectSid
 	uidNumber gidNumber memberUid employeeNumber manager ambitPrivilege name`)
 
+// identifying are the attributes by which applications find one account.
+var identifying = []*schema.AttributeType{attrUID, schema.Builtin().Attribute("mail"), schema.Builtin().Attribute("userPrincipalName")}
+
 // commonClasses are left out of the class index: nearly every entry has them, so a scan is as quick.
 var commonClasses = func() map[*schema.ObjectClass]bool {
 	classes := map[*schema.ObjectClass]bool{}
@@ -99,6 +102,16 @@ func (t Term) key() []byte {
 func (v *View) Lookup(t Term) iter.Seq[Location] {
 	return func(yield func(Location) bool) {
 		start := t.key()
+		if !t.prefix && slices.Contains(identifying, t.attribute) {
+			if id, ok := v.mirroredName(start); ok {
+				if id != 0 {
+					if at, exists := v.Locate(id); exists {
+						yield(at)
+					}
+				}
+				return
+			}
+		}
 		prefix := start
 		if t.onwards {
 			prefix = Term{attribute: t.attribute, prefix: true}.key()

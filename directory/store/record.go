@@ -119,17 +119,28 @@ func (e *encoder) sections(entry *Entry) {
 	}
 }
 
+// scratch is the memory of a decoded entry. Decoding into it again overwrites that entry.
+type scratch struct {
+	entry  Entry
+	values []string
+}
+
 func decodeRecord(at Location, record []byte, s *schema.Schema) (*Entry, error) {
-	d := decoder{rest: string(record)}
+	return new(scratch).decode(at, string(record), s)
+}
+
+func (m *scratch) decode(at Location, record string, s *schema.Schema) (*Entry, error) {
+	d, entry := decoder{data: record}, &m.entry
 	if version := d.uint(); version != recordVersion {
 		return nil, fmt.Errorf("entry %d has record version %d: %w", at.ID, version, errCorrupt)
 	}
-	entry := &Entry{ID: at.ID, Parent: at.Parent, Kind: place.Kind(d.uint()), RDN: d.string()}
+	*entry = Entry{ID: at.ID, Parent: at.Parent, Kind: place.Kind(d.uint()), RDN: d.string(), Attrs: entry.Attrs}
 	if copy(entry.UUID[:], d.string()) != len(entry.UUID) {
 		d.fail()
 	}
 	entry.Created, entry.Modified = d.stamp(), d.stamp()
-	entry.Attrs = d.attrs(s)
+	m.values, entry.Attrs = resized(m.values, d.count()), resized(entry.Attrs, d.count())
+	d.attrs(entry.Attrs, m.values, s)
 	if n := d.count(); n > 0 {
 		entry.Groups = make([]Membership, n)
 		for i := range entry.Groups {
@@ -143,17 +154,24 @@ func decodeRecord(at Location, record []byte, s *schema.Schema) (*Entry, error) 
 	return entry, nil
 }
 
-func (d *decoder) attrs(s *schema.Schema) []Attr {
-	values := make([]string, 0, d.count())
-	attrs := make([]Attr, d.count())
+func resized[T any](list []T, n int) []T {
+	if cap(list) < n {
+		return make([]T, n)
+	}
+	return list[:n]
+}
+
+func (d *decoder) attrs(attrs []Attr, room []string, s *schema.Schema) {
 	for i := range attrs {
 		a := &attrs[i]
-		a.Description = d.description(s)
-		if n := d.count(); n > 0 {
-			for range n {
-				values = append(values, d.string())
+		a.Description, a.Values, a.Refs = d.description(s), nil, nil
+		if n := d.count(); n > len(room) {
+			d.fail()
+		} else if n > 0 {
+			a.Values, room = room[:n:n], room[n:]
+			for j := range a.Values {
+				a.Values[j] = d.string()
 			}
-			a.Values = values[len(values)-n : len(values) : len(values)]
 		}
 		if n := d.count(); n > 0 {
 			a.Refs = make([]place.ID, n)
@@ -162,11 +180,10 @@ func (d *decoder) attrs(s *schema.Schema) []Attr {
 			}
 		}
 	}
-	return attrs
 }
 
 func (d *decoder) sections(entry *Entry) {
-	for d.rest != "" {
+	for d.more() {
 		switch d.uint() {
 		case sectionSecrets:
 			entry.Secrets = Secrets{

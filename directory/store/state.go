@@ -6,6 +6,8 @@ import "example.com/ambit/internal/place"
 type state struct {
 	tree     *tree
 	catalog  *catalog
+	mirror   *mirror // nil where it is not to be used
+	version  uint64  // Badger's
 	lastID   place.ID
 	sequence uint64
 	log      logEnds
@@ -23,7 +25,7 @@ func (s *state) encodeCounters() []byte {
 }
 
 func (s *state) decodeCounters(value []byte) error {
-	d := decoder{rest: string(value)}
+	d := decoder{data: string(value)}
 	s.lastID, s.sequence = place.ID(d.uint()), d.uint()
 	for _, link := range []*chainLink{&s.log.pruned, &s.log.last} {
 		link.number = d.uint()

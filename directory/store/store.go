@@ -31,6 +31,7 @@ var ErrClosed = errors.New("the store is closed")
 type Options struct {
 	Logger       *slog.Logger
 	MinFreeBytes uint64
+	CacheBytes   int64 // for entries in memory; 0 reads everything from Badger
 	Committed    func(requests int, took time.Duration)
 }
 
@@ -44,7 +45,6 @@ type Store struct {
 // snapshot is a published version. Its readers share one Badger transaction.
 type snapshot struct {
 	state
-	version uint64
 	txn     *badger.Txn
 	readers atomic.Int64
 }

@@ -36,6 +36,12 @@ func (tx *Tx) unset(key []byte) {
 	tx.size += len(key) + pendingOverhead
 }
 
+func (tx *Tx) touch(id place.ID) {
+	if tx.mirror != nil {
+		tx.touched[id] = true
+	}
+}
+
 func (tx *Tx) editTree() *tree {
 	if !tx.ownsTree {
 		tx.tree, tx.ownsTree = tx.tree.clone(), true
@@ -93,6 +99,7 @@ func (tx *Tx) setRecord(e *Entry) {
 	if len(record) > MaxRecordBytes {
 		tx.fail(ErrTooLarge)
 	}
+	tx.touch(e.ID)
 	tx.set(recordKey(e.Location()), record)
 	if e.Kind.IsContainer() {
 		tx.editTree().put(e, tx.rdnKey(e))
@@ -100,6 +107,7 @@ func (tx *Tx) setRecord(e *Entry) {
 }
 
 func (tx *Tx) unsetPosition(e *Entry) {
+	tx.touch(e.ID)
 	tx.unset(recordKey(e.Location()))
 	tx.unset(nameKey(e.Parent, tx.rdnKey(e)))
 	tx.unset(idKey(spaceLocator, e.ID))

@@ -2,6 +2,7 @@ package store
 
 import (
 	"iter"
+	"slices"
 
 	"github.com/dgraph-io/badger/v4"
 	"github.com/tidwall/btree"
@@ -18,6 +19,7 @@ type View struct {
 	state
 	txn     *badger.Txn
 	pending *btree.Map[string, []byte] // a transaction's changes; a nil value is a deletion
+	touched map[place.ID]bool          // the entries that a batch has written, even if it took that back
 	held    *snapshot
 	err     error
 }
@@ -72,46 +74,107 @@ func (v *View) stored(id place.ID) *Entry {
 	return v.At(at)
 }
 
+// mirrored returns the mirror's row for an entry that the transaction, if this is one, has not touched.
+func (v *View) mirrored(id place.ID) *row {
+	if v.mirror == nil || v.touched[id] {
+		return nil
+	}
+	return v.mirror.row(id, v.version)
+}
+
+// mirroredName asks the mirror for the entry under a key or term that the transaction has not touched.
+func (v *View) mirroredName(key []byte) (id place.ID, ok bool) {
+	if v.mirror == nil || len(v.pendingFrom(key, key)) > 0 {
+		return 0, false
+	}
+	return v.mirror.named(key)
+}
+
 // Locate returns where an entry lies, if it exists.
 func (v *View) Locate(id place.ID) (Location, bool) {
+	if r := v.mirrored(id); r != nil {
+		return Location{r.parent, id}, r.record != "" || r.onDisk
+	}
 	at := Location{ID: id}
 	ok := v.get(idKey(spaceLocator, id), func(value []byte) { at.Parent = lastID(value) })
 	return at, ok
 }
 
 // At returns the entry at a location, or nil.
-func (v *View) At(at Location) (e *Entry) {
-	v.get(recordKey(at), func(record []byte) { e = v.decode(at, record) })
+func (v *View) At(at Location) *Entry { return v.load(at, nil) }
+
+// load decodes into the scratch, or into new memory if that is nil.
+func (v *View) load(at Location, into *scratch) *Entry {
+	r := v.mirrored(at.ID)
+	switch {
+	case r == nil || r.onDisk:
+		return v.loadFromDisk(at, into)
+	case r.record == "" || r.parent != at.Parent:
+		return nil
+	}
+	return v.decode(at, r.record, into)
+}
+
+func (v *View) loadFromDisk(at Location, into *scratch) (e *Entry) {
+	v.get(recordKey(at), func(record []byte) { e = v.decode(at, string(record), into) })
 	return e
 }
 
-func (v *View) decode(at Location, record []byte) *Entry {
-	e, err := decodeRecord(at, record, v.Schema())
+func (v *View) decode(at Location, record string, into *scratch) *Entry {
+	if into == nil {
+		into = new(scratch)
+	}
+	e, err := into.decode(at, record, v.Schema())
 	v.fail(err)
 	return e
 }
 
 // Child returns the entry with a normalised RDN, or nil. The suffix is the child of zero.
-func (v *View) Child(parent place.ID, rdnKey string) (e *Entry) {
+func (v *View) Child(parent place.ID, rdnKey string) *Entry {
 	if id, ok := v.tree.byName[containerName{parent, rdnKey}]; ok {
 		return v.Container(id).Entry
 	}
-	var id place.ID
-	if !v.get(nameKey(parent, rdnKey), func(value []byte) { id = lastID(value) }) {
+	key := nameKey(parent, rdnKey)
+	id, isHint := v.mirroredName(key)
+	if !isHint {
+		v.get(key, func(value []byte) { id = lastID(value) })
+	}
+	if id == 0 {
 		return nil
 	}
-	return v.At(Location{parent, id})
+	if e := v.At(Location{parent, id}); e != nil && (!isHint || v.rdnKey(e) == rdnKey) {
+		return e
+	}
+	return nil
 }
 
-// Children yields a container's entries in order of ID, from the first above after.
+// Children yields a container's entries in order of ID, from the first above
+// after. Each entry and its slices are overwritten by the next; its strings may be kept.
 func (v *View) Children(parent, after place.ID) iter.Seq[*Entry] {
 	return func(yield func(*Entry) bool) {
+		into := new(scratch)
+		if ids, ok := v.mirroredChildren(parent); ok {
+			first, _ := slices.BinarySearch(ids, after+1)
+			for _, id := range ids[first:] {
+				if e := v.load(Location{parent, id}, into); v.err != nil || e != nil && !yield(e) {
+					return
+				}
+			}
+			return
+		}
 		for key, record := range v.scan(idKey(spaceRecord, parent), recordKey(Location{parent, after + 1})) {
-			if e := v.decode(lastLocation(key), record); e == nil || !yield(e) {
+			if e := v.decode(lastLocation(key), string(record), into); e == nil || !yield(e) {
 				return
 			}
 		}
 	}
+}
+
+func (v *View) mirroredChildren(parent place.ID) ([]place.ID, bool) {
+	if v.mirror == nil || v.pending != nil {
+		return nil, false
+	}
+	return v.mirror.childrenOf(parent)
 }
 
 // CountChildren counts a container's entries, up to limit.
@@ -125,12 +188,14 @@ func (v *View) CountChildren(parent place.ID, limit int) int {
 	return n
 }
 
-// Descendants yields all entries below a container, parents first.
+// Descendants yields all entries below a container, parents first. Unlike those of Children, they may be kept.
 func (v *View) Descendants(container place.ID) iter.Seq[*Entry] {
 	return func(yield func(*Entry) bool) {
 		for queue := []place.ID{container}; len(queue) > 0; queue = queue[1:] {
-			for e := range v.Children(queue[0], 0) {
-				if !yield(e) {
+			prefix := idKey(spaceRecord, queue[0])
+			for key, record := range v.scan(prefix, prefix) {
+				e := v.decode(lastLocation(key), string(record), nil)
+				if e == nil || !yield(e) {
 					return
 				}
 				if e.Kind.IsContainer() {

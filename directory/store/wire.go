@@ -36,19 +36,27 @@ func (e *encoder) bool(b bool) {
 // decoder reads what encoder wrote. Strings share the input's memory. After a
 // fault it returns zeros, so a caller checks failed once, at the end.
 type decoder struct {
-	rest   string
+	data   string
+	at     int
 	failed bool
 }
 
-func (d *decoder) fail() { d.rest, d.failed = "", true }
+func (d *decoder) fail()      { d.at, d.failed = len(d.data), true }
+func (d *decoder) more() bool { return d.at < len(d.data) }
 
 func (d *decoder) uint() uint64 {
-	var n uint64
-	for i := 0; i < len(d.rest) && i < binary.MaxVarintLen64; i++ {
-		b := d.rest[i]
-		n |= uint64(b&0x7f) << (7 * i)
-		if b < 0x80 {
-			d.rest = d.rest[i+1:]
+	if d.at < len(d.data) && d.data[d.at] < 0x80 {
+		d.at++
+		return uint64(d.data[d.at-1])
+	}
+	return d.longUint()
+}
+
+func (d *decoder) longUint() (n uint64) {
+	for shift := 0; d.more() && shift < 64; shift += 7 {
+		b := d.data[d.at]
+		d.at++
+		if n |= uint64(b&0x7f) << shift; b < 0x80 {
 			return n
 		}
 	}
@@ -58,8 +66,14 @@ func (d *decoder) uint() uint64 {
 
 // count reads the number of items that follow, each of at least one byte.
 func (d *decoder) count() int {
-	n := d.uint()
-	if n > uint64(len(d.rest)) {
+	var n uint64
+	if d.at < len(d.data) && d.data[d.at] < 0x80 { // uint, which is too large to be inlined
+		n = uint64(d.data[d.at])
+		d.at++
+	} else {
+		n = d.longUint()
+	}
+	if n > uint64(len(d.data)-d.at) {
 		d.fail()
 		return 0
 	}
@@ -68,9 +82,8 @@ func (d *decoder) count() int {
 
 func (d *decoder) string() string {
 	n := d.count()
-	s := d.rest[:n]
-	d.rest = d.rest[n:]
-	return s
+	d.at += n
+	return d.data[d.at-n : d.at]
 }
 
 func (d *decoder) strings() []string {

@@ -11,6 +11,8 @@ import (
 	"time"
 
 	"github.com/tidwall/btree"
+
+	"example.com/ambit/internal/place"
 )
 
 const (
@@ -114,6 +116,7 @@ func (w *writer) serveBatch(first *request) (left *request) {
 	if err == nil {
 		snap := w.store.current.Load()
 		tx := &Tx{View: View{state: snap.state, txn: snap.txn, pending: new(btree.Map[string, []byte])}, writer: w, bulk: first.bulk}
+		tx.touched = map[place.ID]bool{}
 		tx.attempt(first)
 		for !tx.bulk && len(batch) < maxBatchRequests && tx.size < maxBatchBytes {
 			r := w.waiting()
