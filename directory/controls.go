@@ -17,9 +17,11 @@ type Readback struct {
 	Entry      *Entry
 }
 
+var errAssertion = refuse(AssertionFailed, "the entry does not match the assertion")
+
 func (v *viewer) assert(assertion *filter.Filter, e seen) error {
 	if assertion != nil && (e.Entry == nil || !v.newMatcher(*assertion).matches(e)) {
-		return refuse(AssertionFailed, "the entry does not match the assertion")
+		return errAssertion
 	}
 	return nil
 }

@@ -81,6 +81,9 @@ func matchesPublic(e *store.Entry, f filter.Filter, s *schema.Schema) bool {
 }
 
 func (v *viewer) searchPublic(e *store.Entry, req *SearchRequest, emit func(*Entry) error) error {
+	if req.Assertion != nil && !matchesPublic(e, *req.Assertion, v.Schema()) {
+		return errAssertion
+	}
 	if req.Scope == ScopeOne || req.Scope == ScopeChildren || !matchesPublic(e, req.Filter, v.Schema()) {
 		return nil
 	}

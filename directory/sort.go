@@ -69,7 +69,7 @@ func (v *viewer) sortKeys(keys []SortKey) ([]sortKey, error) {
 	return resolved, nil
 }
 
-// of returns the value that places an entry. It comes from the entry as the caller would get it.
+// of returns the value that places an entry: its least, in either direction. It comes from the entry as the caller would get it.
 func (k *sortKey) of(e seen) (first *string) {
 	attributes := k.selection.render(e).Attributes
 	// Where the attribute itself has values, those of its subtypes do not count.
@@ -78,7 +78,7 @@ func (k *sortKey) of(e seen) (first *string) {
 	}
 	for _, a := range attributes {
 		for _, value := range a.Values {
-			if key, ok := k.key(value); ok && (first == nil || k.compare(key, first) < 0) {
+			if key, ok := k.key(value); ok && (first == nil || k.order.Compare(*key, *first) < 0) {
 				first = key
 			}
 		}
@@ -190,6 +190,8 @@ func (w *Window) cut(rows []sortRow, first *sortKey) ([]sortRow, error) {
 // target returns the index of the target entry, which is len(rows) for one past the end.
 func (w *Window) target(rows []sortRow, first *sortKey) (int, error) {
 	switch {
+	case w.Before < 0 || w.After < 0:
+		return 0, refuse(VLVRangeError, "a window cannot hold a negative number of entries")
 	case w.ByValue:
 		from, ok := first.key(w.From)
 		if !ok {
@@ -197,7 +199,7 @@ func (w *Window) target(rows []sortRow, first *sortKey) (int, error) {
 		}
 		i, _ := slices.BinarySearchFunc(rows, from, func(row sortRow, from *string) int { return first.compare(row.keys[0], from) })
 		return i, nil
-	case w.Before < 0 || w.After < 0 || w.Offset < 0 || w.Count < 0 || w.Count > 0 && (w.Offset == 0 || w.Offset > w.Count):
+	case w.Offset < 0 || w.Count < 0 || w.Count > 0 && (w.Offset == 0 || w.Offset > w.Count):
 		return 0, refuse(VLVRangeError, "the offset lies outside the list")
 	case w.Offset == 1:
 		return 0, nil

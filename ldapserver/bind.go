@@ -63,9 +63,12 @@ func (c *call) bind(m *gldap.SimpleBindMessage) error {
 	caller, err := c.server.dir.Bind(c.ctx, directory.BindRequest{
 		Name:     m.UserName,
 		Password: string(m.Password),
-		Origin:   directory.Origin{Address: c.conn.address, Protocol: "ldap"},
+		Origin:   c.conn.origin(),
+		// Only a client that sends the control learns that it must change the password.
+		AcceptMustChange: c.controls.passwordPolicy,
 	})
 	if err == nil {
+		c.caller = caller
 		c.conn.caller.Store(caller)
 	}
 	return err

@@ -17,7 +17,8 @@ type call struct {
 	reply   reply   // handlers add values and controls; setResult adds a failure
 	out     *output // nil until there is something to send
 
-	timeLimit time.Duration // of a search
+	timeLimit  time.Duration // of a search
+	unicodePwd bool          // the write names that attribute
 
 	// These pass to the connection's next call, unless this one is cancelled.
 	ctx    context.Context
@@ -30,7 +31,7 @@ func (c *connection) newCall(m message) *call {
 	c.spare = nil
 	if next == nil {
 		next = new(call)
-		next.ctx, next.cancel = context.WithCancel(context.Background())
+		next.ctx, next.cancel = context.WithCancel(c.ctx)
 		next.emit = next.sendEntry
 	}
 	next.message, next.server, next.conn = m, c.server, c

@@ -6,7 +6,9 @@ import (
 	"example.com/ambit/directory"
 )
 
-var passwordAttributes = [...]string{"userPassword", "2.5.4.35", "unicodePwd", "1.2.840.113556.1.4.90"}
+const unicodePwd = "unicodePwd"
+
+var passwordAttributes = [...]string{"userPassword", "2.5.4.35", unicodePwd, "1.2.840.113556.1.4.90"}
 
 var errNeedsTLS = refuse(confidentialityRequired, "a password needs TLS; use StartTLS or LDAPS")
 

@@ -2,6 +2,7 @@ package ldapserver
 
 import (
 	"bufio"
+	"context"
 	"crypto/tls"
 	"errors"
 	"net"
@@ -30,8 +31,11 @@ type connection struct {
 	server  *Server
 	socket  net.Conn
 	address netip.Addr
+	ctx     context.Context                  // tells the directory the origin; the parent of each call's
 	caller  atomic.Pointer[directory.Caller] // nil is anonymous
 	secure  atomic.Bool                      // TLS is on
+
+	dismissed atomic.Pointer[disconnection] // set by a call that ends the connection
 
 	// These belong to the reader.
 	in       *bufio.Reader
@@ -56,7 +60,12 @@ func newConnection(s *Server, socket net.Conn) *connection {
 	if tcp, ok := socket.RemoteAddr().(*net.TCPAddr); ok {
 		c.address = tcp.AddrPort().Addr().Unmap()
 	}
+	c.ctx = directory.WithOrigin(context.Background(), c.origin())
 	return c
+}
+
+func (c *connection) origin() directory.Origin {
+	return directory.Origin{Address: c.address, Protocol: "ldap"}
 }
 
 func (c *connection) start(ldaps bool) {
@@ -99,7 +108,7 @@ func (c *connection) read() {
 
 // close ends the connection once its requests have ended. Only the reader calls it.
 func (c *connection) close(cause error) {
-	if !errors.Is(cause, errStopping) {
+	if !errors.Is(cause, errStopping) && !errors.Is(cause, errSessionEnded) {
 		c.cancelSearches()
 	}
 	c.awaitCalls()
@@ -147,7 +156,21 @@ func (c *connection) linger() {
 	}
 }
 
-// interrupt wakes the reader, so that it sees that the server is stopping.
+// dismiss has the reader end the connection, once the requests in flight are answered.
+func (c *connection) dismiss(why *disconnection) {
+	c.dismissed.Store(why)
+	c.interrupt()
+}
+
+// ending says why the reader must take no more requests, or returns nil.
+func (c *connection) ending() *disconnection {
+	if c.server.stopping.Load() {
+		return errStopping
+	}
+	return c.dismissed.Load()
+}
+
+// interrupt wakes the reader, so that it sees that the connection is ending.
 func (c *connection) interrupt() { _ = c.socket.SetReadDeadline(time.Unix(1, 0)) }
 
 // abort cancels every request and closes the socket. The reader clears up.

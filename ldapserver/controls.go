@@ -1,21 +1,32 @@
 package ldapserver
 
 import (
-	"math"
+	"slices"
 
+	"example.com/ambit/directory"
 	"example.com/ambit/internal/ber"
 )
 
 const (
 	tagControls = ber.Context | ber.Constructed
 
-	oidPagedResults = "1.2.840.113556.1.4.319"
-	oidManageDsaIT  = "2.16.840.1.113730.3.4.2"
+	oidPagedResults     = "1.2.840.113556.1.4.319"
+	oidManageDsaIT      = "2.16.840.1.113730.3.4.2"
+	oidTreeDelete       = "1.2.840.113556.1.4.805"
+	oidPermissiveModify = "1.2.840.113556.1.4.1413"
+	oidDomainScope      = "1.2.840.113556.1.4.1339"
 )
 
 // controls holds what the controls of a request ask for.
 type controls struct {
-	page pageRequest
+	page   pageRequest
+	sort   *sortRequest
+	window *directory.Window
+
+	// These stay encoded until the call decodes them within the server's limits.
+	assertion, preRead, postRead string
+
+	treeDelete, permissive, passwordPolicy bool
 }
 
 // pageRequest is the paged results control of RFC 2696.
@@ -25,18 +36,47 @@ type pageRequest struct {
 	cookie  string
 }
 
+// control is one control of a request.
+type control struct {
+	critical bool
+	value    string
+}
+
 // requestControl describes a supported control.
 type requestControl struct {
 	oid     string
-	applies func(operation) bool
-	decode  func(into *controls, value string) (ok bool)
+	applies []operation // nil for all
+	decode  func(into *controls, c control) (ok bool)
 }
 
 // requestControls drives both decoding and the root DSE.
 var requestControls = [...]requestControl{
-	{oidPagedResults, func(op operation) bool { return op == opSearch }, decodePageRequest},
-	// There are no referrals, so every entry is already treated as an ordinary one.
-	{oidManageDsaIT, func(operation) bool { return true }, func(_ *controls, value string) bool { return value == "" }},
+	{oidPagedResults, []operation{opSearch}, decodePageRequest},
+	{oidSort, []operation{opSearch}, decodeSort},
+	{oidWindow, []operation{opSearch}, decodeWindow},
+	{oidAssertion, []operation{opSearch, opCompare, opAdd, opModify, opDelete, opModifyDN}, encoded(func(c *controls) *string { return &c.assertion })},
+	{oidPreRead, []operation{opModify, opDelete, opModifyDN}, encoded(func(c *controls) *string { return &c.preRead })},
+	{oidPostRead, []operation{opAdd, opModify, opModifyDN}, encoded(func(c *controls) *string { return &c.postRead })},
+	{oidTreeDelete, []operation{opDelete}, valueless(func(c *controls) { c.treeDelete = true })},
+	{oidPermissiveModify, []operation{opModify}, valueless(func(c *controls) { c.permissive = true })},
+	{oidPasswordPolicy, nil, valueless(func(c *controls) { c.passwordPolicy = true })},
+	// There are no referrals, so what these two ask for holds anyway.
+	{oidManageDsaIT, nil, valueless(func(*controls) {})},
+	{oidDomainScope, nil, valueless(func(*controls) {})},
+}
+
+func valueless(note func(*controls)) func(*controls, control) bool {
+	return func(into *controls, c control) bool {
+		note(into)
+		return c.value == ""
+	}
+}
+
+func encoded(field func(*controls) *string) func(*controls, control) bool {
+	return func(into *controls, c control) bool {
+		*field(into) = c.value
+		return c.value != ""
+	}
 }
 
 func decodeControls(list string, op operation) (controls, error) {
@@ -46,12 +86,12 @@ func decodeControls(list string, op operation) (controls, error) {
 	var decoded controls
 	var seen [len(requestControls)]bool
 	for r := ber.NewReader(list); r.More(); {
-		control := r.Enter(ber.Sequence)
-		oid := control.Read(ber.OctetString)
-		critical := control.Peek() == ber.Boolean && control.Bool(ber.Boolean)
-		value, _ := control.Optional(ber.OctetString)
+		fields := r.Enter(ber.Sequence)
+		oid := fields.Read(ber.OctetString)
+		critical := fields.Peek() == ber.Boolean && fields.Bool(ber.Boolean)
+		value, _ := fields.Optional(ber.OctetString)
 		// Anything left over could be a criticality out of place, which must not be lost.
-		if control.Failed() || control.More() {
+		if fields.Failed() || fields.More() {
 			return controls{}, refuse(protocolError, "malformed control")
 		}
 		i := findControl(oid, op)
@@ -61,7 +101,7 @@ func decodeControls(list string, op operation) (controls, error) {
 		case i < 0:
 		case seen[i]:
 			return controls{}, refuse(protocolError, "control %s is given twice", oid)
-		case !requestControls[i].decode(&decoded, value):
+		case !requestControls[i].decode(&decoded, control{critical, value}):
 			return controls{}, refuse(protocolError, "control %s has a malformed value", oid)
 		default:
 			seen[i] = true
@@ -72,19 +112,18 @@ func decodeControls(list string, op operation) (controls, error) {
 
 func findControl(oid string, op operation) int {
 	for i, known := range requestControls {
-		if known.oid == oid && known.applies(op) {
+		if known.oid == oid && (known.applies == nil || slices.Contains(known.applies, op)) {
 			return i
 		}
 	}
 	return -1
 }
 
-func decodePageRequest(into *controls, value string) bool {
-	outer := ber.NewReader(value)
+func decodePageRequest(into *controls, c control) bool {
+	outer := ber.NewReader(c.value)
 	r := outer.Enter(ber.Sequence)
-	size, cookie := r.Int(ber.Integer), r.Read(ber.OctetString)
-	into.page = pageRequest{present: true, size: int(min(size, math.MaxInt32)), cookie: cookie}
-	return !r.Failed() && size >= 0
+	into.page = pageRequest{present: true, size: readCount(&r), cookie: r.Read(ber.OctetString)}
+	return !r.Failed()
 }
 
 // pageReply gives 0 as the total, which means that there is no estimate.

@@ -7,5 +7,6 @@ import (
 )
 
 func (c *call) delete(m *gldap.DeleteMessage) error {
-	return c.server.dir.Delete(c.ctx, c.caller, directory.DeleteRequest{DN: m.DN})
+	request := directory.DeleteRequest{DN: m.DN, Subtree: c.controls.treeDelete}
+	return c.conditionally(&request.Conditions, func() error { return c.server.dir.Delete(c.ctx, c.caller, request) })
 }

@@ -30,8 +30,8 @@ func (c *connection) readMessage() (string, error) {
 		c.awaitCalls()
 		c.binding = false
 	}
-	if c.server.stopping.Load() {
-		return "", errStopping
+	if why := c.ending(); why != nil {
+		return "", why
 	}
 	buffered, _ := c.in.Peek(c.in.Buffered())
 	if buffered[0] != ber.Sequence {
@@ -51,8 +51,8 @@ func (c *connection) readMessage() (string, error) {
 	case !errors.Is(err, os.ErrDeadlineExceeded):
 		c.watchForQuiet()
 		return message, err
-	case c.server.stopping.Load():
-		return "", errStopping
+	case c.ending() != nil:
+		return "", c.ending()
 	default:
 		return "", &disconnection{c.server.exceeded(limitRead, adminLimitExceeded, "the rest of a message did not arrive within %v", timeout)}
 	}
@@ -127,8 +127,8 @@ func (c *connection) awaitInput(reportQuiet bool) error {
 		}
 		quiet := c.quietFor()
 		switch {
-		case c.server.stopping.Load():
-			return errStopping
+		case c.ending() != nil:
+			return c.ending()
 		case quiet >= idle:
 			return &disconnection{c.server.exceeded(limitIdle, adminLimitExceeded, "the connection was idle for %v", idle)}
 		case !reportQuiet:
@@ -148,7 +148,7 @@ func (c *connection) watchForQuiet() {
 // setReadTimeout moves the read deadline, but never undoes an interrupt.
 func (c *connection) setReadTimeout(timeout time.Duration) {
 	_ = c.socket.SetReadDeadline(time.Now().Add(timeout))
-	if c.server.stopping.Load() {
+	if c.ending() != nil {
 		c.interrupt()
 	}
 }

@@ -95,6 +95,7 @@ func (f *front) next() error {
 		return f.endWith(c)
 	case opBind:
 		conn.beginBind()
+		c.caller = nil
 		if err == nil {
 			err = c.checkBindMethod()
 		}

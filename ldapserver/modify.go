@@ -1,6 +1,8 @@
 package ldapserver
 
 import (
+	"strings"
+
 	"github.com/jimlambrt/gldap"
 
 	"example.com/ambit/directory"
@@ -8,7 +10,7 @@ import (
 )
 
 func (c *call) modify(m *gldap.ModifyMessage) error {
-	request := directory.ModifyRequest{DN: m.DN, Changes: make([]directory.Change, len(m.Changes))}
+	request := directory.ModifyRequest{DN: m.DN, Changes: make([]directory.Change, len(m.Changes)), Permissive: c.controls.permissive}
 	for i, change := range m.Changes {
 		if change.Operation < 0 || change.Operation > int64(directory.ChangeIncrement) {
 			return refuse(protocolError, "unknown modify operation %d", change.Operation)
@@ -21,9 +23,10 @@ func (c *call) modify(m *gldap.ModifyMessage) error {
 		if err := c.conn.checkValues(attribute); err != nil {
 			return err
 		}
+		c.unicodePwd = c.unicodePwd || strings.EqualFold(attribute.Name, unicodePwd)
 		request.Changes[i] = directory.Change{Op: directory.ChangeOp(change.Operation), Attribute: attribute}
 	}
-	return c.server.dir.Modify(c.ctx, c.caller, request)
+	return c.conditionally(&request.Conditions, func() error { return c.server.dir.Modify(c.ctx, c.caller, request) })
 }
 
 // splitValues decodes what gldap gives as a change's values: one string, the BER content of their set.

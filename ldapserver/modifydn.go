@@ -20,5 +20,5 @@ func (c *call) modifyDN() error {
 		return refuse(affectsMultipleDSAs, "an entry cannot move out of the suffix")
 	}
 	request.NewParent = parent
-	return c.server.dir.Rename(c.ctx, c.caller, request)
+	return c.conditionally(&request.Conditions, func() error { return c.server.dir.Rename(c.ctx, c.caller, request) })
 }

@@ -117,13 +117,18 @@ func TestEntriesArriveWhole(t *testing.T) {
 }
 
 func TestRootDSE(t *testing.T) {
+	controls := []string{
+		ldap.ControlTypePaging, ldap.ControlTypeServerSideSorting, "2.16.840.1.113730.3.4.9",
+		"1.3.6.1.1.12", "1.3.6.1.1.13.1", "1.3.6.1.1.13.2", ldap.ControlTypeSubtreeDelete, "1.2.840.113556.1.4.1413",
+		ldap.ControlTypeBeheraPasswordPolicy, ldap.ControlTypeManageDsaIT, "1.2.840.113556.1.4.1339",
+	}
 	serverTLS, _ := certificate(t)
 	for _, cfg := range []Config{{}, {TLS: serverTLS, Version: "1.2"}} {
 		result, err := newRig(t, cfg).client().Search(&ldap.SearchRequest{Filter: "(objectClass=*)"})
 		must(t, err)
 		e := result.Entries[0]
 		if slices.Contains(e.GetAttributeValues("supportedExtension"), oidStartTLS) != (cfg.TLS != nil) ||
-			!slices.Equal(e.GetAttributeValues("supportedControl"), []string{ldap.ControlTypePaging, ldap.ControlTypeManageDsaIT}) ||
+			!slices.Equal(e.GetAttributeValues("supportedControl"), controls) ||
 			e.GetAttributeValue("supportedLDAPVersion") != "3" || e.GetAttributeValue("vendorVersion") != cfg.Version {
 			t.Errorf("the root DSE is %+v", rootDSE(cfg))
 		}
@@ -133,7 +138,7 @@ func TestRootDSE(t *testing.T) {
 func TestEveryFaultHasItsCode(t *testing.T) {
 	r := newRig(t, Config{})
 	c := r.client()
-	for fault, want := range []uint16{80, 2, 3, 4, 11, 16, 17, 18, 19, 20, 21, 32, 34, 49, 50, 50, 51, 52, 53, 64, 65, 66, 67, 68, 69} {
+	for fault, want := range []uint16{80, 2, 3, 4, 11, 16, 17, 18, 19, 20, 21, 32, 34, 49, 50, 50, 51, 52, 53, 64, 65, 66, 67, 68, 69, 122, 76} {
 		err := c.Del(ldap.NewDelRequest(fmt.Sprint("fault=", fault), nil))
 		got, ok := errors.AsType[*ldap.Error](err)
 		if !ok || got.ResultCode != want || want != 80 && (got.MatchedDN != "dc=near" || got.Err.Error() != "refused") {
@@ -190,6 +195,18 @@ var requestCases = []struct {
 	{"paging twice", msg(1, searchOp("ou=a", anyEntry), pageControl(1, ""), pageControl(1, "")), protocolError},
 	{"negative page size", msg(1, searchOp("ou=a", anyEntry), pageControl(-1, "")), protocolError},
 	{"paging without value", msg(1, searchOp("ou=a", anyEntry), seq(str(oidPagedResults))), protocolError},
+	{"sort by nothing", msg(1, searchOp("ou=a", anyEntry), seq(str(oidSort), str(seq()))), protocolError},
+	{"sort key out of order", msg(1, searchOp("ou=a", anyEntry), seq(str(oidSort), str(seq(seq(str("cn"), "\x81\x01\xff", el(0x80, "x")))))), protocolError},
+	{"negative window", msg(1, searchOp("ou=a", anyEntry), seq(str(oidWindow), str(seq(num(-1), num(0), el(0x81, "a"))))), protocolError},
+	{"window without target", msg(1, searchOp("ou=a", anyEntry), seq(str(oidWindow), str(seq(num(0), num(0))))), protocolError},
+	{"window without sort", msg(1, searchOp("ou=a", anyEntry), seq(str(oidWindow), str(seq(num(0), num(0), el(0x81, "a"))))), virtualListViewError},
+	{"assertion without filter", msg(1, deleteOp("cn=a"), seq(str(oidAssertion))), protocolError},
+	{"assertion of two filters", msg(1, deleteOp("cn=a"), seq(str(oidAssertion), str(anyEntry+anyEntry))), protocolError},
+	{"assertion past the filter limit", msg(1, deleteOp("cn=a"), seq(str(oidAssertion), str(el(0xa1, strings.Repeat(el(0xa0), 5000))))), adminLimitExceeded},
+	{"pre-read of no list", msg(1, deleteOp("cn=a"), seq(str(oidPreRead), str(str("cn")))), protocolError},
+	{"critical post-read on delete", msg(1, deleteOp("cn=a"), seq(str(oidPostRead), yes, str(seq()))), unavailableCriticalExtension},
+	{"tree delete with a value", msg(1, deleteOp("cn=a"), seq(str(oidTreeDelete), str("x"))), protocolError},
+	{"critical domain scope", msg(1, searchOp("ou=a", anyEntry), seq(str(oidDomainScope), yes)), success},
 	{"scope 4", msg(1, el(0x63, str(""), enum(4), enum(0), num(0), num(0), no, anyEntry, seq())), protocolError},
 	{"negative size limit", msg(1, el(0x63, str(""), enum(0), enum(0), num(-1), num(0), no, anyEntry, seq())), protocolError},
 	{"search without filter", msg(1, el(0x63, str(""), enum(0), enum(0), num(0), num(0), no)), protocolError},

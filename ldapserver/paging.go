@@ -18,6 +18,7 @@ type pagedSearch struct {
 	request [sha256.Size]byte
 	lastID  int64 // the message that asked for the page before
 	next    *directory.Cursor
+	sorted  resultCode // the sort result of the first page, which holds for all
 }
 
 func (p *paging) abandon(id int64) {
@@ -29,7 +30,11 @@ func (c *call) searchPage(request *directory.SearchRequest, selection string) (e
 	page := c.controls.page
 	c.reply.controls = append(c.reply.controls, pageReply(""))
 	slot := len(c.reply.controls) - 1
-	digest := sha256.Sum256(fmt.Appendf(nil, "%q %d %t %s", request.Base, request.Scope, request.TypesOnly, selection))
+	order := ""
+	if c.controls.sort != nil {
+		order = c.controls.sort.encoding
+	}
+	digest := sha256.Sum256(fmt.Appendf(nil, "%q %d %t %q %s", request.Base, request.Scope, request.TypesOnly, order, selection))
 	if page.cookie != "" {
 		if request.After, err = c.redeemCookie(page.cookie, digest); err != nil {
 			return err
@@ -39,7 +44,7 @@ func (c *call) searchPage(request *directory.SearchRequest, selection string) (e
 		return nil
 	}
 	request.PageSize = page.size
-	next, err := c.server.dir.Search(c.ctx, c.caller, *request, c.emit)
+	next, err := c.find(request)
 	if err == nil && next != nil {
 		c.reply.controls[slot] = pageReply(c.issueCookie(digest, next))
 	}
@@ -60,6 +65,9 @@ func (c *call) redeemCookie(cookie string, request [sha256.Size]byte) (*director
 		return nil, refuse(unwillingToPerform, "the paging cookie belongs to a different search")
 	}
 	p.open = slices.Delete(p.open, i, i+1)
+	if c.controls.sort != nil {
+		c.controls.sort.result = found.sorted
+	}
 	return found.next, nil
 }
 
@@ -77,6 +85,10 @@ func (c *call) issueCookie(request [sha256.Size]byte, next *directory.Cursor) st
 		c.server.meters.refused[limitPagedSearches]()
 		p.open = slices.Delete(p.open, 0, 1)
 	}
-	p.open = append(p.open, pagedSearch{cookie: cookie, request: request, lastID: c.id, next: next})
+	issued := pagedSearch{cookie: cookie, request: request, lastID: c.id, next: next}
+	if c.controls.sort != nil {
+		issued.sorted = c.controls.sort.result
+	}
+	p.open = append(p.open, issued)
 	return cookie
 }

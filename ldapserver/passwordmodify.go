@@ -17,9 +17,30 @@ func (c *call) passwordModify() error {
 	if err != nil {
 		return err
 	}
+	if c.caller == nil && request.Account != "" && request.Old != "" && request.New != "" {
+		return c.changeDuePassword(request)
+	}
 	generated, err := c.server.dir.SetPassword(c.ctx, c.caller, request)
 	if err == nil && generated != "" {
 		c.reply.value = ber.Append(nil, ber.Sequence, ber.Append(nil, ber.Context, generated))
+	}
+	return err
+}
+
+// changeDuePassword serves someone who cannot bind until the password is changed. The connection stays anonymous.
+func (c *call) changeDuePassword(request directory.PasswordRequest) error {
+	caller, err := c.server.dir.Bind(c.ctx, directory.BindRequest{
+		Name: request.Account, Password: request.Old, Origin: c.conn.origin(),
+		AcceptMustChange: true, AcceptExpired: true,
+	})
+	if err != nil {
+		return err
+	}
+	defer caller.Close()
+	if caller.MustChangePassword() {
+		_, err = c.server.dir.SetPassword(c.ctx, caller, directory.PasswordRequest{New: request.New})
+	} else { // the directory refuses and audits this, as it does every anonymous write
+		_, err = c.server.dir.SetPassword(c.ctx, nil, request)
 	}
 	return err
 }

@@ -53,15 +53,23 @@ func appendControls(buf []byte, controls []replyControl) []byte {
 
 // appendEntry works out lengths first, so that each byte is copied once.
 func appendEntry(buf []byte, id int64, e *directory.Entry) []byte {
-	attributes := 0
-	for i := range e.Attributes {
-		content, _ := attributeLengths(&e.Attributes[i])
-		attributes += ber.Size(content)
-	}
+	attributes := attributesLength(e)
 	entry := ber.Size(len(e.DN)) + ber.Size(attributes)
 	buf = ber.AppendHeader(buf, ber.Sequence, ber.IntSize(id)+ber.Size(entry))
-	buf = ber.AppendInt(buf, ber.Integer, id)
-	buf = ber.AppendHeader(buf, tagSearchEntry, entry)
+	return appendEntryBody(ber.AppendInt(buf, ber.Integer, id), e, attributes)
+}
+
+func attributesLength(e *directory.Entry) (length int) {
+	for i := range e.Attributes {
+		content, _ := attributeLengths(&e.Attributes[i])
+		length += ber.Size(content)
+	}
+	return length
+}
+
+// appendEntryBody appends a SearchResultEntry, given its attributesLength.
+func appendEntryBody(buf []byte, e *directory.Entry, attributes int) []byte {
+	buf = ber.AppendHeader(buf, tagSearchEntry, ber.Size(len(e.DN))+ber.Size(attributes))
 	buf = appendText(buf, e.DN)
 	buf = ber.AppendHeader(buf, ber.Sequence, attributes)
 	for i := range e.Attributes {

@@ -42,8 +42,10 @@ const (
 	entryAlreadyExists           resultCode = 68
 	objectClassModsProhibited    resultCode = 69
 	affectsMultipleDSAs          resultCode = 71
+	virtualListViewError         resultCode = 76
 	other                        resultCode = 80
 	canceled                     resultCode = 118 // counted, never sent
+	assertionFailed              resultCode = 122
 )
 
 var resultNames = [...]string{
@@ -78,8 +80,10 @@ var resultNames = [...]string{
 	entryAlreadyExists:           "entryAlreadyExists",
 	objectClassModsProhibited:    "objectClassModsProhibited",
 	affectsMultipleDSAs:          "affectsMultipleDSAs",
+	virtualListViewError:         "virtualListViewError",
 	other:                        "other",
 	canceled:                     "canceled",
+	assertionFailed:              "assertionFailed",
 }
 
 // faultCodes is the one table from the directory's faults to result codes.
@@ -109,6 +113,8 @@ var faultCodes = map[directory.Fault]resultCode{
 	directory.NotAllowedOnRDN:       notAllowedOnRDN,
 	directory.EntryExists:           entryAlreadyExists,
 	directory.ClassChangeProhibited: objectClassModsProhibited,
+	directory.AssertionFailed:       assertionFailed,
+	directory.VLVRangeError:         virtualListViewError,
 }
 
 // refusal is a failure that the server finds itself, without the directory.
@@ -129,18 +135,30 @@ type disconnection struct{ reason *refusal }
 func (d *disconnection) Error() string { return d.reason.message }
 
 var (
-	errInternal = refuse(other, "internal error; the server's log has the cause")
-	errStopping = &disconnection{refuse(unavailable, "the server is stopping")}
+	errInternal     = refuse(other, "internal error; the server's log has the cause")
+	errStopping     = &disconnection{refuse(unavailable, "the server is stopping")}
+	errSessionEnded = &disconnection{refuse(unavailable, "the session has ended: connect and bind again")}
 )
+
+func reasonOf(err error) directory.Reason {
+	if e, ok := errors.AsType[*directory.Error](err); ok {
+		return e.Reason
+	}
+	return ""
+}
 
 // setResult puts the outcome err into the call's reply.
 func (c *call) setResult(err error) {
+	if c.controls.passwordPolicy {
+		c.reportPasswordPolicy(reasonOf(err))
+	}
 	if err == nil {
 		return
 	}
 	if e, ok := errors.AsType[*directory.Error](err); ok {
 		if code, known := faultCodes[e.Fault]; known {
 			c.reply.code, c.reply.message, c.reply.matched = code, e.Message, e.Matched
+			c.followReason(e.Reason)
 			return
 		}
 	}
@@ -150,4 +168,15 @@ func (c *call) setResult(err error) {
 		r = errInternal
 	}
 	c.reply.code, c.reply.message = r.code, r.message
+}
+
+// followReason does what a refusal's reason asks for beside the result code.
+func (c *call) followReason(reason directory.Reason) {
+	if number := windowsErrors[reason]; number != "" && c.unicodePwd {
+		c.reply.message = number + ": " + c.reply.message
+	}
+	// A connection pool replaces a connection that closes, and keeps one that only fails.
+	if reason == directory.SessionEnded && c.caller != nil && c.caller.IsService() {
+		c.conn.dismiss(errSessionEnded)
+	}
 }

@@ -18,6 +18,9 @@ func (c *call) search() error {
 	if err != nil {
 		return err
 	}
+	if request.Assertion, err = c.assertion(); err != nil {
+		return err
+	}
 	request.RootDSE = c.server.rootDSE
 	maxTime := c.server.cfg.Limits.MaxSearchTime
 	if request.TimeLimit == 0 || request.TimeLimit > maxTime {
@@ -25,10 +28,13 @@ func (c *call) search() error {
 	}
 	c.timeLimit = request.TimeLimit
 
-	if c.controls.page.present {
+	switch {
+	case c.controls.window != nil:
+		err = c.searchWindow(&request)
+	case c.controls.page.present:
 		err = c.searchPage(&request, selection)
-	} else {
-		_, err = c.server.dir.Search(c.ctx, c.caller, request, c.emit)
+	default:
+		_, err = c.find(&request)
 	}
 	if err != nil && c.timeLimit == maxTime && directory.FaultOf(err) == directory.TimeLimitExceeded {
 		c.server.meters.refused[limitSearchTime]()
@@ -92,7 +98,7 @@ func (c *call) decodeSearch(request *directory.SearchRequest) (selection string,
 func (c *call) decodeAttributeList(r reader) ([]string, error) {
 	count := countChildren(r)
 	if limit := c.server.cfg.Limits.MaxMessageElements; count > limit {
-		return nil, c.server.exceeded(limitMessageElements, adminLimitExceeded, "the search asks for more than %d attributes", limit)
+		return nil, c.server.exceeded(limitMessageElements, adminLimitExceeded, "the request asks for more than %d attributes", limit)
 	}
 	var names []string
 	if count > 0 {

@@ -7,7 +7,7 @@
 // Modify, Delete and Unbind then go to gldap's decoder and Mux (mux.go). The
 // other operations, which gldap cannot decode in full, are answered before Read
 // returns. Either way a request is a call (call.go), has one file, and is
-// answered through reply.go.
+// answered through reply.go. The table in controls.go lists the controls.
 //
 // One goroutine at a time is a connection's reader. It runs what the front
 // answers itself, which spares a lookup all scheduling; when that takes long, a
