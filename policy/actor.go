@@ -118,8 +118,14 @@ func (p Policy) Actor(account Target) *Actor {
 	return a
 }
 
-// WithoutRights returns the actor as an ordinary user.
-func (a *Actor) WithoutRights() *Actor { return &Actor{Account: a.Account, policy: a.policy} }
+// WithoutRights returns the actor with no privilege and no scope. It keeps its
+// level, which alone allows nothing, so that its own entry does not outrank it.
+func (a *Actor) WithoutRights() *Actor {
+	return &Actor{Account: a.Account, Level: a.Level, policy: a.policy}
+}
+
+// is reports whether the entry is the actor's own. The zero ID is nobody's.
+func (a *Actor) is(t Target) bool { return t.ID != 0 && t.ID == a.Account.ID }
 
 // InScope reports whether the container at the end of path is in the actor's scope.
 func (a *Actor) InScope(path place.Path) bool {

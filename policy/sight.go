@@ -26,7 +26,7 @@ type Memberships interface {
 // Sees says how much of the entry the actor sees.
 func (a *Actor) Sees(t Target, groups Memberships) Sight {
 	switch {
-	case t.ID == a.Account.ID:
+	case a.is(t):
 		return Full
 	case t.Kind.IsContainer():
 		if a.reaches(t) {

@@ -27,7 +27,7 @@ func (a *Actor) MayWrite(t Target, aspect Aspect) Decision {
 	if aspect != General && t.Kind != place.Account {
 		return Decision{}
 	}
-	if (aspect == Password || aspect == Key) && t.ID == a.Account.ID {
+	if (aspect == Password || aspect == Key) && a.is(t) {
 		return allow(OwnCredential)
 	}
 	switch aspect {
