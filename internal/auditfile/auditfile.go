@@ -1,7 +1,8 @@
 // Package auditfile copies the audit log to a file, one JSON object a line.
 //
 // The file follows the store and goes on from its own last line, so a crash
-// loses no line. It is opened anew for each batch, so it can be rotated by renaming.
+// loses no line. It is opened anew for each batch, so it can be rotated by
+// renaming. A hidden file beside it keeps the place for when rotation leaves it empty.
 package auditfile
 
 import (
@@ -13,6 +14,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"slices"
 
 	"example.com/ambit/directory"
@@ -30,7 +32,7 @@ type File struct {
 	torn  bool   // the file may end in mid-line
 }
 
-// Open finds where the file at path has got to. A new or empty one starts with the oldest record.
+// Open finds where the file at path has got to. One that has never had a line starts with the oldest record.
 func Open(path string, log *directory.Directory) (*File, error) {
 	f := &File{path: path, log: log, owner: log.Owner()}
 	tail, err := f.tail()
@@ -38,7 +40,8 @@ func Open(path string, log *directory.Directory) (*File, error) {
 		return nil, fmt.Errorf("the audit file: %w", err)
 	}
 	f.torn = len(tail) > 0 && tail[len(tail)-1] != '\n'
-	for _, line := range slices.Backward(bytes.Split(tail, []byte("\n"))) {
+	mark, _ := os.ReadFile(f.markPath()) // without it, lines are repeated and none is lost
+	for _, line := range slices.Backward(bytes.Split(slices.Concat(mark, []byte("\n"), tail), []byte("\n"))) {
 		var written directory.AuditRecord
 		if json.Unmarshal(line, &written) == nil && written.Number > 0 {
 			return f, f.resumeAfter(written)
@@ -56,6 +59,17 @@ func (f *File) resumeAfter(written directory.AuditRecord) error {
 		}
 		return nil
 	})
+}
+
+func (f *File) markPath() string {
+	return filepath.Join(filepath.Dir(f.path), "."+filepath.Base(f.path)+".last")
+}
+
+// keepMark notes the last line of a regular file. A failure can only repeat lines.
+func (f *File) keepMark(written directory.AuditRecord) {
+	if info, err := os.Lstat(f.path); err == nil && info.Mode().IsRegular() {
+		_ = os.WriteFile(f.markPath(), fmt.Appendf(nil, `{"number":%d,"hash":%q}`, written.Number, written.Hash), 0o600)
+	}
 }
 
 func (f *File) open() (*os.File, error) {
@@ -81,18 +95,19 @@ func (f *File) CatchUp(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	out, last := bufio.NewWriter(file), f.last
+	out, last := bufio.NewWriter(file), directory.AuditRecord{Number: f.last}
 	if f.torn {
 		_ = out.WriteByte('\n') // a failure shows at Flush
 	}
 	lines := json.NewEncoder(out)
-	readErr := f.log.Audit(ctx, f.owner, directory.AuditQuery{OldestFirst: true, After: last}, func(r directory.AuditRecord) error {
-		last = r.Number
+	readErr := f.log.Audit(ctx, f.owner, directory.AuditQuery{OldestFirst: true, After: f.last}, func(r directory.AuditRecord) error {
+		last = r
 		return lines.Encode(r)
 	})
 	err = errors.Join(out.Flush(), file.Close())
-	if f.torn = err != nil; !f.torn {
-		f.last = last
+	if f.torn = err != nil; !f.torn && last.Number != f.last {
+		f.last = last.Number
+		f.keepMark(last)
 	}
 	return errors.Join(readErr, err)
 }
