@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
 )
 
@@ -80,7 +81,7 @@ func (q AuditQuery) numbers(v *store.View) func(yield func(uint64) bool) {
 	return func(yield func(uint64) bool) {
 		first, last := v.LogRange()
 		if q.OldestFirst {
-			for n := max(first, q.After+1); n <= last && yield(n); n++ {
+			for n := max(first, min(q.After, last)+1); n <= last && yield(n); n++ {
 				continue
 			}
 			return
@@ -111,15 +112,28 @@ func (v *viewer) storedEvent(number uint64) (ev event, hash []byte, err error) {
 
 // sawAndSees reports whether the viewer sees an entry both as it was and, if it is still there, as it is.
 func (v *viewer) sawAndSees(m *mention) bool {
-	if v.actor.Sees(m.target(), (*memberships)(v)) == policy.Unseen {
+	if v.actor.Sees(m.target(), (*memberships)(v)) == policy.Unseen || !v.seesPath(m.Above) {
 		return false
 	}
 	_, exists := v.Locate(m.ID)
 	return !exists || v.follow(m.ID) != nil
 }
 
+// seesPath reports whether a DN of the past names only containers that the viewer may know of.
+func (v *viewer) seesPath(path place.Path) bool {
+	for i, container := range path {
+		if v.actor.InScope(path[:i+1]) {
+			break
+		}
+		if v.follow(container) == nil {
+			return false
+		}
+	}
+	return true
+}
+
 func (v *viewer) oversees(m *mention) bool {
-	if !v.actor.Oversees(m.target()) {
+	if !v.actor.Oversees(m.target()) || !v.seesPath(m.Above) {
 		return false
 	}
 	e := v.Entry(m.ID)
@@ -152,7 +166,8 @@ func (v *viewer) showEvent(ev event, number uint64, hash []byte) (AuditRecord, b
 		}
 	}
 	for _, change := range ev.Changes {
-		shown := AuditChange{Op: change.Op, Attribute: change.Attribute, Values: change.Values, Cut: change.Cut && seesAll}
+		shown := AuditChange{Op: change.Op, Attribute: change.Attribute, Values: change.Values}
+		shown.Cut = change.Cut && (seesAll || len(change.Entries) == 0) // or it would count unseen entries
 		for i := range change.Entries {
 			if v.sawAndSees(&change.Entries[i]) {
 				shown.Values = append(shown.Values, change.Entries[i].Text)

@@ -89,11 +89,13 @@ func (d *Directory) Resume(ctx context.Context, token string, origin Origin) (*C
 			return err
 		}
 		// Use is stored now and then, so a session may end up to a tenth of its idle time early.
-		stale = v.limits.IdleTimeout > 0 && v.now.Sub(stored.Used) > v.limits.IdleTimeout/10
+		// That goes for a session with no idle time too, since the settings may give it one.
+		unstored := v.now.Sub(stored.Used)
+		stale = unstored > time.Minute || v.limits.IdleTimeout > 0 && unstored > v.limits.IdleTimeout/10
 		return nil
 	})
 	if err != nil {
-		return nil, err
+		return nil, d.auditRead(WithOrigin(ctx, origin), nil, "resume", "", err)
 	}
 	if stale {
 		d.logUnstored(d.store.Update(context.WithoutCancel(ctx), func(tx *store.Tx) error {

@@ -12,12 +12,8 @@ import (
 	"example.com/ambit/policy"
 )
 
-// A record keeps this much of a change. The entry itself has the rest.
-const (
-	maxEventChanges = 64
-	maxEventValues  = 20
-	maxEventText    = 256
-)
+// maxEventText is how many bytes of a client's text a record keeps.
+const maxEventText = 256
 
 // The outcomes of an event.
 const (
@@ -50,16 +46,6 @@ type mention struct {
 	Level *int       `json:"l,omitempty"` // of an administrator
 	Text  string     `json:"n"`           // its DN, or the value that stood for it
 }
-
-type eventChange struct {
-	Op        string    `json:"o"`
-	Attribute string    `json:"a"`
-	Values    []string  `json:"v,omitempty"`
-	Entries   []mention `json:"e,omitempty"`
-	Cut       bool      `json:"cut,omitempty"`
-}
-
-var changeNames = [...]string{ChangeAdd: "add", ChangeDelete: "delete", ChangeReplace: "replace", ChangeIncrement: "increment"}
 
 // mention takes nil.
 func (v *viewer) mention(e *store.Entry) *mention {
@@ -95,58 +81,38 @@ func clip(text string) string {
 
 // about notes the entry that a request names, even one that the writer does not see.
 func (w *writer) about(dn string) {
-	if name, err := w.Schema().ParseName(dn); err == nil {
-		if e, complete := w.descend(name); complete {
-			w.event.Target = w.mention(e)
-			return
-		}
-	}
-	w.event.Name = clip(dn)
-}
-
-// noteEdits adds edits that have been made to the event, with no secret.
-func (w *writer) noteEdits(e *store.Entry, edits []edit) {
-	for _, ed := range edits[:min(len(edits), maxEventChanges)] {
-		change := eventChange{Op: changeNames[ed.op], Attribute: ed.String(), Cut: len(ed.values) > maxEventValues}
-		for _, value := range ed.values[:min(len(ed.values), maxEventValues)] {
-			var named *store.Entry
-			switch {
-			case isSecret(ed.Type):
-				continue
-			case ed.Type.HoldsDN():
-				named = w.named(value)
-			case ed.Type == attrMemberUID:
-				named, _ = w.seenAs(w.Above(e).Domain(), value)
-			}
-			if m := w.mention(named); m != nil {
-				m.Text = clip(value)
-				change.Entries = append(change.Entries, *m)
-			} else {
-				change.Values = append(change.Values, clip(value))
-			}
-		}
-		w.event.Changes = append(w.event.Changes, change)
-	}
-	// Rights are never lost in the cut, however much a request pads them.
-	for _, ed := range edits[min(len(edits), maxEventChanges):] {
-		if accountFields[ed.Type] != nil && !w.event.names(ed.String()) {
-			w.noteEdits(e, []edit{{op: ChangeReplace, Description: ed.Description, values: e.Attr(ed.Type).Values}})
-		}
+	if e := w.called(dn); e != nil {
+		w.event.Target = w.mention(e)
+	} else {
+		w.event.Name = clip(dn)
 	}
 }
 
-func (ev *event) names(attribute string) bool {
-	for _, change := range ev.Changes[min(len(ev.Changes), maxEventChanges):] {
-		if change.Attribute == attribute {
-			return true
+// called returns the entry with a DN, whatever the viewer sees, or nil.
+func (v *viewer) called(dn string) *store.Entry {
+	if name, err := v.Schema().ParseName(dn); err == nil {
+		if e, complete := v.descend(name); complete {
+			return e
 		}
 	}
-	return false
+	return nil
+}
+
+// withoutSecret cuts a name that a client has sent where a password starts in it. The name need not parse.
+func (v *viewer) withoutSecret(dn string) string {
+	for i, start := 0, 0; i < len(dn); i++ {
+		if dn[i] == ',' || dn[i] == '+' {
+			start = i + 1
+		} else if dn[i] == '=' && isSecret(v.Schema().Attribute(strings.TrimSpace(dn[start:i]))) {
+			return dn[:i+1] + "…"
+		}
+	}
+	return dn
 }
 
 // record appends an event to the audit log, in the same transaction as what it describes.
 func (w *writer) record(ev event) error {
-	ev.At = w.now.UnixMilli()
+	ev.At, ev.Name = w.now.UnixMilli(), w.withoutSecret(ev.Name)
 	if ev.Outcome == "" {
 		ev.Outcome = outcomeDone
 	}
@@ -164,7 +130,7 @@ func (ev event) refused(why *Error) event {
 	return ev
 }
 
-// recordRefusal counts and audits a request that the directory has refused, and returns err.
+// recordRefusal counts and audits a request that the directory has refused, and returns the answer to give.
 func (d *Directory) recordRefusal(ctx context.Context, c *Caller, ev event, err error) error {
 	why, ok := errors.AsType[*Error](err)
 	if !ok || why.Fault == Busy || why.Fault == Unavailable {
@@ -183,12 +149,38 @@ func (d *Directory) recordRefusal(ctx context.Context, c *Caller, ev event, err 
 		if c != nil {
 			ev.Actor = w.mention(w.Entry(c.account))
 		}
-		if why.guessed != 0 {
-			w.countFailure(w.Entry(why.guessed))
+		if ev.Target != nil && ev.Target.ID == 0 {
+			ev.Target = w.intended(*ev.Target)
 		}
-		return w.record(ev.refused(why))
+		var guessed *store.Entry
+		if why.guessed != 0 {
+			guessed = w.Entry(why.guessed)
+		}
+		if guessed != nil && guessed.Secrets.Password != "" && w.lock(guessed).At != 0 {
+			// Parallel guesses have locked it meanwhile, so the right one would get this answer too.
+			why = errOldUnchecked(why.Fault)
+			err = why
+		}
+		if ev = ev.refused(why); w.countFailure(guessed) {
+			ev.Message += "; the account is now locked"
+		}
+		return w.record(ev)
 	}))
 	return err
+}
+
+func errOldUnchecked(fault Fault) *Error {
+	return refuse(fault, "the account is locked, so its old password is not checked").because(AccountLocked)
+}
+
+// intended returns what a refused Add is about: the entry that has the name, since
+// only those who see that one may learn of it, or else the entry that would have been.
+func (v *viewer) intended(m mention) *mention {
+	if e := v.called(m.Text); e != nil {
+		return v.mention(e)
+	}
+	m.Text = v.withoutSecret(m.Text)
+	return &m
 }
 
 // logUnstored is for a record whose loss must not change the answer, as on a full disk.

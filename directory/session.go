@@ -78,11 +78,17 @@ func (l *liveSessions) end(s *session) {
 	delete(l.pools[s.pool], s.id)
 }
 
-// add puts a session in its pool if that has fewer than room, or room is negative.
-func (l *liveSessions) add(s *session, room int) bool {
+// add puts a session in its pool if that has fewer than room, not counting the void ones, or room is negative.
+func (l *liveSessions) add(s *session, room int, void []*session) bool {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if room >= 0 && len(l.pools[s.pool]) >= room {
+	taken := len(l.pools[s.pool])
+	for _, other := range void {
+		if l.pools[s.pool][other.id] != nil {
+			taken--
+		}
+	}
+	if room >= 0 && taken >= room {
 		return false
 	}
 	if l.pools == nil {
@@ -102,17 +108,25 @@ func (l *liveSessions) list(pool string) []*session {
 	return list
 }
 
-// sessionsIn ends the sessions of a pool that are over, and returns the others.
-func (v *viewer) sessionsIn(pool string) (live []*session) {
+// sessionsIn returns the sessions of a pool that can be used.
+func (v *viewer) sessionsIn(pool string) []*session {
+	live, _ := v.sweep(pool)
+	return live
+}
+
+// sweep ends the sessions of a pool that are over, and returns the others by whether their credential holds.
+func (v *viewer) sweep(pool string) (live, void []*session) {
 	limits := v.sessionLimits(pool)
 	for _, s := range v.dir.sessions.list(pool) {
 		if limits.haveEnded(s.started, s.lastUsed(), v.now) {
 			v.dir.sessions.end(s)
 		} else if v.holds(v.Entry(s.account), s.serial.Load()) {
 			live = append(live, s)
+		} else {
+			void = append(void, s)
 		}
 	}
-	return live
+	return live, void
 }
 
 var (
@@ -151,10 +165,9 @@ func (v *viewer) beginSession(c *Caller, s *standing) error {
 			room = max(0, room-len(v.consoleSessions()))
 		}
 	}
-	if !v.dir.sessions.add(fresh, room) {
+	if !v.dir.sessions.add(fresh, room, nil) {
 		// Sessions that are over are cleared only now, and those whose credential is gone take no room.
-		live := len(v.sessionsIn(fresh.pool))
-		if !v.dir.sessions.add(fresh, room+len(v.dir.sessions.list(fresh.pool))-live) {
+		if _, void := v.sweep(fresh.pool); !v.dir.sessions.add(fresh, room, void) {
 			return errPoolFull
 		}
 	}

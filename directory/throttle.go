@@ -40,7 +40,8 @@ func network(address netip.Addr) netip.Addr {
 }
 
 func (t *tally) applies(address netip.Addr) bool {
-	return t.Failures > 0 && !slices.ContainsFunc(t.Exempt, func(p netip.Prefix) bool { return p.Contains(address.Unmap()) })
+	address = address.Unmap().WithZone("") // no prefix contains an address with a zone
+	return t.Failures > 0 && !slices.ContainsFunc(t.Exempt, func(p netip.Prefix) bool { return p.Contains(address) })
 }
 
 // exhausted reports whether an address has reached the limit.

@@ -1,0 +1,99 @@
+package directory
+
+import (
+	"slices"
+
+	"example.com/ambit/directory/schema"
+	"example.com/ambit/directory/store"
+)
+
+// A record keeps this much of a request. The entry itself has the rest.
+const (
+	maxEventChanges = 64
+	maxEventValues  = 20
+)
+
+type eventChange struct {
+	Op        string    `json:"o"`
+	Attribute string    `json:"a"`
+	Values    []string  `json:"v,omitempty"`
+	Entries   []mention `json:"e,omitempty"`
+	Cut       bool      `json:"cut,omitempty"`
+}
+
+var changeNames = [...]string{ChangeAdd: "add", ChangeDelete: "delete", ChangeReplace: "replace", ChangeIncrement: "increment"}
+
+// noteEdits adds edits that have been made on e to the event, with no secret.
+func (w *writer) noteEdits(e *store.Entry, edits []edit) {
+	// The record is for those who see the account both as it was and as it is.
+	if m, t := w.event.Target, w.target(e); m != nil && m.ID == e.ID && t.IsAdministrator() {
+		if level := w.dir.policy.Level(t); m.Level == nil || *m.Level < level {
+			m.Level = &level
+		}
+	}
+	whole := min(len(edits), maxEventChanges)
+	for _, ed := range edits[:whole] {
+		w.event.Changes = append(w.event.Changes, w.describeEdit(e, ed))
+	}
+	// However much a request is padded, each attribute is named, and rights show as they end up.
+	noted := map[*schema.AttributeType]bool{}
+	for _, ed := range edits[whole:] {
+		if noted[ed.Type] {
+			continue
+		}
+		noted[ed.Type] = true
+		change := eventChange{Op: changeNames[ed.op], Attribute: ed.Type.Name, Cut: true}
+		if accountFields[ed.Type] != nil && !isSecret(ed.Type) {
+			change = w.describeEdit(e, edit{op: ChangeReplace, Description: ed.Description, values: w.present(e, ed.Type)})
+		}
+		w.event.Changes = append(w.event.Changes, change)
+	}
+}
+
+// present returns the values of an attribute that is no secret, as the viewer would read them.
+func (v *viewer) present(e *store.Entry, t *schema.AttributeType) []string {
+	if d := derivedByType[t]; d != nil {
+		return d.values(v, e, nil)
+	}
+	return slices.AppendSeq(slices.Clip(e.Attr(t).Values), v.references(t, slices.Values(e.Attr(t).Refs)))
+}
+
+func (w *writer) describeEdit(e *store.Entry, ed edit) eventChange {
+	change := eventChange{Op: changeNames[ed.op], Attribute: clip(ed.String())}
+	if isSecret(ed.Type) {
+		return change
+	}
+	// Rights are never cut. There are only so many privileges and domains.
+	if len(ed.values) > maxEventValues && ed.Type != attrPrivilege && ed.Type != attrDomainScope {
+		ed.values, change.Cut = ed.values[:maxEventValues], true
+	}
+	for _, value := range ed.values {
+		if m := w.mention(w.standsFor(e, ed, value)); m != nil {
+			m.Text = clip(value)
+			change.Entries = append(change.Entries, *m)
+		} else {
+			change.Values = append(change.Values, clip(value))
+		}
+	}
+	return change
+}
+
+// standsFor returns the entry that a value of an edit refers to, or nil if it is mere text.
+func (w *writer) standsFor(e *store.Entry, ed edit, value string) *store.Entry {
+	if ed.Type.HoldsDN() {
+		return w.named(value)
+	}
+	if ed.Type != attrMemberUID {
+		return nil
+	}
+	if account, ok := w.seenAs(w.Above(e).Domain(), value); ok || w.hasValue(attrMemberUID, e.Attr(attrMemberUID).Values, value) {
+		return account
+	}
+	// A member stays one when it moves to another domain.
+	for account := range w.accountsWith(attrUID, value) {
+		if _, ok := w.see(account); ok {
+			return account
+		}
+	}
+	return nil
+}
