@@ -19,12 +19,9 @@ func (d *Directory) Add(ctx context.Context, c *Caller, req AddRequest) error {
 
 func (w *writer) add(req AddRequest, password *passwordChange) error {
 	w.event.Name = clip(req.DN)
-	name, err := w.Schema().ParseName(req.DN)
-	if err != nil {
-		return err
-	}
+	name, nameErr := w.Schema().ParseName(req.DN)
 	edits, err := w.parseAttributes(req.Attributes)
-	if err != nil {
+	if err := firstFault(nameErr, err); err != nil {
 		return err
 	}
 	if e, complete := w.descend(name); len(name) == 0 || complete && e.Kind == place.Suffix {

@@ -148,6 +148,9 @@ func (d *Directory) settle(ctx context.Context, a *attempt, wasLocked bool) (c *
 	if err != nil {
 		// A store that takes no writes still answers.
 		d.logUnstored(err)
+		if !a.Right {
+			d.failures.add(a.Request.Origin.Address, d.opts.Now())
+		}
 		if err := d.inspect(ctx, func(v *viewer) error { decide(v); return nil }); err != nil || c != nil && c.token != "" {
 			c.Close()
 			return nil, cmp.Or[error](err, refuse(Unavailable, "the store takes no writes, so no session can begin"))

@@ -20,10 +20,7 @@ func (w *writer) modify(req ModifyRequest, password *passwordChange) error {
 	w.about(req.DN)
 	name, nameErr := w.Schema().ParseName(req.DN)
 	edits, err := w.parseChanges(req.Changes)
-	if nameErr != nil && (err == nil || FaultOf(err) != BadRequest) {
-		return nameErr
-	}
-	if err != nil {
+	if err := firstFault(nameErr, err); err != nil {
 		return err
 	}
 	old, err := w.find(name)
@@ -57,6 +54,14 @@ func (w *writer) modify(req ModifyRequest, password *passwordChange) error {
 	}
 	w.after(req.Conditions, req.DN)
 	return nil
+}
+
+// firstFault reports as OpenLDAP does: a malformed request, then a bad name, then bad attributes.
+func firstFault(inName, inAttributes error) error {
+	if inName == nil || inAttributes != nil && FaultOf(inAttributes) == BadRequest {
+		return inAttributes
+	}
+	return inName
 }
 
 // authoriseEdits goes by the attributes that are named, whether or not their values would change.

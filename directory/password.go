@@ -21,7 +21,8 @@ type passwordChange struct {
 	against  string // the stored hash that the preparation saw
 	hash     string
 
-	due, unchanged bool // the password has to be changed, and the new one is the same
+	due    bool // the password has to be changed, so the present one will not do
+	reused error
 }
 
 // SetPassword sets an account's password, or replaces a service user's API key.
@@ -130,8 +131,8 @@ func (p *passwordChange) read(edits []edit) (touched bool, err error) {
 		if !isSecret(ed.Type) {
 			continue
 		}
-		touched, p.new = true, ""
-		if len(ed.values) == 0 {
+		if touched = true; len(ed.values) == 0 {
+			p.new = ""
 			continue
 		}
 		value, ok := ed.values[0], true
@@ -174,8 +175,8 @@ func (w *writer) setPassword(e *store.Entry, p *passwordChange) error {
 		p.due = own && w.caller.mustChange.Load()
 		w.unprepared = func(ctx context.Context) error { return w.dir.preparePassword(ctx, e.ID, secrets, p) }
 		return nil
-	case p.unchanged:
-		return refuse(ConstraintViolation, "the new password must differ from the old").because(PasswordInHistory)
+	case p.reused != nil:
+		return p.reused // only now, since it tells that the old password was right
 	}
 	rules := w.dir.opts.Passwords
 	w.replaceCredential(e, store.Secrets{
@@ -207,13 +208,8 @@ func (d *Directory) preparePassword(ctx context.Context, account place.ID, curre
 			return &Error{Fault: p.wrongFault, Message: "the old password is wrong", guessed: account}
 		}
 	}
-	if p.due && p.new != "" {
-		if p.unchanged, err = d.opts.Hasher.Verify(ctx, current.Password, p.new); err != nil {
-			return err
-		}
-	}
-	if p.hash = ""; p.new != "" {
-		if err := d.opts.checkHistory(ctx, current, p.new); err != nil {
+	if p.hash, p.reused = "", nil; p.new != "" {
+		if p.reused, err = d.opts.checkHistory(ctx, current, p); err != nil {
 			return err
 		}
 		p.hash, err = d.opts.Hasher.Hash(ctx, p.new)

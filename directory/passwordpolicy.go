@@ -52,15 +52,20 @@ func recent(s store.Secrets, n int) []string {
 // remembered returns the history to keep when a password is replaced.
 func (p PasswordPolicy) remembered(s store.Secrets) []string { return recent(s, p.History) }
 
-func (o Options) checkHistory(ctx context.Context, current store.Secrets, password string) error {
-	for _, hash := range recent(current, o.Passwords.History) {
-		if used, err := o.Hasher.Verify(ctx, hash, password); err != nil {
-			return err
+// checkHistory returns a refusal if the new password has been used too recently.
+func (o Options) checkHistory(ctx context.Context, current store.Secrets, p *passwordChange) (reused, err error) {
+	n := o.Passwords.History
+	if p.due {
+		n = max(n, 1)
+	}
+	for _, hash := range recent(current, n) {
+		if used, err := o.Hasher.Verify(ctx, hash, p.new); err != nil {
+			return nil, err
 		} else if used {
-			return refuse(ConstraintViolation, "the password is one of the last %d", o.Passwords.History).because(PasswordInHistory)
+			reused = refuse(ConstraintViolation, "the password is one of the last %d", n).because(PasswordInHistory)
 		}
 	}
-	return nil
+	return reused, nil
 }
 
 // passwordDue says why an account must change its password now, or else how long that has left, if it expires.

@@ -13,7 +13,7 @@ import (
 // Rescue is for whoever holds the files and can no longer sign in. With no name
 // it resets the first administrator's password and lock. With a uid it makes,
 // or repairs, that account of the master domain, with all privileges and the
-// top level. It returns the account's DN.
+// top level. Console sessions end. It returns the account's DN.
 func (d *Directory) Rescue(ctx context.Context, uid, password string) (account string, err error) {
 	if err := d.opts.checkPassword(password); err != nil {
 		return "", err
@@ -36,6 +36,11 @@ func (d *Directory) Rescue(ctx context.Context, uid, password string) (account s
 		e.Lock = store.Lock{}
 		w.replaceCredential(e, store.Secrets{Password: hash})
 		w.put(e)
+		// Stored sessions could fill the pool, and so keep the rescued account out.
+		for name := range consoleSessions.All(w.View) {
+			consoleSessions.Delete(w.tx, name)
+		}
+		sessionSettings.Delete(w.tx, poolInteractive)
 		w.event.Target, w.event.Message = w.mention(e), "new password, unlocked, all privileges and the top level"
 		account = w.DN(e)
 		return nil

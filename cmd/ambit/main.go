@@ -49,6 +49,8 @@ func newRootCommand() *cobra.Command {
 		newServeCommand(),
 		newRescueCommand(),
 		newUpstreamCommand(),
+		newImportCommand(),
+		newExportCommand(),
 		newVerifyCommand(),
 		newVersionCommand(),
 	)
