@@ -98,6 +98,6 @@ func isASCII(text string) bool {
 
 // matchesADClass lets every account answer to the class user, and every group to group.
 func matchesADClass(t *filter.Test, kind place.Kind) bool {
-	class := map[place.Kind]string{place.Account: "user", place.Group: "group"}[kind]
+	class := adClasses[kind]
 	return class != "" && strings.EqualFold(t.Value, class)
 }

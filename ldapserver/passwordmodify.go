@@ -38,7 +38,7 @@ func (c *call) changeDuePassword(request directory.PasswordRequest) error {
 	}
 	defer caller.Close()
 	if caller.MustChangePassword() {
-		_, err = c.server.dir.SetPassword(c.ctx, caller, directory.PasswordRequest{New: request.New})
+		_, err = c.server.dir.SetPassword(c.ctx, caller, directory.PasswordRequest{Old: request.Old, New: request.New})
 	} else { // the directory refuses and audits this, as it does every anonymous write
 		_, err = c.server.dir.SetPassword(c.ctx, nil, request)
 	}
