@@ -3,6 +3,7 @@ package directory
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"fmt"
 	"io"
 	"slices"
@@ -11,6 +12,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"example.com/ambit/directory/ad"
 	"example.com/ambit/directory/ldif"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/userlist"
@@ -138,7 +140,7 @@ func (x *exporter) attributes(e *store.Entry) (list attributeList) {
 		switch {
 		case a.Type == attrClass, a.Type == attrMemberUID:
 		case a.Type == attrControl:
-			list.add(a.String(), decimal(accountControl(e)))
+			addControl(e, &list)
 		case len(a.Refs) == 0:
 			list.add(a.String(), a.Values...)
 		default:
@@ -158,6 +160,20 @@ func (x *exporter) attributes(e *store.Entry) (list attributeList) {
 		x.members(e, &list)
 	}
 	return list
+}
+
+// addControl writes userAccountControl so that its disabled flag agrees with ambitDisabled.
+func addControl(e *store.Entry, list *attributeList) {
+	stored := number(e, attrControl, ad.NormalAccount)
+	list.addIf(stored&ad.AccountDisabled != 0, nameDisabledUpstream, ldapTrue)
+	flags := stored &^ ad.AccountDisabled
+	if flags == ad.NormalAccount {
+		return
+	}
+	if isSet(e, attrDisabled) {
+		flags |= ad.AccountDisabled
+	}
+	list.add(attrControl.Name, decimal(flags))
 }
 
 func (x *exporter) members(group *store.Entry, list *attributeList) {
@@ -188,11 +204,18 @@ func (x *exporter) state(e *store.Entry) (list attributeList) {
 	list.addIf(creator != "", "creatorsName", creator)
 	list.add("modifyTimestamp", timestamp(e.Modified.At))
 	list.addIf(modifier != "", "modifiersName", modifier)
+	if e.Kind == place.Suffix {
+		limits, set := sessionSettings.Get(x.View, poolInteractive)
+		text, _ := json.Marshal(limits) // it has just been read from JSON
+		list.addIf(set, nameSessionLimits, string(text))
+	}
 	if e.Kind != place.Account {
 		return list
 	}
 	secrets, lock := e.Secrets, e.Lock
 	lastLogon, loggedOn := lastLogons.Get(x.View, documentName(e.ID))
+	bySync, _ := disabledBySync.Get(x.View, documentName(e.ID))
+	list.addIf(bySync, nameDisabledBySync, ldapTrue)
 	list.addIf(e.ID == place.FirstID, nameRole, roleFirst)
 	list.addIf(secrets.Password != "", attrPassword.Name, secrets.Password)
 	list.addIf(secrets.Key != "", nameKeyHash, secrets.Key)

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"example.com/ambit/directory"
 )
@@ -15,7 +16,8 @@ func newRichStore(t *testing.T) (r importRig, key string) {
 	r.load(directory.ImportRequest{Files: importSample(t, "openldap.ldif"), Into: "corp", SchemaFiles: importFiles("s", shoeSchema)})
 	r.load(directory.ImportRequest{Files: importSample(t, "ldifde.ldf"), Into: "ad"})
 	r.loadText(personLDIF("dana") + "userPassword: one\nambitLevel: 50\nambitPrivilege: create-user\nambitDomainScope: dc=ad," + importSuffix + "\n" +
-		personLDIF("wiki") + "ambitServiceUser: TRUE\n" + personLDIF("gone") + personLDIF("new") + "userPassword: x\npwdReset: TRUE\n" +
+		personLDIF("wiki") + "ambitServiceUser: TRUE\n" + personLDIF("gone") +
+		personLDIF("synced") + "ambitSynced: TRUE\nambitDisabledUpstream: TRUE\nambitDisabledBySync: TRUE\n" + personLDIF("new") + "userPassword: x\npwdReset: TRUE\n" +
 		personLDIF("bob") + "objectClass: walker\nshoeSize: 44\nseeAlso: uid=gone,$\nmanager: uid=gone,$\njpegPhoto:: /9j/AA==\n" + `
 dn: uid=gone,$
 changetype: delete
@@ -34,6 +36,7 @@ newsuperior: dc=master,` + importSuffix)
 	r.must(err)
 	_, err = r.Import(t.Context(), r.mustBind("dana@corp", "two"), directory.ImportRequest{Files: importFiles("f", personLDIF("a"))})
 	r.must(err)
+	r.must(r.SetSessionSettings(t.Context(), r.Owner(), &directory.SessionLimits{MaxConcurrent: 7, MaxLength: time.Hour, IdleTimeout: time.Hour}))
 	for range 2 {
 		_, _ = r.bind("cn=reader,$", "wrong")
 	}
@@ -50,7 +53,9 @@ func TestExportLosesNothing(t *testing.T) {
 	}
 	r.want("uid=a,$ | creatorsName | uid=dana,$", "uid=dana,$ | ambitDomainScope | dc=ad,"+importSuffix, "uid=bob,$ | shoeSize | 44",
 		"cn=reader,$ | ambitLocked | TRUE", "cn=reader,$ | ambitLockCount | 2", "uid=new,$ | pwdLastSet | 0",
+		"uid=synced,$ | ambitSynced | TRUE", "uid=synced,$ | userAccountControl | 514", "uid=synced,$ | ambitDisabled",
 		"uid=anna,dc=master,"+importSuffix+" | memberOf | cn=staff,ou=groups,$")
+	r.mentions(text, "ambitDisabledBySync: TRUE", `ambitSessionLimits: {"maxConcurrent":7,`)
 	r.mustBind("admin", importPassword)
 	r.mustBind("wiki@corp", key)
 	_, err := r.SetPassword(t.Context(), r.mustBind("dana@corp", "two"), directory.PasswordRequest{New: "one"})

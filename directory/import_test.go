@@ -35,6 +35,14 @@ func TestImportOpenLDAP(t *testing.T) {
 	r.mentions(r.load(directory.ImportRequest{Files: importSample(t, "openldap.ldif"), Into: "ou=copy,dc=other," + importSuffix}), "new UUID given")
 }
 
+func TestImportWithTrailingSpaces(t *testing.T) {
+	r := newImportRig(t, importPassword)
+	r.loadText(strings.ReplaceAll("dn: dc=corp,"+importSuffix+"\nobjectClass: domain\n"+personLDIF("ann")+
+		"ambitLevel: 7\nambitPrivilege: view-user\nuserPassword: {SHA}W6ph5Mm5Pz8GgiULbPgzG37mj9g=\n", "\n", " \r\n"))
+	r.want("uid=ann,$ | ambitLevel | 7", "uid=ann,$ | ambitPrivilege | view-user")
+	r.mustBind("ann@corp", "password")
+}
+
 func TestImport389(t *testing.T) {
 	r := newImportRig(t, importPassword)
 	r.mentions(r.load(directory.ImportRequest{Files: importSample(t, "389.ldif"), Into: "corp"}), "another server's own record")
@@ -191,6 +199,7 @@ func TestOnlineImport(t *testing.T) {
 		ann + "\ndn: uid=senior,$\nchangetype: delete\n":                           directory.NoSuchEntry,
 		ann + "userPassword: {SHA}W6ph5Mm5Pz8GgiULbPgzG37mj9g=\n":                  directory.ConstraintViolation,
 		ann + "entryUUID: " + sampleUUID + "\n":                                    directory.Unwilling,
+		ann + "ambitSynced: TRUE\n":                                                directory.Unwilling,
 		ann + "objectSid: S-1-5-32-544\n":                                          directory.Unwilling,
 		ann + "description:< file:389.ldif\n":                                      directory.BadRequest,
 		"dn: cn=Subschema\nobjectClasses: ( 1.2.3 NAME 'a' )\n":                    directory.Unwilling,

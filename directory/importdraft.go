@@ -62,7 +62,7 @@ func (l *loader) draft(it fileRecord) (d *draft, err error) {
 		case u.Type.HoldsDN() || u.Type == attrMemberUID:
 			d.references = mergeAttribute(d.references, u.String(), a.Values)
 		default:
-			d.attributes = mergeAttribute(d.attributes, u.String(), a.Values)
+			d.attributes = mergeAttribute(d.attributes, u.String(), l.trimStraySpaces(u.Type, a.Values))
 		}
 		// Active Directory's classes allow more than Ambit's of the same names.
 		d.foreign = d.foreign || strings.EqualFold(a.Name, attrCategory.Name)
@@ -72,6 +72,16 @@ func (l *loader) draft(it fileRecord) (d *draft, err error) {
 		d.attributes[0], d.attributes[i] = d.attributes[i], d.attributes[0]
 	}
 	return d, nil
+}
+
+// trimStraySpaces takes spaces off the end of a value where they cannot be part of it.
+func (l *loader) trimStraySpaces(t *schema.AttributeType, values []string) []string {
+	for i, value := range values {
+		if strings.HasSuffix(value, " ") && (t == attrPrivilege || l.Schema().Validate(t, value) != nil) {
+			values[i] = strings.TrimRight(value, " ")
+		}
+	}
+	return values
 }
 
 func attributeIndex(attributes []Attribute, name string) int {

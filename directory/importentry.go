@@ -185,6 +185,7 @@ func (l *loader) freeIdentifiers(d *draft, e *store.Entry, fresh uuid.UUID) {
 	}
 	if e.UUID != fresh && taken(store.UUIDTerm(e.UUID)) {
 		e.UUID = fresh
+		e.Set(attrSynced)
 		l.note("new UUID given: another entry has the one in the file", d.fileRecord, "")
 	}
 	if sid := e.Value(attrSID); sid != "" && e.Kind != place.Domain {
@@ -198,7 +199,7 @@ func (l *loader) freeIdentifiers(d *draft, e *store.Entry, fresh uuid.UUID) {
 // adoptPrincipalSuffix lets an account keep the userPrincipalName that it signs in with.
 func (l *loader) adoptPrincipalSuffix(d *draft, e *store.Entry) error {
 	_, suffix, found := cutLast(e.Value(attrUPN), "@")
-	if !found || l.Schema().Validate(attrUPNSuffix, suffix) != nil || suffix == "" {
+	if !found || suffix == "" {
 		return nil
 	}
 	old := l.Container(l.Above(e).Domain())
@@ -209,6 +210,9 @@ func (l *loader) adoptPrincipalSuffix(d *draft, e *store.Entry) error {
 		return nil
 	case l.hasValue(attrCN, upnSuffixes(old.Entry), suffix):
 		return nil
+	}
+	if err := l.Schema().Validate(attrUPNSuffix, suffix); err != nil {
+		return refuse(InvalidSyntax, "the suffix of the userPrincipalName is not ASCII, as that of a domain must be")
 	}
 	suffixes := old.Attr(attrUPNSuffix).Values
 	if len(suffixes) == 0 && old.Created.Sequence < l.stamp.Sequence {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"regexp"
 	"slices"
+	"strings"
 
 	"example.com/ambit/directory/ad"
 	"example.com/ambit/directory/credential"
@@ -19,8 +20,9 @@ var (
 
 // classifyPassword returns a password in clear, or a hash, or why the value is neither.
 func classifyPassword(value string) (plain, hash string, err error) {
-	if err = credential.CheckHash(value); err == nil {
-		return "", value, nil
+	hash = strings.TrimSpace(value)
+	if err = credential.CheckHash(hash); err == nil {
+		return "", hash, nil
 	}
 	if prefix := clearScheme.FindString(value); prefix != "" {
 		value = value[len(prefix):]

@@ -1,6 +1,7 @@
 package directory
 
 import (
+	"encoding/json"
 	"errors"
 	"slices"
 	"strconv"
@@ -13,16 +14,20 @@ import (
 	"example.com/ambit/directory/credential"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/place"
 )
 
 // The attributes in which an export gives what no client can read. The schema does not have them.
 const (
-	nameKeyHash         = "ambitKeyHash"
-	namePasswordHistory = "ambitPasswordHistory"
-	namePasswordChanged = "pwdChangedTime"
-	nameLockTime        = "ambitLockTime"
-	nameLastLogon       = "ambitLastLogon"
-	namePosixMember     = "ambitPosixMember" // the DN for a memberUid of another domain
+	nameKeyHash          = "ambitKeyHash"
+	namePasswordHistory  = "ambitPasswordHistory"
+	namePasswordChanged  = "pwdChangedTime"
+	nameLockTime         = "ambitLockTime"
+	nameLastLogon        = "ambitLastLogon"
+	nameDisabledUpstream = "ambitDisabledUpstream"
+	nameDisabledBySync   = "ambitDisabledBySync"
+	nameSessionLimits    = "ambitSessionLimits" // on the suffix, as JSON
+	namePosixMember      = "ambitPosixMember"   // the DN for a memberUid of another domain
 )
 
 const (
@@ -65,6 +70,11 @@ func init() {
 		nameLockCount:       {read: readNumber(func(e *store.Entry, n int64) { e.Lock.Count = uint64(max(n, 0)) }), ofAccount: true},
 		"pwdLastSet":        {read: readNumber(readPasswordLastSet), ofAccount: true},
 		"lockoutTime":       {read: readNumber(readLockoutTime), ofAccount: true},
+
+		attrSynced.Name:      {read: readSynced, offlineOnly: true},
+		nameDisabledBySync:   {read: readDisabledBySync, ofAccount: true, offlineOnly: true},
+		nameSessionLimits:    {read: readSessionLimits, offlineOnly: true},
+		nameDisabledUpstream: {read: readDisabledUpstream, ofAccount: true, offlineOnly: true},
 
 		namePosixMember:  linkedLater(func(*loader, fileRecord, string) bool { return true }, (*loader).linkPosixMembers),
 		"primaryGroupID": linkedLater(func(_ *loader, _ fileRecord, rid string) bool { return rid != decimal(domainUsersRID) }, (*loader).linkPrimaryGroup),
@@ -153,6 +163,37 @@ func readLockoutTime(e *store.Entry, ticks int64) {
 	if at, ok := ad.Time(ticks); ok {
 		e.Lock.At = at.Unix()
 	}
+}
+
+// readSynced keeps the link to the upstream object whose GUID is the entry's UUID.
+func readSynced(_ *loader, _ *draft, e *store.Entry, values []string) error {
+	if isTrue(values[0], "") {
+		e.Set(attrSynced, ldapTrue)
+	}
+	return nil
+}
+
+// readDisabledUpstream restores the flag that a sync keeps apart from ambitDisabled.
+func readDisabledUpstream(_ *loader, _ *draft, e *store.Entry, values []string) error {
+	if isTrue(values[0], "") {
+		e.Set(attrControl, decimal(number(e, attrControl, ad.NormalAccount)|ad.AccountDisabled))
+	}
+	return nil
+}
+
+func readDisabledBySync(l *loader, _ *draft, e *store.Entry, values []string) error {
+	if isTrue(values[0], "") {
+		disabledBySync.Put(l.tx, documentName(e.ID), true)
+	}
+	return nil
+}
+
+func readSessionLimits(l *loader, _ *draft, e *store.Entry, values []string) error {
+	var limits SessionLimits
+	if e.ID != place.SuffixID || json.Unmarshal([]byte(values[0]), &limits) != nil {
+		return errors.New("it stands on the suffix, and holds JSON")
+	}
+	return setSessionLimits(l.tx, new(event), &limits)
 }
 
 func readKeyHash(_ *loader, _ *draft, e *store.Entry, values []string) error {

@@ -197,7 +197,14 @@ func (f *Files) parse(text string, g grammar) (*definition, error) {
 			}
 		}
 	}
-	return parseDefinition(strings.Join(tokens, " "), g)
+	d, err := parseDefinition(strings.Join(tokens, " "), g)
+	// OpenLDAP's own files use its experimental syntaxes, whose values can at least be kept.
+	if err == nil && strings.HasPrefix(d.value("SYNTAX"), "1.3.6.1.4.1.4203.666.") {
+		d.fields["SYNTAX"], d.fields["EQUALITY"] = []string{syntaxOctets.OID}, []string{"octetStringMatch"}
+		delete(d.fields, "ORDERING")
+		delete(d.fields, "SUBSTR")
+	}
+	return d, err
 }
 
 // Beyond returns the definitions that s lacks, as texts for [Schema.Extend].

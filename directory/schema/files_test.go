@@ -53,6 +53,13 @@ func TestFilesWithNamesForOIDs(t *testing.T) {
 	}
 }
 
+func TestFilesWithExperimentalSyntax(t *testing.T) {
+	got, err := beyondBuiltin("attributetype ( 1.2.3 NAME 'a' EQUALITY authzMatch SYNTAX 1.3.6.1.4.1.4203.666.2.7 )")
+	if want := "( 1.2.3 NAME 'a' EQUALITY octetStringMatch SYNTAX 1.3.6.1.4.1.1466.115.121.1.40 )"; err != nil || got[0] != want {
+		t.Errorf("got %q, %v", got, err)
+	}
+}
+
 func TestFilesRefused(t *testing.T) {
 	for text, want := range map[string]string{
 		"# nothing":              "f:1: the file defines no",

@@ -71,6 +71,8 @@ var flags = map[string]bool{
 	"false": false, "no": false, "n": false, "0": false,
 }
 
+var totals = []string{"total", "totals", "grandtotal", "subtotal"}
+
 // isFormula reports whether a spreadsheet would run the text, once any apostrophes before it are gone.
 func isFormula(text string) bool {
 	text = strings.TrimLeft(text, "'")

@@ -147,7 +147,9 @@ func (r *Reader) account(cells []string, line int) (*ldif.Record, error) {
 			}
 		}
 	}
-	if uid := a.value(columnUID); !r.HasNames() && uid != "" {
+	if uid := a.value(columnUID); slices.Contains(totals, squeeze(uid)) {
+		return nil, r.errorf(line, "the row looks like the total of a spreadsheet: remove it, or import an account of that name as LDIF")
+	} else if !r.HasNames() && uid != "" {
 		a.DN = "uid=" + dn.Escape(uid)
 	}
 	if a.DN == "" {

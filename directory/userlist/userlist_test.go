@@ -49,6 +49,7 @@ func TestReadRefuses(t *testing.T) {
 		"ann,Ann,Lee\n":               "f:1: found no header row",
 		"Title\nuid,cn\na,Lee, Ann":   "f:3: column 3 has a value and no header",
 		"Title\nuid,cn\n\na,\"b\nc":   "f:4: extraneous or missing \"",
+		"uid,cn\na,A\nTotal:,1\n":     "f:3: the row looks like the total",
 		"uid,cn\n,Ann\n":              "f:2: the row names no account",
 		"uid,cn\na,Ann\n1 row\n":      "f:3: the row has one cell",
 		"uid,Disabled\na,sometimes\n": `f:2: column "Disabled": write yes or no`,
