@@ -178,7 +178,7 @@ func changedAttributes(old, e *store.Entry) (names []string) {
 	for _, a := range slices.Concat(old.Attrs, e.Attrs) {
 		before, after := attrOf(old, a.Description), attrOf(e, a.Description)
 		if !slices.Equal(before.Values, after.Values) || !slices.Equal(before.Refs, after.Refs) {
-			names = append(names, a.Description.String())
+			names = append(names, a.String())
 		}
 	}
 	if old.Secrets.ChangedAt != e.Secrets.ChangedAt || old.Secrets.MustChange != e.Secrets.MustChange || old.Secrets.Serial != e.Secrets.Serial {

@@ -59,7 +59,7 @@ func (w *syncWriter) fill(e *store.Entry, o *upstream.Object) {
 		return true
 	})
 	upn := e.Value(attrUPN)
-	if _, suffix, _ := cutLast(upn, "@"); upn != "" && !w.hasValue(attrCN, upnSuffixes(w.Container(w.run.domain).Entry), suffix) {
+	if suffix := upn[strings.LastIndex(upn, "@")+1:]; upn != "" && !w.hasValue(attrCN, upnSuffixes(w.Container(w.run.domain).Entry), suffix) {
 		e.Set(attrUPN)
 		w.conflicts[o.DN] = SyncConflict{DN: o.DN, Reason: "its userPrincipalName is left out: add " + suffix + " to the domain's associatedDomain"}
 	}
@@ -112,6 +112,7 @@ func (w *syncWriter) mirrorStanding(e *store.Entry, o *upstream.Object) {
 		w.replaceCredential(e, store.Secrets{})
 	}
 	e.Set(attrServiceUser)
+	e.Secrets.Serial = max(e.Secrets.Serial, 1) // the upstream's password is its first credential
 	e.Secrets.ChangedAt, e.Secrets.MustChange = passwordSetAt(o), o.Value(attrPasswordSet.Name) == "0"
 }
 

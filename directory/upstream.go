@@ -45,8 +45,9 @@ type UpstreamStatus struct {
 // backing is an upstream at work.
 type backing struct {
 	Upstream
-	client    *upstream.Client
-	passwords offlinePasswords
+	client     *upstream.Client
+	passwords  offlinePasswords
+	complaints tally // log lines on an outage
 
 	syncing  chan struct{}      // holds a token while a sync runs
 	snapshot *upstream.Snapshot // the latest; that token guards it
@@ -66,6 +67,7 @@ func (d *Directory) AttachUpstreams(upstreams []Upstream) (detach func(), err er
 		}
 		u.SyncInterval, u.MaxRemovedPercent = cmp.Or(u.SyncInterval, DefaultSyncInterval), cmp.Or(u.MaxRemovedPercent, DefaultMaxRemovedPercent)
 		b := &backing{Upstream: u, syncing: make(chan struct{}, 1), status: UpstreamStatus{Domain: u.Domain, URLs: u.URLs}}
+		b.complaints.Throttle = Throttle{Failures: 1, Window: time.Minute}
 		if b.client, err = upstream.New(u.Config); err != nil {
 			return nil, fmt.Errorf("the upstream of %s: %w", u.Domain, err)
 		}

@@ -102,7 +102,7 @@ func (d *Directory) checkUpstream(ctx context.Context, a *attempt, u *upstreamBi
 		u.passwords.forget(id)
 		a.Refusal = answer.Code
 	case err != nil:
-		if d.complaints.allow(Origin{}.Address, d.opts.Now()) {
+		if u.complaints.allow(Origin{}.Address, d.opts.Now()) {
 			d.opts.Logger.Warn("the upstream cannot check passwords", "domain", u.Domain, "error", err)
 		}
 		return d.checkOffline(ctx, a, u, password)

@@ -1,13 +1,19 @@
 package store
 
-import "github.com/tidwall/btree"
+import (
+	"github.com/tidwall/btree"
+
+	"example.com/ambit/internal/place"
+)
 
 // Draft returns a transaction over the view whose changes are never stored. It
 // shows what a write would do without holding up the writer, and lasts as long as the view.
 func (v *View) Draft() *Tx {
-	pending := new(btree.Map[string, []byte])
-	if v.pending != nil {
-		pending = v.pending.Copy()
+	tx := &Tx{View: *v}
+	if tx.held = nil; v.pending != nil {
+		tx.pending = v.pending.Copy() // touched may list too much, so it can be shared
+	} else {
+		tx.pending, tx.touched = new(btree.Map[string, []byte]), map[place.ID]bool{}
 	}
-	return &Tx{View: View{state: v.state, txn: v.txn, pending: pending, err: v.err}}
+	return tx
 }

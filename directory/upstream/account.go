@@ -9,6 +9,7 @@ import (
 	"github.com/google/uuid"
 
 	"example.com/ambit/directory/ad"
+	"example.com/ambit/directory/credential"
 )
 
 // Name is a way to an account whose GUID is not known. The first field that finds one decides.
@@ -76,7 +77,8 @@ func (s *server) account(ctx context.Context, id uuid.UUID) (o *Object, d *diale
 // outside the base, takes the same requests and gets the same answer as a wrong password.
 // A password that is right but must be changed gives both the account and a Refusal.
 func (c *Client) Authenticate(ctx context.Context, id uuid.UUID, password string) (o *Object, err error) {
-	if password == "" {
+	// A server may hang up on a huge request, which would look like an outage.
+	if password == "" || len(password) > credential.MaxPasswordBytes {
 		return nil, &Refusal{WrongPassword}
 	}
 	err = c.call(ctx, "bind", func(s *server) (err error) {

@@ -51,6 +51,9 @@ func (f *fake) bind(w *gldap.ResponseWriter, r *gldap.Request) {
 		reply.SetResultCode(gldap.ResultInvalidCredentials)
 		reply.SetDiagnosticMessage("80090308: LdapErr: DSID-0C09044E, comment: AcceptSecurityContext error, " + password + ", v4563\x00")
 	}
+	if m.Password == "inactivated" {
+		reply.SetResultCode(gldap.ResultUnwillingToPerform)
+	}
 	if m.UserName != lookup && f.onUserBind != nil {
 		f.onUserBind()
 	}

@@ -43,13 +43,19 @@ func isRefusal(err error) bool { return errors.As(err, new(*Refusal)) }
 
 var dataCode = regexp.MustCompile(`\bdata ([0-9a-fA-F]{3,8})\b`)
 
+// bindRefusals include the results that other servers give for a locked or disabled account, which are no outage.
+var bindRefusals = []uint16{
+	ldap.LDAPResultInvalidCredentials, ldap.LDAPResultInappropriateAuthentication, ldap.LDAPResultNoSuchObject,
+	ldap.LDAPResultConstraintViolation, ldap.LDAPResultUnwillingToPerform, ldap.LDAPResultInsufficientAccessRights,
+}
+
 func (c *conn) bind(name, password string) error {
 	// To many servers a name with no password is a successful anonymous bind.
 	if password == "" {
 		return &Refusal{WrongPassword}
 	}
 	err := c.Bind(name, password)
-	if !ldap.IsErrorAnyOf(err, ldap.LDAPResultInvalidCredentials, ldap.LDAPResultInappropriateAuthentication, ldap.LDAPResultNoSuchObject) {
+	if !ldap.IsErrorAnyOf(err, bindRefusals...) {
 		return err
 	}
 	// 525 would tell an unknown name from a wrong password.
