@@ -60,6 +60,15 @@ paths:
       responses:
         "200": {description: The entries, content: {application/json: {schema: {$ref: "#/components/schemas/Page"}}}}
         default: *refusal
+  /resolve:
+    get:
+      operationId: resolve
+      summary: The DN of the account with a bind name.
+      parameters:
+        - {in: query, name: name, required: true, schema: {type: string}}
+      responses:
+        "200": {description: The DN, content: {application/json: {schema: {$ref: "#/components/schemas/Named"}}}}
+        default: *refusal
   /compare:
     post:
       operationId: compare
@@ -95,6 +104,25 @@ paths:
       requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Rename"}}}}
       responses:
         "200": *named
+        default: *refusal
+  /import:
+    post:
+      operationId: import
+      summary: Load LDIF or a CSV list of users, all or nothing, under the caller's rights. At most 64 MiB.
+      parameters:
+        - {in: query, name: format, schema: {type: string, enum: [ldif, csv]}, description: By default told from the file}
+        - {in: query, name: into, schema: {type: string}, description: The domain or OU that takes the entries}
+        - {in: query, name: from, schema: {type: string}, description: The ending of their names that it replaces}
+        - {in: query, name: encoding, schema: {type: string}, example: windows-1252}
+        - {in: query, name: dropUnknown, schema: {type: boolean}}
+        - {in: query, name: dryRun, schema: {type: boolean}}
+      requestBody:
+        required: true
+        content:
+          application/octet-stream: {schema: &file {type: string, format: binary}}
+          multipart/form-data: {schema: {type: object, properties: {file: {type: array, items: *file}}}}
+      responses:
+        "200": {description: What was done, content: {application/json: {schema: {$ref: "#/components/schemas/ImportResult"}}}}
         default: *refusal
 
   /info:
@@ -372,6 +400,16 @@ components:
       type: object
       required: [dn]
       properties: {sessionID: *sessionID, dn: *text}
+    ImportResult:
+      type: object
+      properties:
+        entries: *number
+        changes: *number
+        definitions: *number
+        notes: {type: array, items: {$ref: "#/components/schemas/ImportNote"}}
+    ImportNote:
+      type: object
+      properties: {text: *text, count: *number, cases: *texts}
     Info:
       type: object
       properties: {suffix: *text, defaultDomain: *text, topLevel: *number, passwordMinLength: *number, version: *text}

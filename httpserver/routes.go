@@ -33,11 +33,13 @@ func routes() []route {
 		{"POST", "/password/change", password, withBody((*call).changePassword)},
 
 		{"POST", "/search", optional, withBody((*call).search)},
+		{"GET", "/resolve", signedIn, (*call).resolve},
 		{"POST", "/compare", optional, withBody((*call).compare)},
 		{"POST", "/entries", signedIn, withBody((*call).add)},
 		{"PATCH", "/entries", signedIn, withBody((*call).modify)},
 		{"POST", "/entries/delete", signedIn, withBody((*call).delete)},
 		{"POST", "/entries/rename", signedIn, withBody((*call).rename)},
+		{"POST", "/import", upload, (*call).importFiles},
 
 		{"GET", "/info", signedIn, (*call).info},
 		{"GET", "/privileges", signedIn, (*call).privileges},

@@ -121,3 +121,12 @@ func (c *call) compare(req api.Compare) error {
 	equal, err := c.server.dir.Compare(c.ctx, c.caller, directory.CompareRequest{DN: req.DN, Attribute: req.Attribute, Value: req.Value})
 	return c.answer(api.Comparison{Equal: equal}, err)
 }
+
+func (c *call) resolve() error {
+	query, err := c.query("name")
+	if err != nil {
+		return err
+	}
+	dn, err := c.server.dir.Resolve(c.ctx, c.caller, query.Get("name"))
+	return c.answer(api.Named{DN: dn}, err)
+}

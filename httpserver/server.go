@@ -60,6 +60,7 @@ type Server struct {
 	cfg     Config
 	http    *http.Server
 	cursors cursors
+	imports chan struct{} // one value for each that runs
 
 	// vouch, where it is set, names the caller in place of any credential.
 	vouch func(*http.Request) *directory.Caller
@@ -71,7 +72,7 @@ func New(d *directory.Directory, cfg Config) *Server {
 	if cfg.Observer == nil {
 		cfg.Observer = unobserved{}
 	}
-	s := &Server{dir: d, cfg: cfg}
+	s := &Server{dir: d, cfg: cfg, imports: make(chan struct{}, maxImports)}
 	s.http = &http.Server{
 		Handler:           s.handler(routes()),
 		ReadHeaderTimeout: headerTimeout,

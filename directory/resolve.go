@@ -1,0 +1,16 @@
+package directory
+
+import "context"
+
+// Resolve returns the DN, as it is stored, of the entry with a DN or of the
+// account with a bind name. One that the caller does not see is absent.
+func (d *Directory) Resolve(ctx context.Context, c *Caller, name string) (dn string, err error) {
+	err = d.read(ctx, c, "search", func(v *viewer) error {
+		e, err := v.findEntry(name)
+		if err == nil {
+			dn = v.DN(e)
+		}
+		return err
+	})
+	return dn, err
+}

@@ -1,0 +1,85 @@
+package httpserver
+
+import (
+	"bytes"
+	"cmp"
+	"io"
+	"mime"
+	"mime/multipart"
+	"net/http"
+	"time"
+
+	"example.com/ambit/directory"
+)
+
+// An import reads its files several times, and they may hold passwords, so they are kept in memory.
+const (
+	maxImportBody  = 64 << 20
+	maxImportFiles = 1000
+	maxImports     = 2
+	uploadTimeout  = 10 * time.Minute
+)
+
+func (c *call) importFiles() error {
+	query, err := c.query("format", "into", "from", "encoding", "dropUnknown", "dryRun")
+	if err != nil {
+		return err
+	}
+	request := directory.ImportRequest{Into: query.Get("into"), From: query.Get("from"), Encoding: query.Get("encoding")}
+	if request.DropUnknown, err = flag(query, "dropUnknown"); err != nil {
+		return err
+	}
+	if request.DryRun, err = flag(query, "dryRun"); err != nil {
+		return err
+	}
+	ending, known := map[string]string{"": "", "ldif": ".ldif", "csv": ".csv"}[query.Get("format")]
+	if !known {
+		return refuse(badRequest, "format must be ldif or csv")
+	}
+	select {
+	case c.server.imports <- struct{}{}:
+		defer func() { <-c.server.imports }()
+	default:
+		return refuse(faultKinds[directory.Busy], "other imports are running: try again later")
+	}
+	if request.Files, err = c.uploadedFiles(ending); err != nil {
+		return err
+	}
+	result, err := c.server.dir.Import(c.ctx, c.caller, request)
+	result.Notes = list(result.Notes)
+	return c.answer(result, err)
+}
+
+// uploadedFiles returns the body as one file, or each part of a form as one.
+func (c *call) uploadedFiles(ending string) (files []directory.ImportFile, err error) {
+	if err := http.NewResponseController(c.w.ResponseWriter).SetReadDeadline(time.Now().Add(uploadTimeout)); err != nil {
+		return nil, err
+	}
+	if err := c.readBody(maxImportBody); err != nil {
+		return nil, err
+	}
+	contentType, parameters, _ := mime.ParseMediaType(c.r.Header.Get("Content-Type"))
+	if contentType != "multipart/form-data" {
+		return []directory.ImportFile{heldFile("upload"+ending, c.body)}, nil
+	}
+	for parts := multipart.NewReader(bytes.NewReader(c.body), parameters["boundary"]); len(files) <= maxImportFiles; {
+		part, err := parts.NextPart()
+		if err == io.EOF && files != nil { //nolint:errorlint // a form that is cut short gives a wrapped EOF
+			return files, nil
+		}
+		var text []byte
+		if err == nil {
+			text, err = io.ReadAll(part)
+		}
+		if err != nil {
+			return nil, refuse(badRequest, "the body is not a whole multipart form of files")
+		}
+		files = append(files, heldFile(cmp.Or(part.FileName(), "upload"+ending), text))
+	}
+	return nil, refuse(tooLarge, "an import takes at most %d files", maxImportFiles)
+}
+
+// heldFile has no Folder, so a URL in it cannot read the server's files.
+func heldFile(name string, text []byte) directory.ImportFile {
+	return directory.ImportFile{Name: name, Open: func() (io.ReadCloser, error) { return io.NopCloser(bytes.NewReader(text)), nil }}
+}
