@@ -51,9 +51,11 @@ func newRootCommand() *cobra.Command {
 		newUpstreamCommand(),
 		newImportCommand(),
 		newExportCommand(),
+		newAuditCommand(),
 		newVerifyCommand(),
 		newVersionCommand(),
 	)
+	root.AddCommand(newAdministrationCommands()...)
 	return root
 }
 
