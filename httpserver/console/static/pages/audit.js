@@ -12,7 +12,7 @@ import { badge, card, facts, heading } from '../ui/page.js';
 import { pagedTable, pageSize } from '../ui/table.js';
 import { toast } from '../ui/toast.js';
 
-const actions = ['add', 'modify', 'rename', 'delete', 'password', 'bind', 'logon', 'logoff', 'end-session', 'settings'];
+const actions = ['add', 'modify', 'rename', 'delete', 'password', 'key', 'import', 'bind', 'logon', 'logoff', 'end-session', 'settings'];
 
 const outcome = (record) => badge(capital(record.outcome), record.outcome === 'done' ? 'good' : 'bad');
 

@@ -48,6 +48,7 @@ export async function render({ params, signal }) {
   const available = tabsByKind[entry.kind];
   const tab = available.find(({ id }) => id === params.tab) ?? available[0];
   const synced = entry.isSet('ambitSynced');
+  if (synced) may.delete('update');
   return [
     trail(entry),
     heading({
