@@ -78,7 +78,9 @@ export class Entry {
 
 // A container in words, such as "emea / sales".
 export const placeName = (dn) => pathTo(dn, session.info.suffix).map(nameOf).join(' / ') || session.info.suffix;
-export const placeOf = (dn) => (sameDN(dn, session.info.suffix) ? '' : placeName(parentOf(dn)));
+
+// Where an entry is. For a domain there is nothing to tell.
+export const placeOf = (dn) => pathTo(parentOf(dn), session.info.suffix).map(nameOf).join(' / ');
 
 export async function search(request, signal) {
   const defaults = { base: session.info.suffix, scope: 'sub', filter: filters.any, attributes: summary };

@@ -6,7 +6,7 @@ const titles = {
   'create-user': 'Create accounts',
   'update-user': 'Edit accounts',
   'delete-user': 'Delete accounts',
-  'move-user': 'Move and rename accounts',
+  'move-user': 'Move and rename',
   'set-password': 'Reset passwords',
   'enable-user': 'Enable and disable',
   'unlock-user': 'Unlock accounts',

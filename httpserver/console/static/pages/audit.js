@@ -16,6 +16,11 @@ const actions = ['add', 'modify', 'rename', 'delete', 'password', 'key', 'import
 
 const outcome = (record) => badge(capital(record.outcome), record.outcome === 'done' ? 'good' : 'bad');
 
+function gist({ action, outcome: result, rule, changes }) {
+  if (result !== 'done') return rule;
+  return action === 'modify' && [...new Set(changes?.map((change) => change.attribute))].join(', ');
+}
+
 function changeLine({ op, attribute, values, cut }) {
   return h('code', `${op} ${attribute}`, values && `: ${values.join(', ')}`, cut && ', …');
 }
@@ -40,7 +45,7 @@ function showRecord(record) {
 
 const columns = [
   { title: 'Time', minor: true, cell: (r) => moment(r.time) },
-  { title: 'Action', cell: (r) => h('span.lines', h('span.name.whole', r.action), h('small', r.rule ?? r.changes?.map((c) => c.attribute).join(', '))) },
+  { title: 'Action', cell: (r) => h('span.lines', h('span.name.whole', r.action), h('small', gist(r))) },
   { title: 'Target', cell: (r) => r.target && dnCell(r.target) },
   { title: 'By', minor: true, cell: (r) => (r.actor ? dnCell(r.actor) : h('span.muted', '—')) },
   { title: 'Outcome', cell: outcome },

@@ -46,7 +46,7 @@ export function logonPage(reason) {
     nameField(),
     field({ name: 'password', label: 'Password', type: 'password', required: true, autocomplete: 'current-password' }),
   ];
-  return gate('Log on', 'Administer the part of the directory that is yours.',
+  return gate('Log on', 'To the administration console.',
     form({ fields, submit: 'Log on', onSubmit: attempt }),
     h('a', { href: '#/password' }, 'Change your password'));
 }

@@ -91,7 +91,7 @@ export async function render({ params: { dn = session.me.dn }, signal }) {
   const preview = body();
   const summary = h('span.muted.grow', { 'aria-live': 'polite' });
   const editor = form({
-    fields: [presetButtons(offer, applyPreset), privilegeFields(entry, offer), await domainFields(entry, may), levelField(entry, may)],
+    fields: [levelField(entry, may), await domainFields(entry, may), presetButtons(offer, applyPreset), privilegeFields(entry, offer)],
     submit: 'Save rights',
     buttons: [summary, button({ label: 'Cancel', href: back })],
     async onSubmit() {

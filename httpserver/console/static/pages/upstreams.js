@@ -15,11 +15,11 @@ const ask = (domain, what, request) => api.post(`upstreams/${encodeURIComponent(
 
 const conflictColumns = [
   { title: 'Entry', cell: (conflict) => h('code', conflict.dn) },
-  { title: 'Why it is not synced', cell: (conflict) => sentence(conflict.reason) },
+  { title: 'Conflict', cell: (conflict) => sentence(conflict.reason) },
 ];
 
 const findingColumns = [
-  { title: 'Step', cell: (f) => h('span.lines', h('span.name', capital(f.step)), h('small', f.url)) },
+  { title: 'Step', cell: (f) => h('span.lines', h('span.name.whole', capital(f.step)), h('small', f.url)) },
   { title: 'Finding', cell: (f) => h('span.lines', f.detail, f.hint && h('small', sentence(f.hint))) },
   { title: 'Result', end: true, cell: (f) => (f.ok ? badge('Passed', 'good') : badge('Failed', 'bad')) },
 ];

@@ -1,6 +1,6 @@
 import { profileOf } from '../../dialogs/profile.js';
 import { h } from '../../lib/dom.js';
-import { kinds, placeOf } from '../../lib/entries.js';
+import { kinds, placeName } from '../../lib/entries.js';
 import { ago, fromGeneralized, roles } from '../../lib/format.js';
 import { parentOf } from '../../lib/ldap.js';
 import { dnLink } from '../../ui/entry.js';
@@ -32,7 +32,7 @@ function render({ entry }) {
   return [
     h('div.columns', profile, entry.kind === 'account' && logon(entry)),
     card({ title: 'In the directory' }, facts([
-      entry.kind !== 'suffix' && ['Location', dnLink(parentOf(entry.dn), placeOf(entry.dn))],
+      entry.kind !== 'suffix' && ['Location', dnLink(parentOf(entry.dn), placeName(parentOf(entry.dn)))],
       ['DN', h('code', entry.dn)],
       ['Created', stamp(entry, 'createTimestamp', 'creatorsName')],
       ['Changed', stamp(entry, 'modifyTimestamp', 'modifiersName')],
