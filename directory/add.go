@@ -14,7 +14,12 @@ import (
 // Add creates an entry.
 func (d *Directory) Add(ctx context.Context, c *Caller, req AddRequest) error {
 	var password passwordChange
-	return d.write(ctx, c, "add", func(w *writer) error { return w.add(req, &password) })
+	return d.write(ctx, c, "add", func(w *writer) error {
+		w.freeze = func() *frozen {
+			return frozen{Action: "add", DN: req.DN}.withChanges(w.viewer, additions(req.Attributes), &password)
+		}
+		return w.add(req, &password)
+	})
 }
 
 func (w *writer) add(req AddRequest, password *passwordChange) error {
@@ -44,10 +49,8 @@ func (w *writer) add(req AddRequest, password *passwordChange) error {
 	if err != nil {
 		return err
 	}
-	if kind == place.Account {
-		if err := w.settleAccount(nil, e, edits, password); err != nil {
-			return err
-		}
+	if err := w.settle(nil, e, edits, password); err != nil {
+		return err
 	}
 	if err := w.insert(e, name[0]); err != nil {
 		return err

@@ -109,7 +109,7 @@ func tokenGroups(v *viewer, e *store.Entry, out []string) []string {
 
 // newSID gives an entry its objectSid. All domains share the suffix's, so a SID survives a move.
 func (w *writer) newSID(e *store.Entry) string {
-	if e.Kind == place.Suffix || e.Kind == place.OU || e.Kind == place.Other {
+	if e.Kind != place.Domain && e.Kind != place.Account && e.Kind != place.Group {
 		return ""
 	}
 	domain := w.Container(place.SuffixID).Value(attrSID)

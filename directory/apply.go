@@ -13,8 +13,8 @@ import (
 func (w *writer) apply(e *store.Entry, ed edit) error {
 	field := accountFields[ed.Type]
 	switch {
-	case isSecret(ed.Type) && e.Kind != place.Account:
-		return refuse(ClassViolation, "only an account has a password")
+	case isSecret(ed.Type) && isMisplaced(e.Kind, ed.Type):
+		return refuse(ClassViolation, "%s cannot stand on this kind of entry", ed)
 	case isMisplaced(e.Kind, ed.Type):
 		// Kept as text until conform refuses it, since a later edit may take it away.
 	case isSecret(ed.Type):
@@ -31,8 +31,11 @@ func (w *writer) apply(e *store.Entry, ed edit) error {
 	return err
 }
 
-// isMisplaced reports whether an attribute belongs to accounts or groups alone, whatever an entry's classes allow.
+// isMisplaced reports whether an attribute belongs to another kind of entry, whatever an entry's classes allow.
 func isMisplaced(kind place.Kind, t *schema.AttributeType) bool {
+	if tokenAttributes[t] {
+		return kind != place.Authenticator
+	}
 	if viaOf(t) != 0 || t == attrGroupType {
 		return kind != place.Group
 	}

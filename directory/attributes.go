@@ -75,7 +75,7 @@ func viaOf(t *schema.AttributeType) store.Via {
 }
 
 func isSecret(t *schema.AttributeType) bool {
-	return t != nil && (t.Is(attrPassword) || t.Is(attrUnicodePassword))
+	return t != nil && (t.Is(attrPassword) || t.Is(attrUnicodePassword) || t.Is(attrTokenKey) || t.Is(attrTokenCounter))
 }
 
 func plain(t *schema.AttributeType) schema.Description { return schema.Description{Type: t} }

@@ -26,6 +26,7 @@ type attempt struct {
 
 	Right  bool
 	Serial uint64 // of the credential that was checked
+	Code   usedCode
 	Rehash string // a hash to replace an outdated one
 
 	Refusal string // the "data" code with which an upstream refused it
@@ -59,10 +60,11 @@ func bindOutcome(err error) string {
 	return "unavailable"
 }
 
-func (d *Directory) bind(ctx context.Context, a *attempt, password string) (c *Caller, err error) {
+func (d *Directory) bind(ctx context.Context, a *attempt, given string) (c *Caller, err error) {
+	password := given
 	var name bindName
 	var remote *upstreamBind
-	var locked bool
+	var locked, codeFits bool
 	err = d.inspect(ctx, func(v *viewer) error {
 		name = v.resolveBindName(a.Request.Name)
 		if a.Request.Credential != KeyOnly {
@@ -72,10 +74,11 @@ func (d *Directory) bind(ctx context.Context, a *attempt, password string) (c *C
 		if a.Right && name.account.Lock == (store.Lock{}) {
 			// A key that works changes nothing and is not audited. A refusal takes the long way.
 			c, _ = v.judge(a, name.account)
-		} else {
-			locked = v.lockOf(a, name.account).At != 0
+			return nil
 		}
-		return nil
+		locked = v.lockOf(a, name.account).At != 0
+		password, a.Code, codeFits, err = v.takeCode(name.account, given)
+		return err
 	})
 	if err != nil {
 		c.Close()
@@ -87,12 +90,19 @@ func (d *Directory) bind(ctx context.Context, a *attempt, password string) (c *C
 	if !a.Right && d.failures.exhausted(a.Request.Origin.Address, d.opts.Now()) {
 		return nil, errThrottled
 	}
+	if !codeFits {
+		// The password is not looked at, here or upstream, so nothing can tell whether it was right.
+		name.account, remote = nil, nil
+	}
 	if !a.Right && !locked {
 		if err := d.checkPassword(ctx, a, name, remote, password); err != nil {
 			return nil, err
 		}
 	}
-	return d.settle(ctx, a, locked)
+	if c, err = d.settle(ctx, a, locked); err == nil {
+		c.spentCode = given[len(password):]
+	}
+	return c, err
 }
 
 // identify notes whom a name stands for, and checks an API key, which is quick.
@@ -151,9 +161,9 @@ func (d *Directory) settle(ctx context.Context, a *attempt, wasLocked bool) (c *
 		if !a.Right {
 			d.failures.add(a.Request.Origin.Address, d.opts.Now())
 		}
-		if err := d.inspect(ctx, func(v *viewer) error { decide(v); return nil }); err != nil || c != nil && c.token != "" {
+		if err := d.inspect(ctx, func(v *viewer) error { decide(v); return nil }); err != nil || c != nil && (c.token != "" || a.Code.Token != 0) {
 			c.Close()
-			return nil, cmp.Or[error](err, refuse(Unavailable, "the store takes no writes, so no session can begin"))
+			return nil, cmp.Or[error](err, refuse(Unavailable, "the store takes no writes, which this sign-in needs"))
 		}
 	}
 	return c, verdict
@@ -164,6 +174,8 @@ func (v *viewer) judge(a *attempt, e *store.Entry) (*Caller, error) {
 	switch {
 	case v.lockOf(a, e).At != 0:
 		return nil, errLocked
+	case !v.accepts(e, a.Code):
+		return nil, errWrongPassword
 	case a.Refusal != "" && !a.Right:
 		return nil, a.upstreamVerdict()
 	case e == nil || !a.Right || e.Secrets.Serial != a.Serial:
@@ -228,6 +240,7 @@ func (w *writer) noteSuccess(a *attempt, e *store.Entry, c *Caller) {
 		e.Lock, e.Secrets.Password = store.Lock{}, cmp.Or(a.Rehash, e.Secrets.Password)
 		w.tx.Put(e)
 	}
+	w.spend(a.Code)
 	w.noteActivity(e, a.Method)
 	if c.token != "" {
 		w.storeConsoleSession(c)

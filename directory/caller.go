@@ -25,6 +25,7 @@ type Caller struct {
 	session    atomic.Pointer[session]
 	token      string // of a console session, in place of session
 	mustChange atomic.Bool
+	spentCode  string // the one-time code that followed the password
 	expiresIn  time.Duration
 }
 

@@ -13,10 +13,11 @@ const maxRDNBytes = 1024
 var classKinds = func() map[*schema.ObjectClass]place.Kind {
 	kinds := map[*schema.ObjectClass]place.Kind{}
 	for kind, classes := range map[place.Kind][]string{
-		place.Domain:  {"domain"},
-		place.OU:      {"organizationalUnit", "container"},
-		place.Account: {"person", "account", "posixAccount"},
-		place.Group:   {"groupOfNames", "groupOfUniqueNames", "posixGroup", "group"},
+		place.Domain:        {"domain"},
+		place.OU:            {"organizationalUnit", "container"},
+		place.Account:       {"person", "account", "posixAccount"},
+		place.Authenticator: {"ambitAuthenticator"},
+		place.Group:         {"groupOfNames", "groupOfUniqueNames", "posixGroup", "group"},
 	} {
 		for _, class := range classes {
 			kinds[schema.Builtin().Class(class)] = kind
@@ -38,7 +39,7 @@ func (v *viewer) kindOf(classes []string) (place.Kind, error) {
 				continue
 			}
 			if kind != place.Other && kind != superKind {
-				return 0, refuse(ClassViolation, "an entry is only one of domain, OU, account and group, and these classes mix them")
+				return 0, refuse(ClassViolation, "an entry is only one of domain, OU, account, group and authenticator, and these classes mix them")
 			}
 			kind = superKind
 		}
@@ -139,6 +140,12 @@ func checkRDN(kind place.Kind, rdn schema.RDN) error {
 	}
 	if kind == place.Domain && (len(rdn.AVAs) != 1 || rdn.AVAs[0].Type != attrDC) {
 		return refuse(NamingViolation, "a domain is named by its dc")
+	}
+	if kind == place.Authenticator {
+		if len(rdn.AVAs) != 1 || rdn.AVAs[0].Type != attrSerial {
+			return refuse(NamingViolation, "an authenticator is named by its ambitSerial")
+		}
+		return nil
 	}
 	for _, ava := range rdn.AVAs {
 		t := ava.Type

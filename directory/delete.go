@@ -1,6 +1,7 @@
 package directory
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -11,7 +12,10 @@ import (
 
 // Delete removes an entry. References to it go with it.
 func (d *Directory) Delete(ctx context.Context, c *Caller, req DeleteRequest) error {
-	return d.write(ctx, c, "delete", func(w *writer) error { return w.delete(req) })
+	return d.write(ctx, c, "delete", func(w *writer) error {
+		w.freeze = func() *frozen { return &frozen{Action: "delete", DN: req.DN, Subtree: req.Subtree} }
+		return w.delete(req)
+	})
 }
 
 func (w *writer) delete(req DeleteRequest) error {
@@ -23,7 +27,7 @@ func (w *writer) delete(req DeleteRequest) error {
 	if err := refusal(w.actor.MayDelete(w.target(e.Entry))); err != nil {
 		return err
 	}
-	if err := w.guardDelete(e.Entry); err != nil {
+	if err := cmp.Or(w.authoriseRelease(e.Entry), w.guardDelete(e.Entry)); err != nil {
 		return err
 	}
 	if err := w.before(req.Conditions, e); err != nil {
@@ -47,6 +51,11 @@ func (w *writer) deleteBelow(container *store.Entry) error {
 	}
 	var doomed []place.ID
 	for e := range w.Descendants(container.ID) {
+		if holder := w.holderOf(e); holder != nil && !w.Above(holder).Has(container.ID) {
+			if err := w.authoriseRelease(e); err != nil {
+				return err
+			}
+		}
 		doomed = append(doomed, e.ID)
 	}
 	ev := w.event
@@ -72,7 +81,12 @@ func (w *writer) remove(e *store.Entry) error {
 	if e.Kind == place.Account {
 		lastLogons.Delete(w.tx, documentName(e.ID))
 		disabledBySync.Delete(w.tx, documentName(e.ID))
+		w.freeTokens(e.ID, "its account is deleted")
 	}
+	if e.Kind == place.Authenticator {
+		tokenSecrets.Delete(w.tx, documentName(e.ID))
+	}
+	w.watch(e, nil)
 	w.tx.Delete(e.ID)
 	return w.Err()
 }

@@ -9,6 +9,7 @@
 package directory
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -39,6 +40,7 @@ type Directory struct {
 	started time.Time
 
 	sessions   liveSessions
+	secretKey  secretKey
 	phantoms   phantoms
 	failures   *tally // failed binds
 	strangers  *tally // audited refusals of anonymous callers, who could otherwise fill the disk
@@ -68,7 +70,7 @@ func openStore(path string, opts Options) (*Directory, error) {
 		return nil, fmt.Errorf("the top level must lie between 1 and %d", policy.MaxLevel)
 	}
 	s, err := store.Open(storePath(path), store.Options{
-		Logger: opts.Logger, MinFreeBytes: opts.MinFreeBytes, CacheBytes: 512 << 20, Committed: opts.Observer.Committed,
+		Logger: opts.Logger, MinFreeBytes: opts.MinFreeBytes, CacheBytes: opts.CacheBytes, Committed: opts.Observer.Committed,
 	})
 	if err != nil {
 		// Badger has no error value for its lock.
@@ -79,6 +81,7 @@ func openStore(path string, opts Options) (*Directory, error) {
 	}
 	return &Directory{
 		opts: opts, store: s, policy: policy.Policy{TopLevel: opts.MaxLevel}, started: opts.Now(),
+		secretKey:  secretKey{path: cmp.Or(opts.SecretKeyFile, filepath.Join(path, "secret.key"))},
 		failures:   &tally{Throttle: opts.Throttle},
 		strangers:  &tally{Throttle: Throttle{Failures: 10, Window: time.Minute}},
 		complaints: &tally{Throttle: Throttle{Failures: 1, Window: time.Minute}},

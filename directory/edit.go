@@ -125,7 +125,7 @@ func (v *viewer) distinct(ed edit) ([]string, error) {
 // subtype of. A variant of one would match its filters and escape its rules.
 func guardedType(t *schema.AttributeType) *schema.AttributeType {
 	for ; t != nil; t = t.Sup {
-		if accountFields[t] != nil || viaOf(t) != 0 || t == attrClass || t == attrUPNSuffix || t == attrNetBIOS || t == attrGroupType {
+		if accountFields[t] != nil || tokenAttributes[t] || viaOf(t) != 0 || t == attrClass || t == attrUPNSuffix || t == attrNetBIOS || t == attrGroupType {
 			return t
 		}
 	}

@@ -66,6 +66,7 @@ type Error struct {
 	Message string
 	Matched string // with NoSuchEntry, the nearest entry that the caller sees
 	Rule    string // the policy rule that decided, if one did
+	Pending string // the ID under which the request waits for approval, if it does
 	Reason  Reason // if one of them applies
 
 	guessed place.ID // the account whose password was given wrongly

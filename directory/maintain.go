@@ -13,7 +13,7 @@ const pruneBatch = 2000
 
 // Maintain removes what has had its time. A server calls it every minute or so.
 func (d *Directory) Maintain(ctx context.Context) error {
-	return errors.Join(d.pruneAudit(ctx), d.pruneSessions(ctx))
+	return errors.Join(d.pruneAudit(ctx), d.pruneSessions(ctx), d.expirePending(ctx))
 }
 
 func (d *Directory) pruneAudit(ctx context.Context) error {

@@ -13,7 +13,12 @@ import (
 // Modify changes an entry: all of the changes are made, or none.
 func (d *Directory) Modify(ctx context.Context, c *Caller, req ModifyRequest) error {
 	var password passwordChange
-	return d.write(ctx, c, "modify", func(w *writer) error { return w.modify(req, &password) })
+	return d.write(ctx, c, "modify", func(w *writer) error {
+		w.freeze = func() *frozen {
+			return frozen{Action: "modify", DN: req.DN, Permissive: req.Permissive}.withChanges(w.viewer, req.Changes, &password)
+		}
+		return w.modify(req, &password)
+	})
 }
 
 func (w *writer) modify(req ModifyRequest, password *passwordChange) error {
@@ -43,10 +48,8 @@ func (w *writer) modify(req ModifyRequest, password *passwordChange) error {
 			return err
 		}
 	}
-	if e.Kind == place.Account {
-		if err := w.settleAccount(old.Entry, e, edits, password); err != nil {
-			return err
-		}
+	if err := w.settle(old.Entry, e, edits, password); err != nil {
+		return err
 	}
 	w.noteEdits(e, edits)
 	if err := w.update(old.Entry, e); err != nil {
@@ -71,15 +74,31 @@ func (w *writer) authoriseEdits(e *store.Entry, edits []edit) error {
 		return refusal(w.actor.MayWrite(target, policy.General))
 	}
 	for _, ed := range edits {
-		if err := refusal(w.actor.MayWrite(target, aspectOf(e.Kind, ed))); err != nil {
+		decision := w.actor.MayWrite(target, aspectOf(e.Kind, ed))
+		if e.Kind == place.Authenticator && ed.Type == attrAssignedTo {
+			decision = w.actor.MayAssign(target)
+		}
+		if err := refusal(decision); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// settleAccount finishes an account whose edits are applied: its rights, its
-// service-user flag and its password. For a new account, old is nil.
+// settle finishes an entry whose edits are applied. For a new entry, old is nil.
+func (w *writer) settle(old, e *store.Entry, edits []edit, password *passwordChange) error {
+	switch {
+	case e.Kind == place.Account:
+		return w.settleAccount(old, e, edits, password)
+	case e.Kind != place.Authenticator:
+		return nil
+	case old == nil:
+		return w.settleNewToken(e, edits)
+	}
+	return w.settleAssignment(old, e)
+}
+
+// settleAccount sees to an account's rights, its service-user flag and its password.
 func (w *writer) settleAccount(old, e *store.Entry, edits []edit, password *passwordChange) error {
 	before := policy.Target{ID: e.ID, Kind: e.Kind, Above: w.Above(e)}
 	if old != nil {
@@ -98,6 +117,9 @@ func (w *writer) settleAccount(old, e *store.Entry, edits []edit, password *pass
 		return err
 	}
 	if old != nil && isSet(old, attrServiceUser) != isSet(e, attrServiceUser) {
+		if len(w.secondFactors(old)) > 0 {
+			return refuse(ConstraintViolation, "an API key would pass the account's authenticators by: unassign them first")
+		}
 		w.replaceCredential(e, store.Secrets{})
 	}
 	return w.editPassword(old, e, edits, password)

@@ -12,13 +12,17 @@ import (
 
 // accountsWith yields the accounts with a value of an indexed attribute, whatever the viewer sees.
 func (v *viewer) accountsWith(t *schema.AttributeType, value string) iter.Seq[*store.Entry] {
+	return v.entriesWith(place.Account, t, value)
+}
+
+func (v *viewer) entriesWith(kind place.Kind, t *schema.AttributeType, value string) iter.Seq[*store.Entry] {
 	return func(yield func(*store.Entry) bool) {
 		term, ok := v.EqualTerm(t, value)
 		if !ok {
 			return
 		}
 		for at := range v.Lookup(term) {
-			if e := v.At(at); e != nil && e.Kind == place.Account && v.hasValue(t, e.Attr(t).Values, value) && !yield(e) {
+			if e := v.At(at); e != nil && e.Kind == kind && v.hasValue(t, e.Attr(t).Values, value) && !yield(e) {
 				return
 			}
 		}
@@ -92,6 +96,8 @@ func (v *viewer) checkNames(old, e *store.Entry) error {
 	switch {
 	case e.Kind == place.Account && changed(attrUID, attrUPN):
 		return v.checkAccountNames(e)
+	case e.Kind == place.Authenticator && old == nil:
+		return v.checkSerial(e)
 	case e.Kind == place.Domain && changed(attrDC, attrUPNSuffix, attrNetBIOS):
 		if err := v.checkDomainNames(e); err != nil {
 			return err

@@ -16,7 +16,11 @@ type Observer interface {
 	Committed(requests int, took time.Duration)
 	Bound(method, outcome string)
 	LockedOut()
+	Approval(status string) // of an operation that has just reached it
 }
+
+// DefaultCacheBytes holds about 1.3 million ordinary accounts. It is taken only as entries need it.
+const DefaultCacheBytes = 512 << 20
 
 // Options configure a Directory. The zero value works.
 type Options struct {
@@ -28,11 +32,15 @@ type Options struct {
 	Indexes       []string // beside the usual ones; nil keeps those that the store has
 	Hasher        *credential.Hasher
 	MinFreeBytes  uint64 // writes are refused when the disk has less
+	CacheBytes    int64  // for entries in memory; 0 is DefaultCacheBytes, and less is none
+	SecretKeyFile string // seals the authenticators' secrets; "" is secret.key in the directory
 
 	Passwords PasswordPolicy
 	Lockout   Lockout
 	Throttle  Throttle
 	Sessions  Sessions
+
+	MakerChecker MakerChecker
 
 	AuditRetention time.Duration // 0 keeps records for ever
 
@@ -53,6 +61,7 @@ func (o Options) withDefaults() Options {
 	if o.Hasher == nil {
 		o.Hasher = credential.NewHasher(credential.DefaultCost(), runtime.GOMAXPROCS(0), hashQueue)
 	}
+	o.CacheBytes = cmp.Or(o.CacheBytes, DefaultCacheBytes)
 	o.MaxLevel = cmp.Or(o.MaxLevel, policy.MaxLevel)
 	o.DefaultDomain = cmp.Or(o.DefaultDomain, masterName)
 	return o
@@ -62,5 +71,6 @@ type noObserver struct{}
 
 func (noObserver) Denied(string)                {}
 func (noObserver) Bound(string, string)         {}
+func (noObserver) Approval(string)              {}
 func (noObserver) LockedOut()                   {}
 func (noObserver) Committed(int, time.Duration) {}

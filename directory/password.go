@@ -3,6 +3,7 @@ package directory
 import (
 	"context"
 	"slices"
+	"strings"
 
 	"example.com/ambit/directory/ad"
 	"example.com/ambit/directory/credential"
@@ -21,6 +22,9 @@ type passwordChange struct {
 	against  string // the stored hash that the preparation saw
 	hash     string
 
+	thawed        bool // approved: hash is all that is left of the password
+	againstSerial uint64
+
 	due    bool // the password has to be changed, so the present one will not do
 	reused error
 }
@@ -29,6 +33,10 @@ type passwordChange struct {
 // It returns the secret if it generated one.
 func (d *Directory) SetPassword(ctx context.Context, c *Caller, req PasswordRequest) (generated string, err error) {
 	change := passwordChange{old: req.Old, new: req.New, wrongFault: Unwilling}
+	if c != nil && c.mustChange.Load() {
+		// Clients give as the old password what they have just bound with.
+		change.old = strings.TrimSuffix(req.Old, c.spentCode)
+	}
 	if req.New == "" {
 		change.new = d.opts.newPassword()
 	}
@@ -128,7 +136,7 @@ func (w *writer) editPassword(old, e *store.Entry, edits []edit, change *passwor
 func (p *passwordChange) read(edits []edit) (touched bool, err error) {
 	p.old, p.new = "", ""
 	for _, ed := range edits {
-		if !isSecret(ed.Type) {
+		if ed.Type != attrPassword && ed.Type != attrUnicodePassword {
 			continue
 		}
 		if touched = true; len(ed.values) == 0 {
@@ -162,15 +170,18 @@ func (w *writer) setPassword(e *store.Entry, p *passwordChange) error {
 	if b := w.sourceOf(e); b != nil {
 		return w.passThrough(b, e, p)
 	}
-	if p.new != "" {
+	if p.new != "" && !p.thawed {
 		if err := w.dir.opts.checkPassword(p.new); err != nil {
 			return err
 		}
 	}
 	secrets, own := e.Secrets, e.ID == w.self.ID
 	switch {
+	case p.thawed && p.againstSerial != secrets.Serial:
+		return errStaleRequest
+	case p.thawed:
 	case p.old != "" && w.lock(e).At != 0:
-		return refuse(p.wrongFault, "the account is locked, so its old password is not checked").because(AccountLocked)
+		return errOldUnchecked(p.wrongFault)
 	case !p.prepared || p.against != secrets.Password:
 		p.due = own && w.caller.mustChange.Load()
 		w.unprepared = func(ctx context.Context) error { return w.dir.preparePassword(ctx, e.ID, secrets, p) }
@@ -179,6 +190,7 @@ func (w *writer) setPassword(e *store.Entry, p *passwordChange) error {
 		return p.reused // only now, since it tells that the old password was right
 	}
 	rules := w.dir.opts.Passwords
+	p.againstSerial = secrets.Serial
 	w.replaceCredential(e, store.Secrets{
 		Password: p.hash, History: rules.remembered(secrets),
 		MustChange: rules.MustChangeAfterReset && !own && p.hash != "",

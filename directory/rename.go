@@ -13,7 +13,12 @@ import (
 
 // Rename renames or moves an entry with all that is below it. References follow.
 func (d *Directory) Rename(ctx context.Context, c *Caller, req RenameRequest) error {
-	return d.write(ctx, c, "rename", func(w *writer) error { return w.rename(req) })
+	return d.write(ctx, c, "rename", func(w *writer) error {
+		w.freeze = func() *frozen {
+			return &frozen{Action: "rename", DN: req.DN, NewRDN: req.NewRDN, DeleteOldRDN: req.DeleteOldRDN, NewParent: req.NewParent}
+		}
+		return w.rename(req)
+	})
 }
 
 func (w *writer) rename(req RenameRequest) error {
@@ -80,6 +85,12 @@ func isBelow(name, above schema.Name) bool {
 func (w *writer) authoriseRename(e, parent *store.Entry, rdn schema.RDN) error {
 	target := w.target(e)
 	if err := refusal(w.actor.MayRename(target)); err != nil {
+		return err
+	}
+	if e.Kind == place.Authenticator && (len(rdn.AVAs) != 1 || !w.hasValue(attrSerial, e.Attr(attrSerial).Values, rdn.AVAs[0].Value)) {
+		return refuse(Unwilling, "an authenticator keeps its serial")
+	}
+	if err := w.authoriseRelease(e); err != nil {
 		return err
 	}
 	// The new RDN's values are written to the entry, which must be no way round update-user.

@@ -11,7 +11,7 @@ import (
 )
 
 // Rescue is for whoever holds the files and can no longer sign in. With no name
-// it resets the first administrator's password and lock. With a uid it makes,
+// it resets the first administrator's password, lock and authenticators. With a uid it makes,
 // or repairs, that account of the master domain, with all privileges and the
 // top level. Console sessions end. It returns the account's DN.
 func (d *Directory) Rescue(ctx context.Context, uid, password string) (account string, err error) {
@@ -36,6 +36,7 @@ func (d *Directory) Rescue(ctx context.Context, uid, password string) (account s
 		e.Lock = store.Lock{}
 		w.replaceCredential(e, store.Secrets{Password: hash})
 		w.put(e)
+		w.freeTokens(e.ID, "its account is rescued")
 		// Stored sessions could fill the pool, and so keep the rescued account out.
 		for name := range consoleSessions.All(w.View) {
 			consoleSessions.Delete(w.tx, name)

@@ -1,6 +1,7 @@
 package directory
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
@@ -25,7 +26,12 @@ type writer struct {
 	// unprepared is slow work that the write needs and the store's writer must
 	// not wait for. The write is then taken back, and run again after the work.
 	unprepared func(context.Context) error
-	committed  func() // if set, runs once the write is durable
+	committed  func()  // if set, runs once the write is durable
+	further    []event // audit records of what follows from the request
+
+	differences []difference
+	freeze      func() *frozen // nil for a request that cannot wait for approval
+	approved    bool
 }
 
 var errUnprepared = errors.New("the write needs work done outside the writer")
@@ -44,6 +50,9 @@ func (d *Directory) write(ctx context.Context, c *Caller, action string, op func
 	w, err := d.attemptWrite(ctx, c, action, op)
 	if err == nil {
 		return nil
+	}
+	if held, ok := errors.AsType[*needsApproval](err); ok {
+		return d.submit(ctx, c, held.pending)
 	}
 	ev := event{Action: action}
 	if w != nil {
@@ -80,13 +89,17 @@ func (w *writer) enter(c *Caller) error {
 	if err := w.admit(c, w.standingFrom(w.Entry(c.account))); err != nil {
 		return err
 	}
-	w.caller, w.stamp.By = c, c.account
-	w.event.Origin, w.event.Actor, w.event.Rule = c.origin, w.mention(w.self), string(policy.Granted)
+	w.actAs(c)
 	if c.mustChange.Load() {
 		// As an account with no rights it can change its password, and nothing else.
 		w.actor = w.actor.WithoutRights()
 	}
 	return nil
+}
+
+func (w *writer) actAs(c *Caller) {
+	w.caller, w.stamp.By = c, c.account
+	w.event.Origin, w.event.Actor, w.event.Rule = c.origin, w.mention(w.self), string(policy.Granted)
 }
 
 func (w *writer) run(c *Caller, op func(*writer) error) error {
@@ -99,7 +112,19 @@ func (w *writer) run(c *Caller, op func(*writer) error) error {
 	if w.unprepared != nil {
 		return errUnprepared
 	}
-	return w.record(w.event)
+	if err := w.guard(); err != nil {
+		return err
+	}
+	return w.recordAll()
+}
+
+func (w *writer) recordAll() error {
+	err := w.record(w.event)
+	for _, ev := range w.further {
+		err = cmp.Or(err, w.record(ev))
+	}
+	w.further = nil
+	return err
 }
 
 func (w *writer) newEntry(kind place.Kind, parent place.ID, rdn string) *store.Entry {
@@ -115,10 +140,15 @@ func (w *writer) create(e *store.Entry) {
 			e.Set(attrSID, sid)
 		}
 	}
+	w.watch(nil, e)
 	w.tx.Create(e)
 }
 
 func (w *writer) put(e *store.Entry) {
+	old := w.Entry(e.ID)
+	w.watch(old, e)
 	e.Modified = w.stamp
-	w.tx.Put(e)
+	if w.tx.Put(e); old != nil && old.Parent != e.Parent {
+		w.bringTokens(e)
+	}
 }

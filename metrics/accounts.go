@@ -5,10 +5,11 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 )
 
-// accounts counts what happens at sign-in.
+// accounts counts what happens at sign-in and at approval.
 type accounts struct {
-	binds    *prometheus.CounterVec
-	lockouts prometheus.Counter
+	binds     *prometheus.CounterVec
+	lockouts  prometheus.Counter
+	approvals *prometheus.CounterVec
 }
 
 func newAccounts(add promauto.Factory) accounts {
@@ -16,6 +17,9 @@ func newAccounts(add promauto.Factory) accounts {
 		binds: add.NewCounterVec(prometheus.CounterOpts{
 			Name: "ambit_binds_total", Help: "Binds and logons with a name, over any protocol.",
 		}, []string{"method", "outcome"}),
+		approvals: add.NewCounterVec(prometheus.CounterOpts{
+			Name: "ambit_approval_operations_total", Help: "Guarded writes, by each status that they have reached.",
+		}, []string{"status"}),
 		lockouts: add.NewCounter(prometheus.CounterOpts{
 			Name: "ambit_lockouts_total", Help: "Accounts locked by failed binds.",
 		}),
@@ -27,6 +31,9 @@ func (a accounts) Bound(method, outcome string) { a.binds.WithLabelValues(method
 
 // LockedOut records that failed binds have locked an account.
 func (a accounts) LockedOut() { a.lockouts.Inc() }
+
+// Approval records that a guarded write has reached a status.
+func (a accounts) Approval(status string) { a.approvals.WithLabelValues(status).Inc() }
 
 // WatchSessions has each scrape ask for the number of sessions in each pool.
 func (m *Metrics) WatchSessions(counts func() map[string]int) {

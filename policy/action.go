@@ -50,6 +50,13 @@ func (a *Actor) mayRelocate(q Question) Decision {
 	return a.MayMove(q.Target, q.To)
 }
 
+func (a *Actor) mayAssign(q Question) Decision {
+	if q.Target.Kind == place.Account {
+		return a.MayEquip(q.Target)
+	}
+	return a.MayAssign(q.Target)
+}
+
 func creating(kind place.Kind) func(*Actor, Question) Decision {
 	return func(a *Actor, q Question) Decision { return a.MayCreate(kind, q.Target.Above.Down(q.Target.ID)) }
 }
@@ -75,7 +82,7 @@ func using(f Function) func(*Actor, Question) Decision {
 // Actions lists what can be asked about. Each is decided by the method that guards the real request.
 func Actions() []Action {
 	account, group, other, ou := on(place.Account), on(place.Group), on(place.Other), on(place.OU)
-	inside := on(place.Domain, place.OU)
+	inside, token := on(place.Domain, place.OU), on(place.Authenticator)
 	return []Action{
 		{"view", nil, (*Actor).mayView},
 		{"update", nil, (*Actor).mayUpdate},
@@ -105,6 +112,12 @@ func Actions() []Action {
 		{"create-other", inside, creating(place.Other)},
 		{"manage-other", other, (*Actor).mayUpdate},
 
+		{"view-authenticator", token, (*Actor).mayView},
+		{"import-authenticator", inside, creating(place.Authenticator)},
+		{"assign-authenticator", on(place.Account, place.Authenticator), (*Actor).mayAssign},
+		{"move-authenticator", token, (*Actor).mayRelocate},
+		{"delete-authenticator", token, (*Actor).mayRemove},
+
 		{"create-ou", inside, creating(place.OU)},
 		{"update-ou", ou, (*Actor).mayUpdate},
 		{"delete-ou", ou, (*Actor).mayRemove},
@@ -114,6 +127,8 @@ func Actions() []Action {
 
 		{"admin-logon", nil, using(Logon)},
 		{"view-audit", nil, overseeing(ViewAudit)},
+		{"run-reports", nil, overseeing(RunReports)},
+		{"approve-operations", nil, overseeing(Approve)},
 		{"manage-sessions", nil, overseeing(ManageSessions)},
 		{"manage-settings", nil, using(ManageSettings)},
 	}

@@ -42,6 +42,10 @@ const (
 	ruleLevelRequired    Rule = "level-required"
 	ruleMasterOnly       Rule = "master-only"
 	ruleDomainScopePlace Rule = "domain-scope-place"
+	ruleAssigned         Rule = "assigned-authenticator"
+	ruleOwnRequest       Rule = "own-request"
+	ruleChecker          Rule = "checker"
+	ruleFirstUnchecked   Rule = "first-unchecked"
 	ruleNewServiceUser   Rule = "new-service-user"
 )
 
@@ -67,6 +71,10 @@ var reasons = map[Rule]string{
 	ruleLevelRequired:    "an administrator always has a level",
 	ruleMasterOnly:       "only an account directly in the master domain can hold this",
 	ruleDomainScopePlace: "ambitDomainScope stands only on an account directly in a domain, and neither is nor names the master domain",
+	ruleAssigned:         "the authenticator is assigned to an account whose credentials you may not change",
+	ruleOwnRequest:       "nobody decides their own request",
+	ruleChecker:          "a checker must see the maker and sit higher in the hierarchy",
+	ruleFirstUnchecked:   "while maker-checker is on, nobody else sets the first administrator's credential",
 	ruleNewServiceUser:   "only an existing account can be made a service user: add it first",
 }
 

@@ -11,10 +11,13 @@ const (
 	ViewAudit
 	ManageSessions
 	ManageSettings
+	Approve
+	RunReports
 )
 
 var functionPrivileges = map[Function]Privileges{
 	Logon: adminLogon, ViewAudit: viewAudit, ManageSessions: manageSessions, ManageSettings: manageSettings,
+	Approve: approveOperations, RunReports: runReports,
 }
 
 // May decides on a function. What it then shows or touches is limited to what the actor sees.

@@ -1,0 +1,102 @@
+package directory
+
+import (
+	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/place"
+)
+
+// maxTokensPerAccount bounds the work of a bind, and the codes that a guess can hit.
+const maxTokensPerAccount = 5
+
+// settleAssignment checks an authenticator whose ambitAssignedTo has been edited.
+func (w *writer) settleAssignment(old, e *store.Entry) error {
+	if len(e.Attr(attrAssignedTo).Refs) > 1 {
+		return refuse(ConstraintViolation, "the authenticator is assigned already")
+	}
+	before, after := w.holderOf(old), w.holderOf(e)
+	if idOf(before) == idOf(after) {
+		return nil
+	}
+	if after != nil && after.Kind != place.Account {
+		return refuse(ConstraintViolation, "an authenticator is assigned to an account")
+	}
+	if err := w.authoriseRelease(old); err != nil || after == nil {
+		return err
+	}
+	if err := refusal(w.actor.MayEquip(w.target(after))); err != nil {
+		return err
+	}
+	switch secret, _ := tokenSecrets.Get(w.View, documentName(e.ID)); {
+	case secret.Owner != 0 && secret.Owner != after.ID:
+		return refuse(ConstraintViolation, "this software token was enrolled for another account, which knows its key")
+	case isSet(after, attrServiceUser):
+		return refuse(ConstraintViolation, "a service user binds with its API key alone")
+	case len(w.tokensOf(after.ID)) >= maxTokensPerAccount:
+		return refuse(ConstraintViolation, "an account has at most %d authenticators", maxTokensPerAccount)
+	}
+	return nil
+}
+
+func idOf(e *store.Entry) place.ID {
+	if e == nil {
+		return 0
+	}
+	return e.ID
+}
+
+// authoriseRelease asks about the holder, if the entry is an authenticator that has one.
+func (w *writer) authoriseRelease(e *store.Entry) error {
+	if e.Kind != place.Authenticator {
+		return nil
+	}
+	if holder := w.holderOf(e); holder != nil {
+		return refusal(w.actor.MayRelease(w.target(holder)))
+	}
+	return nil
+}
+
+// bringTokens takes authenticators along with the accounts that have moved with an entry.
+func (w *writer) bringTokens(moved *store.Entry) {
+	if !w.hasTokens() {
+		return
+	}
+	bring := func(account *store.Entry) {
+		for _, token := range w.tokensOf(account.ID) {
+			if token.Parent != account.Parent && !w.Above(token).Has(moved.ID) {
+				ev := w.sideEffect("rename", token, "with its account")
+				token.Parent = account.Parent
+				w.put(token)
+				ev.Became = w.mention(token)
+				w.further = append(w.further, ev)
+			}
+		}
+	}
+	if moved.Kind == place.Account {
+		bring(moved)
+	} else if moved.Kind.IsContainer() {
+		for e := range w.Descendants(moved.ID) {
+			if e.Kind == place.Account {
+				bring(e)
+			}
+		}
+	}
+}
+
+// freeTokens unassigns the authenticators of an account.
+func (w *writer) freeTokens(account place.ID, why string) {
+	if !w.hasTokens() {
+		return
+	}
+	for _, token := range w.tokensOf(account) {
+		ev := w.sideEffect("modify", token, why)
+		ev.Changes = []eventChange{{Op: changeNames[ChangeDelete], Attribute: attrAssignedTo.Name}}
+		w.further = append(w.further, ev)
+		token.Set(attrAssignedTo)
+		w.put(token)
+	}
+}
+
+// sideEffect begins the audit record of a change that follows from the request.
+func (w *writer) sideEffect(action string, e *store.Entry, message string) event {
+	return event{Action: action, Actor: w.event.Actor, Origin: w.event.Origin, Target: w.mention(e), Message: message}
+}

@@ -1,0 +1,151 @@
+package directory
+
+import (
+	"cmp"
+	"context"
+	"encoding/hex"
+	"errors"
+	"slices"
+	"strings"
+
+	"example.com/ambit/directory/dn"
+	"example.com/ambit/directory/otp"
+	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/place"
+)
+
+// MaxAuthenticatorsPerImport bounds one import, which is a single write.
+const MaxAuthenticatorsPerImport = 50_000
+
+// NewAuthenticator is a token to import. Zero digits and step, and an empty algorithm, take the usual 6, 30 and sha1.
+type NewAuthenticator struct {
+	Source      string // names it in an error, such as "line 7"
+	Serial      string
+	Description string
+	Counter     int64 // of an HOTP token
+	otp.Token
+}
+
+func (a NewAuthenticator) request(container string) AddRequest {
+	req := AddRequest{DN: attrSerial.Name + "=" + dn.Escape(a.Serial) + "," + container}
+	set := func(name, value string) {
+		if value != "" && value != "0" {
+			req.Attributes = append(req.Attributes, Attribute{name, []string{value}})
+		}
+	}
+	set(attrClass.Name, "ambitAuthenticator")
+	set(attrTokenType.Name, a.Type)
+	set(attrTokenAlgorithm.Name, a.Algorithm)
+	set(attrTokenDigits.Name, decimal(int64(a.Digits)))
+	set(attrTokenStep.Name, decimal(int64(a.Step)))
+	set(attrTokenKey.Name, hex.EncodeToString(a.Key))
+	set(attrTokenCounter.Name, decimal(a.Counter))
+	set("description", a.Description)
+	return req
+}
+
+// ImportAuthenticators adds tokens to a container: all of them, or none. It never overwrites a serial.
+func (d *Directory) ImportAuthenticators(ctx context.Context, c *Caller, into string, tokens []NewAuthenticator) error {
+	return d.write(ctx, c, "import-authenticators", func(w *writer) error {
+		w.about(into)
+		container, err := w.findDN(into)
+		if err != nil {
+			return err
+		}
+		if err := refusal(w.actor.MayCreate(place.Authenticator, w.within(container.Entry))); err != nil {
+			return err
+		}
+		if len(tokens) > MaxAuthenticatorsPerImport {
+			return refuse(LimitExceeded, "one import takes at most %d authenticators", MaxAuthenticatorsPerImport)
+		}
+		whole := w.event
+		defer func() { w.event = whole }()
+		for _, token := range tokens {
+			w.event = whole
+			w.event.Action = "add"
+			err := translate(w.add(token.request(w.DN(container.Entry)), &passwordChange{}))
+			if why, ok := errors.AsType[*Error](err); ok {
+				return refuse(why.Fault, "%s, serial %.64q: %s", token.Source, token.Serial, why.Message)
+			}
+			if err := cmp.Or(err, w.record(w.event)); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// FreeAuthenticators lists the DNs of the unassigned tokens that the caller
+// could assign to an account, nearest to it first, at most limit. Only serials
+// that start with prefix count.
+func (d *Directory) FreeAuthenticators(ctx context.Context, c *Caller, account, prefix string, limit int) (dns []string, err error) {
+	err = d.read(ctx, c, "search", func(v *viewer) error {
+		holder, err := v.findAccount(account)
+		if err != nil {
+			return err
+		}
+		if err := refusal(v.actor.MayEquip(v.target(holder))); err != nil {
+			return err
+		}
+		term, ok := v.PrefixTerm(attrSerial, prefix)
+		if !ok {
+			term, _ = v.EqualTerm(attrClass, "ambitAuthenticator")
+		}
+		found := slices.Collect(v.Lookup(term))
+		home := v.Above(holder)
+		slices.SortStableFunc(found, func(a, b store.Location) int {
+			return distance(home, v.Container(a.Parent).Path) - distance(home, v.Container(b.Parent).Path)
+		})
+		for _, at := range found {
+			if e, ok := v.see(v.At(at)); ok && v.isFreeFor(e.Entry, holder) && len(dns) < limit {
+				dns = append(dns, v.DN(e.Entry))
+			}
+		}
+		return nil
+	})
+	return dns, err
+}
+
+// distance puts the account's own container first, then what is below it, then its parent and what is below that, and so on.
+func distance(home, other place.Path) int {
+	shared := 0
+	for shared < min(len(home), len(other)) && home[shared] == other[shared] {
+		shared++
+	}
+	return (len(home)-shared)<<16 + len(other) - shared
+}
+
+func (v *viewer) isFreeFor(token, account *store.Entry) bool {
+	if token.Kind != place.Authenticator || v.holderOf(token) != nil {
+		return false
+	}
+	secret, _ := tokenSecrets.Get(v.View, documentName(token.ID))
+	return secret.Owner == 0 || secret.Owner == account.ID
+}
+
+// Resynchronise finds a token's position from two codes in a row. Codes that were spent stay spent.
+func (d *Directory) Resynchronise(ctx context.Context, c *Caller, dn, first, second string) error {
+	return d.write(ctx, c, "resynchronise", func(w *writer) error {
+		w.about(dn)
+		e, err := w.findDN(dn)
+		if err != nil {
+			return err
+		}
+		if e.Kind != place.Authenticator {
+			return refuse(Unwilling, "the entry is not an authenticator")
+		}
+		if err := cmp.Or(refusal(w.actor.MayAssign(w.target(e.Entry))), w.authoriseRelease(e.Entry)); err != nil {
+			return err
+		}
+		token, secret, err := w.openToken(e.Entry)
+		if err != nil {
+			return err
+		}
+		var ok bool
+		if secret.State, ok = token.Resynchronise(secret.State, strings.TrimSpace(first), strings.TrimSpace(second), w.now); !ok {
+			return refuse(ConstraintViolation, "these are not two unused codes in a row from this authenticator")
+		}
+		tokenSecrets.Put(w.tx, documentName(e.ID), secret)
+		return nil
+	})
+}

@@ -1,0 +1,127 @@
+package directory
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"encoding/base64"
+	"encoding/json"
+	"strings"
+	"time"
+
+	"example.com/ambit/directory/otp"
+	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/place"
+)
+
+const (
+	enrolmentTime    = 15 * time.Minute
+	enrolmentPurpose = "enrolment"
+	softwareKeyBytes = 20
+)
+
+// Enrolment is a software token that is not stored yet.
+type Enrolment struct {
+	URI    string // holds the key: show it once, as a QR code
+	Ticket string // for ConfirmEnrolment
+}
+
+// ticket travels sealed, so nothing is stored for an enrolment that is given up.
+type ticket struct {
+	Account, By place.ID
+	Serial      string
+	Key         []byte
+	Expires     time.Time
+}
+
+func (t ticket) token() otp.Token {
+	return otp.Token{Type: otp.TOTP, Algorithm: "sha1", Digits: defaultDigits, Step: defaultStep, Key: t.Key}
+}
+
+func (v *viewer) authoriseEnrolment(account *store.Entry) error {
+	return cmp.Or(
+		refusal(v.actor.MayCreate(place.Authenticator, v.Above(account))),
+		refusal(v.actor.MayEquip(v.target(account))),
+	)
+}
+
+// BeginEnrolment makes a TOTP key for an account's authenticator app.
+func (d *Directory) BeginEnrolment(ctx context.Context, c *Caller, account string) (e Enrolment, err error) {
+	err = d.read(ctx, c, "enrol", func(v *viewer) error {
+		holder, err := v.findAccount(account)
+		if err != nil {
+			return err
+		}
+		if err := v.authoriseEnrolment(holder); err != nil {
+			return err
+		}
+		key, err := v.sealKey()
+		if err != nil {
+			return err
+		}
+		t := ticket{holder.ID, v.self.ID, "APP-" + rand.Text()[:10], make([]byte, softwareKeyBytes), v.now.Add(enrolmentTime)}
+		_, _ = rand.Read(t.Key) // never fails
+		plain, err := json.Marshal(t)
+		e.URI = t.token().URI("Ambit", cmp.Or(v.principalName(holder), holder.RDN))
+		e.Ticket = base64.RawURLEncoding.EncodeToString(key.Seal(plain, enrolmentPurpose))
+		return err
+	})
+	return e, err
+}
+
+// ConfirmEnrolment stores the token beside its account if code is its present
+// one, and assigns it. It returns the token's DN, also when the assignment waits for approval.
+func (d *Directory) ConfirmEnrolment(ctx context.Context, c *Caller, sealedTicket, code string) (dn string, err error) {
+	var assign *ModifyRequest
+	err = d.write(ctx, c, "enrol", func(w *writer) (err error) {
+		t, holder, err := w.openTicket(sealedTicket)
+		if err != nil {
+			return err
+		}
+		state, ok := t.token().Check(otp.State{}, strings.TrimSpace(code), w.now)
+		if !ok {
+			return refuse(ConstraintViolation, "that is not the code that the app shows now")
+		}
+		req := NewAuthenticator{Serial: t.Serial, Description: "Authenticator app", Token: t.token()}.request(w.Container(holder.Parent).DN)
+		if err := w.add(req, &passwordChange{}); err != nil {
+			return err
+		}
+		name := documentName(w.event.Target.ID)
+		secret, _ := tokenSecrets.Get(w.View, name)
+		secret.State, secret.Owner = state, holder.ID
+		tokenSecrets.Put(w.tx, name, secret)
+
+		dn = w.event.Target.Text
+		assign = &ModifyRequest{DN: dn, Changes: []Change{{ChangeAdd, Attribute{attrAssignedTo.Name, []string{w.DN(holder)}}}}}
+		if w.isGuarded(AssignAuthenticator) {
+			return nil // the token is kept, and its assignment asked for next
+		}
+		defer func() { assign = nil }()
+		return w.modify(*assign, &passwordChange{})
+	})
+	if err != nil {
+		return "", err
+	}
+	if assign != nil {
+		err = d.Modify(ctx, c, *assign)
+	}
+	return dn, err
+}
+
+func (w *writer) openTicket(sealedTicket string) (t ticket, holder *store.Entry, err error) {
+	errStale := refuse(Unwilling, "the enrolment has expired: start again")
+	sealed, err := base64.RawURLEncoding.DecodeString(sealedTicket)
+	if err != nil {
+		return t, nil, errStale
+	}
+	key, err := w.sealKey()
+	if err != nil {
+		return t, nil, err
+	}
+	plain, ok := key.Open(sealed, enrolmentPurpose)
+	if !ok || json.Unmarshal(plain, &t) != nil || t.By != w.self.ID || w.now.After(t.Expires) || w.follow(t.Account) == nil {
+		return t, nil, errStale
+	}
+	holder = w.follow(t.Account)
+	return t, holder, w.authoriseEnrolment(holder)
+}

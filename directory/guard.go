@@ -1,0 +1,107 @@
+package directory
+
+import (
+	"slices"
+	"time"
+
+	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/place"
+)
+
+// Operation is an effect that maker-checker can guard.
+type Operation string
+
+// The operations.
+const (
+	CreateUser            Operation = "create-user"
+	DeleteUser            Operation = "delete-user"
+	AssignAuthenticator   Operation = "assign-authenticator"
+	UnassignAuthenticator Operation = "unassign-authenticator"
+	ChangeRights          Operation = "change-rights"
+)
+
+// MakerChecker says which writes wait for a second administrator.
+type MakerChecker struct {
+	Operations []Operation
+	Expiry     time.Duration // of a pending operation; 0 is a week
+}
+
+// difference is one entry before and after a write. Either may be nil.
+// The guard looks at these and not at requests, so no route can pass it by.
+type difference struct {
+	before, after       *store.Entry
+	wasAt, isAt         *mention
+	holderWas, holderIs *mention // of an authenticator
+}
+
+func (w *writer) isChecked() bool {
+	return len(w.dir.opts.MakerChecker.Operations) > 0 && w.caller != nil && w.actor.NeedsChecker()
+}
+
+func (w *writer) isGuarded(op Operation) bool {
+	return w.isChecked() && slices.Contains(w.dir.opts.MakerChecker.Operations, op)
+}
+
+// watch notes a change that is about to be stored.
+func (w *writer) watch(before, after *store.Entry) {
+	if w.approved || w.isChecked() {
+		w.differences = append(w.differences, difference{
+			before, after, w.mention(before), w.mention(after), w.mention(w.holderOf(before)), w.mention(w.holderOf(after)),
+		})
+	}
+}
+
+func (w *writer) effects(d difference) (ops []Operation) {
+	add := func(op Operation, happens bool) {
+		if happens && w.isGuarded(op) {
+			ops = append(ops, op)
+		}
+	}
+	isAccount := d.before != nil && d.before.Kind == place.Account || d.after != nil && d.after.Kind == place.Account
+	add(CreateUser, isAccount && d.before == nil)
+	add(DeleteUser, isAccount && d.after == nil)
+	add(ChangeRights, isAccount && d.after != nil && w.rightsDiffer(d))
+	reassigned := d.holderWas == nil || d.holderIs == nil || d.holderWas.ID != d.holderIs.ID
+	add(UnassignAuthenticator, reassigned && d.holderWas != nil)
+	add(AssignAuthenticator, reassigned && d.holderIs != nil)
+	return ops
+}
+
+// rightsDiffer counts the move of an administrator too, since its scope follows from where it sits.
+func (w *writer) rightsDiffer(d difference) bool {
+	after := w.target(d.after)
+	if d.before == nil {
+		return after.IsAdministrator() || after.Rights.HasLevel || len(after.Rights.Domains) > 0
+	}
+	was, is := w.target(d.before).Rights, after.Rights
+	return was.Privileges != is.Privileges || was.Level != is.Level || was.HasLevel != is.HasLevel ||
+		!slices.Equal(slices.Sorted(slices.Values(was.Domains)), slices.Sorted(slices.Values(is.Domains))) ||
+		after.IsAdministrator() && d.before.Parent != d.after.Parent
+}
+
+// guard ends a write that has to wait for approval.
+func (w *writer) guard() error {
+	var ops []Operation
+	for _, d := range w.differences {
+		ops = append(ops, w.effects(d)...)
+	}
+	if err := w.checkTakeOver(); err != nil || len(ops) == 0 {
+		return err
+	}
+	if len(w.differences) > maxProposalEntries {
+		return refuse(LimitExceeded, "a change that needs approval touches at most %d entries: make it in parts", maxProposalEntries)
+	}
+	slices.Sort(ops)
+	return w.hold(&proposal{slices.Compact(ops), w.proposed()})
+}
+
+func (w *writer) checkTakeOver() error {
+	for _, d := range w.differences {
+		if d.before != nil && d.after != nil && d.before.Secrets.Serial != d.after.Secrets.Serial {
+			if err := refusal(w.actor.MayTakeOverUnchecked(d.before.ID)); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,221 @@
+package directory
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/place"
+	"example.com/ambit/policy"
+)
+
+const (
+	defaultPendingExpiry = 7 * 24 * time.Hour
+	decidedKept          = 30 * 24 * time.Hour // the audit log keeps the rest
+	maxPendingPerMaker   = 500
+	maxNoteBytes         = 2000
+)
+
+// The statuses of a pending operation.
+const (
+	statusPending   = "pending"
+	statusApproved  = "approved"
+	statusRejected  = "rejected"
+	statusWithdrawn = "withdrawn"
+	statusExpired   = "expired"
+	statusFailed    = "failed"
+)
+
+// pending is a guarded write, as it is stored.
+type pending struct {
+	Status   string    `json:"status"`
+	Maker    mention   `json:"maker"`
+	Origin   Origin    `json:"origin"`
+	Target   *mention  `json:"target"`
+	Asked    time.Time `json:"asked"`
+	Expires  time.Time `json:"expires"`
+	Proposal proposal  `json:"proposal"`
+	Request  *frozen   `json:"request,omitempty"` // until it is decided
+	Checker  place.ID  `json:"checker,omitempty"` // the one that the maker named
+
+	Decided time.Time `json:"decided,omitzero"`
+	Decider place.ID  `json:"decider,omitempty"`
+	Note    string    `json:"note,omitempty"`
+}
+
+// The open ones are kept apart, so that a new request does not read through the decided.
+var (
+	openOperations    = store.Collection[pending]{Name: "pending"}
+	decidedOperations = store.Collection[pending]{Name: "decided"}
+)
+
+// PendingOperation is a guarded write, as far as its reader may see it.
+type PendingOperation struct {
+	ID         string          `json:"id"`
+	Status     string          `json:"status"`
+	Operations []Operation     `json:"operations"`
+	Maker      string          `json:"maker"`
+	Target     string          `json:"target,omitempty"`
+	Asked      time.Time       `json:"asked"`
+	Expires    time.Time       `json:"expires"`
+	Changes    []PendingChange `json:"changes"`
+	Checker    string          `json:"checker,omitempty"` // the display name of the one that the maker named
+
+	Decided time.Time `json:"decided,omitzero"`
+	Decider string    `json:"decider,omitempty"` // a display name
+	Note    string    `json:"note,omitempty"`
+
+	CanDecide   bool `json:"canDecide"`
+	CanWithdraw bool `json:"canWithdraw"`
+}
+
+// needsApproval ends a guarded write, and carries what is to be stored in its place.
+type needsApproval struct{ pending }
+
+func (*needsApproval) Error() string { return "the write needs approval" }
+
+// hold returns the error that keeps a guarded write from being made.
+func (w *writer) hold(p *proposal) error {
+	if w.freeze == nil {
+		return refuse(Unwilling, "this change needs approval (%s), so it must be asked for on its own", joinOperations(p.Operations))
+	}
+	target := w.event.Target
+	if w.event.Action == "add" {
+		target = p.Entries[0].After
+	}
+	return &needsApproval{pending{
+		Status: statusPending, Maker: *w.event.Actor, Origin: w.caller.origin, Target: target, Proposal: *p, Request: w.freeze(),
+		Asked: w.now.UTC(), Expires: w.now.Add(cmp.Or(w.dir.opts.MakerChecker.Expiry, defaultPendingExpiry)).UTC(),
+	}}
+}
+
+func joinOperations(ops []Operation) string { return strings.Trim(fmt.Sprint(ops), "[]") }
+
+// submit stores a guarded write, and returns the error that tells its maker so.
+func (d *Directory) submit(ctx context.Context, c *Caller, p pending) error {
+	id := strings.ToLower(rand.Text()[:16])
+	err := d.write(ctx, c, "request", func(w *writer) error {
+		w.aboutPending(id, p, "")
+		w.event.Outcome = statusPending
+		open := 0
+		for _, other := range openOperations.All(w.View) {
+			if other.Maker.ID == p.Maker.ID {
+				open++
+			}
+		}
+		if open >= maxPendingPerMaker {
+			return refuse(LimitExceeded, "you have %d operations waiting for approval: withdraw some, or wait", open)
+		}
+		openOperations.Put(w.tx, id, p)
+		w.committed = func() { d.opts.Observer.Approval(statusPending) }
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	return &Error{Fault: Unwilling, Pending: id, Message: "nothing is changed yet: the request waits for approval as pending operation " + id}
+}
+
+func (w *writer) aboutPending(id string, p pending, note string) {
+	w.event.Target = p.Target
+	w.event.Message = "operation " + id + " (" + joinOperations(p.Proposal.Operations) + ")"
+	if note != "" {
+		w.event.Message += ": " + clip(note)
+	}
+}
+
+func (p pending) statusAt(now time.Time) string {
+	if p.Status == statusPending && !now.Before(p.Expires) {
+		return statusExpired
+	}
+	return p.Status
+}
+
+// mayCheck asks about an account as the checker of an operation, whoever was named.
+func (v *viewer) mayCheck(checker *policy.Actor, p *pending) policy.Decision {
+	targets := v.targets(&p.Proposal)
+	if maker := v.Entry(p.Maker.ID); maker != nil {
+		return checker.MayCheck(v.target(maker), targets)
+	}
+	return checker.MayCheck(p.Maker.target(), targets)
+}
+
+// knows reports whether an operation exists for the viewer: its own, or one of a maker and target that it oversees as a checker.
+func (v *viewer) knows(p *pending) bool {
+	return p.Maker.ID == v.self.ID ||
+		v.actor.May(policy.Approve).Allowed() && v.oversees(&p.Maker) && (v.mayCheck(v.actor, p).Allowed() || v.oversees(p.Target))
+}
+
+func (v *viewer) findPending(id string) (*pending, error) {
+	p, ok := openOperations.Get(v.View, id)
+	if !ok {
+		p, ok = decidedOperations.Get(v.View, id)
+	}
+	if !ok || !v.knows(&p) {
+		return nil, refuse(NoSuchEntry, "no such pending operation")
+	}
+	return &p, nil
+}
+
+// displayName is all that a maker learns of a checker, who usually sits outside its scope.
+func displayName(e *store.Entry) string {
+	if e == nil {
+		return ""
+	}
+	return cmp.Or(e.Value(builtin("displayName")), e.Value(attrCN), e.Value(attrUID))
+}
+
+func (v *viewer) showPending(id string, p *pending) PendingOperation {
+	shown := PendingOperation{
+		ID: id, Status: p.statusAt(v.now), Operations: p.Proposal.Operations, Maker: p.Maker.Text,
+		Asked: p.Asked, Expires: p.Expires, Changes: v.showProposal(&p.Proposal), Decided: p.Decided, Note: p.Note,
+	}
+	shown.Target, _ = v.showMention(p.Target)
+	load := v.follow
+	if p.Maker.ID == v.self.ID {
+		load = v.Entry
+	}
+	shown.Checker, shown.Decider = displayName(load(p.Checker)), displayName(load(p.Decider))
+	if shown.Status == statusPending {
+		shown.CanDecide, shown.CanWithdraw = v.authoriseDecision(p) == nil, p.Maker.ID == v.self.ID
+	}
+	return shown
+}
+
+// PendingOperations lists, newest first, the caller's own operations and those
+// that it may decide. With decided, it adds those that have ended lately.
+func (d *Directory) PendingOperations(ctx context.Context, c *Caller, decided bool) (list []PendingOperation, err error) {
+	collections := []store.Collection[pending]{openOperations}
+	if decided {
+		collections = append(collections, decidedOperations)
+	}
+	err = d.read(ctx, c, "pending", func(v *viewer) error {
+		for _, collection := range collections {
+			for id, p := range collection.All(v.View) {
+				if (p.Maker.ID == v.self.ID || v.mayCheck(v.actor, &p).Allowed()) && (decided || p.statusAt(v.now) == statusPending) {
+					list = append(list, v.showPending(id, &p))
+				}
+			}
+		}
+		return nil
+	})
+	slices.SortFunc(list, func(a, b PendingOperation) int { return b.Asked.Compare(a.Asked) })
+	return list, err
+}
+
+// PendingOperation returns one operation.
+func (d *Directory) PendingOperation(ctx context.Context, c *Caller, id string) (shown PendingOperation, err error) {
+	err = d.read(ctx, c, "pending", func(v *viewer) error {
+		p, err := v.findPending(id)
+		if err == nil {
+			shown = v.showPending(id, p)
+		}
+		return err
+	})
+	return shown, err
+}

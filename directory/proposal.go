@@ -1,0 +1,184 @@
+package directory
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"fmt"
+	"reflect"
+	"slices"
+	"unicode/utf8"
+
+	"example.com/ambit/directory/store"
+	"example.com/ambit/policy"
+)
+
+const maxProposalEntries = 1000
+
+// proposal is the exact effect of a guarded write. The write runs later only if it still has this effect.
+type proposal struct {
+	Operations []Operation     `json:"operations"`
+	Entries    []proposedEntry `json:"entries"`
+}
+
+type proposedEntry struct {
+	Before     *mention            `json:"before,omitempty"`
+	After      *mention            `json:"after,omitempty"`
+	Holders    []mention           `json:"holders,omitempty"` // of an authenticator, before and after
+	Attributes []proposedAttribute `json:"attributes,omitempty"`
+}
+
+type proposedAttribute struct {
+	Name   string          `json:"name"`
+	Before []proposedValue `json:"before,omitempty"`
+	After  []proposedValue `json:"after,omitempty"`
+}
+
+// proposedValue is text, or an entry that a reader may not see.
+type proposedValue struct {
+	Text  string   `json:"text,omitempty"`
+	Entry *mention `json:"entry,omitempty"`
+}
+
+func (w *writer) proposed() (entries []proposedEntry) {
+	for _, d := range w.differences {
+		entries = append(entries, w.propose(d))
+	}
+	return entries
+}
+
+func (w *writer) propose(d difference) proposedEntry {
+	p := proposedEntry{Before: d.wasAt, After: d.isAt}
+	if d.before == nil {
+		p.After.ID = 0 // it gets another when it is really made
+	}
+	for _, holder := range []*mention{d.holderWas, d.holderIs} {
+		if holder != nil {
+			p.Holders = append(p.Holders, *holder)
+		}
+	}
+	before, after := w.shownValues(d.before, d.holderWas), w.shownValues(d.after, d.holderIs)
+	if d.after != nil && d.after.Secrets.Password != "" && (d.before == nil || d.before.Secrets.Password != d.after.Secrets.Password) {
+		after[attrPassword.Name] = []proposedValue{{Text: "(a new password)"}}
+	}
+	for name := range before {
+		if _, kept := after[name]; !kept {
+			after[name] = nil
+		}
+	}
+	for name, values := range after {
+		if !reflect.DeepEqual(before[name], values) {
+			p.Attributes = append(p.Attributes, proposedAttribute{name, before[name], values})
+		}
+	}
+	slices.SortFunc(p.Attributes, func(a, b proposedAttribute) int { return cmp.Compare(a.Name, b.Name) })
+	return p
+}
+
+// shownValues returns all that a write can change of an entry, which may be nil, with no secret.
+func (w *writer) shownValues(e *store.Entry, holder *mention) map[string][]proposedValue {
+	shown := map[string][]proposedValue{}
+	if e == nil {
+		return shown
+	}
+	add := func(name string, value proposedValue) { shown[name] = append(shown[name], value) }
+	for _, a := range e.Attrs {
+		for _, value := range a.Values {
+			if !utf8.ValidString(value) || len(value) > maxEventText*16 {
+				value = fmt.Sprintf("(%d bytes, SHA-256 %x)", len(value), sha256.Sum256([]byte(value)))
+			}
+			add(a.Description.String(), proposedValue{Text: value})
+		}
+		for _, id := range a.Refs {
+			if m := w.mention(w.Entry(id)); m != nil && a.Type != attrAssignedTo {
+				add(a.Description.String(), proposedValue{Entry: m})
+			}
+		}
+	}
+	if holder != nil {
+		add(attrAssignedTo.Name, proposedValue{Entry: holder})
+	}
+	delete(shown, attrSID.Name)
+	if e.Secrets.Password != "" {
+		add(attrPassword.Name, proposedValue{Text: "(a password)"})
+	}
+	if e.Secrets.MustChange {
+		add(attrPasswordSet.Name, proposedValue{Text: "0"})
+	}
+	if e.Lock.Manual {
+		add(attrLocked.Name, proposedValue{Text: ldapTrue})
+	}
+	return shown
+}
+
+// targets returns what a checker must have in scope: each entry where it was and where it will be, and the accounts of authenticators.
+func (v *viewer) targets(p *proposal) (targets []policy.Target) {
+	add := func(m *mention) {
+		if m == nil {
+			return
+		}
+		targets = append(targets, m.target())
+		if e := v.Entry(m.ID); e != nil {
+			targets = append(targets, v.target(e))
+		}
+	}
+	for _, e := range p.Entries {
+		add(e.Before)
+		add(e.After)
+		for i := range e.Holders {
+			add(&e.Holders[i])
+		}
+	}
+	return targets
+}
+
+// PendingChange is what a pending operation does to one entry.
+type PendingChange struct {
+	Before     string             `json:"before,omitempty"` // its DN; empty for a new entry
+	After      string             `json:"after,omitempty"`  // empty for one that is deleted
+	Attributes []PendingAttribute `json:"attributes,omitempty"`
+}
+
+// PendingAttribute is an attribute that a pending operation changes.
+type PendingAttribute struct {
+	Name   string   `json:"name"`
+	Before []string `json:"before"`
+	After  []string `json:"after"`
+}
+
+// showProposal leaves out what the viewer does not see.
+func (v *viewer) showProposal(p *proposal) (changes []PendingChange) {
+	for _, e := range p.Entries {
+		before, sawBefore := v.showMention(e.Before)
+		after, sawAfter := v.showMention(e.After)
+		if !sawBefore || !sawAfter {
+			continue
+		}
+		change := PendingChange{Before: before, After: after}
+		for _, a := range e.Attributes {
+			shown := PendingAttribute{a.Name, v.showValues(a.Before), v.showValues(a.After)}
+			if !slices.Equal(shown.Before, shown.After) {
+				change.Attributes = append(change.Attributes, shown)
+			}
+		}
+		changes = append(changes, change)
+	}
+	return changes
+}
+
+// showMention takes nil, which is "" and ok.
+func (v *viewer) showMention(m *mention) (dn string, ok bool) {
+	if m == nil || !v.sawAndSees(m) {
+		return "", m == nil
+	}
+	return m.Text, true
+}
+
+func (v *viewer) showValues(values []proposedValue) []string {
+	shown := []string{}
+	for _, value := range values {
+		if dn, ok := v.showMention(value.Entry); ok {
+			shown = append(shown, value.Text+dn)
+		}
+	}
+	return shown
+}

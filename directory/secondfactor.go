@@ -1,0 +1,57 @@
+package directory
+
+import (
+	"example.com/ambit/directory/otp"
+	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/place"
+)
+
+// usedCode is a one-time code that fitted when a bind began. It is spent when the bind is settled.
+type usedCode struct {
+	Token place.ID
+	State otp.State // after the code
+}
+
+// takeCode takes the code off the password of an account that has an
+// authenticator. It is not ok if no token gives that code.
+func (v *viewer) takeCode(account *store.Entry, given string) (password string, code usedCode, ok bool, err error) {
+	tokens := v.secondFactors(account)
+	for _, e := range tokens {
+		token, secret, err := v.openToken(e)
+		if err != nil {
+			return "", code, false, err
+		}
+		if cut := len(given) - token.Digits; cut > 0 {
+			if state, fits := token.Check(secret.State, given[cut:], v.now); fits {
+				return given[:cut], usedCode{e.ID, state}, true, nil
+			}
+		}
+	}
+	return given, code, len(tokens) == 0, nil
+}
+
+func (v *viewer) secondFactors(account *store.Entry) []*store.Entry {
+	if account == nil || isSet(account, attrServiceUser) || !v.hasTokens() {
+		return nil
+	}
+	return v.tokensOf(account.ID)
+}
+
+// accepts reports whether a code, or the lack of one, is still right for an account.
+func (v *viewer) accepts(account *store.Entry, code usedCode) bool {
+	tokens := v.secondFactors(account)
+	for _, token := range tokens {
+		if token.ID == code.Token {
+			secret, _ := tokenSecrets.Get(v.View, documentName(token.ID))
+			return code.State.Next > secret.Next
+		}
+	}
+	return len(tokens) == 0 && code.Token == 0
+}
+
+func (w *writer) spend(code usedCode) {
+	if secret, ok := tokenSecrets.Get(w.View, documentName(code.Token)); ok {
+		secret.Next = max(secret.Next, code.State.Next)
+		tokenSecrets.Put(w.tx, documentName(code.Token), secret)
+	}
+}
