@@ -119,15 +119,31 @@ func (l *loader) refersToOthers(it fileRecord) bool {
 }
 
 func (l *loader) applyReferences(d *draft, e *store.Entry) error {
-	changes := make([]Change, len(d.references))
-	for i, a := range d.references {
-		changes[i] = Change{ChangeReplace, Attribute{a.Name, l.resolvable(d.fileRecord, a)}}
+	var changes []Change
+	for _, a := range d.references {
+		if e.Kind == place.Group && (a.Name == attrMember.Name || a.Name == attrUniqueMember.Name) {
+			l.linkMembers(d.fileRecord, store.Membership{Group: e.ID, Via: viaOf(l.useOf(a.Name).Type)}, a)
+		} else {
+			changes = append(changes, Change{ChangeReplace, Attribute{a.Name, l.resolvable(d.fileRecord, a)}})
+		}
 	}
 	edits, err := l.parseChanges(changes)
 	for i := 0; i < len(edits) && err == nil; i++ {
 		err = l.apply(e, edits[i])
 	}
 	return err
+}
+
+// linkMembers spills as it goes, since each link rewrites a member and a group may list millions.
+func (l *loader) linkMembers(it fileRecord, edge store.Membership, a Attribute) {
+	for _, value := range a.Values {
+		if e := l.named(l.rebaseValue(it, value)); e != nil {
+			l.tx.Link(edge, e.ID)
+			l.tx.Spill()
+		} else if !isPlaceholder(value) {
+			l.note(noteDangling, it, a.Name+": "+value)
+		}
+	}
 }
 
 // linkedLater returns the reader of an attribute that names other entries without being stored as a reference.
