@@ -33,7 +33,7 @@ func TestSmallRun(t *testing.T) {
 	if err := json.Unmarshal([]byte(stdout), &r); err != nil {
 		t.Fatal(err)
 	}
-	entriesPerRequest := map[string]int{"lookup": 1, "list": 120, "modify": 0}
+	entriesPerRequest := map[string]int{"lookup": 1, "list": 120, "modify": 0, "import": 120}
 	if len(r.Workloads) != len(entriesPerRequest) {
 		t.Fatalf("%d workloads ran, want %d", len(r.Workloads), len(entriesPerRequest))
 	}
@@ -43,7 +43,7 @@ func TestSmallRun(t *testing.T) {
 			t.Errorf("%s has %d rounds, want 2 for each server", row.Name, len(rounds))
 		}
 		for _, round := range rounds {
-			if round.Requests < 2 || round.Entries != round.Requests*entriesPerRequest[row.Name] {
+			if round.Requests < 2 && row.Name != importName || round.PerSecond <= 0 || round.Entries != round.Requests*entriesPerRequest[row.Name] {
 				t.Errorf("%s: %d requests gave %d entries", row.Name, round.Requests, round.Entries)
 			}
 		}

@@ -3,7 +3,8 @@
 // It starts both servers on loopback, loads the same accounts into each, and
 // binds as a delegated administrator. For each workload it first checks that the
 // two give the same answers, then warms them up and measures them in alternating
-// rounds. It prints the medians as a Markdown table, and stops both servers.
+// rounds. Last it times ambit import against slapadd -q. It prints the medians
+// as a Markdown table, and stops both servers.
 //
 //	go run ./cmd/ambit-bench
 //	go run ./cmd/ambit-bench -only lookup,list -keep /tmp/bench
@@ -24,6 +25,8 @@ import (
 	"os/signal"
 	"syscall"
 	"time"
+
+	"example.com/ambit/internal/rig"
 )
 
 type options struct {
@@ -31,7 +34,7 @@ type options struct {
 	accounts, connections, rounds int
 	duration                      time.Duration
 	workloads                     []workload
-	json                          bool
+	withImport, json              bool
 }
 
 func main() {
@@ -67,7 +70,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 
 // parseFlags reports what is wrong to stderr itself, as package flag does.
 func parseFlags(args []string, stderr io.Writer) (options, error) {
-	opts := options{workloads: workloads}
+	opts := options{workloads: workloads, withImport: true}
 	flags := flag.NewFlagSet("ambit-bench", flag.ContinueOnError)
 	flags.SetOutput(stderr)
 	flags.StringVar(&opts.ambit, "ambit", "", "`path` of the ambit binary (default: build ./cmd/ambit)")
@@ -78,7 +81,7 @@ func parseFlags(args []string, stderr io.Writer) (options, error) {
 	flags.DurationVar(&opts.duration, "duration", 3*time.Second, "length of a round")
 	flags.BoolVar(&opts.json, "json", false, "print JSON, with every round")
 	flags.Func("only", "comma-separated `workloads` to run, of "+workloadNames(), func(list string) (err error) {
-		opts.workloads, err = chooseWorkloads(list)
+		opts.workloads, opts.withImport, err = chooseWorkloads(list)
 		return err
 	})
 	if err := flags.Parse(args); err != nil {
@@ -104,6 +107,12 @@ func benchmark(ctx context.Context, opts options, progress *log.Logger) (r *repo
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(scratch)) }()
 
+	if opts.ambit == "" {
+		progress.Print("building ambit")
+		if opts.ambit, err = rig.Build(ctx, scratch); err != nil {
+			return nil, err
+		}
+	}
 	ambit, err := startAmbit(ctx, opts, scratch, progress)
 	if err != nil {
 		return nil, err
@@ -129,5 +138,12 @@ func benchmark(ctx context.Context, opts options, progress *log.Logger) (r *repo
 		r.Workloads = append(r.Workloads, row)
 	}
 	r.Ambit, r.Slapd = describeServer(ambit), describeServer(slapd)
+	if opts.withImport {
+		row, err := contestImport(ctx, opts, scratch, progress)
+		if err != nil {
+			return nil, err
+		}
+		r.Workloads = append(r.Workloads, row)
+	}
 	return r, nil
 }

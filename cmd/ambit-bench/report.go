@@ -68,8 +68,8 @@ func (r *report) writeMarkdown(w io.Writer) error {
 		if row.Met {
 			result = "met"
 		}
-		fmt.Fprintf(&b, "| %s | %.0f | %.0f | %.1f ms | %.1f ms | %.2f | %.1f | %s |\n", row.Title,
-			row.Ambit.PerSecond, row.Slapd.PerSecond, row.Ambit.P99Seconds*1000, row.Slapd.P99Seconds*1000,
+		fmt.Fprintf(&b, "| %s | %.0f | %.0f | %s | %s | %.2f | %.2f | %s |\n", row.Title,
+			row.Ambit.PerSecond, row.Slapd.PerSecond, milliseconds(row.Ambit.P99Seconds), milliseconds(row.Slapd.P99Seconds),
 			row.Ratio, row.Target, result)
 	}
 	fmt.Fprintf(&b, "\n- %d accounts, %d connections bound as a delegated administrator, median of %d rounds of %g s\n",
@@ -77,6 +77,14 @@ func (r *report) writeMarkdown(w io.Writer) error {
 	fmt.Fprintf(&b, "- Ambit %s\n- slapd %s\n- %s, shared by client and servers\n", r.Ambit, r.Slapd, r.Hardware)
 	_, err := io.WriteString(w, b.String())
 	return err
+}
+
+// milliseconds leaves the cell empty for an import, which has no requests to time.
+func milliseconds(seconds float64) string {
+	if seconds == 0 {
+		return ""
+	}
+	return fmt.Sprintf("%.1f ms", seconds*1000)
 }
 
 func (f serverFacts) String() string {

@@ -77,14 +77,3 @@ func (c *client) replace(dn, name, value string) {
 		c.end(changes)
 	})
 }
-
-func (c *client) add(e ldap.AddRequest) {
-	c.queue(ldap.ApplicationAddRequest, func() {
-		c.strings(e.DN)
-		list := c.begin(ber.Sequence)
-		for _, a := range e.Attributes {
-			c.attribute(a.Type, a.Vals...)
-		}
-		c.end(list)
-	})
-}

@@ -40,21 +40,13 @@ access to dn.subtree="` + domainDN + `"
   by dn.exact="` + delegateDN + `" write
   by self read`
 
-func startAmbit(ctx context.Context, opts options, scratch string, progress *log.Logger) (s *server, err error) {
+func startAmbit(ctx context.Context, opts options, scratch string, progress *log.Logger) (*server, error) {
 	binary := opts.ambit
-	if binary == "" {
-		progress.Print("building ambit")
-		if binary, err = rig.Build(ctx, scratch); err != nil {
-			return nil, err
-		}
-	}
 	version, err := rig.AmbitCommand(ctx, binary, "version").Output()
 	if err != nil {
 		return nil, fmt.Errorf("%s version: %w", binary, err)
 	}
-	data, err := loadOnce(opts, scratch, "ambit", progress, func(dir string) error {
-		return loadAmbit(ctx, binary, dir, population(opts.accounts))
-	})
+	data, err := loadOnce(ctx, opts, scratch, "ambit", progress, ambitLoader(binary))
 	if err != nil {
 		return nil, err
 	}
@@ -68,9 +60,7 @@ func startAmbit(ctx context.Context, opts options, scratch string, progress *log
 }
 
 func startSlapd(ctx context.Context, opts options, scratch string, progress *log.Logger) (*server, error) {
-	data, err := loadOnce(opts, scratch, "slapd", progress, func(dir string) error {
-		return loadSlapd(ctx, dir, population(opts.accounts))
-	})
+	data, err := loadOnce(ctx, opts, scratch, "slapd", progress, loadSlapd)
 	if err != nil {
 		return nil, err
 	}
@@ -95,7 +85,7 @@ func newSlapd(dir string) (*rig.Slapd, error) {
 
 // loadOnce returns a server's data directory, and calls load unless an earlier
 // run left one. A directory gets its final name only when it is complete.
-func loadOnce(opts options, scratch, name string, progress *log.Logger, load func(dir string) error) (string, error) {
+func loadOnce(ctx context.Context, opts options, scratch, name string, progress *log.Logger, load loader) (string, error) {
 	parent, err := filepath.Abs(cmp.Or(opts.keep, scratch))
 	if err != nil {
 		return "", err
@@ -116,7 +106,7 @@ func loadOnce(opts options, scratch, name string, progress *log.Logger, load fun
 	}
 	defer os.RemoveAll(partial)
 	progress.Printf("loading %d accounts into %s", opts.accounts, name)
-	if err := load(partial); err != nil {
+	if _, err := load(ctx, partial, population(opts.accounts)); err != nil {
 		return "", fmt.Errorf("loading %s: %w", name, err)
 	}
 	return dir, os.Rename(partial, dir)

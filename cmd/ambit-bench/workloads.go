@@ -65,16 +65,20 @@ func workloadNames() string {
 	for _, w := range workloads {
 		names = append(names, w.name)
 	}
-	return strings.Join(names, ", ")
+	return strings.Join(append(names, importName), ", ")
 }
 
-func chooseWorkloads(list string) (chosen []workload, err error) {
+func chooseWorkloads(list string) (chosen []workload, withImport bool, err error) {
 	for name := range strings.SplitSeq(list, ",") {
+		if strings.TrimSpace(name) == importName {
+			withImport = true
+			continue
+		}
 		i := slices.IndexFunc(workloads, func(w workload) bool { return w.name == strings.TrimSpace(name) })
 		if i < 0 {
-			return nil, fmt.Errorf("no workload is named %q; there are %s", name, workloadNames())
+			return nil, false, fmt.Errorf("no workload is named %q; there are %s", name, workloadNames())
 		}
 		chosen = append(chosen, workloads[i])
 	}
-	return chosen, nil
+	return chosen, withImport, nil
 }
