@@ -19,7 +19,7 @@ type bindName struct {
 	qualified bool // it is a DN or names its domain
 }
 
-// resolveBindName reads a DN, DOMAIN\uid, uid@domain, a user principal name, or a bare uid of the default domain.
+// resolveBindName reads a DN, a name of adbindname.go, DOMAIN\uid, uid@domain, a user principal name, or a bare uid of the default domain.
 func (v *viewer) resolveBindName(text string) bindName {
 	if len(text) > maxBindName {
 		return bindName{}
@@ -35,6 +35,9 @@ func (v *viewer) resolveBindName(text string) bindName {
 		return found
 	}
 	text = strings.TrimSpace(text)
+	if e := v.byADName(text); e != nil && e.Kind == place.Account {
+		return bindName{account: e, domain: v.Container(v.Above(e).Domain()), qualified: true}
+	}
 	if short, uid, ok := strings.Cut(text, `\`); ok {
 		if domain := v.domainCalled(short); domain != nil {
 			return v.uidIn(domain, uid)

@@ -24,6 +24,9 @@ func (d *Directory) Compare(ctx context.Context, c *Caller, req CompareRequest) 
 		var has func(filter.Filter) bool
 		if public := v.publicEntry(name, ScopeBase, nil); public != nil {
 			has = func(f filter.Filter) bool { return matchesPublic(public, f, v.Schema()) }
+			if req.Assertion != nil && !has(*req.Assertion) {
+				return errAssertion
+			}
 		} else if has, err = v.comparer(c, name, attr, req.Assertion); err != nil {
 			return err
 		}

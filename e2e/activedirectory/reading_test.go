@@ -136,15 +136,16 @@ func readRanges(t *testing.T, c client) {
 }
 
 func bindByName(t *testing.T, s *site) {
-	c := s.dial(t)
+	c := s.as(t, lookup)
 	for dn, names := range map[string][]string{
 		alice: {
 			strings.ToUpper(alice), "alice@corp.example.com", "ALICE@CORP.EXAMPLE.COM", "alice@CORP", "alice@ntcorp",
 			`CORP\alice`, `ntcorp\ALICE`, `CORP\alice `, " alice@corp.example.com", "alice",
+			"corp.example.com/staff/Alice Archer", sidText(c.value(alice, "objectSid")), "{" + c.value(alice, "entryUUID") + "}",
 		},
 		bob:    {"robert@corp.example.com", "bob@corp.example.com"},
 		zoe:    {"CN=ZOË MÜLLER," + staff},
-		jsmith: {`cn=Smith\2C John,` + staff},
+		jsmith: {`cn=Smith\2C John,` + staff, "corp.example.com/Staff/Smith, John"},
 	} {
 		for _, name := range names {
 			must(t, c.Bind(name, password))
@@ -153,7 +154,9 @@ func bindByName(t *testing.T, s *site) {
 			same(t, name, []string{who.AuthzID}, "dn:"+dn)
 		}
 	}
-	for _, name := range []string{"cn=Smith, John," + staff, `OTHER\alice`, `\alice`, "alice@example.com", "Alice Archer", backend} {
+	for _, name := range []string{"cn=Smith, John," + staff, `OTHER\alice`, `\alice`, "alice@example.com", "Alice Archer", backend,
+		"corp.example.com/Groups/backend", "corp.example.com/Staff/Alice Archer/x", "corp/", "S-1-5-32-544", "{1}",
+	} {
 		wantCode(t, c.Bind(name, password), 49, "data 52e,")
 	}
 	for name, data := range map[string]string{alice: "52e", disabled: "52e", expired: "52e", mustChange: "52e", locked: "775"} {

@@ -40,6 +40,7 @@ var toolRuns = []toolRun{
 	{"assertion on a search", lookup, words(searchStaff + " -e assert=(ou=Other)"), "", 122, nil},
 	{"true assertion on a compare", lookup, words("ldapcompare -e assert=(uid=alice)", alice, "sn:Archer"), "", 6, nil},
 	{"false assertion on a compare", lookup, words("ldapcompare -e assert=(uid=bob)", alice, "sn:Archer"), "", 122, nil},
+	{"assertion on a compare of the schema", lookup, words("ldapcompare -e assert=(cn=Other) cn=Subschema cn:Subschema"), "", 122, nil},
 	{"domain scope and ManageDsaIT", lookup, words(searchStaff + " -MM -E !domainScope (uid=bob) uid"), "", 0, []string{"uid: bob"}},
 
 	{"too short on an add", admin, words("ldapadd -e ppolicy"), newTess + "userPassword: short\n", 19, []string{"error=6"}},

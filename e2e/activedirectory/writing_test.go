@@ -43,6 +43,7 @@ func TestAddingAsToolsDo(t *testing.T) {
 		"sAMAccountName: team-old", "groupType: -2147483640", "managedBy: "+alice, "member: "+nina))
 	c.finds("(&(sAMAccountName=team-old)(groupType"+bitAnd+"=8)(member="+nina+"))", c.read(team).DN)
 	must(t, c.add("CN=Users,"+corp, "objectClass: container", "instanceType: 4"))
+	must(t, c.add("OU=Branch,"+corp, "objectClass: organizationalUnit", "instanceType: 4", "name: Branch"))
 
 	wantCode(t, c.add("CN=Twin,"+staff, "objectClass: user", "sAMAccountName: ALICE"), 19)
 	wantCode(t, c.replace(nina, "objectGUID", "0123456789abcdef"), 19)
