@@ -41,6 +41,13 @@ func TestPasswordPolicyHoldsOnEveryRoute(t *testing.T) {
 	o.expect(err, "too-short")
 }
 
+func TestOldPasswordMayBeDeletedAfterTheNewIsAdded(t *testing.T) {
+	o := newOffice(t, directory.Options{})
+	omar := o.hire("omar")
+	o.set(omar, "+userPassword: a new one", "-userPassword: "+officePassword)
+	o.expect(o.try(omar, "a new one"), "ok")
+}
+
 func TestPasswordPolicySparesServiceUsers(t *testing.T) {
 	o := newOffice(t, directory.Options{})
 	wiki, _ := o.service("wiki")

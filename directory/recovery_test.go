@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"example.com/ambit/directory"
 	"example.com/ambit/directory/store"
@@ -39,6 +40,18 @@ func TestRescueRestoresAnAdministrator(t *testing.T) {
 	if _, err := o.d.Rescue(t.Context(), "inner", "rescued"); err == nil || !strings.Contains(err.Error(), "is in an OU") {
 		t.Errorf("rescuing an account in an OU: %v", err)
 	}
+}
+
+func TestRescueFreesTheInteractivePool(t *testing.T) {
+	o := newOffice(t, directory.Options{})
+	o.must(o.d.SetSessionSettings(t.Context(), o.d.Owner(), &directory.SessionLimits{MaxConcurrent: 1, MaxLength: time.Hour, IdleTimeout: time.Hour}))
+	token := o.token(o.hire("dana", consoleUser))
+	o.expect(o.try(scenario.Admin, officePassword), "too-many-sessions")
+	_, err := o.d.Rescue(t.Context(), "", officePassword)
+	o.must(err)
+	o.expect(o.resume(token), "session-ended")
+	o.as(scenario.Admin)
+	o.expect(o.try(scenario.Admin, officePassword), "ok")
 }
 
 // forgetPrivileges makes the store as a release without those privileges would have left it.

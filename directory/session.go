@@ -118,11 +118,12 @@ func (v *viewer) sessionsIn(pool string) []*session {
 func (v *viewer) sweep(pool string) (live, void []*session) {
 	limits := v.sessionLimits(pool)
 	for _, s := range v.dir.sessions.list(pool) {
-		if limits.haveEnded(s.started, s.lastUsed(), v.now) {
+		switch {
+		case limits.haveEnded(s.started, s.lastUsed(), v.now):
 			v.dir.sessions.end(s)
-		} else if v.holds(v.Entry(s.account), s.serial.Load()) {
+		case v.holds(v.Entry(s.account), s.serial.Load()):
 			live = append(live, s)
-		} else {
+		default:
 			void = append(void, s)
 		}
 	}
