@@ -3,6 +3,7 @@ package httpserver
 import (
 	"bytes"
 	"cmp"
+	"errors"
 	"io"
 	"mime"
 	"mime/multipart"
@@ -62,9 +63,11 @@ func (c *call) uploadedFiles(ending string) (files []directory.ImportFile, err e
 	if contentType != "multipart/form-data" {
 		return []directory.ImportFile{heldFile("upload"+ending, c.body)}, nil
 	}
+	// The reader also gives EOF for a form that is cut short between two files.
+	closed := bytes.Contains(c.body, []byte("--"+parameters["boundary"]+"--"))
 	for parts := multipart.NewReader(bytes.NewReader(c.body), parameters["boundary"]); len(files) <= maxImportFiles; {
 		part, err := parts.NextPart()
-		if err == io.EOF && files != nil { //nolint:errorlint // a form that is cut short gives a wrapped EOF
+		if errors.Is(err, io.EOF) && closed && files != nil {
 			return files, nil
 		}
 		var text []byte

@@ -190,7 +190,7 @@ paths:
         - {in: query, name: since, schema: &time {type: string, format: date-time}}
         - {in: query, name: until, schema: *time}
         - {in: query, name: action, schema: *text}
-        - {in: query, name: outcome, schema: *text}
+        - {in: query, name: outcome, schema: *text, example: refused}
         - {in: query, name: actor, schema: *text, description: Text in the DN}
         - {in: query, name: target, schema: *text, description: Text in the DN}
         - {in: query, name: limit, schema: {type: integer, minimum: 1, default: 100}, description: More than 1000 counts as 1000}

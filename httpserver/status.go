@@ -91,7 +91,7 @@ func (c *call) refusalFor(err error) *api.Error {
 			if e.Reason == directory.Throttled || e.Reason == directory.TooManySessions {
 				k.status = http.StatusTooManyRequests
 			}
-			refusal := refuse(k, "%s", e.Message)
+			refusal := refuse(k, "%s", e.Plain())
 			refusal.Rule, refusal.Reason, refusal.MatchedDN = e.Rule, string(e.Reason), e.Matched
 			return refusal
 		}
