@@ -3,7 +3,6 @@ import { h, uniqueID } from '../lib/dom.js';
 import { button } from './buttons.js';
 import { form } from './form.js';
 import { notice } from './states.js';
-import { toast } from './toast.js';
 
 export function dialog({ title, text }, ...content) {
   const id = uniqueID();
@@ -35,15 +34,19 @@ export function formDialog({ title, text, onSubmit, ...rest }) {
 // Shows a secret that the server will not tell again.
 export function secretDialog({ title, text, secret, usage }) {
   const value = h('code.secret', secret);
+  const copied = h('span.muted.grow', { role: 'status' });
   async function copy() {
     getSelection().selectAllChildren(value);
-    if (!navigator.clipboard) throw new Error('This browser lets only you copy it. It is selected.');
-    await navigator.clipboard.writeText(secret);
-    toast('Copied.');
+    try {
+      await navigator.clipboard.writeText(secret);
+      copied.textContent = 'Copied.';
+    } catch {
+      copied.textContent = 'The browser did not let the page copy it. It is selected for you.';
+    }
   }
   const element = dialog({ title, text }, h('div.form',
     h('div.secret-row', value, button({ label: 'Copy', icon: 'copy', run: copy })),
     usage,
     notice('warn', 'This is the only time that it is shown. Ambit keeps just a hash.'),
-    h('footer', button({ label: 'Done', tone: 'primary', run: () => element.close() }))));
+    h('footer', copied, button({ label: 'Done', tone: 'primary', run: () => element.close() }))));
 }

@@ -11,9 +11,10 @@ import { empty } from '../../ui/states.js';
 
 async function renderAdministrators({ entry, signal }) {
   const reply = await api.get('administrators', { of: entry.dn }, signal);
+  const none = { title: 'Nobody that you can see', text: 'Its administrators are above your level or outside your scope.' };
   return card(
     { title: `Who administers ${entry.name}`, text: 'Those whose scope holds it, of the administrators that you can see.' },
-    administratorTable(reply.administrators, { title: 'Nobody that you can see', text: 'Its administrators are above your level or outside your scope.' }));
+    administratorTable(reply.administrators, none));
 }
 
 async function renderRights({ entry, may, signal }) {
