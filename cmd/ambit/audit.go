@@ -2,7 +2,6 @@ package main
 
 import (
 	"bufio"
-	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -11,13 +10,15 @@ import (
 	"github.com/spf13/cobra"
 
 	"example.com/ambit/directory"
+	"example.com/ambit/internal/apiclient"
 )
 
 func newAuditCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "audit --data DIR",
+		Use:   "audit (--data DIR | --as NAME)",
 		Short: "Show the audit log, newest first",
-		Long: `Show the audit log, newest first. The server must be stopped.
+		Long: `Show the audit log, newest first: all of it from a stopped server's files, or
+what an account may see of it on a running one.
 
 A TIME is a date or a time in UTC (2030-01-31, 2030-01-31T09:00), a time with its
 zone (2030-01-31T09:00:00+01:00), or an age (90m, 24h, 7d).`,
@@ -27,50 +28,21 @@ zone (2030-01-31T09:00:00+01:00), or an age (90m, 24h, 7d).`,
 		RunE: runAudit,
 	}
 	verify := &cobra.Command{
-		Use:   "verify --data DIR",
+		Use:   "verify (--data DIR | --as NAME)",
 		Short: "Check the audit log's hash chain",
-		Long:  "Check the audit log's hash chain, and print its last hash. The server must be stopped.",
+		Long:  "Check the audit log's hash chain, and print its last hash.",
 		Args:  noArguments,
 		RunE:  runAuditVerify,
 	}
 	for _, c := range []*cobra.Command{cmd, verify} {
 		addStoreFlags(c)
+		addServerFlags(c)
 		addJSONFlag(c)
 	}
 	addAuditQueryFlags(cmd)
 	cmd.Flags().Bool("verify", false, "the same as: ambit audit verify")
 	cmd.AddCommand(verify)
 	return cmd
-}
-
-// auditSource is a place to read the audit log from.
-type auditSource interface {
-	Audit(ctx context.Context, q directory.AuditQuery, emit func(directory.AuditRecord) error) error
-	VerifyAudit(ctx context.Context) (directory.AuditChain, error)
-	Close() error
-}
-
-// storedAudit reads the log as the owner of the files.
-type storedAudit struct{ *directory.Directory }
-
-func (s storedAudit) Audit(ctx context.Context, q directory.AuditQuery, emit func(directory.AuditRecord) error) error {
-	return s.Directory.Audit(ctx, s.Owner(), q, emit)
-}
-
-func (s storedAudit) VerifyAudit(ctx context.Context) (directory.AuditChain, error) {
-	return s.Directory.VerifyAudit(ctx, s.Owner())
-}
-
-func openAuditSource(cmd *cobra.Command) (auditSource, error) {
-	cfg, err := loadStoreConfig(cmd)
-	if err != nil {
-		return nil, err
-	}
-	d, err := openDirectory(cfg.Data, directoryOptions(cfg, newLogger(cmd.ErrOrStderr(), cfg.Log)))
-	if err != nil {
-		return nil, err
-	}
-	return storedAudit{d}, nil
 }
 
 func runAudit(cmd *cobra.Command, args []string) error {
@@ -86,16 +58,12 @@ func runAudit(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	source, err := openAuditSource(cmd)
-	if err != nil {
-		return err
-	}
-	return errors.Join(showAudit(cmd, source, q), source.Close())
+	return withClient(cmd, func(client *apiclient.Client) error { return showAudit(cmd, client, q) })
 }
 
 var errAuditLimit = errors.New("the limit is reached")
 
-func showAudit(cmd *cobra.Command, source auditSource, q directory.AuditQuery) error {
+func showAudit(cmd *cobra.Command, client *apiclient.Client, q directory.AuditQuery) error {
 	out := bufio.NewWriter(cmd.OutOrStdout())
 	table := newAuditTable(out)
 	show := table.add
@@ -107,7 +75,7 @@ func showAudit(cmd *cobra.Command, source auditSource, q directory.AuditQuery) e
 	if limit > 0 {
 		q.Limit++ // to learn whether there are more
 	}
-	err := source.Audit(cmd.Context(), q, func(r directory.AuditRecord) error {
+	err := client.Audit(cmd.Context(), q, func(r directory.AuditRecord) error {
 		if shown++; limit > 0 && shown > limit {
 			return errAuditLimit
 		}
@@ -135,13 +103,11 @@ func (c auditChainResult) String() string {
 }
 
 func runAuditVerify(cmd *cobra.Command, _ []string) error {
-	source, err := openAuditSource(cmd)
-	if err != nil {
-		return err
-	}
-	chain, err := source.VerifyAudit(cmd.Context())
-	if err := errors.Join(err, source.Close()); err != nil {
-		return err
-	}
-	return printResult(cmd, auditChainResult(chain))
+	return withClient(cmd, func(client *apiclient.Client) error {
+		chain, err := client.VerifyAudit(cmd.Context())
+		if err != nil {
+			return err
+		}
+		return printResult(cmd, auditChainResult(chain))
+	})
 }

@@ -11,22 +11,26 @@ import (
 	"github.com/spf13/cobra"
 
 	"example.com/ambit/directory"
+	"example.com/ambit/internal/api"
+	"example.com/ambit/internal/apiclient"
 )
 
 func newImportCommand() *cobra.Command {
 	var req directory.ImportRequest
 	var schemaPaths []string
 	cmd := &cobra.Command{
-		Use:   "import --data DIR [--into DN] FILE...",
+		Use:   "import (--data DIR | --as NAME) [--into DN] FILE...",
 		Short: "Load LDIF files or CSV lists of users",
 		Long: `Load LDIF files or CSV lists of users: all of them, or nothing. "-" is standard input.
-The server must be stopped.`,
+With --data the server must be stopped. With --as, each record is a write to a
+running server, under that account's rights.`,
 		Example: `  ambit import --data ./data --into dc=corp,dc=example,dc=com slapcat.ldif
   ambit import --data ./data --into ou=sales,dc=corp,dc=example,dc=com --dry-run users.csv
   ambit import --data ./data --schema sudo.schema`,
 		RunE: func(cmd *cobra.Command, paths []string) error { return runImport(cmd, req, paths, schemaPaths) },
 	}
 	addStoreFlags(cmd)
+	addServerFlags(cmd)
 	addJSONFlag(cmd)
 	flags := cmd.Flags()
 	flags.StringVar(&req.Into, "into", "", "put the entries into this domain or OU, made if absent: a `DN`, or a domain's name")
@@ -39,7 +43,7 @@ The server must be stopped.`,
 }
 
 func runImport(cmd *cobra.Command, req directory.ImportRequest, paths, schemaPaths []string) error {
-	cfg, err := loadStoreConfig(cmd)
+	online, err := isOnline(cmd)
 	switch {
 	case err != nil:
 		return err
@@ -47,6 +51,44 @@ func runImport(cmd *cobra.Command, req directory.ImportRequest, paths, schemaPat
 		return usagef("no file given")
 	case req.From != "" && req.Into == "":
 		return usagef("--from needs --into")
+	case online && schemaPaths != nil:
+		return usagef("--schema works only on the files, with --data")
+	case online:
+		return importOnline(cmd, req, paths)
+	}
+	return importOffline(cmd, req, paths, schemaPaths)
+}
+
+func importOnline(cmd *cobra.Command, req directory.ImportRequest, paths []string) error {
+	in := &inputs{stdin: cmd.InOrStdin()}
+	defer in.close()
+	if req.Files = in.files(paths); in.err != nil {
+		return in.err
+	}
+	return withServer(cmd, func(client *apiclient.Client) error {
+		info, err := client.Info(cmd.Context())
+		if err != nil {
+			return err
+		}
+		result, err := client.Import(cmd.Context(), req)
+		if refusal, refused := errors.AsType[*api.Error](err); refused {
+			return explainImport(err, onlineImportFaults[refusal.Code], req, info.Suffix)
+		} else if err != nil {
+			return err // the server may have stored it all the same
+		}
+		return printResult(cmd, importResult{result, req.DryRun})
+	})
+}
+
+// onlineImportFaults are the API's codes that have a hint.
+var onlineImportFaults = map[string]directory.Fault{
+	"undefined-attribute": directory.UndefinedAttribute, "naming-violation": directory.NamingViolation,
+}
+
+func importOffline(cmd *cobra.Command, req directory.ImportRequest, paths, schemaPaths []string) error {
+	cfg, err := loadStoreConfig(cmd)
+	if err != nil {
+		return err
 	}
 	d, err := openDirectory(cfg.Data, directoryOptions(cfg, newLogger(cmd.ErrOrStderr(), cfg.Log)))
 	if err != nil {
@@ -63,7 +105,7 @@ func runImport(cmd *cobra.Command, req directory.ImportRequest, paths, schemaPat
 	result, err := d.Import(cmd.Context(), d.Owner(), req)
 	bar.clear()
 	if err != nil {
-		return errors.Join(explainImport(err, req, d.Suffix()), d.Close())
+		return errors.Join(explainImport(err, directory.FaultOf(err), req, d.Suffix()), d.Close())
 	}
 	if err := d.Close(); err != nil {
 		return err
@@ -71,9 +113,9 @@ func runImport(cmd *cobra.Command, req directory.ImportRequest, paths, schemaPat
 	return printResult(cmd, importResult{result, req.DryRun})
 }
 
-func explainImport(err error, req directory.ImportRequest, suffix string) error {
+func explainImport(err error, fault directory.Fault, req directory.ImportRequest, suffix string) error {
 	err = fmt.Errorf("nothing was imported:\n%w", err)
-	switch fault := directory.FaultOf(err); {
+	switch {
 	case fault == directory.UndefinedAttribute:
 		return withHint(err, "add their definitions with --schema FILE, or leave them out with --drop-unknown")
 	case fault == directory.NamingViolation && req.Into == "":
@@ -110,7 +152,7 @@ func (r importResult) String() string {
 // inputs opens files so that each can be read several times. It keeps the first failure.
 type inputs struct {
 	stdin       io.Reader
-	spoolFolder string // private, and with room for a dump
+	spoolFolder string // private, and with room for a dump; "" is the temporary folder
 	opened      []*os.File
 	err         error
 }

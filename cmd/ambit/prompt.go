@@ -18,8 +18,12 @@ func ownPassword(cmd *cobra.Command, name string) (string, error) {
 
 // chosenPassword returns a new password, which a terminal asks for twice.
 func chosenPassword(cmd *cobra.Command) (string, error) {
+	fromFile := flagOrVariable(cmd, "new-password-file") != ""
+	if ask, _ := cmd.Flags().GetBool("ask"); ask && fromFile {
+		return "", usagef("give --ask or a file with the new password, not both")
+	}
 	password, err := secretFrom(cmd, "new-password-file", "New password")
-	if err != nil || flagOrVariable(cmd, "new-password-file") != "" {
+	if err != nil || fromFile {
 		return password, err
 	}
 	again, err := promptSecret(cmd, "Once more")

@@ -30,7 +30,7 @@ func newUserCommand() *cobra.Command {
 		n.listCommand(), n.showCommand(), create, n.setCommand(), n.renameCommand(), n.moveCommand(), n.deleteCommand(),
 		newPasswordCommand(),
 		newSwitch("enable", "Let a disabled account sign in again", "enabled", "ambitDisabled", "FALSE"),
-		newSwitch("disable", "Keep an account from signing in, and end its sessions", "disabled", "ambitDisabled", "TRUE"),
+		newSwitch("disable", "Keep an account from signing in", "disabled", "ambitDisabled", "TRUE"),
 		newSwitch("unlock", "Unlock an account that wrong passwords have locked", "unlocked", "ambitLocked", "FALSE"))
 }
 
