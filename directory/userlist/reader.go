@@ -7,78 +7,42 @@
 package userlist
 
 import (
-	"bufio"
 	"cmp"
-	"encoding/csv"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
 	"strings"
-	"unicode"
 
 	"example.com/ambit/directory/dn"
 	"example.com/ambit/directory/ldif"
 	"example.com/ambit/internal/textfile"
 )
 
-// headBytes is how far the header row is looked for.
-const headBytes = 64 << 10
-
 // Reader reads accounts.
 type Reader struct {
 	file    string
-	rows    *csv.Reader
-	skipped int      // lines above the header
+	rows    *textfile.Table
 	header  []string // as written
 	columns []string // as attributes
 }
 
 // NewReader reads the header of text, which errors call file.
 func NewReader(text io.Reader, file string) (*Reader, error) {
-	buffered := bufio.NewReaderSize(text, headBytes)
-	head, err := buffered.Peek(headBytes)
-	if err != nil && !errors.Is(err, io.EOF) {
+	rows, err := textfile.NewTable(text, file, knownColumns)
+	r := &Reader{file: file, rows: rows}
+	if errors.Is(err, textfile.ErrNoTable) {
+		return nil, r.errorf(1, `found no header row: one column must be called "uid", "username", "login" or "dn"`)
+	} else if err != nil {
 		return nil, err
 	}
-	r := &Reader{file: file}
-	above, delimiter := findHeader(string(head))
-	if delimiter == 0 {
-		return nil, r.errorf(1, `found no header row: one column must be called "uid", "username", "login" or "dn"`)
-	}
-	_, _ = buffered.Discard(len(above)) // they are in the buffer
-	r.rows, r.skipped = newCSV(buffered, delimiter), strings.Count(above, "\n")
-	if r.header, _, err = r.row(); err != nil {
+	if r.header, _, err = r.rows.Row(); err != nil {
 		return nil, err
 	}
 	for _, header := range r.header {
 		r.columns = append(r.columns, cmp.Or(attributeOf[squeeze(header)], trim(header)))
 	}
 	return r, nil
-}
-
-func newCSV(text io.Reader, delimiter rune) *csv.Reader {
-	rows := csv.NewReader(text)
-	rows.Comma, rows.FieldsPerRecord, rows.TrimLeadingSpace = delimiter, -1, delimiter != '\t'
-	return rows
-}
-
-// findHeader returns the text above the header row, and the delimiter or zero.
-// A row with one known column counts only if no row has more, since it may be a title.
-func findHeader(head string) (above string, delimiter rune) {
-	best, offset := 0, 0
-	for line := range strings.Lines(head) {
-		for _, candidate := range ",;\t|" {
-			cells, _ := newCSV(strings.NewReader(line), candidate).Read()
-			if known := knownColumns(cells); known > best {
-				best, above, delimiter = known, head[:offset], candidate
-			}
-		}
-		if offset += len(line); best > 1 {
-			break
-		}
-	}
-	return above, delimiter
 }
 
 // knownColumns is zero unless one of the cells says who a row is about.
@@ -96,9 +60,7 @@ func knownColumns(cells []string) int {
 	return len(known)
 }
 
-func trim(cell string) string {
-	return strings.TrimFunc(cell, func(r rune) bool { return unicode.IsSpace(r) || r == '\u200b' || r == '\ufeff' })
-}
+func trim(cell string) string { return textfile.Trim(cell) }
 
 func (r *Reader) errorf(line int, format string, args ...any) error {
 	return &textfile.Error{File: r.file, Line: line, Cause: fmt.Sprintf(format, args...)}
@@ -107,21 +69,10 @@ func (r *Reader) errorf(line int, format string, args ...any) error {
 // HasNames reports whether the rows give their DNs. If not, a record's DN is only its RDN.
 func (r *Reader) HasNames() bool { return slices.Contains(r.columns, columnDN) }
 
-func (r *Reader) row() (cells []string, line int, err error) {
-	cells, err = r.rows.Read()
-	if fault, ok := errors.AsType[*csv.ParseError](err); ok {
-		return nil, 0, r.errorf(r.skipped+fault.StartLine, "%v: put the whole cell in quotes, and double each quote inside it", fault.Err)
-	} else if err != nil {
-		return nil, 0, err
-	}
-	line, _ = r.rows.FieldPos(0)
-	return cells, r.skipped + line, nil
-}
-
 // Next returns the next account, or io.EOF.
 func (r *Reader) Next() (*ldif.Record, error) {
 	for {
-		cells, line, err := r.row()
+		cells, line, err := r.rows.Row()
 		if err != nil {
 			return nil, err
 		}
@@ -140,7 +91,7 @@ func (r *Reader) account(cells []string, line int) (*ldif.Record, error) {
 		switch {
 		case trim(cell) == "":
 		case i >= len(r.columns) || r.columns[i] == "":
-			return nil, r.errorf(line, "column %d has a value and no header; a cell that holds %q needs quotes", i+1, r.rows.Comma)
+			return nil, r.errorf(line, "column %d has a value and no header; a cell that holds %q needs quotes", i+1, r.rows.Delimiter)
 		default:
 			if err := a.set(r.columns[i], cell); err != nil {
 				return nil, r.errorf(line, "column %q: %v", trim(r.header[i]), err)

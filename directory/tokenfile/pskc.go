@@ -1,0 +1,182 @@
+package tokenfile
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/base64"
+	"encoding/xml"
+	"errors"
+	"fmt"
+	"io"
+	"math/big"
+	"regexp"
+	"slices"
+	"strings"
+
+	"example.com/ambit/directory/otp"
+)
+
+// container is a PSKC document. Elements go by their local names, since vendors differ in namespaces.
+type container struct {
+	XMLName     xml.Name
+	Version     string       `xml:"Version,attr"`
+	Derivation  *derivation  `xml:"EncryptionKey>DerivedKey>KeyDerivationMethod"`
+	Certificate *struct{}    `xml:"EncryptionKey>X509Data"`
+	MAC         *macMethod   `xml:"MACMethod"`
+	Packages    []keyPackage `xml:"KeyPackage"`
+}
+
+type keyPackage struct {
+	Manufacturer string    `xml:"DeviceInfo>Manufacturer"`
+	Model        string    `xml:"DeviceInfo>Model"`
+	Serial       string    `xml:"DeviceInfo>SerialNo"`
+	Keys         []pskcKey `xml:"Key"`
+}
+
+type pskcKey struct {
+	ID        string `xml:"Id,attr"`
+	Algorithm string `xml:"Algorithm,attr"`
+	Suite     string `xml:"AlgorithmParameters>Suite"`
+	Response  struct {
+		Length      string `xml:"Length,attr"`
+		Encoding    string `xml:"Encoding,attr"`
+		CheckDigits string `xml:"CheckDigits,attr"`
+	} `xml:"AlgorithmParameters>ResponseFormat"`
+	Secret   value    `xml:"Data>Secret"`
+	Counter  value    `xml:"Data>Counter"`
+	Interval value    `xml:"Data>TimeInterval"`
+	Usages   []string `xml:"Policy>KeyUsage"`
+}
+
+type value struct {
+	Plain     string     `xml:"PlainValue"`
+	Encrypted *encrypted `xml:"EncryptedValue"`
+	MAC       string     `xml:"ValueMAC"`
+}
+
+var encodingDeclaration = regexp.MustCompile(`^\s*<\?xml[^>]*encoding\s*=\s*["']([\w-]{1,40})["']`)
+
+// declaredEncoding ignores UTF-16, since a declaration that can be read as ASCII is not in that.
+func declaredEncoding(data []byte) string {
+	if match := encodingDeclaration.FindSubmatch(data); match != nil && !bytes.HasPrefix(bytes.ToLower(match[1]), []byte("utf")) {
+		return string(match[1])
+	}
+	return ""
+}
+
+func (f File) parsePSKC(text []byte) (c container, err error) {
+	decoder := xml.NewDecoder(bytes.NewReader(text))
+	decoder.CharsetReader = func(_ string, decoded io.Reader) (io.Reader, error) { return decoded, nil }
+	err = decoder.Decode(&c)
+	line, _ := decoder.InputPos()
+	switch {
+	case err != nil:
+		// The decoder's own message may quote a secret.
+		return c, fmt.Errorf("%s:%d: the XML is malformed or cut short", f.Name, line)
+	case c.XMLName.Local != "KeyContainer":
+		return c, fmt.Errorf("%s: this XML is not PSKC, whose root is KeyContainer", f.Name)
+	case c.Version != "" && !strings.HasPrefix(c.Version, "1."):
+		return c, fmt.Errorf("%s: PSKC version %.16q is unknown", f.Name, c.Version)
+	case !errors.Is(decoder.Decode(&struct{}{}), io.EOF):
+		return c, fmt.Errorf("%s:%d: more follows the KeyContainer: import one file at a time", f.Name, line)
+	}
+	return c, nil
+}
+
+func (f File) readPSKC(text []byte) (tokens []Token, err error) {
+	c, err := f.parsePSKC(text)
+	if err != nil {
+		return nil, err
+	}
+	o, err := f.newOpener(c)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", f.Name, err)
+	}
+	ordinal := 0
+	for _, p := range c.Packages {
+		for _, k := range p.Keys {
+			// A device's PIN is no token, and the account's password takes its place.
+			if ordinal++; fragment(k.Algorithm) == "pin" {
+				continue
+			}
+			t := Token{
+				Source:      fmt.Sprintf("%s: key %d (Id %.64q)", f.Name, ordinal, k.ID),
+				Serial:      cmp.Or(strings.TrimSpace(p.Serial), strings.TrimSpace(k.ID)),
+				Description: strings.Join(strings.Fields(p.Manufacturer+" "+p.Model), " "),
+			}
+			if err := t.readKey(k, o); err != nil {
+				return nil, fmt.Errorf("%s, serial %.64q: %w", t.Source, t.Serial, err)
+			}
+			tokens = append(tokens, t)
+		}
+	}
+	return tokens, nil
+}
+
+// fragment returns the end of an algorithm's URI, which is the part that vendors agree on.
+func fragment(uri string) string {
+	uri = strings.ToLower(strings.TrimSpace(uri))
+	return uri[strings.LastIndexAny(uri, "#:/")+1:]
+}
+
+func (k pskcKey) check() error {
+	switch kind, format := fragment(k.Algorithm), k.Response; {
+	case kind != otp.HOTP && kind != otp.TOTP:
+		return fmt.Errorf("the algorithm %.80q is neither HOTP nor TOTP", k.Algorithm)
+	case format.Encoding != "" && !strings.EqualFold(format.Encoding, "DECIMAL"), format.CheckDigits == "true", format.CheckDigits == "1":
+		return errors.New("only decimal codes with no check digit are supported")
+	case len(k.Usages) > 0 && !slices.ContainsFunc(k.Usages, func(usage string) bool { return strings.TrimSpace(usage) == "OTP" }):
+		return errors.New("its policy does not allow its use for one-time passwords")
+	}
+	return nil
+}
+
+func (t *Token) readKey(k pskcKey, o opener) (err error) {
+	if err := k.check(); err != nil {
+		return err
+	}
+	if t.Key, err = o.secret(k.Secret); err != nil {
+		return err
+	}
+	length, errLength := wholeNumber("response length", k.Response.Length, 16)
+	seconds, errStep := o.number("time interval", k.Interval, 16)
+	t.Counter, err = o.number("counter", k.Counter, 61)
+	t.Type, t.Digits, t.Step = fragment(k.Algorithm), int(length), int(seconds)
+	t.Algorithm = strings.TrimPrefix(hashName(fragment(k.Suite)), t.Type)
+	return cmp.Or(errLength, errStep, err, t.complete())
+}
+
+func (o opener) secret(v value) ([]byte, error) {
+	switch {
+	case v.Encrypted != nil:
+		return o.open(v)
+	case strings.TrimSpace(v.Plain) == "":
+		return nil, errors.New("the file does not hold its secret")
+	case o.key != nil:
+		return nil, errNotEncrypted
+	}
+	return decodeBase64("secret", v.Plain)
+}
+
+// number reads an integer. An encrypted one is decimal text or big-endian bytes.
+func (o opener) number(what string, v value, bits int) (int64, error) {
+	if v.Encrypted == nil {
+		return wholeNumber(what, v.Plain, bits)
+	}
+	plain, err := o.open(v)
+	if err != nil {
+		return 0, err
+	}
+	if len(plain) <= 8 && len(bytes.Trim(plain, "0123456789")) > 0 {
+		plain = new(big.Int).SetBytes(plain).Append(nil, 10)
+	}
+	return wholeNumber(what, string(plain), bits)
+}
+
+func decodeBase64(what, text string) ([]byte, error) {
+	data, err := base64.StdEncoding.DecodeString(strings.Join(strings.Fields(text), ""))
+	if err != nil {
+		return nil, fmt.Errorf("the %s is not base64", what)
+	}
+	return data, nil
+}
