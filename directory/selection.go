@@ -17,8 +17,9 @@ type selection struct {
 	derived   []*derived
 	forAD     bool // the list names an attribute that only Active Directory's clients know
 
-	out    Entry // reused, with values, from one entry to the next
-	values []string
+	columns [24]column
+	out     Entry // reused, with values, from one entry to the next
+	values  []string
 }
 
 // newSelection ignores the names that mean nothing, as RFC 4511 asks.
@@ -83,12 +84,27 @@ func (s *selection) wants(d schema.Description) bool {
 	return s.lists&list != 0 || slices.ContainsFunc(s.names, func(asked schema.Description) bool { return includes(asked, d) })
 }
 
+// column remembers the decision on the attribute at one position, which is mostly the same in the next entry.
+type column struct {
+	attribute schema.Description
+	wanted    bool
+}
+
+func (s *selection) wantsStored(position int, d schema.Description) bool {
+	c := &s.columns[position%len(s.columns)]
+	if c.attribute.Type != d.Type || len(d.Options)+len(c.attribute.Options) > 0 {
+		*c = column{d, s.wants(d) && derivedByType[d.Type] == nil}
+	}
+	return c.wanted
+}
+
 // render returns the entry as the caller gets it, valid until the next call.
 func (s *selection) render(e seen) *Entry {
 	s.begin(s.DN(e.Entry))
-	for _, a := range s.storedAttrs(e) {
-		switch {
-		case !s.wants(a.Description) || derivedByType[a.Type] != nil || e.Kind == place.Group && a.Type == attrMemberUID:
+	attrs := s.storedAttrs(e)
+	for i := range attrs {
+		switch a := &attrs[i]; {
+		case !s.wantsStored(i, a.Description) || e.Kind == place.Group && a.Type == attrMemberUID:
 		case len(a.Refs) > 0:
 			s.addAppended(a.Description, slices.AppendSeq(s.values, s.references(a.Type, slices.Values(a.Refs))))
 		case s.forAD && a.Type == attrClass:
@@ -139,9 +155,13 @@ func (s *selection) addAppended(d schema.Description, grown []string) {
 }
 
 func (s *selection) add(d schema.Description, values []string) {
-	option := ""
-	if slice, ranged := s.ranges[d]; ranged {
-		values, option = slice.of(values)
+	name := d.Type.Name
+	if d.Options != "" || s.ranges != nil {
+		option := ""
+		if slice, ranged := s.ranges[d]; ranged {
+			values, option = slice.of(values)
+		}
+		name = d.String() + option
 	}
 	if len(values) == 0 {
 		return
@@ -149,5 +169,5 @@ func (s *selection) add(d schema.Description, values []string) {
 	if s.typesOnly {
 		values = nil
 	}
-	s.out.Attributes = append(s.out.Attributes, Attribute{Name: d.String() + option, Values: values})
+	s.out.Attributes = append(s.out.Attributes, Attribute{Name: name, Values: values})
 }
