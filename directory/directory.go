@@ -117,7 +117,7 @@ func (d *Directory) Ready() error {
 		return err
 	}
 	v.Release()
-	return d.store.Writable()
+	return d.store.Healthy()
 }
 
 // Verify reports each disagreement between records and indexes, and returns the number of entries.

@@ -91,9 +91,9 @@ func translate(err error) error {
 		return &Error{Fault: violationFaults[violation.Kind], Message: violation.Message}
 	}
 	switch {
-	case errors.Is(err, store.ErrClosed), errors.Is(err, store.ErrUnwritable):
+	case errors.Is(err, store.ErrClosed), errors.Is(err, store.ErrUnwritable), errors.Is(err, store.ErrStaleBatch):
 		return refuse(Unavailable, "%v", err)
-	case errors.Is(err, store.ErrTooLarge):
+	case errors.Is(err, store.ErrTooLarge), errors.Is(err, store.ErrBatchTooLarge):
 		return refuse(LimitExceeded, "%v", err)
 	case errors.Is(err, credential.ErrBusy):
 		return refuse(Busy, "too many passwords are being checked: try again shortly")

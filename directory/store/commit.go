@@ -46,7 +46,7 @@ func (tx *Tx) Spill() {
 	}
 	w := tx.writer
 	tx.mirror, tx.touched = nil, nil // it will not see these changes, so a new one follows the write
-	if tx.err = w.store.Writable(); tx.err == nil {
+	if tx.err = w.store.Healthy(); tx.err == nil {
 		tx.err = w.halt(w.flush(tx.pending, false))
 	}
 	tx.txn, tx.pending, tx.size = w.latest().txn, new(btree.Map[string, []byte]), 0

@@ -11,9 +11,25 @@ import (
 
 const garbageInterval = 5 * time.Minute
 
-// Writable returns why writes are refused, or nil. Badger writes through
-// mapped files, where a full disk is a fatal signal, so space is checked first.
+var errPartOfCluster = fmt.Errorf("%w: it belongs to a cluster, so it changes only while it is served as part of that", ErrUnwritable)
+
+// Writable returns why this node refuses to make writes of its own, or nil.
 func (s *Store) Writable() error {
+	if err := s.Healthy(); err != nil {
+		return err
+	}
+	if r := s.writer.replicator.Load(); r != nil {
+		return (*r).Leading()
+	}
+	if snap := s.current.Load(); snap != nil && snap.applied > 0 {
+		return errPartOfCluster
+	}
+	return nil
+}
+
+// Healthy returns why nothing can be stored, or nil. Badger writes through
+// mapped files, where a full disk is a fatal signal, so space is checked first.
+func (s *Store) Healthy() error {
 	w := s.writer
 	if failure := w.failure.Load(); failure != nil {
 		return *failure
@@ -43,7 +59,7 @@ func (w *writer) collectGarbage() {
 		case <-tick.C:
 		}
 		var err error
-		for err == nil && w.store.Writable() == nil {
+		for err == nil && w.store.Healthy() == nil {
 			err = w.store.db.RunValueLogGC(0.5)
 		}
 		if err != nil && !errors.Is(err, badger.ErrNoRewrite) {

@@ -23,7 +23,7 @@ const idSize = 8
 
 var (
 	keyFormat   = systemKey("format")   // the format version
-	keyCounters = systemKey("counters") // last ID, last sequence number, the ends of the log
+	keyCounters = systemKey("counters") // last ID, last sequence number, last batch applied, the ends of the log
 	keyCatalog  = systemKey("catalog")  // added schema and indexes, as JSON
 	keyUndo     = systemKey("undo")     // while a write spans transactions: the version to go back to
 )

@@ -11,12 +11,14 @@ type state struct {
 	lastID   place.ID
 	sequence uint64
 	log      logEnds
+	applied  uint64 // the index of the last batch from a cluster
 }
 
 func (s *state) encodeCounters() []byte {
 	var e encoder
 	e.uint(uint64(s.lastID))
 	e.uint(s.sequence)
+	e.uint(s.applied)
 	for _, link := range []*chainLink{&s.log.pruned, &s.log.last} {
 		e.uint(link.number)
 		e.string(string(link.hash[:]))
@@ -26,7 +28,7 @@ func (s *state) encodeCounters() []byte {
 
 func (s *state) decodeCounters(value []byte) error {
 	d := decoder{data: string(value)}
-	s.lastID, s.sequence = place.ID(d.uint()), d.uint()
+	s.lastID, s.sequence, s.applied = place.ID(d.uint()), d.uint(), d.uint()
 	for _, link := range []*chainLink{&s.log.pruned, &s.log.last} {
 		link.number = d.uint()
 		copy(link.hash[:], d.string())
@@ -35,4 +37,17 @@ func (s *state) decodeCounters(value []byte) error {
 		return errCorrupt
 	}
 	return nil
+}
+
+// loadState reads a version's state from its keys.
+func (v *View) loadState() (state, error) {
+	v.get(keyCounters, func(value []byte) { v.fail(v.decodeCounters(value)) })
+	v.loadShape()
+	return v.state, v.err
+}
+
+func (v *View) loadShape() {
+	if v.catalog = v.loadCatalog(); v.err == nil {
+		v.tree = v.loadTree()
+	}
 }

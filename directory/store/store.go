@@ -95,30 +95,29 @@ func (s *Store) load() error {
 	if err := w.undo(); err != nil {
 		return fmt.Errorf("undoing an interrupted write: %w", err)
 	}
-	v := w.latest()
-	v.get(keyCounters, func(value []byte) { v.fail(v.decodeCounters(value)) })
-	if v.catalog = v.loadCatalog(); v.err == nil {
-		v.tree = v.loadTree()
+	loaded, err := w.latest().loadState()
+	if err == nil {
+		w.publish(loaded)
 	}
-	if v.err != nil {
-		return v.err
-	}
-	w.publish(v.state)
-	return nil
+	return err
 }
 
 func checkFormat(v *View) error {
 	var text string
 	v.get(keyFormat, func(value []byte) { text = string(value) })
-	format, err := strconv.Atoi(text)
+	format, err := strconv.ParseUint(text, 10, 64)
 	switch {
 	case v.err != nil:
 		return v.err
 	case err != nil:
 		return errors.New("this is not an Ambit store: it has no format version")
-	case format > formatVersion:
-		return fmt.Errorf("the store has format version %d and this release reads up to %d: use a newer release",
-			format, formatVersion)
+	}
+	return checkFormatVersion(format)
+}
+
+func checkFormatVersion(format uint64) error {
+	if format > formatVersion {
+		return fmt.Errorf("the data has format version %d and this release reads up to %d: use a newer release", format, formatVersion)
 	}
 	return nil
 }

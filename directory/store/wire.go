@@ -18,6 +18,11 @@ func (e *encoder) string(s string) {
 	*e = append(*e, s...)
 }
 
+func (e *encoder) bytes(b []byte) {
+	e.count(len(b))
+	*e = append(*e, b...)
+}
+
 func (e *encoder) strings(list []string) {
 	e.count(len(list))
 	for _, s := range list {

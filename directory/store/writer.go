@@ -42,8 +42,11 @@ type writer struct {
 	running  sync.WaitGroup
 	failure  atomic.Pointer[error]
 
-	version   uint64 // Badger's version of the last transaction, published or not
-	unsettled bool   // transactions since the published version are stored under an undo mark
+	replicator atomic.Pointer[Replicator]
+
+	mu        sync.Mutex // guards the rest: in a cluster it is Apply that commits
+	version   uint64     // Badger's version of the last transaction, published or not
+	unsettled bool       // transactions since the published version are stored under an undo mark
 	retired   []*snapshot
 }
 
@@ -61,7 +64,12 @@ func (w *writer) start() {
 
 // stop reports whether this call was the one that stopped the writer.
 func (w *writer) stop() (first bool) {
-	w.stopping.Do(func() { close(w.quit); first = true })
+	w.stopping.Do(func() {
+		w.mu.Lock()
+		defer w.mu.Unlock()
+		close(w.quit)
+		first = true
+	})
 	w.running.Wait()
 	return first
 }
@@ -108,35 +116,93 @@ func (w *writer) serve() {
 	}
 }
 
-// serveBatch runs first and the requests waiting behind it, and commits them
-// together. It returns a request that it took but that must start a batch of its own.
+// exclusively runs work that changes what is stored.
+func (w *writer) exclusively(work func() error) error {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	select {
+	case <-w.quit:
+		return ErrClosed
+	default:
+	}
+	if failure := w.failure.Load(); failure != nil {
+		return *failure
+	}
+	return work()
+}
+
+func (w *writer) newTx(snap *snapshot) *Tx {
+	return &Tx{writer: w, View: View{
+		state: snap.state, txn: snap.txn, pending: new(btree.Map[string, []byte]), touched: map[place.ID]bool{},
+	}}
+}
+
+// batchRun is the requests that share a commit.
+type batchRun struct {
+	requests []*request
+	left     *request // was taken, but must start a batch of its own
+}
+
+// serveBatch runs first and the requests waiting behind it, and commits them together.
 func (w *writer) serveBatch(first *request) (left *request) {
-	batch := []*request{first}
+	run := &batchRun{requests: []*request{first}}
 	err := w.store.Writable()
-	if err == nil {
-		snap := w.store.current.Load()
-		tx := &Tx{View: View{state: snap.state, txn: snap.txn, pending: new(btree.Map[string, []byte])}, writer: w, bulk: first.bulk}
-		tx.touched = map[place.ID]bool{}
-		tx.attempt(first)
-		for !tx.bulk && len(batch) < maxBatchRequests && tx.size < maxBatchBytes {
-			r := w.waiting()
-			if r == nil || r.bulk {
-				left = r
-				break
+	if r := w.replicator.Load(); err == nil && r != nil {
+		err = w.serveReplicated(*r, run)
+	} else if err == nil {
+		err = w.exclusively(func() error {
+			if w.replicator.Load() != nil {
+				return ErrStaleBatch // it became a cluster just now
 			}
-			batch = append(batch, r)
-			tx.attempt(r)
-		}
-		err = w.finish(tx, batch)
+			tx := w.newTx(w.store.current.Load())
+			tx.bulk = first.bulk
+			w.gather(tx, run)
+			return w.finish(tx, run.requests)
+		})
 	}
 	// Refusals wait for the commit too, since they may rest on an earlier write of the batch.
-	for _, r := range batch {
+	for _, r := range run.requests {
 		if err != nil {
 			r.err = err
 		}
 		close(r.done)
 	}
-	return left
+	return run.left
+}
+
+func (w *writer) serveReplicated(r Replicator, run *batchRun) error {
+	v, err := w.store.View()
+	if err != nil {
+		return err
+	}
+	defer v.Release()
+	tx := w.newTx(v.held)
+	w.gather(tx, run)
+	started := time.Now()
+	if err := w.replicate(r, &v.state, tx); err != nil {
+		return err
+	}
+	w.observe(tx, len(run.requests), started)
+	return nil
+}
+
+func (w *writer) gather(tx *Tx, run *batchRun) {
+	tx.attempt(run.requests[0])
+	for !run.requests[0].bulk && len(run.requests) < maxBatchRequests && tx.size < maxBatchBytes {
+		r := w.waiting()
+		if r == nil || r.bulk {
+			run.left = r
+			return
+		}
+		run.requests = append(run.requests, r)
+		tx.attempt(r)
+	}
+}
+
+func (w *writer) observe(tx *Tx, requests int, started time.Time) {
+	if w.opts.Committed != nil && tx.pending.Len() > 0 {
+		w.opts.Committed(requests, time.Since(started))
+	}
 }
 
 // waiting returns a request that is ready now. It first lets runnable
@@ -182,8 +248,8 @@ func (w *writer) finish(tx *Tx, batch []*request) error {
 		}
 	case w.unsettled || tx.pending.Len() > 0:
 		started := time.Now()
-		if err = w.commit(tx); err == nil && w.opts.Committed != nil {
-			w.opts.Committed(len(batch), time.Since(started))
+		if err = w.commit(tx); err == nil {
+			w.observe(tx, len(batch), started)
 		}
 	}
 	return w.halt(err)

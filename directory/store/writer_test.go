@@ -159,7 +159,7 @@ func copyFiles(from, to string) error {
 	listing := func() string {
 		files, _ := os.ReadDir(from)
 		manifest, _ := os.ReadFile(from + "/MANIFEST")
-		return fmt.Sprint(files, manifest)
+		return fmt.Sprint(files, string(manifest))
 	}
 	for {
 		before := listing()
