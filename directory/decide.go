@@ -6,6 +6,8 @@ import (
 	"encoding/hex"
 	"errors"
 	"reflect"
+	"slices"
+	"strings"
 
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -61,11 +63,12 @@ func (d *Directory) Checkers(ctx context.Context, c *Caller, id string) (list []
 		}
 		return nil
 	})
+	slices.SortStableFunc(list, func(a, b Checker) int { return strings.Compare(a.Name, b.Name) })
 	return list, err
 }
 
 // NameChecker leaves one of the caller's own operations to one checker, given
-// by a Checker's ID or a bind name. With "" any eligible one may decide again.
+// by a Checker's ID or Name. With "" any eligible one may decide again.
 func (d *Directory) NameChecker(ctx context.Context, c *Caller, id, checker string) error {
 	return d.write(ctx, c, "name-checker", func(w *writer) error {
 		p, err := w.ownPending(id)
@@ -73,15 +76,18 @@ func (d *Directory) NameChecker(ctx context.Context, c *Caller, id, checker stri
 			return err
 		}
 		w.aboutPending(id, *p, "")
-		p.Checker = 0
-		named := idOf(w.resolveBindName(checker).account)
-		for _, e := range w.eligible(p) {
-			if checkerID(id, e) == checker || e.ID == named {
-				p.Checker = e.ID
-			}
-		}
-		if checker != "" && p.Checker == 0 {
+		named := slices.DeleteFunc(w.eligible(p), func(e *store.Entry) bool {
+			return checkerID(id, e) != checker && !strings.EqualFold(displayName(e), checker)
+		})
+		switch {
+		case checker == "":
+			p.Checker = 0
+		case len(named) == 0:
 			return refuse(ConstraintViolation, "that is not one of the checkers who could decide this operation")
+		case len(named) > 1:
+			return refuse(ConstraintViolation, "several checkers have that name: give the ID of one")
+		default:
+			p.Checker = named[0].ID
 		}
 		openOperations.Put(w.tx, id, *p)
 		return nil
@@ -147,6 +153,7 @@ func (d *Directory) Reject(ctx context.Context, c *Caller, id, note string) erro
 func (d *Directory) Approve(ctx context.Context, c *Caller, id, note string) error {
 	var failure *Error
 	err := d.write(ctx, c, "approve", func(w *writer) error {
+		failure = nil
 		p, err := w.decidable(id)
 		if err != nil {
 			return err
@@ -208,6 +215,7 @@ func (d *Directory) expirePending(ctx context.Context) error {
 	expired := 0
 	err := d.store.Update(ctx, func(tx *store.Tx) error {
 		w := d.newWriter(tx)
+		expired = 0
 		for id, p := range decidedOperations.All(w.View) {
 			if w.now.Sub(p.Decided) > decidedKept {
 				decidedOperations.Delete(tx, id)

@@ -20,6 +20,11 @@ const (
 	ChangeRights          Operation = "change-rights"
 )
 
+// Operations lists all that maker-checker can guard.
+func Operations() []Operation {
+	return []Operation{CreateUser, DeleteUser, AssignAuthenticator, UnassignAuthenticator, ChangeRights}
+}
+
 // MakerChecker says which writes wait for a second administrator.
 type MakerChecker struct {
 	Operations []Operation
@@ -61,10 +66,26 @@ func (w *writer) effects(d difference) (ops []Operation) {
 	add(CreateUser, isAccount && d.before == nil)
 	add(DeleteUser, isAccount && d.after == nil)
 	add(ChangeRights, isAccount && d.after != nil && w.rightsDiffer(d))
-	reassigned := d.holderWas == nil || d.holderIs == nil || d.holderWas.ID != d.holderIs.ID
-	add(UnassignAuthenticator, reassigned && d.holderWas != nil)
-	add(AssignAuthenticator, reassigned && d.holderIs != nil)
+	add(UnassignAuthenticator, d.reassigns() && d.holderWas != nil)
+	add(AssignAuthenticator, d.reassigns() && d.holderIs != nil)
 	return ops
+}
+
+func (d difference) reassigns() bool {
+	return d.holderWas == nil || d.holderIs == nil || d.holderWas.ID != d.holderIs.ID
+}
+
+// recredited returns the accounts whose password, key or authenticators change.
+func (d difference) recredited() (accounts []place.ID) {
+	if d.before != nil && d.after != nil && d.before.Secrets.Serial != d.after.Secrets.Serial {
+		accounts = append(accounts, d.before.ID)
+	}
+	for _, holder := range []*mention{d.holderWas, d.holderIs} {
+		if holder != nil && d.reassigns() {
+			accounts = append(accounts, holder.ID)
+		}
+	}
+	return accounts
 }
 
 // rightsDiffer counts the move of an administrator too, since its scope follows from where it sits.
@@ -97,8 +118,8 @@ func (w *writer) guard() error {
 
 func (w *writer) checkTakeOver() error {
 	for _, d := range w.differences {
-		if d.before != nil && d.after != nil && d.before.Secrets.Serial != d.after.Secrets.Serial {
-			if err := refusal(w.actor.MayTakeOverUnchecked(d.before.ID)); err != nil {
+		for _, account := range d.recredited() {
+			if err := refusal(w.actor.MayTakeOverUnchecked(account)); err != nil {
 				return err
 			}
 		}

@@ -35,6 +35,7 @@ const (
 type pending struct {
 	Status   string    `json:"status"`
 	Maker    mention   `json:"maker"`
+	Held     []string  `json:"held"` // the maker's privileges when it asked
 	Origin   Origin    `json:"origin"`
 	Target   *mention  `json:"target"`
 	Asked    time.Time `json:"asked"`
@@ -89,7 +90,8 @@ func (w *writer) hold(p *proposal) error {
 		target = p.Entries[0].After
 	}
 	return &needsApproval{pending{
-		Status: statusPending, Maker: *w.event.Actor, Origin: w.caller.origin, Target: target, Proposal: *p, Request: w.freeze(),
+		Status: statusPending, Maker: *w.event.Actor, Held: w.actor.Privileges.Names(), Origin: w.caller.origin,
+		Target: target, Proposal: *p, Request: w.freeze(),
 		Asked: w.now.UTC(), Expires: w.now.Add(cmp.Or(w.dir.opts.MakerChecker.Expiry, defaultPendingExpiry)).UTC(),
 	}}
 }
@@ -137,12 +139,24 @@ func (p pending) statusAt(now time.Time) string {
 }
 
 // mayCheck asks about an account as the checker of an operation, whoever was named.
+// It must be above the maker as that was and as it is, or stepping down would make a peer a checker.
 func (v *viewer) mayCheck(checker *policy.Actor, p *pending) policy.Decision {
 	targets := v.targets(&p.Proposal)
-	if maker := v.Entry(p.Maker.ID); maker != nil {
+	decision := checker.MayCheck(p.makerThen(), targets)
+	if maker := v.Entry(p.Maker.ID); maker != nil && decision.Allowed() {
 		return checker.MayCheck(v.target(maker), targets)
 	}
-	return checker.MayCheck(p.Maker.target(), targets)
+	return decision
+}
+
+func (p *pending) makerThen() policy.Target {
+	maker := p.Maker.target()
+	maker.Rights.Privileges = 0
+	for _, name := range p.Held {
+		privilege, _ := policy.ParsePrivilege(name)
+		maker.Rights.Privileges |= privilege
+	}
+	return maker
 }
 
 // knows reports whether an operation exists for the viewer: its own, or one of a maker and target that it oversees as a checker.
@@ -173,7 +187,7 @@ func displayName(e *store.Entry) string {
 func (v *viewer) showPending(id string, p *pending) PendingOperation {
 	shown := PendingOperation{
 		ID: id, Status: p.statusAt(v.now), Operations: p.Proposal.Operations, Maker: p.Maker.Text,
-		Asked: p.Asked, Expires: p.Expires, Changes: v.showProposal(&p.Proposal), Decided: p.Decided, Note: p.Note,
+		Asked: p.Asked, Expires: p.Expires, Changes: v.showProposal(&p.Proposal, p.Maker.ID != v.self.ID), Decided: p.Decided, Note: p.Note,
 	}
 	shown.Target, _ = v.showMention(p.Target)
 	load := v.follow
@@ -204,7 +218,7 @@ func (d *Directory) PendingOperations(ctx context.Context, c *Caller, decided bo
 		}
 		return nil
 	})
-	slices.SortFunc(list, func(a, b PendingOperation) int { return b.Asked.Compare(a.Asked) })
+	slices.SortStableFunc(list, func(a, b PendingOperation) int { return b.Asked.Compare(a.Asked) })
 	return list, err
 }
 
@@ -218,4 +232,18 @@ func (d *Directory) PendingOperation(ctx context.Context, c *Caller, id string) 
 		return err
 	})
 	return shown, err
+}
+
+// WaitingOperations counts the operations that wait for a decision, whoever made them.
+func (d *Directory) WaitingOperations() (n int) {
+	// A store that cannot be read has none that could be decided.
+	_ = d.inspect(context.Background(), func(v *viewer) error {
+		for _, p := range openOperations.All(v.View) {
+			if p.statusAt(v.now) == statusPending {
+				n++
+			}
+		}
+		return nil
+	})
+	return n
 }

@@ -131,7 +131,7 @@ func (v *viewer) targets(p *proposal) (targets []policy.Target) {
 	return targets
 }
 
-// PendingChange is what a pending operation does to one entry.
+// PendingChange is what a pending operation does to one entry. With neither DN, that is an authenticator which the reader does not see.
 type PendingChange struct {
 	Before     string             `json:"before,omitempty"` // its DN; empty for a new entry
 	After      string             `json:"after,omitempty"`  // empty for one that is deleted
@@ -145,22 +145,27 @@ type PendingAttribute struct {
 	After  []string `json:"after"`
 }
 
-// showProposal leaves out what the viewer does not see.
-func (v *viewer) showProposal(p *proposal) (changes []PendingChange) {
+// showProposal leaves out what the viewer does not see. A checker who sees
+// no authenticators is still told which account gains or loses one.
+func (v *viewer) showProposal(p *proposal, asChecker bool) []PendingChange {
+	changes := []PendingChange{}
 	for _, e := range p.Entries {
 		before, sawBefore := v.showMention(e.Before)
 		after, sawAfter := v.showMention(e.After)
-		if !sawBefore || !sawAfter {
-			continue
+		var change PendingChange
+		visible := sawBefore && sawAfter
+		if visible {
+			change.Before, change.After = before, after
 		}
-		change := PendingChange{Before: before, After: after}
 		for _, a := range e.Attributes {
 			shown := PendingAttribute{a.Name, v.showValues(a.Before), v.showValues(a.After)}
-			if !slices.Equal(shown.Before, shown.After) {
+			if (visible || asChecker && a.Name == attrAssignedTo.Name) && !slices.Equal(shown.Before, shown.After) {
 				change.Attributes = append(change.Attributes, shown)
 			}
 		}
-		changes = append(changes, change)
+		if visible || change.Attributes != nil {
+			changes = append(changes, change)
+		}
 	}
 	return changes
 }

@@ -109,11 +109,14 @@ func (w *writer) run(c *Caller, op func(*writer) error) error {
 	if err := op(w); err != nil {
 		return err
 	}
+	// A request is frozen with its password's hash. One that cannot wait is refused before that work.
+	if w.unprepared == nil || w.freeze == nil {
+		if err := w.guard(); err != nil {
+			return err
+		}
+	}
 	if w.unprepared != nil {
 		return errUnprepared
-	}
-	if err := w.guard(); err != nil {
-		return err
 	}
 	return w.recordAll()
 }

@@ -44,3 +44,10 @@ func (m *Metrics) WatchSessions(counts func() map[string]int) {
 		}
 	}))
 }
+
+// WatchApprovals has each scrape ask how many guarded writes wait.
+func (m *Metrics) WatchApprovals(waiting func() int) {
+	promauto.With(m.registry).NewGaugeFunc(prometheus.GaugeOpts{
+		Name: "ambit_approval_operations_waiting", Help: "Guarded writes that wait for a decision.",
+	}, func() float64 { return float64(waiting()) })
+}

@@ -14,7 +14,7 @@ var auditQueryFlags = []struct{ name, value, usage string }{
 	{"since", "", "only records from this `TIME` on"},
 	{"until", "", "only records before this `TIME`"},
 	{"action", "", "only this `ACTION`, such as bind, add, modify, delete, rename or password"},
-	{"outcome", "", "only this `OUTCOME`: done or refused"},
+	{"outcome", "", "only this `OUTCOME`: done, refused or pending"},
 	{"actor", "", "only by accounts with this `TEXT` in their DN"},
 	{"target", "", "only about entries with this `TEXT` in their DN"},
 	{"limit", "100", "show at most `N` records; 0 shows all"},
@@ -29,8 +29,8 @@ func addAuditQueryFlags(cmd *cobra.Command) {
 func auditQuery(cmd *cobra.Command, now time.Time) (q directory.AuditQuery, err error) {
 	flag := func(name string) string { return flagOrVariable(cmd, name) }
 	q = directory.AuditQuery{Action: flag("action"), Outcome: flag("outcome"), Actor: flag("actor"), Target: flag("target")}
-	if q.Outcome != "" && q.Outcome != "done" && q.Outcome != "refused" {
-		return q, usagef("--outcome %q: want done or refused", q.Outcome)
+	if q.Outcome != "" && q.Outcome != "done" && q.Outcome != "refused" && q.Outcome != "pending" {
+		return q, usagef("--outcome %q: want done, refused or pending", q.Outcome)
 	}
 	limit, err := strconv.ParseUint(flag("limit"), 10, 30)
 	if q.Limit = int(limit); err != nil {

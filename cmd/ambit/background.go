@@ -36,6 +36,7 @@ func (s *server) startBackground(d *directory.Directory) (stop func(), err error
 			}
 		})
 	}
+	s.metrics.WatchApprovals(d.WaitingOperations)
 	running.Go(func() { s.repeat(ctx, maintainInterval, "maintaining the store", d.Maintain) })
 	return func() { stopUpstreams(); cancel(); running.Wait() }, nil
 }
