@@ -45,6 +45,14 @@ sessions:
   interactive: {max_concurrent: 1000, max_length: 24h, idle_timeout: 15m}
   service: {max_concurrent: 1000, max_length: 24h, idle_timeout: 15m}
 
+# Writes that wait for a second administrator: see docs/approvals.md.
+maker_checker:
+  operations: [] # any of create-user, delete-user, assign-authenticator, unassign-authenticator, change-rights
+  expiry: 7d # of a request that nobody decides
+
+authenticators:
+  key_file: "" # encrypts the tokens' secrets; "" is secret.key in the data directory
+
 audit:
   retention: 365d # 0 keeps records for ever
   file: "" # also append each record here, as a JSON line
@@ -64,6 +72,7 @@ passwords:
 store:
   indexes: [] # attributes to index beside the usual ones, such as [title, departmentNumber]
   min_free_space: 256MiB # with less on the disk, writes are refused
+  cache_size: 512MiB # the most memory that entries take; 0 keeps none there
 
 # What an LDAP client can make the server do.
 limits:

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"io/fs"
 	"log/slog"
@@ -22,6 +23,9 @@ func directoryOptions(cfg config.Config, log *slog.Logger) directory.Options {
 		Throttle:       cfg.Throttle,
 		Sessions:       cfg.Sessions,
 		AuditRetention: cfg.Audit.Retention,
+		MakerChecker:   cfg.MakerChecker,
+		SecretKeyFile:  cfg.Authenticators.KeyFile,
+		CacheBytes:     cmp.Or(int64(cfg.Store.CacheBytes), -1), // there, 0 asks for the default
 	}
 }
 

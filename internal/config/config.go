@@ -35,6 +35,9 @@ type Config struct {
 	Store     Store
 	Limits    ldapserver.Limits
 	Upstreams []Upstream
+
+	MakerChecker   directory.MakerChecker
+	Authenticators Authenticators
 }
 
 // Listen holds each service's host:port, or Off.
@@ -85,10 +88,16 @@ type Hashing struct {
 	Queue       int
 }
 
+// Authenticators says how the secrets of one-time password tokens are kept.
+type Authenticators struct {
+	KeyFile string // empty is secret.key in the data directory
+}
+
 // Store adjusts the store.
 type Store struct {
 	Indexes      []string
 	MinFreeBytes uint64
+	CacheBytes   uint64 // 0 keeps no entries in memory
 }
 
 // Default returns the configuration of a server that is given none.
@@ -110,8 +119,10 @@ func Default() Config {
 			Policy:  directory.PasswordPolicy{MinLength: 12},
 			Hashing: Hashing{MemoryBytes: int(cost.MemoryKiB) * kib, Passes: int(cost.Passes), Queue: 256},
 		},
-		Store:  Store{MinFreeBytes: 256 * mib},
+		Store:  Store{MinFreeBytes: 256 * mib, CacheBytes: directory.DefaultCacheBytes},
 		Limits: ldapserver.DefaultLimits(),
+
+		MakerChecker: directory.MakerChecker{Expiry: 7 * 24 * time.Hour},
 	}
 }
 

@@ -9,6 +9,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"example.com/ambit/directory"
 )
 
 type texts = map[string]string
@@ -39,6 +41,9 @@ func TestValues(t *testing.T) {
 		"log: {level: WARNING, format: JSON}":         func(c *Config) { c.Log = Log{slog.LevelWarn, "json"} },
 		"tls: {allow_plain_passwords: yes}":           func(c *Config) { c.TLS.AllowPlainPasswords = true },
 		"store: {indexes: [title, sn]}":               func(c *Config) { c.Store.Indexes = []string{"title", "sn"} },
+		"store: {cache_size: 0}":                      func(c *Config) { c.Store.CacheBytes = 0 },
+		"authenticators: {key_file: k}":               func(c *Config) { c.Authenticators.KeyFile = "etc/k" },
+		"maker_checker.operations: [change-rights]":   func(c *Config) { c.MakerChecker.Operations = []directory.Operation{directory.ChangeRights} },
 		"store: {indexes: title}":                     func(c *Config) { c.Store.Indexes = []string{"title"} },
 		"store: {min_free_space: 1.5 GiB}":            func(c *Config) { c.Store.MinFreeBytes = 3 << 29 },
 		"limits: {max_message_size: 2.01mb}":          func(c *Config) { c.Limits.MaxMessageBytes = 2_010_000 },
@@ -86,6 +91,7 @@ func TestFaults(t *testing.T) {
 		"listen: {ldap: off, ldaps: off}":   "nothing to serve",
 		"tls: {key_file: k}":                "go together",
 		"tls: {allow_plain_passwords: ja}":  "want true or false",
+		"maker_checker.operations: [add]":   "want any of [create-user delete-user",
 		"log: {level: loud}":                "want debug, info, warn or error",
 		"store: {indexes: [[sn]]}":          "takes a plain value",
 		"store.min_free_space: 1,5GiB":      "want a size such as",

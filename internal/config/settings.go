@@ -48,6 +48,11 @@ func (c *Config) settings() []setting {
 		{"sessions.service.max_length", durationOrZero(&c.Sessions.Service.MaxLength)},
 		{"sessions.service.idle_timeout", durationOrZero(&c.Sessions.Service.IdleTimeout)},
 
+		{"maker_checker.operations", operations(&c.MakerChecker.Operations)},
+		{"maker_checker.expiry", duration(&c.MakerChecker.Expiry)},
+
+		{"authenticators.key_file", path(&c.Authenticators.KeyFile)},
+
 		{"audit.retention", durationOrZero(&c.Audit.Retention)},
 		{"audit.file", path(&c.Audit.File)},
 
@@ -62,6 +67,7 @@ func (c *Config) settings() []setting {
 
 		{"store.indexes", list(&c.Store.Indexes)},
 		{"store.min_free_space", size(&c.Store.MinFreeBytes, 0, tib)},
+		{"store.cache_size", size(&c.Store.CacheBytes, 0, tib)},
 
 		{"limits.max_message_size", size(&limits.MaxMessageBytes, kib, gib)},
 		{"limits.max_unbound_message_size", size(&limits.MaxUnboundMessageBytes, kib, gib)},

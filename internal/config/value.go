@@ -12,6 +12,8 @@ import (
 	"unicode"
 
 	"go.yaml.in/yaml/v3"
+
+	"example.com/ambit/directory"
 )
 
 // value parses text into a field. It leaves the field alone if the text is bad.
@@ -135,6 +137,21 @@ func networks(field *[]netip.Prefix) value {
 			prefixes = append(prefixes, prefix)
 		}
 		return prefixes, nil
+	})
+	v.isList = true
+	return v
+}
+
+// operations is a list of what maker-checker can guard.
+func operations(field *[]directory.Operation) value {
+	v := scalar(field, func(text string) (ops []directory.Operation, err error) {
+		for _, item := range splitList(strings.ToLower(text)) {
+			if !slices.Contains(directory.Operations(), directory.Operation(item)) {
+				return nil, fmt.Errorf("want any of %v", directory.Operations())
+			}
+			ops = append(ops, directory.Operation(item))
+		}
+		return ops, nil
 	})
 	v.isList = true
 	return v
