@@ -19,13 +19,18 @@ export function finder({ among, onPick, onEnter, ...attributes }) {
   const lookUp = debounced(suggest);
   const input = h('input', {
     role: 'combobox', 'aria-autocomplete': 'list', 'aria-expanded': 'false', 'aria-controls': list.id,
-    autocomplete: 'off', spellcheck: 'false', ...attributes, oninput, onkeydown, onblur: close,
+    autocomplete: 'off', spellcheck: 'false', ...attributes, oninput, onkeydown, onblur,
   });
 
   function oninput() {
     highlight(-1);
     if (input.value.trim()) lookUp();
     else close();
+  }
+
+  // In a dialog the list takes up room, and closing it would move a button from under the mouse.
+  function onblur() {
+    if (!input.closest('dialog')) close();
   }
 
   async function suggest(signal) {
