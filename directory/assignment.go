@@ -18,7 +18,7 @@ func (w *writer) settleAssignment(old, e *store.Entry) error {
 		return nil
 	}
 	if after != nil && after.Kind != place.Account {
-		return refuse(ConstraintViolation, "an authenticator is assigned to an account")
+		return errNoHolder
 	}
 	if err := w.authoriseRelease(old); err != nil || after == nil {
 		return err
@@ -26,12 +26,34 @@ func (w *writer) settleAssignment(old, e *store.Entry) error {
 	if err := refusal(w.actor.MayEquip(w.target(after))); err != nil {
 		return err
 	}
-	switch secret, _ := tokenSecrets.Get(w.View, documentName(e.ID)); {
-	case secret.Owner != 0 && secret.Owner != after.ID:
+	return w.checkHolder(e)
+}
+
+var errNoHolder = refuse(ConstraintViolation, "an authenticator is assigned to an account")
+
+// checkHolder checks an assignment that is not stored yet, if the entry has one.
+func (v *viewer) checkHolder(token *store.Entry) error {
+	holder := v.holderOf(token)
+	if holder == nil {
+		return nil
+	}
+	if err := v.checkRoom(holder); err != nil {
+		return err
+	}
+	if secret, _ := tokenSecrets.Get(v.View, documentName(token.ID)); secret.Owner != 0 && secret.Owner != holder.ID {
 		return refuse(ConstraintViolation, "this software token was enrolled for another account, which knows its key")
-	case isSet(after, attrServiceUser):
+	}
+	return nil
+}
+
+// checkRoom says why an entry cannot take one more authenticator.
+func (v *viewer) checkRoom(e *store.Entry) error {
+	switch {
+	case e.Kind != place.Account:
+		return errNoHolder
+	case isSet(e, attrServiceUser):
 		return refuse(ConstraintViolation, "a service user binds with its API key alone")
-	case len(w.tokensOf(after.ID)) >= maxTokensPerAccount:
+	case len(v.tokensOf(e.ID)) >= maxTokensPerAccount:
 		return refuse(ConstraintViolation, "an account has at most %d authenticators", maxTokensPerAccount)
 	}
 	return nil
@@ -51,6 +73,21 @@ func (w *writer) authoriseRelease(e *store.Entry) error {
 	}
 	if holder := w.holderOf(e); holder != nil {
 		return refusal(w.actor.MayRelease(w.target(holder)))
+	}
+	return nil
+}
+
+// authoriseReleaseBelow asks about the holders that a container's authenticators have outside it.
+func (w *writer) authoriseReleaseBelow(container *store.Entry) error {
+	if !container.Kind.IsContainer() || w.actor.MayDoAll() || !w.hasTokens() {
+		return nil
+	}
+	for e := range w.Descendants(container.ID) {
+		if holder := w.holderOf(e); holder != nil && !w.Above(holder).Has(container.ID) {
+			if err := w.authoriseRelease(e); err != nil {
+				return err
+			}
+		}
 	}
 	return nil
 }

@@ -11,6 +11,7 @@ import (
 	"example.com/ambit/directory/dn"
 	"example.com/ambit/directory/otp"
 	"example.com/ambit/directory/store"
+	"example.com/ambit/directory/tokenfile"
 	"example.com/ambit/internal/place"
 )
 
@@ -46,33 +47,65 @@ func (a NewAuthenticator) request(container string) AddRequest {
 
 // ImportAuthenticators adds tokens to a container: all of them, or none. It never overwrites a serial.
 func (d *Directory) ImportAuthenticators(ctx context.Context, c *Caller, into string, tokens []NewAuthenticator) error {
-	return d.write(ctx, c, "import-authenticators", func(w *writer) error {
-		w.about(into)
-		container, err := w.findDN(into)
-		if err != nil {
-			return err
-		}
-		if err := refusal(w.actor.MayCreate(place.Authenticator, w.within(container.Entry))); err != nil {
-			return err
-		}
-		if len(tokens) > MaxAuthenticatorsPerImport {
-			return refuse(LimitExceeded, "one import takes at most %d authenticators", MaxAuthenticatorsPerImport)
-		}
-		whole := w.event
-		defer func() { w.event = whole }()
-		for _, token := range tokens {
-			w.event = whole
-			w.event.Action = "add"
-			err := translate(w.add(token.request(w.DN(container.Entry)), &passwordChange{}))
-			if why, ok := errors.AsType[*Error](err); ok {
-				return refuse(why.Fault, "%s, serial %.64q: %s", token.Source, token.Serial, why.Message)
-			}
-			if err := cmp.Or(err, w.record(w.event)); err != nil {
-				return err
+	return d.write(ctx, c, "import-authenticators", func(w *writer) error { return w.importTokens(into, tokens) })
+}
+
+// ImportTokenFile is ImportAuthenticators for the tokens of a file, whose number it returns.
+// Opening a file may be slow, so that is done only for a caller who may import.
+func (d *Directory) ImportTokenFile(ctx context.Context, c *Caller, into string, file tokenfile.File) (int, error) {
+	var tokens []NewAuthenticator
+	err := d.write(ctx, c, "import-authenticators", func(w *writer) error {
+		if tokens == nil {
+			w.unprepared = func(context.Context) error {
+				read, err := file.Tokens()
+				if err != nil {
+					return refuse(InvalidSyntax, "%v", err)
+				}
+				for _, token := range read {
+					tokens = append(tokens, NewAuthenticator(token))
+				}
+				return nil
 			}
 		}
-		return nil
+		return w.importTokens(into, tokens)
 	})
+	if err != nil {
+		return 0, err
+	}
+	return len(tokens), nil
+}
+
+func (w *writer) importTokens(into string, tokens []NewAuthenticator) error {
+	w.about(into)
+	container, err := w.findDN(into)
+	if err != nil {
+		return err
+	}
+	if err := refusal(w.actor.MayCreate(place.Authenticator, w.within(container.Entry))); err != nil {
+		return err
+	}
+	if err := checkParent(place.Authenticator, container.Entry); err != nil {
+		return err
+	}
+	if len(tokens) > MaxAuthenticatorsPerImport {
+		return refuse(LimitExceeded, "one import takes at most %d authenticators", MaxAuthenticatorsPerImport)
+	}
+	whole := w.event
+	defer func() { w.event = whole }()
+	for _, token := range tokens {
+		w.event = whole
+		w.event.Action = "add"
+		err := translate(w.add(token.request(w.DN(container.Entry)), &passwordChange{}))
+		if why, ok := errors.AsType[*Error](err); ok && why.Fault == EntryExists {
+			return refuse(why.Fault, "%s, serial %.64q: %s", token.Source, token.Serial, serialTaken)
+		} else if ok {
+			return refuse(why.Fault, "%s, serial %.64q: %s", token.Source, token.Serial, why.Message)
+		}
+		if err := cmp.Or(err, w.record(w.event)); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // FreeAuthenticators lists the DNs of the unassigned tokens that the caller
@@ -84,11 +117,13 @@ func (d *Directory) FreeAuthenticators(ctx context.Context, c *Caller, account, 
 		if err != nil {
 			return err
 		}
-		if err := refusal(v.actor.MayEquip(v.target(holder))); err != nil {
+		if err := cmp.Or(refusal(v.actor.MayEquip(v.target(holder))), v.checkRoom(holder)); err != nil {
 			return err
 		}
 		term, ok := v.PrefixTerm(attrSerial, prefix)
-		if !ok {
+		if !ok && strings.TrimSpace(prefix) != "" {
+			return nil // no serial can start so
+		} else if !ok {
 			term, _ = v.EqualTerm(attrClass, "ambitAuthenticator")
 		}
 		found := slices.Collect(v.Lookup(term))
@@ -97,7 +132,10 @@ func (d *Directory) FreeAuthenticators(ctx context.Context, c *Caller, account, 
 			return distance(home, v.Container(a.Parent).Path) - distance(home, v.Container(b.Parent).Path)
 		})
 		for _, at := range found {
-			if e, ok := v.see(v.At(at)); ok && v.isFreeFor(e.Entry, holder) && len(dns) < limit {
+			if len(dns) >= limit {
+				break
+			}
+			if e, ok := v.see(v.At(at)); ok && v.isFreeFor(e.Entry, holder) {
 				dns = append(dns, v.DN(e.Entry))
 			}
 		}

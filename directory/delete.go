@@ -49,13 +49,11 @@ func (w *writer) deleteBelow(container *store.Entry) error {
 	if err := w.authoriseBelow(container, w.actor.MayDeleteAlong); err != nil {
 		return err
 	}
+	if err := w.authoriseReleaseBelow(container); err != nil {
+		return err
+	}
 	var doomed []place.ID
 	for e := range w.Descendants(container.ID) {
-		if holder := w.holderOf(e); holder != nil && !w.Above(holder).Has(container.ID) {
-			if err := w.authoriseRelease(e); err != nil {
-				return err
-			}
-		}
 		doomed = append(doomed, e.ID)
 	}
 	ev := w.event

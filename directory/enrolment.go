@@ -42,6 +42,7 @@ func (v *viewer) authoriseEnrolment(account *store.Entry) error {
 	return cmp.Or(
 		refusal(v.actor.MayCreate(place.Authenticator, v.Above(account))),
 		refusal(v.actor.MayEquip(v.target(account))),
+		v.checkRoom(account),
 	)
 }
 

@@ -209,6 +209,9 @@ func (x *exporter) state(e *store.Entry) (list attributeList) {
 		text, _ := json.Marshal(limits) // it has just been read from JSON
 		list.addIf(set, nameSessionLimits, string(text))
 	}
+	if e.Kind == place.Authenticator {
+		x.tokenState(e, &list)
+	}
 	if e.Kind != place.Account {
 		return list
 	}

@@ -74,6 +74,9 @@ func (l *loader) addOffline(d *draft, kind place.Kind, parent *store.Entry) erro
 	if err != nil {
 		return err
 	}
+	if err := l.sealClearKey(d, e, edits); err != nil {
+		return err
+	}
 	fresh := e.UUID
 	if err := l.complete(d, e); err != nil {
 		return err

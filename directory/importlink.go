@@ -100,6 +100,9 @@ func (l *loader) link(it fileRecord) error {
 	if err := l.conform(old.Entry, e); err != nil {
 		return err
 	}
+	if err := l.checkHolder(e); err != nil {
+		return err
+	}
 	l.tx.Put(e)
 	return refusal(policy.Valid(l.target(e)))
 }

@@ -76,6 +76,9 @@ func init() {
 		nameSessionLimits:    {read: readSessionLimits, offlineOnly: true},
 		nameDisabledUpstream: {read: readDisabledUpstream, ofAccount: true, offlineOnly: true},
 
+		nameTokenState: {read: readTokenState, offlineOnly: true},
+		nameTokenOwner: linkedLater(func(*loader, fileRecord, string) bool { return true }, (*loader).linkTokenOwner),
+
 		namePosixMember:  linkedLater(func(*loader, fileRecord, string) bool { return true }, (*loader).linkPosixMembers),
 		"primaryGroupID": linkedLater(func(_ *loader, _ fileRecord, rid string) bool { return rid != decimal(domainUsersRID) }, (*loader).linkPrimaryGroup),
 	} {

@@ -111,9 +111,13 @@ func (w *writer) authoriseRename(e, parent *store.Entry, rdn schema.RDN) error {
 	if err := refusal(w.actor.MayMove(target, to)); err != nil {
 		return err
 	}
-	return w.authoriseBelow(e, func(t policy.Target) policy.Decision {
+	err := w.authoriseBelow(e, func(t policy.Target) policy.Decision {
 		return w.actor.MayMoveAlong(t, slices.Concat(to, t.Above[len(target.Above):]))
 	})
+	if err != nil {
+		return err
+	}
+	return w.authoriseReleaseBelow(e)
 }
 
 // authoriseBelow asks about every entry below a container, unseen ones included.

@@ -24,18 +24,14 @@ type secretKey struct {
 	key *seal.Key
 }
 
-// sealKey returns the key of the store's secrets. A store that has none yet gets a new one.
+// sealKey returns the key of the store's secrets. A store that has no secrets gets a new one.
 func (v *viewer) sealKey() (*seal.Key, error) {
 	k := &v.dir.secretKey
 	k.mu.Lock()
 	defer k.mu.Unlock()
-	proof, inUse := keyProofs.Get(v.View, "current")
-	if v.Err() != nil {
-		return nil, v.Err()
-	}
 	if k.key == nil {
 		key, err := seal.Load(k.path)
-		if errors.Is(err, fs.ErrNotExist) && !inUse {
+		if errors.Is(err, fs.ErrNotExist) && !v.hasSecrets() {
 			key, err = seal.Create(k.path)
 		}
 		if err != nil {
@@ -43,11 +39,32 @@ func (v *viewer) sealKey() (*seal.Key, error) {
 		}
 		k.key = key
 	}
-	if _, fits := k.key.Open(proof, keyProofPurpose); inUse && !fits {
+	if !v.isProven(k.key) && v.hasSecrets() {
 		k.key = nil
 		return nil, fmt.Errorf("%s is not the key under which this store's authenticators were sealed", k.path)
 	}
-	return k.key, nil
+	return k.key, v.Err()
+}
+
+// hasSecrets is also true if the store cannot tell.
+func (v *viewer) hasSecrets() bool {
+	for range tokenSecrets.All(v.View) {
+		return true
+	}
+	return v.Err() != nil
+}
+
+func (v *viewer) isProven(key *seal.Key) bool {
+	proof, _ := keyProofs.Get(v.View, "current")
+	_, fits := key.Open(proof, keyProofPurpose)
+	return fits
+}
+
+// proveKey notes the key that sealKey gave as that of the store's secrets.
+func (w *writer) proveKey(key *seal.Key) {
+	if !w.isProven(key) {
+		keyProofs.Put(w.tx, "current", key.Seal(nil, keyProofPurpose))
+	}
 }
 
 // seal encrypts a secret that is to be stored.
@@ -56,16 +73,14 @@ func (w *writer) seal(secret []byte, purpose string) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	if _, inUse := keyProofs.Get(w.View, "current"); !inUse {
-		keyProofs.Put(w.tx, "current", key.Seal(nil, keyProofPurpose))
-	}
+	w.proveKey(key)
 	return key.Seal(secret, purpose), nil
 }
 
 // CheckSecretKey reports a key file that is missing or wrong for the secrets in the store.
 func (d *Directory) CheckSecretKey(ctx context.Context) error {
 	return d.inspect(ctx, func(v *viewer) (err error) {
-		if _, inUse := keyProofs.Get(v.View, "current"); inUse {
+		if v.hasSecrets() {
 			_, err = v.sealKey()
 		}
 		return err

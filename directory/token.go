@@ -33,6 +33,8 @@ var (
 const (
 	defaultDigits = 6
 	defaultStep   = 30
+
+	serialTaken = "the serial is taken"
 )
 
 // tokenSecret is what is kept of an authenticator beside its entry, so that using a code is no change to that.
@@ -106,7 +108,7 @@ func (w *writer) settleNewToken(e *store.Entry, edits []edit) error {
 func (v *viewer) checkSerial(e *store.Entry) error {
 	for other := range v.entriesWith(place.Authenticator, attrSerial, e.Value(attrSerial)) {
 		if other.ID != e.ID {
-			return refuse(ConstraintViolation, "the serial is taken")
+			return refuse(ConstraintViolation, serialTaken)
 		}
 	}
 	return nil

@@ -8,7 +8,10 @@ import (
 
 const unicodePwd = "unicodePwd"
 
-var passwordAttributes = [...]string{"userPassword", "2.5.4.35", unicodePwd, "1.2.840.113556.1.4.90"}
+var passwordAttributes = [...]string{
+	"userPassword", "2.5.4.35", unicodePwd, "1.2.840.113556.1.4.90",
+	"ambitTokenKey", "2.25.36145430016420484805741870749821073203.1.26",
+}
 
 var errNeedsTLS = refuse(confidentialityRequired, "a password needs TLS; use StartTLS or LDAPS")
 

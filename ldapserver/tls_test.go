@@ -38,7 +38,7 @@ func TestPasswordsNeedTLS(t *testing.T) {
 		strict.wire(), lax.far(lax.Serve), strict.far(strict.Serve).startTLS(clientTLS), strict.far(strict.ServeTLS).secured(clientTLS),
 	}
 	ops := []string{bindOp("uid=dana", "right"), extended(oidPasswordModify)}
-	for _, name := range []string{"userPassword", "USERPASSWORD;x-a", "2.5.4.35", "unicodepwd", "1.2.840.113556.1.4.90;binary"} {
+	for _, name := range []string{"userPassword", "USERPASSWORD;x-a", "2.5.4.35", "unicodepwd", "1.2.840.113556.1.4.90;binary", "ambitTokenKey"} {
 		ops = append(ops, addOp("cn=a", name, str("x")), modifyOp("cn=a", 1, name, str("x")), modifyOp("cn=a", 2, name, str("x")))
 	}
 	for _, op := range ops {

@@ -1,0 +1,67 @@
+package directory
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+
+	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/place"
+)
+
+// The attributes in which an export gives an authenticator's secret, still sealed, and its owner.
+const (
+	nameTokenState = "ambitTokenState" // JSON
+	nameTokenOwner = "ambitTokenOwner"
+)
+
+func (x *exporter) tokenState(e *store.Entry, list *attributeList) {
+	secret, _ := tokenSecrets.Get(x.View, documentName(e.ID))
+	// A software token whose account is gone owns itself, which keeps it from every account.
+	list.addIf(secret.Owner != 0, nameTokenOwner, x.DN(cmp.Or(x.follow(secret.Owner), e)))
+	secret.Owner = 0
+	text, _ := json.Marshal(secret) // it has just been read from JSON
+	list.add(nameTokenState, string(text))
+}
+
+func readTokenState(l *loader, _ *draft, e *store.Entry, values []string) error {
+	var secret tokenSecret
+	if e.Kind != place.Authenticator || json.Unmarshal([]byte(values[0]), &secret) != nil || secret.Next < 0 || secret.Owner != 0 {
+		return errors.New("it stands on an authenticator, and holds what an export wrote")
+	}
+	path := l.dir.secretKey.path
+	errKey := fmt.Errorf("the sealed secret needs the key file of the store that it was exported from, at %s", path)
+	if _, err := os.Stat(path); err != nil {
+		return errKey // a new one would only be in the way
+	}
+	key, err := l.sealKey()
+	if err != nil {
+		return err
+	}
+	token, ok := tokenSettings(e), false
+	if token.Key, ok = key.Open(secret.Sealed, l.tokenPurpose(e)); !ok {
+		return errKey
+	}
+	l.proveKey(key)
+	tokenSecrets.Put(l.tx, documentName(e.ID), secret)
+	return token.Validate()
+}
+
+func (l *loader) linkTokenOwner(d *draft, e *store.Entry, values []string) {
+	if secret, ok := tokenSecrets.Get(l.View, documentName(e.ID)); ok {
+		secret.Owner = cmp.Or(l.named(l.rebaseValue(d.fileRecord, values[0])), e).ID
+		tokenSecrets.Put(l.tx, documentName(e.ID), secret)
+	}
+}
+
+// sealClearKey settles an authenticator of a file that is no export.
+func (l *loader) sealClearKey(d *draft, e *store.Entry, edits []edit) error {
+	if e.Kind != place.Authenticator || slices.ContainsFunc(d.state, func(s stateValues) bool { return strings.EqualFold(s.Name, nameTokenState) }) {
+		return nil
+	}
+	return l.settleNewToken(e, edits)
+}
