@@ -33,13 +33,16 @@ func TestSmallRun(t *testing.T) {
 	if err := json.Unmarshal([]byte(stdout), &r); err != nil {
 		t.Fatal(err)
 	}
-	entriesPerRequest := map[string]int{"lookup": 1, "list": 120, "modify": 0, "import": 120}
+	entriesPerRequest := map[string]int{
+		"lookup": 1, "lookup-mail": 1, "lookup-sam": 1, "list": 120, "page": 120 + spareOUSize + 1, "scoped": spareOUSize,
+		"bind": 0, "modify": 0, "member": 0, "import": 120,
+	}
 	if len(r.Workloads) != len(entriesPerRequest) {
 		t.Fatalf("%d workloads ran, want %d", len(r.Workloads), len(entriesPerRequest))
 	}
 	for _, row := range r.Workloads {
 		rounds := slices.Concat(row.Ambit.Rounds, row.Slapd.Rounds)
-		if len(rounds) != 4 {
+		if len(row.Ambit.Rounds) != 2 || row.Target > 0 && len(row.Slapd.Rounds) != 2 {
 			t.Errorf("%s has %d rounds, want 2 for each server", row.Name, len(rounds))
 		}
 		for _, round := range rounds {
@@ -94,7 +97,7 @@ func TestRowHoldsMediansToTheTarget(t *testing.T) {
 	ambit := []round{{PerSecond: 900, P99Seconds: 1}, {PerSecond: 100, P99Seconds: 9}, {PerSecond: 300, P99Seconds: 2}}
 	slapd := []round{{PerSecond: 100}, {PerSecond: 200}}
 	for target, met := range map[float64]bool{2: true, 2.1: false} {
-		if r := newRow(workload{target: target}, ambit, slapd); r.Ratio != 2 || r.Ambit.P99Seconds != 2 || r.Met != met {
+		if r := newRow(workload{target: target}, 1, ambit, slapd); r.Ratio != 2 || r.Ambit.P99Seconds != 2 || r.Met != met {
 			t.Errorf("target %v: got %+v", target, r)
 		}
 	}

@@ -36,7 +36,7 @@ func sample(ctx context.Context, w workload, s *server, p population, nonce int6
 	defer c.close()
 	keep := func(entry []byte) { lines = append(lines, entryLines(entry)...) }
 	for i := range sampleSize {
-		t := task{account: i * (int(p) - 1) / (sampleSize - 1), nonce: nonce + int64(i)}
+		t := task{server: s, account: i * (int(p) - 1) / (sampleSize - 1), nonce: nonce + int64(i), step: i}
 		w.request(c, t)
 		err := c.await(w.entries(p, t.account), keep)
 		if err == nil && w.readBack != nil {

@@ -19,6 +19,8 @@ const (
 	// patience bounds the life of a connection beyond its planned work, so a stuck server ends the run.
 	patience = 2 * time.Minute
 
+	pageSize = 1000
+
 	constructedOp = ber.Application | ber.Constructed
 	tagEntry      = constructedOp | ldap.ApplicationSearchResultEntry
 )
@@ -32,6 +34,9 @@ type client struct {
 	out    []byte
 	lastID int64
 	detach func() bool
+
+	paging bool
+	cookie string // of the last result
 }
 
 // connect binds as dn for work of the planned length. The connection fails once ctx ends.
@@ -78,6 +83,38 @@ func (c *client) await(want int, visit func(entry []byte)) error {
 	}
 }
 
+// awaitPages sends a search again until its last page. All pages before that must be full.
+func (c *client) awaitPages(want int, search func()) error {
+	c.paging, c.cookie = true, ""
+	defer func() { c.paging = false }()
+	for {
+		search()
+		onPage := min(want, pageSize)
+		if err := c.await(onPage, nil); err != nil {
+			return err
+		}
+		if want -= onPage; c.cookie == "" {
+			break
+		}
+	}
+	if want > 0 {
+		return fmt.Errorf("the pages ended %d entries early", want)
+	}
+	return nil
+}
+
+// pageCookie reads the controls of a result, of which there is one.
+func pageCookie(r ber.Reader[[]byte]) string {
+	controls := r.Enter(ber.Context | ber.Constructed)
+	control := controls.Enter(ber.Sequence)
+	control.Read(ber.OctetString)
+	control.Optional(ber.Boolean)
+	value := control.Enter(ber.OctetString)
+	page := value.Enter(ber.Sequence)
+	page.Int(ber.Integer)
+	return string(page.Read(ber.OctetString))
+}
+
 // readReply returns the next message's operation, which stays valid until the next read.
 func (c *client) readReply() (tag byte, body []byte, err error) {
 	const longestHeader = 10 // no reply is shorter
@@ -97,6 +134,9 @@ func (c *client) readReply() (tag byte, body []byte, err error) {
 	r.Read(ber.Integer)
 	if tag, body = r.Next(); r.Failed() {
 		return 0, nil, errors.New("malformed reply")
+	}
+	if tag != tagEntry && c.paging {
+		c.cookie = pageCookie(r)
 	}
 	_, err = c.in.Discard(len(message))
 	return tag, body, err

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"log"
 	"os"
 )
 
@@ -15,22 +14,22 @@ const (
 )
 
 // contestImport loads both servers' data afresh in alternating rounds. The rate is in accounts.
-func contestImport(ctx context.Context, opts options, scratch string, progress *log.Logger) (row, error) {
-	loaders := [2]loader{ambitLoader(opts.ambit), loadSlapd}
+func (b *bench) contestImport(ctx context.Context, accounts int) (row, error) {
+	loaders := [2]loader{ambitLoader(b.ambit), loadSlapd}
 	var rounds [2][]round
-	for i := range min(opts.rounds, importRounds) {
-		progress.Printf("%s: round %d", importName, i+1)
+	for i := range min(b.rounds, importRounds) {
+		b.progress.Printf("%s: round %d", importName, i+1)
 		for side, load := range loaders {
-			dir, err := os.MkdirTemp(scratch, "import-")
+			dir, err := os.MkdirTemp(b.scratch, "import-")
 			if err != nil {
 				return row{}, err
 			}
-			took, err := load(ctx, dir, population(opts.accounts))
+			took, err := load(ctx, dir, population(accounts))
 			if err := errors.Join(err, os.RemoveAll(dir)); err != nil {
 				return row{}, fmt.Errorf("workload %s: %w", importName, err)
 			}
-			rounds[side] = append(rounds[side], round{Requests: 1, Entries: opts.accounts, PerSecond: float64(opts.accounts) / took.Seconds()})
+			rounds[side] = append(rounds[side], round{Requests: 1, Entries: accounts, PerSecond: float64(accounts) / took.Seconds()})
 		}
 	}
-	return newRow(workload{name: importName, title: "Offline import against slapadd -q", target: importTarget}, rounds[0], rounds[1]), nil
+	return newRow(workload{name: importName, title: "Import offline, against slapadd -q", target: importTarget, aim: 1}, accounts, rounds[0], rounds[1]), nil
 }

@@ -17,17 +17,17 @@ import (
 	"example.com/ambit/internal/rig"
 )
 
-// loader makes a server's data in dir, and returns the time that its offline tool took to read the accounts.
-type loader func(ctx context.Context, dir string, p population) (time.Duration, error)
+// loader makes a server's data in dir, and returns the time that its offline tool took to read the accounts and more.
+type loader func(ctx context.Context, dir string, p population, more ...ldap.AddRequest) (time.Duration, error)
 
 // ambitLoader uses ambit import.
 func ambitLoader(binary string) loader {
-	return func(ctx context.Context, dir string, p population) (time.Duration, error) {
+	return func(ctx context.Context, dir string, p population, more ...ldap.AddRequest) (time.Duration, error) {
 		if err := rig.InitAmbit(ctx, binary, dir, password); err != nil {
 			return 0, err
 		}
-		admins := administrators(attribute("ambitPrivilege", "view-user", "create-user", "update-user", "delete-user", "set-password"))
-		return timeLoad(p, admins, func(file *os.File) error {
+		admins := staff(attribute("ambitPrivilege", "view-user", "create-user", "update-user", "delete-user", "set-password", "update-group"))
+		return timeLoad(p, append(admins, more...), func(file *os.File) error {
 			if out, err := rig.AmbitCommand(ctx, binary, "import", "--data", dir, file.Name()).CombinedOutput(); err != nil {
 				return fmt.Errorf("ambit import: %w\n%s", err, out)
 			}
@@ -37,17 +37,13 @@ func ambitLoader(binary string) loader {
 }
 
 // loadSlapd uses slapadd -q.
-func loadSlapd(ctx context.Context, dir string, p population) (time.Duration, error) {
+func loadSlapd(ctx context.Context, dir string, p population, more ...ldap.AddRequest) (time.Duration, error) {
 	slapd, err := newSlapd(dir)
 	if err != nil {
 		return 0, err
 	}
-	admins := administrators()
-	for i := range admins {
-		classes := &admins[i].Attributes[0].Vals
-		*classes = append(*classes, "extensibleObject") // allows ambitLevel
-	}
-	return timeLoad(p, admins, func(file *os.File) error {
+	admins := staff()
+	return timeLoad(p, append(admins, more...), func(file *os.File) error {
 		// slapadd refuses the version line that the RFC asks for.
 		if _, err := file.Seek(int64(len("version: 1\n\n")), io.SeekStart); err != nil {
 			return err
@@ -57,7 +53,7 @@ func loadSlapd(ctx context.Context, dir string, p population) (time.Duration, er
 }
 
 // timeLoad writes the LDIF file first, so that only reading it counts.
-func timeLoad(p population, admins []ldap.AddRequest, load func(*os.File) error) (time.Duration, error) {
+func timeLoad(p population, others []ldap.AddRequest, load func(*os.File) error) (time.Duration, error) {
 	dir, err := os.MkdirTemp("", "ambit-bench-ldif-")
 	if err != nil {
 		return 0, err
@@ -65,7 +61,7 @@ func timeLoad(p population, admins []ldap.AddRequest, load func(*os.File) error)
 	defer os.RemoveAll(dir)
 	path := filepath.Join(dir, "accounts.ldif")
 	suffix := []ldap.AddRequest{domain(rig.Suffix, "example")}
-	if err := writeLDIF(path, slices.Values(suffix), p.containers(), slices.Values(admins), p.accounts()); err != nil {
+	if err := writeLDIF(path, slices.Values(suffix), p.containers(), p.accounts(), slices.Values(others)); err != nil {
 		return 0, err
 	}
 	file, err := os.Open(path)

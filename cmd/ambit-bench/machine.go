@@ -2,11 +2,13 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"os"
 	"runtime"
 	"strconv"
 	"strings"
+	"time"
 )
 
 func hardware() string {
@@ -37,4 +39,23 @@ func procField(path, name string) string {
 		}
 	}
 	return ""
+}
+
+// peakMemory samples a process until ctx ends, and then sends the most that it saw.
+func peakMemory(ctx context.Context, pid int) <-chan int64 {
+	result := make(chan int64, 1)
+	go func() {
+		tick := time.NewTicker(100 * time.Millisecond)
+		defer tick.Stop()
+		for peak := int64(0); ; {
+			peak = max(peak, anonymousRSS(pid))
+			select {
+			case <-ctx.Done():
+				result <- peak
+				return
+			case <-tick.C:
+			}
+		}
+	}()
+	return result
 }

@@ -6,7 +6,7 @@
 // rounds. Last it times ambit import against slapadd -q. It prints the medians
 // as a Markdown table, and stops both servers.
 //
-//	go run ./cmd/ambit-bench
+//	go run ./cmd/ambit-bench -accounts 100000,1000000
 //	go run ./cmd/ambit-bench -only lookup,list -keep /tmp/bench
 //
 // It needs Debian's slapd package. To add a workload, add a row to workloads.
@@ -23,18 +23,20 @@ import (
 	"log"
 	"os"
 	"os/signal"
+	"slices"
+	"strconv"
+	"strings"
 	"syscall"
 	"time"
-
-	"example.com/ambit/internal/rig"
 )
 
 type options struct {
-	ambit, keep                   string
-	accounts, connections, rounds int
-	duration                      time.Duration
-	workloads                     []workload
-	withImport, json              bool
+	ambit, keep         string
+	sizes               []int
+	connections, rounds int
+	duration            time.Duration
+	only                []string
+	json                bool
 }
 
 func main() {
@@ -70,18 +72,27 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 
 // parseFlags reports what is wrong to stderr itself, as package flag does.
 func parseFlags(args []string, stderr io.Writer) (options, error) {
-	opts := options{workloads: workloads, withImport: true}
+	opts := options{sizes: []int{100_000}, only: workloadNames()}
 	flags := flag.NewFlagSet("ambit-bench", flag.ContinueOnError)
 	flags.SetOutput(stderr)
 	flags.StringVar(&opts.ambit, "ambit", "", "`path` of the ambit binary (default: build ./cmd/ambit)")
 	flags.StringVar(&opts.keep, "keep", "", "keep the loaded data in this `directory`, and reuse what is there")
-	flags.IntVar(&opts.accounts, "accounts", 100_000, "number of accounts, in OUs of 1,000")
+	flags.Func("accounts", "comma-separated `numbers` of accounts, in OUs of 1,000 (default 100000)", func(list string) error {
+		opts.sizes = nil
+		for text := range strings.SplitSeq(list, ",") {
+			size, err := strconv.Atoi(strings.TrimSpace(text))
+			if opts.sizes = append(opts.sizes, size); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
 	flags.IntVar(&opts.connections, "connections", 16, "number of connections, each with one request in flight")
 	flags.IntVar(&opts.rounds, "rounds", 5, "measured rounds for each workload and server")
 	flags.DurationVar(&opts.duration, "duration", 3*time.Second, "length of a round")
 	flags.BoolVar(&opts.json, "json", false, "print JSON, with every round")
-	flags.Func("only", "comma-separated `workloads` to run, of "+workloadNames(), func(list string) (err error) {
-		opts.workloads, opts.withImport, err = chooseWorkloads(list)
+	flags.Func("only", "comma-separated `workloads` to run, of "+strings.Join(workloadNames(), ", "), func(list string) (err error) {
+		opts.only, err = chooseWorkloads(list)
 		return err
 	})
 	if err := flags.Parse(args); err != nil {
@@ -91,59 +102,13 @@ func parseFlags(args []string, stderr io.Writer) (options, error) {
 	switch {
 	case flags.NArg() > 0:
 		err = fmt.Errorf("unexpected argument %q", flags.Arg(0))
-	case min(opts.accounts, opts.connections, opts.rounds) < 1 || opts.duration <= 0:
+	case opts.connections > spares:
+		err = fmt.Errorf("-connections is at most %d", spares)
+	case min(slices.Min(opts.sizes), opts.connections, opts.rounds) < 1 || opts.duration <= 0:
 		err = errors.New("-accounts, -connections, -rounds and -duration must be above zero")
 	}
 	if err != nil {
 		fmt.Fprintln(stderr, err)
 	}
 	return opts, err
-}
-
-func benchmark(ctx context.Context, opts options, progress *log.Logger) (r *report, err error) {
-	scratch, err := os.MkdirTemp("", "ambit-bench-")
-	if err != nil {
-		return nil, err
-	}
-	defer func() { err = errors.Join(err, os.RemoveAll(scratch)) }()
-
-	if opts.ambit == "" {
-		progress.Print("building ambit")
-		if opts.ambit, err = rig.Build(ctx, scratch); err != nil {
-			return nil, err
-		}
-	}
-	ambit, err := startAmbit(ctx, opts, scratch, progress)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { err = errors.Join(err, ambit.Stop()) }()
-	slapd, err := startSlapd(ctx, opts, scratch, progress)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { err = errors.Join(err, slapd.Stop()) }()
-
-	for _, s := range []*server{ambit, slapd} {
-		if err := checkAccess(ctx, s); err != nil {
-			return nil, fmt.Errorf("access rules of %s: %w", s.name, err)
-		}
-	}
-	r = newReport(opts)
-	for _, w := range opts.workloads {
-		row, err := contest(ctx, w, ambit, slapd, opts, progress)
-		if err != nil {
-			return nil, fmt.Errorf("workload %s: %w", w.name, err)
-		}
-		r.Workloads = append(r.Workloads, row)
-	}
-	r.Ambit, r.Slapd = describeServer(ambit), describeServer(slapd)
-	if opts.withImport {
-		row, err := contestImport(ctx, opts, scratch, progress)
-		if err != nil {
-			return nil, err
-		}
-		r.Workloads = append(r.Workloads, row)
-	}
-	return r, nil
 }

@@ -1,9 +1,9 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
-	"log"
 	"math/rand/v2"
 	"slices"
 	"time"
@@ -17,26 +17,32 @@ type round struct {
 	Entries    int     `json:"entries"`
 	PerSecond  float64 `json:"per_second"`
 	P99Seconds float64 `json:"p99_seconds"`
+	Memory     int64   `json:"peak_anonymous_rss_bytes"` // 0 where unknown
 }
 
-// summary holds the medians of rounds.
+// summary holds the medians of rounds, and their peak of memory that is not file cache.
 type summary struct {
 	PerSecond  float64 `json:"per_second"`
 	P99Seconds float64 `json:"p99_seconds"`
+	Memory     int64   `json:"peak_anonymous_rss_bytes"`
 	Rounds     []round `json:"rounds"`
 }
 
 // contest runs one workload on both servers. They take turns, and turns at going
 // first, so that a change in the machine's speed does not favour either.
-func contest(ctx context.Context, w workload, ambit, slapd *server, opts options, progress *log.Logger) (row, error) {
-	if err := compareSample(ctx, w, ambit, slapd, population(opts.accounts)); err != nil {
-		return row{}, err
+func (b *bench) contest(ctx context.Context, w workload, p population, ambit, slapd *server) (row, error) {
+	order := []*server{ambit, slapd}
+	if w.target == 0 {
+		order = order[:1]
+	} else if !w.paged { // whose entries are those of the list, and are counted
+		if err := compareSample(ctx, w, ambit, slapd, p); err != nil {
+			return row{}, err
+		}
 	}
 	rounds := map[*server][]round{}
-	order := []*server{ambit, slapd}
-	for number := range 1 + opts.rounds { // round 0 is the warm-up
+	for number := range 1 + b.rounds { // round 0 is the warm-up
 		for _, s := range order {
-			r, err := measure(ctx, w, s, opts, number)
+			r, err := b.measure(ctx, w, p, s, number)
 			if err != nil {
 				return row{}, fmt.Errorf("%s: %w", s.name, err)
 			}
@@ -45,38 +51,42 @@ func contest(ctx context.Context, w workload, ambit, slapd *server, opts options
 				label = fmt.Sprint("round ", number)
 				rounds[s] = append(rounds[s], r)
 			}
-			progress.Printf("%s, %s: %s %.0f/s, p99 %.1f ms", w.name, label, s.name, r.PerSecond, r.P99Seconds*1000)
+			b.progress.Printf("%s, %s: %s %.1f/s, p99 %.1f ms", w.name, label, s.name, r.PerSecond, r.P99Seconds*1000)
 		}
 		slices.Reverse(order)
 	}
-	return newRow(w, rounds[ambit], rounds[slapd]), nil
+	return newRow(w, int(p), rounds[ambit], rounds[slapd]), nil
 }
 
 // measure runs one round. Its number seeds the choice of accounts, so both servers get the same.
-func measure(ctx context.Context, w workload, s *server, opts options, number int) (round, error) {
+func (b *bench) measure(ctx context.Context, w workload, p population, s *server, number int) (round, error) {
 	group, groupCtx := errgroup.WithContext(ctx)
-	drivers := make([]driver, opts.connections)
+	drivers := make([]driver, cmp.Or(w.connections, b.connections))
 	for i := range drivers {
-		c, err := connect(groupCtx, s.address, delegateDN, opts.duration)
+		c, err := connect(groupCtx, s.address, cmp.Or(w.bindDN, delegateDN), b.duration)
 		if err != nil {
 			return round{}, err
 		}
 		defer c.close()
-		drivers[i] = driver{client: c, random: rand.New(rand.NewPCG(uint64(number), uint64(i)))}
+		drivers[i] = driver{client: c, task: task{server: s, connection: i}, random: rand.New(rand.NewPCG(uint64(number), uint64(i)))}
 	}
 	begin := time.Now()
 	for i := range drivers {
-		group.Go(func() error { return drivers[i].drive(w, population(opts.accounts), begin, opts.duration) })
+		group.Go(func() error { return drivers[i].drive(w, p, begin, b.duration) })
 	}
+	memory := peakMemory(groupCtx, s.Pid())
 	if err := group.Wait(); err != nil {
 		return round{}, err
 	}
-	return tally(drivers, time.Since(begin)), nil
+	r := tally(drivers, time.Since(begin))
+	r.Memory = <-memory
+	return r, nil
 }
 
 // driver keeps one connection busy with one request at a time.
 type driver struct {
 	client    *client
+	task      task
 	random    *rand.Rand
 	latencies []time.Duration
 	entries   int
@@ -85,19 +95,29 @@ type driver struct {
 // drive sends at least one request, and none once length has passed.
 func (d *driver) drive(w workload, p population, begin time.Time, length time.Duration) error {
 	for sent := time.Since(begin); ; {
-		t := task{account: d.random.IntN(int(p)), nonce: begin.UnixNano() + int64(sent)}
+		t := &d.task
+		t.account, t.nonce = d.random.IntN(int(p)), begin.UnixNano()+int64(sent)
 		want := w.entries(p, t.account)
-		w.request(d.client, t)
-		if err := d.client.await(want, nil); err != nil {
+		if err := w.exchange(d.client, *t, want); err != nil {
 			return fmt.Errorf("%s: %w", uidOf(t.account), err)
 		}
 		answered := time.Since(begin)
 		d.latencies = append(d.latencies, answered-sent)
 		d.entries += want
-		if sent = answered; sent >= length {
+		t.step++
+		if sent = answered; sent >= length && (!w.paired || t.step%2 == 0) {
 			return nil
 		}
 	}
+}
+
+// exchange sends one request, or all the pages of one, and checks the answer.
+func (w workload) exchange(c *client, t task, want int) error {
+	if w.paged {
+		return c.awaitPages(want, func() { w.request(c, t) })
+	}
+	w.request(c, t)
+	return c.await(want, nil)
 }
 
 func tally(drivers []driver, elapsed time.Duration) round {
@@ -116,10 +136,12 @@ func tally(drivers []driver, elapsed time.Duration) round {
 
 func summarize(rounds []round) summary {
 	var rates, tails []float64
+	var memory int64
 	for _, r := range rounds {
+		memory = max(memory, r.Memory)
 		rates, tails = append(rates, r.PerSecond), append(tails, r.P99Seconds)
 	}
-	return summary{PerSecond: median(rates), P99Seconds: median(tails), Rounds: rounds}
+	return summary{PerSecond: median(rates), P99Seconds: median(tails), Memory: memory, Rounds: rounds}
 }
 
 func median(values []float64) float64 {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"iter"
 	"strconv"
+	"strings"
 
 	"github.com/go-ldap/ldap/v3"
 
@@ -17,6 +18,16 @@ const (
 	delegateDN = "uid=delegate," + domainDN // runs the workloads
 	seniorDN   = "uid=senior," + domainDN   // of a higher level, so hidden from the delegate
 	outsideDN  = "dc=apac," + rig.Suffix    // outside the delegate's scope
+
+	// The spare OU holds an account for each connection to put into the group, a help desk and a service user.
+	spareOU     = "ou=spare," + domainDN
+	helpDeskDN  = "uid=help," + spareOU
+	serviceDN   = "uid=service," + spareOU
+	spares      = 256
+	spareOUSize = spares + 2
+
+	groupDN   = "cn=everyone," + domainDN
+	groupSize = 100_000 // or all accounts, if they are fewer
 
 	// password is that of every administrator. The servers listen on loopback and hold made-up data.
 	password = "ambit-bench-password"
@@ -45,6 +56,9 @@ func dnOf(account int) string  { return "uid=" + uidOf(account) + "," + ouDN(acc
 func (p population) containers() iter.Seq[ldap.AddRequest] {
 	return func(yield func(ldap.AddRequest) bool) {
 		if !yield(domain(domainDN, "emea")) || !yield(domain(outsideDN, "apac")) {
+			return
+		}
+		if !yield(entry(spareOU, attribute("objectClass", "organizationalUnit"), attribute("ou", "spare"))) {
 			return
 		}
 		for i := 0; i < int(p); i += accountsPerOU {
@@ -81,15 +95,36 @@ func account(i int) ldap.AddRequest {
 	)
 }
 
-// administrators returns the delegate and the senior, with the attributes that a server needs for their rights.
-func administrators(rights ...ldap.Attribute) []ldap.AddRequest {
-	administrator := func(dn, uid, level string) ldap.AddRequest {
+func spareDN(i int) string { return "uid=spare" + strconv.Itoa(i) + "," + spareOU }
+
+// staff returns the accounts beside the numbered ones. Administrators get the attributes that a server needs for their rights.
+func staff(rights ...ldap.Attribute) []ldap.AddRequest {
+	person := func(dn string, more ...ldap.Attribute) ldap.AddRequest {
+		uid, _, _ := strings.Cut(strings.TrimPrefix(dn, "uid="), ",")
 		return entry(dn, append([]ldap.Attribute{
-			attribute("objectClass", "inetOrgPerson"), attribute("uid", uid), attribute("cn", uid), attribute("sn", uid),
-			attribute("userPassword", password), attribute("ambitLevel", level),
-		}, rights...)...)
+			attribute("objectClass", "inetOrgPerson", "extensibleObject"), // which allows ambitLevel in slapd
+			attribute("uid", uid), attribute("cn", uid), attribute("sn", uid),
+		}, more...)...)
 	}
-	return []ldap.AddRequest{administrator(delegateDN, "delegate", "100"), administrator(seniorDN, "senior", "200")}
+	administrator := func(dn, level string) ldap.AddRequest {
+		return person(dn, append([]ldap.Attribute{attribute("userPassword", password), attribute("ambitLevel", level)}, rights...)...)
+	}
+	all := []ldap.AddRequest{
+		administrator(delegateDN, "100"), administrator(seniorDN, "200"), administrator(helpDeskDN, "10"),
+		person(serviceDN, attribute("userPassword", saltedSHA())),
+	}
+	for i := range spares {
+		all = append(all, person(spareDN(i)))
+	}
+	return all
+}
+
+func (p population) group() ldap.AddRequest {
+	members := make([]string, min(int(p), groupSize))
+	for i := range members {
+		members[i] = dnOf(i)
+	}
+	return entry(groupDN, attribute("objectClass", "groupOfNames"), attribute("cn", "everyone"), attribute("member", members...))
 }
 
 func domain(dn, name string) ldap.AddRequest {

@@ -28,7 +28,21 @@ func (c *client) queue(operation byte, body func()) {
 	request := c.begin(constructedOp | operation)
 	body()
 	c.end(request)
+	if c.paging {
+		c.pageControl()
+	}
 	c.end(message)
+}
+
+func (c *client) pageControl() {
+	controls, control := c.begin(ber.Context|ber.Constructed), c.begin(ber.Sequence)
+	c.strings(ldap.ControlTypePaging)
+	value, page := c.begin(ber.OctetString), c.begin(ber.Sequence)
+	c.out = ber.AppendInt(c.out, ber.Integer, pageSize)
+	c.strings(c.cookie)
+	for _, mark := range []int{page, value, control, controls} {
+		c.end(mark)
+	}
 }
 
 func (c *client) attribute(name string, values ...string) {
@@ -66,12 +80,12 @@ func (c *client) search(base string, scope int64, name, value string, attributes
 	})
 }
 
-func (c *client) replace(dn, name, value string) {
+func (c *client) modify(dn string, operation int64, name, value string) {
 	c.queue(ldap.ApplicationModifyRequest, func() {
 		c.strings(dn)
 		changes := c.begin(ber.Sequence)
 		change := c.begin(ber.Sequence)
-		c.out = ber.AppendInt(c.out, ber.Enumerated, ldap.ReplaceAttribute)
+		c.out = ber.AppendInt(c.out, ber.Enumerated, operation)
 		c.attribute(name, value)
 		c.end(change)
 		c.end(changes)

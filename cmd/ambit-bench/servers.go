@@ -6,10 +6,10 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"log"
 	"os"
 	"path/filepath"
 	"strings"
+	"time"
 
 	"example.com/ambit/internal/rig"
 )
@@ -18,11 +18,22 @@ import (
 type server struct {
 	*rig.Process
 	name, version, address string
+	serviceSecret          string
 }
 
-// slapdSchema gives slapd's ACLs a level to look at. The OID is under the number kept for examples.
+// calls returns the server's name for an attribute. slapd has no sAMAccountName, so it is asked for the same value by uid.
+func (s *server) calls(attribute string) string {
+	if s.name == "slapd" && attribute == "sAMAccountName" {
+		return "uid"
+	}
+	return attribute
+}
+
+// slapdSchema gives slapd's ACLs a level to look at. The OID is under the number
+// kept for examples. Sorted members are the usual tuning for large groups.
 const slapdSchema = `attributetype ( 1.3.6.1.4.1.32473.1.1 NAME 'ambitLevel' EQUALITY integerMatch
-  ORDERING integerOrderingMatch SYNTAX 1.3.6.1.4.1.1466.115.121.1.27 SINGLE-VALUE )`
+  ORDERING integerOrderingMatch SYNTAX 1.3.6.1.4.1.1466.115.121.1.27 SINGLE-VALUE )
+sortvals member`
 
 // slapdDatabase has Ambit's indexes, and the fewest ACLs that give the delegate
 // the view that Ambit gives it. checkAccess holds both servers to that view.
@@ -40,27 +51,33 @@ access to dn.subtree="` + domainDN + `"
   by dn.exact="` + delegateDN + `" write
   by self read`
 
-func startAmbit(ctx context.Context, opts options, scratch string, progress *log.Logger) (*server, error) {
-	binary := opts.ambit
+func (b *bench) startAmbit(ctx context.Context, p population) (*server, error) {
+	binary := b.ambit
 	version, err := rig.AmbitCommand(ctx, binary, "version").Output()
 	if err != nil {
 		return nil, fmt.Errorf("%s version: %w", binary, err)
 	}
-	data, err := loadOnce(ctx, opts, scratch, "ambit", progress, ambitLoader(binary))
+	data, err := b.loadOnce(ctx, "ambit", p, ambitLoader(binary))
 	if err != nil {
 		return nil, err
 	}
+	started := time.Now()
 	ambit, err := rig.StartAmbit(ctx, binary, "--data", data)
 	if err != nil {
 		return nil, err
 	}
-	progress.Printf("ambit is process %d, LDAP on %s, metrics on %s", ambit.Pid(), ambit.LDAP, ambit.Metrics)
+	b.report.Notes = append(b.report.Notes, fmt.Sprintf("Ambit is ready %.2f s after its start with %d accounts", time.Since(started).Seconds(), p))
+	key, err := newServiceKey(ambit.LDAP)
+	if err != nil {
+		return nil, errors.Join(err, ambit.Stop())
+	}
+	b.progress.Printf("ambit is process %d, LDAP on %s, metrics on %s", ambit.Pid(), ambit.LDAP, ambit.Metrics)
 	release := strings.TrimPrefix(strings.TrimSpace(string(version)), "ambit ")
-	return &server{Process: ambit.Process, name: "Ambit", version: release, address: ambit.LDAP}, nil
+	return &server{Process: ambit.Process, name: "Ambit", version: release, address: ambit.LDAP, serviceSecret: key}, nil
 }
 
-func startSlapd(ctx context.Context, opts options, scratch string, progress *log.Logger) (*server, error) {
-	data, err := loadOnce(ctx, opts, scratch, "slapd", progress, loadSlapd)
+func (b *bench) startSlapd(ctx context.Context, p population) (*server, error) {
+	data, err := b.loadOnce(ctx, "slapd", p, loadSlapd)
 	if err != nil {
 		return nil, err
 	}
@@ -75,8 +92,8 @@ func startSlapd(ctx context.Context, opts options, scratch string, progress *log
 	if err := slapd.Start(ctx); err != nil {
 		return nil, err
 	}
-	progress.Printf("slapd is process %d, LDAP on %s", slapd.Pid(), slapd.LDAP)
-	return &server{Process: slapd.Process, name: "slapd", version: version, address: slapd.LDAP}, nil
+	b.progress.Printf("slapd is process %d, LDAP on %s", slapd.Pid(), slapd.LDAP)
+	return &server{Process: slapd.Process, name: "slapd", version: version, address: slapd.LDAP, serviceSecret: password}, nil
 }
 
 func newSlapd(dir string) (*rig.Slapd, error) {
@@ -85,14 +102,14 @@ func newSlapd(dir string) (*rig.Slapd, error) {
 
 // loadOnce returns a server's data directory, and calls load unless an earlier
 // run left one. A directory gets its final name only when it is complete.
-func loadOnce(ctx context.Context, opts options, scratch, name string, progress *log.Logger, load loader) (string, error) {
-	parent, err := filepath.Abs(cmp.Or(opts.keep, scratch))
+func (b *bench) loadOnce(ctx context.Context, name string, p population, load loader) (string, error) {
+	parent, err := filepath.Abs(cmp.Or(b.keep, b.scratch))
 	if err != nil {
 		return "", err
 	}
-	dir := filepath.Join(parent, fmt.Sprintf("%s-%d", name, opts.accounts))
+	dir := filepath.Join(parent, fmt.Sprintf("%s-%d", name, p))
 	if _, err := os.Stat(dir); err == nil {
-		progress.Printf("reusing %s", dir)
+		b.progress.Printf("reusing %s", dir)
 		return dir, nil
 	} else if !errors.Is(err, fs.ErrNotExist) {
 		return "", err
@@ -105,8 +122,8 @@ func loadOnce(ctx context.Context, opts options, scratch, name string, progress 
 		return "", err
 	}
 	defer os.RemoveAll(partial)
-	progress.Printf("loading %d accounts into %s", opts.accounts, name)
-	if _, err := load(ctx, partial, population(opts.accounts)); err != nil {
+	b.progress.Printf("loading %d accounts into %s", p, name)
+	if _, err := load(ctx, partial, p, p.group()); err != nil {
 		return "", fmt.Errorf("loading %s: %w", name, err)
 	}
 	return dir, os.Rename(partial, dir)
