@@ -52,6 +52,9 @@ func (v *viewer) kindOf(classes []string) (place.Kind, error) {
 
 func (v *viewer) checkClasses(e *store.Entry) error {
 	present := v.linkedAttributes(e)
+	if e.Kind == place.Account {
+		present = append(present, attrPassword) // for a class that requires it: whether one is set is nobody's business
+	}
 	for _, a := range e.Attrs {
 		if isMisplaced(e.Kind, a.Type) {
 			return refuse(ClassViolation, "%s cannot stand on this kind of entry", a.Type.Name)

@@ -197,8 +197,10 @@ func (l *loader) recast(d *draft, kind place.Kind, class string, required *schem
 
 // widen adds extensibleObject to a foreign draft whose classes lack room for its attributes.
 func (l *loader) widen(d *draft) {
-	// The class requires userPassword, which is not kept among the attributes.
-	if d.dropClass("simpleSecurityObject"); !d.foreign {
+	if kind, _ := l.kindOf(d.classes); kind != place.Account {
+		d.dropClass("simpleSecurityObject") // it requires a password, which only an account has
+	}
+	if !d.foreign {
 		return
 	}
 	probe := &store.Entry{}
