@@ -1,0 +1,57 @@
+package directory
+
+import (
+	"cmp"
+	"strconv"
+	"time"
+
+	"example.com/ambit/internal/place"
+)
+
+type logonDay struct{ succeeded, failed, accounts int }
+
+// logonRows counts the audit log's binds and logons, with a row for each day up to today.
+func (r *reporter) logonRows() error {
+	start := r.now.UTC().Truncate(day).AddDate(0, 0, 1-r.days)
+	days, err := r.countLogons(start)
+	for i, d := range days {
+		if err == nil {
+			date := start.AddDate(0, 0, i).Format(time.DateOnly)
+			err = r.sink.Row([]string{date, strconv.Itoa(d.succeeded), strconv.Itoa(d.failed), strconv.Itoa(d.accounts)})
+		}
+	}
+	return err
+}
+
+func (r *reporter) countLogons(start time.Time) ([]logonDay, error) {
+	days, countedOn := make([]logonDay, r.days), map[place.ID]*logonDay{}
+	for number := range (AuditQuery{}).numbers(r.View) {
+		ev, _, err := r.storedEvent(number)
+		if err := cmp.Or(err, r.ctx.Err()); err != nil {
+			return nil, err
+		}
+		since := time.UnixMilli(ev.At).Sub(start)
+		if since < 0 {
+			break
+		}
+		if ev.Action != "bind" && ev.Action != "logon" || int(since/day) >= len(days) || !r.covers(ev.Target) {
+			continue
+		}
+		d := &days[since/day]
+		if ev.Outcome != outcomeDone {
+			d.failed++
+		} else if d.succeeded++; ev.Target != nil && countedOn[ev.Target.ID] != d {
+			d.accounts++
+			countedOn[ev.Target.ID] = d
+		}
+	}
+	return days, r.Err()
+}
+
+// covers reports whether an account's logon belongs in the report. One with an unknown name, for nil, belongs to no place.
+func (r *reporter) covers(account *mention) bool {
+	if account == nil {
+		return r.actor.SeesAll() && r.base.ID == place.SuffixID
+	}
+	return (account.ID == r.base.ID || account.Above.Has(r.base.ID)) && r.sawAndSees(account)
+}
