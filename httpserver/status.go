@@ -71,6 +71,11 @@ func refuse(k kind, format string, args ...any) *api.Error {
 // conclude is where every error from a handler ends. It replies, if no reply
 // has begun, and returns the status to count.
 func (c *call) conclude(err error) (status int) {
+	if e, ok := errors.AsType[*directory.Error](err); ok && e.Pending != "" && c.w.status == 0 {
+		c.w.Header().Set("Location", api.Prefix+"/pending/"+e.Pending)
+		_ = c.reply(http.StatusAccepted, api.Receipt{ID: e.Pending, Status: "pending", Message: e.Message}) // as below
+		return http.StatusAccepted
+	}
 	refusal := c.refusalFor(err)
 	if c.w.status != 0 {
 		return refusal.Status

@@ -2,7 +2,8 @@
 //
 // [New] reaches a server, and [InProcess] one inside this process, so a command
 // is written once and works both online and on a data directory. A refusal is an
-// *api.Error. names.go turns the short names that people type into DNs.
+// *api.Error, and a write that waits for approval an *api.Receipt.
+// names.go turns the short names that people type into DNs.
 package apiclient
 
 import (
@@ -126,13 +127,25 @@ func (c *Client) send(ctx context.Context, method, path, contentType string, bod
 	defer response.Body.Close()
 	switch response.StatusCode {
 	case http.StatusOK, http.StatusCreated, http.StatusNoContent:
+	case http.StatusAccepted:
+		receipt := new(api.Receipt)
+		if err := c.read(response, receipt); err != nil {
+			return err
+		}
+		return receipt
 	default:
 		return c.refusal(response)
 	}
-	if reply == nil {
-		return nil
+	return c.read(response, reply)
+}
+
+func (c *Client) read(response *http.Response, reply any) (err error) {
+	if d, ok := reply.(download); ok {
+		_, err = io.Copy(d.to, response.Body)
+	} else if reply != nil {
+		err = json.NewDecoder(response.Body).Decode(reply)
 	}
-	if err := json.NewDecoder(response.Body).Decode(reply); err != nil {
+	if err != nil {
 		return fmt.Errorf("reading the reply of %s: %w", c.base, err)
 	}
 	return nil
