@@ -145,6 +145,8 @@ func (dc controller) testDryRun(t *testing.T) {
 		t.Errorf("the dry run said\n%s\nand the sync\n%s", planned, done)
 	}
 	wantIn(t, sync("--json"), `"changes":[]`)
+	startAmbit(t, "--data", data, "--config", config)
+	wantIn(t, sync("--dry-run"), "corp: ", " 0 changes, 0 conflicts")
 }
 
 func (dc controller) testBinds(t *testing.T) {

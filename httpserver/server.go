@@ -87,12 +87,12 @@ func New(d *directory.Directory, cfg Config) *Server {
 }
 
 // NewForOwner returns a server that takes every request as coming from whoever
-// holds the files. It lets a command use the API inside its own process, and
-// serves only connections made by net.Pipe.
+// holds the files. It vouches only for connections made by net.Pipe or to a Unix
+// socket, which the caller must keep from everybody else.
 func NewForOwner(d *directory.Directory, cfg Config) *Server {
 	s := New(d, cfg)
 	s.vouch = func(r *http.Request) *directory.Caller {
-		if connectionOf(r).LocalAddr().Network() != "pipe" {
+		if network := connectionOf(r).LocalAddr().Network(); network != "pipe" && network != "unix" {
 			return nil
 		}
 		return d.Owner()

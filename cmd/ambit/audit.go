@@ -17,8 +17,8 @@ func newAuditCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "audit (--data DIR | --as NAME)",
 		Short: "Show the audit log, newest first",
-		Long: `Show the audit log, newest first: all of it from a stopped server's files, or
-what an account may see of it on a running one.
+		Long: `Show the audit log, newest first: all of it for the owner of the files, or what
+an account may see of it.
 
 A TIME is a date or a time in UTC (2030-01-31, 2030-01-31T09:00), a time with its
 zone (2030-01-31T09:00:00+01:00), or an age (90m, 24h, 7d).`,

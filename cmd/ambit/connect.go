@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"crypto/tls"
 	"crypto/x509"
 	"errors"
@@ -15,7 +14,6 @@ import (
 	"github.com/spf13/pflag"
 
 	"example.com/ambit/directory"
-	"example.com/ambit/httpserver"
 	"example.com/ambit/internal/api"
 	"example.com/ambit/internal/apiclient"
 	"example.com/ambit/internal/config"
@@ -68,27 +66,6 @@ func withClient(cmd *cobra.Command, work func(*apiclient.Client) error) error {
 		return withServer(cmd, work)
 	}
 	return explainFailure(withOwnServer(cmd, work))
-}
-
-// withOwnServer serves the API inside this process, as the owner of the files.
-func withOwnServer(cmd *cobra.Command, work func(*apiclient.Client) error) error {
-	cfg, err := loadStoreConfig(cmd)
-	if err != nil {
-		return err
-	}
-	log := newLogger(cmd.ErrOrStderr(), cfg.Log)
-	d, err := openDirectory(cfg.Data, directoryOptions(cfg, log))
-	if errors.Is(err, directory.ErrStoreInUse) {
-		return withHint(err, "or use that server, with --as NAME in place of --data")
-	} else if err != nil {
-		return err
-	}
-	server := httpserver.NewForOwner(d, httpserver.Config{Logger: log, Version: version()})
-	client, listener := apiclient.InProcess()
-	served := make(chan error, 1)
-	go func() { served <- server.Serve(listener) }()
-	ctx := context.WithoutCancel(cmd.Context())
-	return errors.Join(work(client), client.Close(ctx), server.Shutdown(ctx), <-served, d.Close())
 }
 
 // withServer signs in, runs work and logs off.

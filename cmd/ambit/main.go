@@ -52,6 +52,8 @@ func newRootCommand() *cobra.Command {
 		newImportCommand(),
 		newExportCommand(),
 		newAuditCommand(),
+		newBackupCommand(),
+		newRestoreCommand(),
 		newVerifyCommand(),
 		newVersionCommand(),
 	)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"log/slog"
+	"net/http"
 
 	"github.com/spf13/cobra"
 
@@ -64,6 +65,7 @@ type server struct {
 	cfg     config.Config
 	log     *slog.Logger
 	metrics *metrics.Metrics
+	control *http.ServeMux // the routes of the control socket
 }
 
 func (s *server) directoryOptions() directory.Options {
@@ -90,6 +92,7 @@ func (s *server) run(ctx context.Context, prepare func(*directory.Directory, ser
 	if err := d.Upgrade(ctx, s.cfg.Policy.UpgradeAdministrator); err != nil {
 		return err
 	}
+	s.control = ownerRoutes(d)
 	s.metrics.WatchSessions(d.SessionCounts)
 	stopBackground, err := s.startBackground(d)
 	if err != nil {
@@ -105,13 +108,15 @@ func (s *server) run(ctx context.Context, prepare func(*directory.Directory, ser
 	if err := all.listen(s.log); err != nil {
 		return err
 	}
+	owner := s.controlService(d)
+	defer owner.close()
 	if prepare != nil {
 		if err := prepare(d, all); err != nil {
 			return err
 		}
 	}
 	s.log.Info("ready", "suffix", d.Suffix(), "version", version())
-	return all.serve(ctx, s.log)
+	return append(all, owner...).serve(ctx, s.log)
 }
 
 func (s *server) services(d *directory.Directory) (services, error) {

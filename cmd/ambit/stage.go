@@ -53,7 +53,7 @@ func checkUnused(path string) error {
 	for _, entry := range entries {
 		if name := entry.Name(); name != "lost+found" && !strings.HasPrefix(name, stagePrefix) {
 			return withHint(fmt.Errorf("%s is not empty: it already holds %q", path, name),
-				"init never overwrites. Name a new folder, or serve a directory that is there with: ambit serve --data %s", path)
+				"nothing is ever overwritten. Name a new folder, or serve a directory that is there with: ambit serve --data %s", path)
 		}
 	}
 	return nil

@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net/http"
+	"net/url"
 	"slices"
 	"strings"
 	"time"
@@ -12,7 +14,10 @@ import (
 
 	"example.com/ambit/directory"
 	"example.com/ambit/directory/upstream"
+	"example.com/ambit/internal/api"
+	"example.com/ambit/internal/apiclient"
 	"example.com/ambit/internal/config"
+	"example.com/ambit/internal/control"
 	"example.com/ambit/metrics"
 )
 
@@ -33,7 +38,7 @@ func newUpstreamCommand() *cobra.Command {
 	sync := &cobra.Command{
 		Use:   "sync --config FILE --data DIR [--dry-run]",
 		Short: "Sync once, or show what that would change",
-		Long:  "Sync each upstream once. The server must be stopped; while it runs, it syncs by itself.",
+		Long:  "Sync each upstream once. If a server is running on DIR it does the work, with the settings that it started with.",
 		Args:  noArguments, RunE: runUpstreamSync,
 	}
 	sync.Flags().Bool("dry-run", false, "show the changes and make none")
@@ -162,25 +167,49 @@ func runUpstreamSync(cmd *cobra.Command, _ []string) error {
 	if err != nil {
 		return err
 	}
+	var result syncResult
+	var failures []error
+	result.DryRun, _ = cmd.Flags().GetBool("dry-run")
+	syncAll := func(sync func(domain string) (directory.SyncReport, error)) {
+		for _, u := range chosen {
+			report, err := sync(u.Domain)
+			if result.Upstreams = append(result.Upstreams, report); err != nil {
+				failures = append(failures, withHint(fmt.Errorf("syncing %s: %w", u.Domain, err), "try: ambit upstream check"))
+			}
+		}
+	}
+	err = withRunningServer(cmd, cfg, func(client *apiclient.Client) error {
+		syncAll(func(domain string) (report directory.SyncReport, err error) {
+			report.Domain = domain
+			err = client.Do(cmd.Context(), http.MethodPost, "/upstreams/"+url.PathEscape(domain)+"/sync", api.Sync{DryRun: result.DryRun}, &report)
+			return report, err
+		})
+		return nil
+	})
+	if errors.Is(err, control.ErrNoServer) {
+		err = withUpstreams(cmd, cfg, chosen, func(d *directory.Directory) {
+			syncAll(func(domain string) (directory.SyncReport, error) {
+				return d.SyncUpstream(cmd.Context(), d.Owner(), domain, result.DryRun)
+			})
+		})
+	}
+	if err != nil {
+		return err
+	}
+	return errors.Join(append(failures, printResult(cmd, result))...)
+}
+
+func withUpstreams(cmd *cobra.Command, cfg config.Config, chosen []directory.Upstream, work func(*directory.Directory)) error {
 	d, err := openDirectory(cfg.Data, directoryOptions(cfg, newLogger(cmd.ErrOrStderr(), cfg.Log)))
 	if err != nil {
 		return err
 	}
 	detach, err := d.AttachUpstreams(chosen)
-	if err != nil {
-		return errors.Join(err, d.Close())
+	if err == nil {
+		defer detach()
+		work(d)
 	}
-	defer detach()
-	var result syncResult
-	var failures []error
-	result.DryRun, _ = cmd.Flags().GetBool("dry-run")
-	for _, u := range chosen {
-		report, err := d.SyncUpstream(cmd.Context(), d.Owner(), u.Domain, result.DryRun)
-		if result.Upstreams = append(result.Upstreams, report); err != nil {
-			failures = append(failures, withHint(fmt.Errorf("syncing %s: %w", u.Domain, err), "try: ambit upstream check"))
-		}
-	}
-	return errors.Join(append(failures, d.Close(), printResult(cmd, result))...)
+	return errors.Join(err, d.Close())
 }
 
 // startUpstreams gives the first sync a moment, so that an application that starts with the server finds its users.

@@ -1,11 +1,15 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"strings"
 
 	"github.com/spf13/cobra"
+
+	"example.com/ambit/directory"
+	"example.com/ambit/internal/apiclient"
 )
 
 // maxProblemsShown bounds the report on a store that is damaged throughout.
@@ -15,7 +19,7 @@ func newVerifyCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "verify --data DIR",
 		Short: "Check that the store's records and indexes agree",
-		Long:  "Check that the store's records and indexes agree. The server must be stopped.",
+		Long:  "Check that the store's records and indexes agree. The server may be running.",
 		Args:  noArguments,
 		RunE:  runVerify,
 	}
@@ -43,18 +47,16 @@ func (v *verifyResult) String() string {
 	return fmt.Sprintf("%s\n%d entries, %d problems", strings.Join(v.Problems, "\n"), v.Entries, v.ProblemCount)
 }
 
+func verify(ctx context.Context, d *directory.Directory) (result *verifyResult, err error) {
+	result = &verifyResult{Problems: []string{}}
+	result.Entries, err = d.Verify(ctx, result.add)
+	return result, err
+}
+
 func runVerify(cmd *cobra.Command, _ []string) error {
-	cfg, err := loadStoreConfig(cmd)
+	result := new(verifyResult)
+	err := withOwnServer(cmd, func(client *apiclient.Client) error { return client.Control(cmd.Context(), "/verify", nil, result) })
 	if err != nil {
-		return err
-	}
-	d, err := openDirectory(cfg.Data, directoryOptions(cfg, newLogger(cmd.ErrOrStderr(), cfg.Log)))
-	if err != nil {
-		return err
-	}
-	result := &verifyResult{Problems: []string{}}
-	result.Entries, err = d.Verify(cmd.Context(), result.add)
-	if err := errors.Join(err, d.Close()); err != nil {
 		return err
 	}
 	if err := printResult(cmd, result); err != nil {

@@ -1,0 +1,100 @@
+package directory
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"example.com/ambit/directory/store"
+)
+
+// Backup writes one version of the whole store, while writes go on. It holds
+// every hash, so only [Directory.Owner] may ask for it.
+func (d *Directory) Backup(ctx context.Context, c *Caller, out io.Writer) error {
+	if c != nil && c.owner {
+		// Recorded first, so that the copy equals the original. A full disk must not keep it from being made.
+		d.logUnstored(d.write(ctx, c, "backup", func(w *writer) error {
+			w.event.Sweeping, w.event.Message = true, "begun"
+			return nil
+		}))
+	}
+	return d.read(ctx, c, "backup", func(v *viewer) error {
+		if !c.owner {
+			return refuse(Denied, "a backup is made by the owner of the files")
+		}
+		return v.WriteBackup(out)
+	})
+}
+
+// CheckBackup reads a backup to its end, and returns how many entries it holds if it is whole.
+func CheckBackup(backup io.Reader) (entries int, err error) { return store.CheckBackup(backup) }
+
+// Restored describes a directory that [Restore] has made.
+type Restored struct {
+	Suffix  string     `json:"suffix"`
+	Entries int        `json:"entries"`
+	Audit   AuditChain `json:"audit"`
+
+	// NeedsSecretKey is set if it holds sealed secrets, and their key file is not in place.
+	NeedsSecretKey bool `json:"needsSecretKey"`
+}
+
+// Restore makes a directory at path from a backup, as a single node, and checks
+// its indexes and its audit log. The path must be absent or empty, and is left so on failure.
+func Restore(ctx context.Context, path string, backup io.Reader, opts Options) (Restored, error) {
+	if files, _ := os.ReadDir(path); len(files) > 0 {
+		return Restored{}, fmt.Errorf("%s is not empty", path)
+	}
+	if err := os.MkdirAll(storePath(path), 0o700); err != nil {
+		return Restored{}, err
+	}
+	var restored Restored
+	d, err := openStore(path, opts)
+	if err == nil {
+		restored, err = d.restore(ctx, backup)
+		err = errors.Join(err, d.Close())
+	}
+	if err != nil {
+		return Restored{}, errors.Join(err, os.RemoveAll(storePath(path)))
+	}
+	return restored, nil
+}
+
+func (d *Directory) restore(ctx context.Context, backup io.Reader) (r Restored, err error) {
+	if err := d.store.Restore(interruptible{ctx.Err, backup}); err != nil {
+		return r, err
+	}
+	if err := d.store.Detach(); err != nil {
+		return r, err
+	}
+	if err := d.start(); err != nil {
+		return r, err
+	}
+	var damage error
+	r.Entries, err = d.Verify(ctx, func(problem string) {
+		if damage == nil {
+			damage = fmt.Errorf("the backup is of a damaged store: %s", problem)
+		}
+	})
+	if err := errors.Join(err, damage); err != nil {
+		return r, err
+	}
+	r.Suffix, r.NeedsSecretKey = d.Suffix(), d.CheckSecretKey(ctx) != nil
+	r.Audit, err = d.VerifyAudit(ctx, d.Owner())
+	return r, err
+}
+
+// interruptible ends a long read once stopped returns an error.
+type interruptible struct {
+	stopped func() error
+	from    io.Reader
+}
+
+func (r interruptible) Read(p []byte) (int, error) {
+	if err := r.stopped(); err != nil {
+		return 0, err
+	}
+	return r.from.Read(p)
+}
