@@ -55,7 +55,7 @@ func (v *viewer) resolveBindName(text string) bindName {
 			return found
 		}
 	}
-	if domain := v.domainCalled(v.dir.opts.DefaultDomain); domain != nil {
+	if domain := v.domainCalled(v.dir.rules().DefaultDomain); domain != nil {
 		found := v.uidIn(domain, text)
 		found.qualified = false
 		return found

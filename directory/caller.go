@@ -32,6 +32,7 @@ type Caller struct {
 // standing is an account with its rights in one version of the store.
 type standing struct {
 	sequence uint64
+	rules    *Options
 	self     *store.Entry
 	actor    *policy.Actor
 	limits   SessionLimits
@@ -82,7 +83,7 @@ func (v *viewer) admit(c *Caller, s *standing) error {
 
 // standingFrom takes nil, for an account that is gone.
 func (v *viewer) standingFrom(account *store.Entry) *standing {
-	s := &standing{sequence: v.Sequence(), self: account}
+	s := &standing{sequence: v.Sequence(), rules: v.dir.rules(), self: account}
 	if account != nil {
 		s.actor = v.dir.policy.Actor(v.target(account))
 		s.limits = v.sessionLimits(poolOf(account))

@@ -16,6 +16,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"example.com/ambit/directory/schema"
@@ -38,6 +39,7 @@ type Directory struct {
 	suffix schema.Name
 
 	started time.Time
+	current atomic.Pointer[Options] // see rules
 
 	sessions   liveSessions
 	secretKey  secretKey
@@ -79,13 +81,15 @@ func openStore(path string, opts Options) (*Directory, error) {
 		}
 		return nil, fmt.Errorf("opening %s: %w", path, err)
 	}
-	return &Directory{
+	d := &Directory{
 		opts: opts, store: s, policy: policy.Policy{TopLevel: opts.MaxLevel}, started: opts.Now(),
 		secretKey:  secretKey{path: cmp.Or(opts.SecretKeyFile, filepath.Join(path, "secret.key"))},
 		failures:   &tally{Throttle: opts.Throttle},
 		strangers:  &tally{Throttle: Throttle{Failures: 10, Window: time.Minute}},
 		complaints: &tally{Throttle: Throttle{Failures: 1, Window: time.Minute}},
-	}, nil
+	}
+	d.current.Store(&d.opts)
+	return d, nil
 }
 
 func (d *Directory) start() error {

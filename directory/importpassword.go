@@ -70,7 +70,7 @@ func (l *loader) readUnicodePassword(d *draft, e *store.Entry, values []string) 
 
 // hashLater returns the hash that was made after the attempt before, or asks for one.
 func (l *loader) hashLater(it fileRecord, plain string) string {
-	if l.dir.opts.checkPassword(plain) != nil {
+	if l.dir.rules().checkPassword(plain) != nil {
 		l.note("password kept although it breaks the password policy", it, "")
 	}
 	p := l.passwordOf(it)
@@ -107,7 +107,7 @@ func (l *loader) passHash(req *ModifyRequest, p *passwordChange) {
 		}
 		if e := l.named(req.DN); e != nil && credential.CheckHash(change.Values[0]) == nil {
 			p.prepared, p.against, p.hash = true, e.Secrets.Password, change.Values[0]
-			req.Changes[i].Values = []string{l.dir.opts.newPassword()}
+			req.Changes[i].Values = []string{l.dir.rules().newPassword()}
 		}
 	}
 }

@@ -31,14 +31,14 @@ func (l Lockout) afterFailure(lock store.Lock, now time.Time) store.Lock {
 	return lock
 }
 
-func (v *viewer) lock(e *store.Entry) store.Lock { return v.dir.opts.Lockout.at(e.Lock, v.now) }
+func (v *viewer) lock(e *store.Entry) store.Lock { return v.dir.rules().Lockout.at(e.Lock, v.now) }
 
 // countFailure counts a wrong credential for an account, which may be nil, and reports whether that locked it.
 func (w *writer) countFailure(e *store.Entry) bool {
 	if e == nil || w.lock(e).At != 0 {
 		return false
 	}
-	e.Lock = w.dir.opts.Lockout.afterFailure(w.lock(e), w.now)
+	e.Lock = w.dir.rules().Lockout.afterFailure(w.lock(e), w.now)
 	w.tx.Put(e)
 	if e.Lock.At != 0 {
 		w.dir.opts.Observer.LockedOut()
@@ -71,7 +71,7 @@ func (p *phantoms) fail(name string, l Lockout, now time.Time) {
 // lockOf returns the lock of the account in a bind, or of its name if e is nil.
 func (v *viewer) lockOf(a *attempt, e *store.Entry) store.Lock {
 	if e == nil {
-		return v.dir.phantoms.lock(a.NameKey, v.dir.opts.Lockout, v.now)
+		return v.dir.phantoms.lock(a.NameKey, v.dir.rules().Lockout, v.now)
 	}
 	return v.lock(e)
 }

@@ -17,13 +17,14 @@ func (d *Directory) Maintain(ctx context.Context) error {
 }
 
 func (d *Directory) pruneAudit(ctx context.Context) error {
-	if d.opts.AuditRetention <= 0 {
+	retention := d.rules().AuditRetention
+	if retention <= 0 {
 		return nil
 	}
 	for more := true; more; {
 		err := d.store.Update(ctx, func(tx *store.Tx) error {
 			w := d.newWriter(tx)
-			cutoff := w.now.Add(-d.opts.AuditRetention).UnixMilli()
+			cutoff := w.now.Add(-retention).UnixMilli()
 			for range pruneBatch {
 				first, last := tx.LogRange()
 				if more = first <= last; !more {

@@ -70,7 +70,7 @@ type Info struct {
 // Info describes the directory to a caller that is bound.
 func (d *Directory) Info(ctx context.Context, c *Caller) (info Info, err error) {
 	err = d.read(ctx, c, "info", func(*viewer) error {
-		info = Info{d.Suffix(), d.opts.DefaultDomain, d.policy.TopLevel, d.opts.Passwords.MinLength}
+		info = Info{d.Suffix(), d.rules().DefaultDomain, d.policy.TopLevel, d.rules().Passwords.MinLength}
 		return nil
 	})
 	return info, err

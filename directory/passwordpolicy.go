@@ -70,7 +70,7 @@ func (o Options) checkHistory(ctx context.Context, current store.Secrets, p *pas
 
 // passwordDue says why an account must change its password now, or else how long that has left, if it expires.
 func (v *viewer) passwordDue(e *store.Entry) (due *Error, left time.Duration) {
-	maxAge := v.dir.opts.Passwords.MaxAge
+	maxAge := v.dir.rules().Passwords.MaxAge
 	switch {
 	case e.Secrets.Password == "":
 		return nil, 0

@@ -53,7 +53,7 @@ func (v *viewer) admitReader(c *Caller) error {
 	}
 	// With no write since the last request, the rights cannot have changed.
 	s := c.last.Load()
-	if s == nil || s.sequence != v.Sequence() {
+	if s == nil || s.sequence != v.Sequence() || s.rules != v.dir.rules() {
 		if s = v.standingFrom(v.Entry(c.account)); v.Err() != nil {
 			return v.Err()
 		}

@@ -15,7 +15,7 @@ import (
 // or repairs, that account of the master domain, with all privileges and the
 // top level. Console sessions end. It returns the account's DN.
 func (d *Directory) Rescue(ctx context.Context, uid, password string) (account string, err error) {
-	if err := d.opts.checkPassword(password); err != nil {
+	if err := d.rules().checkPassword(password); err != nil {
 		return "", err
 	}
 	hash, err := d.opts.Hasher.Hash(ctx, password)

@@ -43,12 +43,12 @@ func poolOf(account *store.Entry) string {
 
 func (v *viewer) sessionLimits(pool string) SessionLimits {
 	if pool == poolService {
-		return v.dir.opts.Sessions.Service
+		return v.dir.rules().Sessions.Service
 	}
 	if limits, ok := sessionSettings.Get(v.View, pool); ok {
 		return limits
 	}
-	return v.dir.opts.Sessions.Interactive
+	return v.dir.rules().Sessions.Interactive
 }
 
 // session is an administrator's bind. It lives in memory, as its connection does.

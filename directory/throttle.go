@@ -1,9 +1,11 @@
 package directory
 
 import (
+	"cmp"
 	"net/netip"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 )
 
@@ -20,6 +22,7 @@ type Throttle struct {
 // tally counts events by source address in fixed windows.
 type tally struct {
 	Throttle
+	replaced atomic.Pointer[Throttle] // once set, it counts in place of that
 
 	mu      sync.Mutex
 	windows map[netip.Addr]window
@@ -39,9 +42,12 @@ func network(address netip.Addr) netip.Addr {
 	return address
 }
 
+func (t *tally) limit() *Throttle { return cmp.Or(t.replaced.Load(), &t.Throttle) }
+
 func (t *tally) applies(address netip.Addr) bool {
 	address = address.Unmap().WithZone("") // no prefix contains an address with a zone
-	return t.Failures > 0 && !slices.ContainsFunc(t.Exempt, func(p netip.Prefix) bool { return p.Contains(address) })
+	limit := t.limit()
+	return limit.Failures > 0 && !slices.ContainsFunc(limit.Exempt, func(p netip.Prefix) bool { return p.Contains(address) })
 }
 
 // exhausted reports whether an address has reached the limit.
@@ -52,7 +58,7 @@ func (t *tally) exhausted(address netip.Addr, now time.Time) bool {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	w := t.windows[network(address)]
-	return now.Before(w.ends) && w.count >= t.Failures
+	return now.Before(w.ends) && w.count >= t.limit().Failures
 }
 
 // add counts an event, and returns how many the window has.
@@ -64,7 +70,7 @@ func (t *tally) add(address netip.Addr, now time.Time) int {
 	defer t.mu.Unlock()
 	w := t.windows[network(address)]
 	if !now.Before(w.ends) {
-		w = window{ends: now.Add(t.Window)}
+		w = window{ends: now.Add(t.limit().Window)}
 	}
 	w.count++
 	t.windows = remember(t.windows, network(address), w)
@@ -73,7 +79,7 @@ func (t *tally) add(address netip.Addr, now time.Time) int {
 
 // allow counts an event and reports whether it is within the limit.
 func (t *tally) allow(address netip.Addr, now time.Time) bool {
-	return t.add(address, now) <= t.Failures
+	return t.add(address, now) <= t.limit().Failures
 }
 
 // remember sets a key in a bounded table. In a full one a random key gives way.
