@@ -4,6 +4,7 @@ import (
 	"github.com/jimlambrt/gldap"
 
 	"example.com/ambit/directory"
+	"example.com/ambit/directory/credential"
 	"example.com/ambit/internal/ber"
 )
 
@@ -30,21 +31,23 @@ func (c *connection) dropCaller() {
 	c.caller.Swap(nil).Close()
 }
 
-// checkBindMethod refuses the binds that gldap cannot decode.
-func (c *call) checkBindMethod() error {
+// checkBindMethod refuses the binds that gldap cannot decode. It returns one
+// with an API key, whose whole check costs less than gldap's decoder would.
+func (c *call) checkBindMethod() (byKey *gldap.SimpleBindMessage, err error) {
 	r := ber.NewReader(c.body)
-	version := r.Int(ber.Integer)
-	r.Read(ber.OctetString)
-	method, _ := r.Next()
+	version, name := r.Int(ber.Integer), r.Read(ber.OctetString)
+	method, password := r.Next()
 	switch {
 	case r.Failed() || r.More(): // with a fourth element, gldap would drop the password
-		return c.malformed()
+		return nil, c.malformed()
 	case version != 3:
-		return refuse(protocolError, "LDAP version %d is not supported; use version 3", version)
+		return nil, refuse(protocolError, "LDAP version %d is not supported; use version 3", version)
 	case method != tagSimpleAuthentication:
-		return refuse(authMethodNotSupported, "only simple binds are supported, not SASL")
+		return nil, refuse(authMethodNotSupported, "only simple binds are supported, not SASL")
+	case credential.LooksLikeKey(password):
+		return &gldap.SimpleBindMessage{UserName: name, Password: gldap.Password(password)}, nil
 	}
-	return nil
+	return nil, nil
 }
 
 func (c *call) bind(m *gldap.SimpleBindMessage) error {

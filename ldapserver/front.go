@@ -97,7 +97,7 @@ func (f *front) next() error {
 		conn.beginBind()
 		c.caller = nil
 		if err == nil {
-			err = c.checkBindMethod()
+			return f.bind(c)
 		}
 	}
 	if err != nil {
@@ -105,6 +105,18 @@ func (f *front) next() error {
 		return nil
 	}
 	return f.dispatch(c)
+}
+
+func (f *front) bind(c *call) error {
+	switch byKey, err := c.checkBindMethod(); {
+	case err != nil:
+		c.finish(err)
+	case byKey != nil:
+		return f.conn.runInline(c, func(c *call) error { return c.bind(byKey) })
+	default:
+		f.handOver(c)
+	}
+	return nil
 }
 
 func (f *front) dispatch(c *call) error {

@@ -59,10 +59,22 @@ func appendEntry(buf []byte, id int64, e *directory.Entry) []byte {
 	return appendEntryBody(ber.AppendInt(buf, ber.Integer, id), e, attributes)
 }
 
+// shortOverhead is the headers of the name, the set and the value in a short attribute.
+const shortOverhead = 6
+
+// isShort reports whether an attribute has one value and all its lengths fit one byte, as most do.
+func isShort(a *directory.Attribute) bool {
+	return len(a.Values) == 1 && len(a.Name)+len(a.Values[0])+shortOverhead < 0x80
+}
+
 func attributesLength(e *directory.Entry) (length int) {
 	for i := range e.Attributes {
-		content, _ := attributeLengths(&e.Attributes[i])
-		length += ber.Size(content)
+		if a := &e.Attributes[i]; isShort(a) {
+			length += 2 + len(a.Name) + len(a.Values[0]) + shortOverhead
+		} else {
+			content, _ := attributeLengths(a)
+			length += ber.Size(content)
+		}
 	}
 	return length
 }
@@ -74,6 +86,12 @@ func appendEntryBody(buf []byte, e *directory.Entry, attributes int) []byte {
 	buf = ber.AppendHeader(buf, ber.Sequence, attributes)
 	for i := range e.Attributes {
 		a := &e.Attributes[i]
+		if isShort(a) {
+			name, value := byte(len(a.Name)), byte(len(a.Values[0]))
+			buf = append(append(buf, ber.Sequence, name+value+shortOverhead, ber.OctetString, name), a.Name...)
+			buf = append(append(buf, ber.Set, value+2, ber.OctetString, value), a.Values[0]...)
+			continue
+		}
 		content, values := attributeLengths(a)
 		buf = ber.AppendHeader(buf, ber.Sequence, content)
 		buf = appendText(buf, a.Name)

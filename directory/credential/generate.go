@@ -8,12 +8,17 @@ import (
 	"strings"
 )
 
+const keyPrefix = "ak_"
+
+// LooksLikeKey reports whether a secret has the form of an API key.
+func LooksLikeKey(secret string) bool { return strings.HasPrefix(secret, keyPrefix) }
+
 // NewKey returns a new API key and the hash to store in its place. The key is
 // URL-safe, and its prefix keeps it from being taken for a command-line option.
 func NewKey() (key, hash string) {
 	var secret [32]byte
 	rand.Read(secret[:])
-	key = "ak_" + base64.RawURLEncoding.EncodeToString(secret[:])
+	key = keyPrefix + base64.RawURLEncoding.EncodeToString(secret[:])
 	return key, hashKey(key)
 }
 
