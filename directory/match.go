@@ -19,7 +19,9 @@ type matcher struct {
 	test  filter.Test
 	items map[*filter.Test]*item
 
-	scratch []string
+	lastTest *filter.Test // with lastItem, saves the map for a filter of one item
+	lastItem *item
+	scratch  []string
 }
 
 // item is what a leaf of the filter needs for every entry, worked out once.
@@ -55,12 +57,18 @@ func isEquality(t *filter.Test) bool {
 }
 
 func (m *matcher) item(t *filter.Test) *item {
-	if it := m.items[t]; it != nil {
-		return it
+	if t != m.lastTest {
+		if m.lastTest, m.lastItem = t, m.items[t]; m.lastItem == nil {
+			m.lastItem = m.newItem(t)
+			m.items[t] = m.lastItem
+		}
 	}
+	return m.lastItem
+}
+
+func (m *matcher) newItem(t *filter.Test) *item {
 	typ := t.Attribute.Type
 	it := &item{secret: isSecret(typ)}
-	m.items[t] = it
 	if d := derivedByType[typ]; d != nil && t.Attribute.Options == "" {
 		it.derived = []*derived{d}
 	}
@@ -93,8 +101,11 @@ func (m *matcher) matchesStored(t *filter.Test, it *item, e seen) bool {
 		switch {
 		case !applies(t, a.Description) || derivedByType[a.Type] != nil:
 		case len(a.Refs) == 0:
-			if slices.ContainsFunc(a.Values, t.Matches) {
-				return true
+			// Backwards, since the class that filters ask for is usually the last.
+			for _, value := range slices.Backward(a.Values) {
+				if t.Matches(value) {
+					return true
+				}
 			}
 		case it.byIdentity:
 			if it.subject != nil && slices.Contains(a.Refs, it.subject.ID) {

@@ -14,6 +14,7 @@ type selection struct {
 	names     []schema.Description
 	ranges    map[schema.Description]valueRange
 	typesOnly bool
+	verbatim  bool // values go out as they are stored
 	derived   []*derived
 	forAD     bool // the list names an attribute that only Active Directory's clients know
 
@@ -41,6 +42,7 @@ func (v *viewer) newSelection(attributes []string, typesOnly bool) *selection {
 		}
 	}
 	s.forAD = anyDerived && (slices.Contains(s.names, plain(attrSAM)) || slices.Contains(s.names, plain(attrSID)))
+	s.verbatim = !typesOnly && s.ranges == nil
 	if anyDerived || s.lists != 0 {
 		for _, d := range derivedAttributes {
 			if d.listing&s.lists != 0 || slices.Contains(s.names, plain(d.typ)) {
@@ -109,6 +111,8 @@ func (s *selection) render(e seen) *Entry {
 			s.addAppended(a.Description, slices.AppendSeq(s.values, s.references(a.Type, slices.Values(a.Refs))))
 		case s.forAD && a.Type == attrClass:
 			s.addAppended(a.Description, s.appendClasses(s.values, e.Kind, a.Values))
+		case s.verbatim && a.Options == "":
+			s.out.Attributes = append(s.out.Attributes, Attribute{a.Type.Name, a.Values})
 		default:
 			s.add(a.Description, a.Values)
 		}

@@ -121,7 +121,7 @@ func (s *Schema) assert(t *AttributeType, rule *MatchingRule, rel relation, valu
 func (a *Assertion) Matches(value string) bool {
 	switch {
 	case a.relation == subclassOf:
-		return a.schema.Class(value).Is(a.class)
+		return value == a.class.Name || a.schema.Class(value).Is(a.class)
 	case a.relation == equalTo && value == a.normal:
 		return true
 	case a.form.isText():

@@ -12,6 +12,9 @@ import (
 // and then the optional sections that the entry needs, each behind its tag.
 const recordVersion = 1
 
+// An attribute is its name, twice the number of its values plus holdsRefs if they are references, and the values.
+const holdsRefs = 1
+
 const (
 	sectionSecrets = 1 + iota
 	sectionLock
@@ -93,8 +96,14 @@ func (e *encoder) attrs(attrs []Attr) {
 	e.count(len(attrs))
 	for _, a := range attrs {
 		e.description(a.Description)
-		e.strings(a.Values)
-		e.count(len(a.Refs))
+		if len(a.Refs) == 0 {
+			e.count(len(a.Values) << 1)
+			for _, value := range a.Values {
+				e.string(value)
+			}
+			continue
+		}
+		e.count(len(a.Refs)<<1 | holdsRefs)
 		for _, id := range a.Refs {
 			e.uint(uint64(id))
 		}
@@ -123,6 +132,7 @@ func (e *encoder) sections(entry *Entry) {
 type scratch struct {
 	entry  Entry
 	values []string
+	groups []Membership
 }
 
 func decodeRecord(at Location, record []byte, s *schema.Schema) (*Entry, error) {
@@ -142,7 +152,8 @@ func (m *scratch) decode(at Location, record string, s *schema.Schema) (*Entry, 
 	m.values, entry.Attrs = resized(m.values, d.count()), resized(entry.Attrs, d.count())
 	d.attrs(entry.Attrs, m.values, s)
 	if n := d.count(); n > 0 {
-		entry.Groups = make([]Membership, n)
+		m.groups = resized(m.groups, n)
+		entry.Groups = m.groups
 		for i := range entry.Groups {
 			entry.Groups[i] = Membership{Group: place.ID(d.uint()), Via: Via(d.uint())}
 		}
@@ -164,22 +175,39 @@ func resized[T any](list []T, n int) []T {
 func (d *decoder) attrs(attrs []Attr, room []string, s *schema.Schema) {
 	for i := range attrs {
 		a := &attrs[i]
-		a.Description, a.Values, a.Refs = d.description(s), nil, nil
-		if n := d.count(); n > len(room) {
-			d.fail()
-		} else if n > 0 {
-			a.Values, room = room[:n:n], room[n:]
-			for j := range a.Values {
-				a.Values[j] = d.string()
+		// Most attributes have a short name and one short value, and a listing spends its time here.
+		if next := d.data[d.at:]; len(next) > 3 && len(room) > 0 {
+			code, end := int(next[0]), 3+int(next[2])
+			if code > 0 && code < len(shortDescriptions) && next[1] == 1<<1 && next[2] < 0x80 && end <= len(next) {
+				room[0] = next[3:end]
+				a.Description, a.Values, a.Refs = shortDescriptions[code], room[:1:1], nil
+				room, d.at = room[1:], d.at+end
+				continue
 			}
 		}
-		if n := d.count(); n > 0 {
-			a.Refs = make([]place.ID, n)
-			for j := range a.Refs {
-				a.Refs[j] = place.ID(d.uint())
-			}
-		}
+		*a = Attr{Description: d.description(s)}
+		room = d.attrValues(a, room)
 	}
+}
+
+// attrValues takes the memory for an attribute's values from room, and returns the rest.
+func (d *decoder) attrValues(a *Attr, room []string) []string {
+	head := d.uint()
+	switch n := head >> 1; {
+	case head&holdsRefs != 0 && n <= uint64(len(d.data)-d.at):
+		a.Refs = make([]place.ID, n)
+		for i := range a.Refs {
+			a.Refs[i] = place.ID(d.uint())
+		}
+	case head&holdsRefs == 0 && n <= uint64(len(room)):
+		a.Values, room = room[:n:n], room[n:]
+		for i := range a.Values {
+			a.Values[i] = d.string()
+		}
+	default:
+		d.fail()
+	}
+	return room
 }
 
 func (d *decoder) sections(entry *Entry) {

@@ -20,6 +20,7 @@ type View struct {
 	txn     *badger.Txn
 	pending *btree.Map[string, []byte] // a transaction's changes; a nil value is a deletion
 	touched map[place.ID]bool          // the entries that a batch has written, even if it took that back
+	recent  *Container
 	held    *snapshot
 	err     error
 }
@@ -40,7 +41,20 @@ func (v *View) Sequence() uint64 { return v.sequence }
 func (v *View) Schema() *schema.Schema { return v.catalog.schema }
 
 // Container returns a container, or nil.
-func (v *View) Container(id place.ID) *Container { return v.tree.byID[id] }
+func (v *View) Container(id place.ID) *Container {
+	if v.pending != nil {
+		return v.tree.byID[id]
+	}
+	// A search asks for the same one several times for each entry.
+	if v.recent == nil || v.recent.ID != id {
+		c := v.tree.byID[id]
+		if c == nil {
+			return nil
+		}
+		v.recent = c
+	}
+	return v.recent
+}
 
 // Above returns the containers above an entry.
 func (v *View) Above(e *Entry) place.Path {
