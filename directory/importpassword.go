@@ -68,14 +68,23 @@ func (l *loader) readUnicodePassword(d *draft, e *store.Entry, values []string) 
 	return l.readPassword(d, e, []string{"{CLEARTEXT}" + plain})
 }
 
-// hashLater returns the hash that was made after the attempt before, or asks for one.
+// recordsPerHash is about how many records can be stored in the time of one hash.
+const recordsPerHash = 250
+
+// hashLater returns the hash that was made after the attempt before, or asks for
+// one. A few among many records are hashed at once, which costs less than another attempt.
 func (l *loader) hashLater(it fileRecord, plain string) string {
 	if l.dir.rules().checkPassword(plain) != nil {
 		l.note("password kept although it breaks the password policy", it, "")
 	}
 	p := l.passwordOf(it)
+	work := l.dir.hashInto(p, plain)
+	if !p.prepared && !l.DryRun && len(l.slowWork) == 0 && len(l.passwords) < l.survey.records/recordsPerHash {
+		l.passwords[it.ordinal] = p
+		_ = work(context.Background()) // on failure it is left for later
+	}
 	if !p.prepared {
-		l.later(it, p, l.dir.hashInto(p, plain))
+		l.later(it, p, work)
 	}
 	return p.hash
 }
