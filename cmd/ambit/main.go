@@ -47,6 +47,7 @@ func newRootCommand() *cobra.Command {
 	root.AddCommand(
 		newInitCommand(),
 		newServeCommand(),
+		newConfigCommand(),
 		newRescueCommand(),
 		newUpstreamCommand(),
 		newImportCommand(),

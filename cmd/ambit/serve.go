@@ -5,6 +5,9 @@ import (
 	"errors"
 	"log/slog"
 	"net/http"
+	"os"
+	"os/signal"
+	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -20,7 +23,8 @@ func newServeCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "serve (--data DIR | --demo)",
 		Short: "Serve the directory",
-		Long: `Serve the directory until SIGINT or SIGTERM.
+		Long: `Serve the directory until SIGINT or SIGTERM. SIGHUP reloads the certificate and
+the configuration.
 
 An ADDR is HOST:PORT, or off. Port 0 takes a free port, which is logged.
 Flags beat AMBIT_* variables, which beat the file.`,
@@ -48,7 +52,9 @@ func runServe(cmd *cobra.Command, _ []string) error {
 	if err != nil {
 		return err
 	}
-	s := &server{cfg: cfg, log: newLogger(cmd.ErrOrStderr(), cfg.Log), metrics: metrics.New(version())}
+	s := &server{cfg: cfg, metrics: metrics.New(version())}
+	s.level.Set(cfg.Log.Level)
+	s.log = newLoggerAt(cmd.ErrOrStderr(), cfg.Log.Format, &s.level)
 	err = run(cmd, s)
 	if errors.Is(err, context.Canceled) {
 		return nil // told to stop while starting
@@ -57,6 +63,9 @@ func runServe(cmd *cobra.Command, _ []string) error {
 }
 
 func serveStore(cmd *cobra.Command, s *server) error {
+	s.reloads.asked = make(chan os.Signal, 1)
+	s.reloads.load = func() (config.Config, error) { return loadStoreConfig(cmd) }
+	signal.Notify(s.reloads.asked, syscall.SIGHUP) // one that comes early waits for the start to end
 	return s.run(cmd.Context(), nil)
 }
 
@@ -66,6 +75,10 @@ type server struct {
 	log     *slog.Logger
 	metrics *metrics.Metrics
 	control *http.ServeMux // the routes of the control socket
+
+	level       slog.LevelVar
+	certificate serverCertificate
+	reloads     reloads
 }
 
 func (s *server) directoryOptions() directory.Options {
@@ -89,6 +102,9 @@ func (s *server) run(ctx context.Context, prepare func(*directory.Directory, ser
 		}
 	}()
 
+	if err := d.CheckSecretKey(ctx); err != nil {
+		return withHint(err, "put the store's key file there, or name it with authenticators.key_file")
+	}
 	if err := d.Upgrade(ctx, s.cfg.Policy.UpgradeAdministrator); err != nil {
 		return err
 	}
@@ -115,15 +131,17 @@ func (s *server) run(ctx context.Context, prepare func(*directory.Directory, ser
 			return err
 		}
 	}
-	s.log.Info("ready", "suffix", d.Suffix(), "version", version())
+	s.metrics.WatchServer(func() metrics.ServerState { return s.state(d) })
+	defer s.startReloading(ctx, d)()
+	s.announceReady(d)
 	return append(all, owner...).serve(ctx, s.log)
 }
 
 func (s *server) services(d *directory.Directory) (services, error) {
-	tlsConfig, err := newTLSConfig(s.cfg, s.log)
-	if err != nil {
+	if err := s.certificate.load(s.cfg.TLS, s.cfg.Data, s.log); err != nil {
 		return nil, err
 	}
+	tlsConfig := s.certificate.tlsConfig()
 	ldap, err := ldapserver.New(d, ldapserver.Config{
 		TLS:                 tlsConfig,
 		Limits:              s.cfg.Limits,

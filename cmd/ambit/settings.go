@@ -69,8 +69,12 @@ func warnOfMisspeltVariables(cmd *cobra.Command) {
 }
 
 func newLogger(w io.Writer, cfg config.Log) *slog.Logger {
-	options := &slog.HandlerOptions{Level: cfg.Level}
-	if cfg.Format == "json" {
+	return newLoggerAt(w, cfg.Format, cfg.Level)
+}
+
+func newLoggerAt(w io.Writer, format string, level slog.Leveler) *slog.Logger {
+	options := &slog.HandlerOptions{Level: level}
+	if format == "json" {
 		return slog.New(slog.NewJSONHandler(w, options))
 	}
 	return slog.New(slog.NewTextHandler(w, options))

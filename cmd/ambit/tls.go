@@ -4,6 +4,7 @@ import (
 	"crypto/tls"
 	"log/slog"
 	"path/filepath"
+	"sync/atomic"
 	"time"
 
 	"example.com/ambit/internal/certificate"
@@ -12,20 +13,50 @@ import (
 
 func selfSignedDir(data string) string { return filepath.Join(data, "tls") }
 
-func newTLSConfig(cfg config.Config, log *slog.Logger) (*tls.Config, error) {
-	if cfg.TLS.CertificateFile == "" {
-		own, err := certificate.KeepSelfSigned(selfSignedDir(cfg.Data), log)
-		if err != nil {
-			return nil, err
+// serverCertificate is the certificate that each new connection gets.
+type serverCertificate struct {
+	source atomic.Pointer[certificateSource]
+}
+
+type certificateSource func(*tls.ClientHelloInfo) (*tls.Certificate, error)
+
+// load keeps the certificate that it has if it fails.
+func (c *serverCertificate) load(cfg config.TLS, data string, log *slog.Logger) error {
+	if cfg.CertificateFile == "" {
+		own, err := certificate.KeepSelfSigned(selfSignedDir(data), log)
+		if err == nil {
+			c.source.Store(new(certificateSource(own.Get)))
 		}
-		return &tls.Config{MinVersion: tls.VersionTLS12, GetCertificate: own.Get}, nil
+		return err
 	}
-	pair, err := certificate.Load(cfg.TLS.CertificateFile, cfg.TLS.KeyFile)
+	pair, err := loadCertificate(cfg, log)
+	if err == nil {
+		c.source.Store(new(certificateSource(func(*tls.ClientHelloInfo) (*tls.Certificate, error) { return pair, nil })))
+	}
+	return err
+}
+
+func loadCertificate(cfg config.TLS, log *slog.Logger) (*tls.Certificate, error) {
+	pair, err := certificate.Load(cfg.CertificateFile, cfg.KeyFile)
+	if err == nil && time.Now().After(pair.Leaf.NotAfter) {
+		log.Warn("the certificate has expired", "file", cfg.CertificateFile, "expired", pair.Leaf.NotAfter.Format(time.DateOnly))
+	}
+	return pair, err
+}
+
+func (c *serverCertificate) get(hello *tls.ClientHelloInfo) (*tls.Certificate, error) {
+	return (*c.source.Load())(hello)
+}
+
+func (c *serverCertificate) tlsConfig() *tls.Config {
+	return &tls.Config{MinVersion: tls.VersionTLS12, GetCertificate: c.get}
+}
+
+// expires returns a time long past if there is no certificate to be had.
+func (c *serverCertificate) expires() time.Time {
+	pair, err := c.get(nil)
 	if err != nil {
-		return nil, err
+		return time.Unix(0, 0)
 	}
-	if time.Now().After(pair.Leaf.NotAfter) {
-		log.Warn("the certificate has expired", "file", cfg.TLS.CertificateFile, "expired", pair.Leaf.NotAfter.Format(time.DateOnly))
-	}
-	return &tls.Config{MinVersion: tls.VersionTLS12, Certificates: []tls.Certificate{*pair}}, nil
+	return pair.Leaf.NotAfter
 }

@@ -3,6 +3,7 @@ package config
 import (
 	"errors"
 	"fmt"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -45,6 +46,7 @@ func parseBase(text string) (string, error) {
 
 func upstreams(field *[]Upstream) value {
 	return value{
+		field: reflect.ValueOf(field),
 		set: func(text string) error {
 			if text != "" {
 				return errors.New("upstreams can be given only in the file")

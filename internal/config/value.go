@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"net"
 	"net/netip"
+	"reflect"
 	"slices"
 	"strconv"
 	"strings"
@@ -18,6 +19,7 @@ import (
 
 // value parses text into a field. It leaves the field alone if the text is bad.
 type value struct {
+	field  reflect.Value
 	set    func(text string) error
 	isPath bool // in a file, relative to that file
 	isList bool // in a file, may be a sequence
@@ -26,7 +28,7 @@ type value struct {
 }
 
 func scalar[T any](field *T, parse func(text string) (T, error)) value {
-	return value{set: func(text string) error {
+	return value{field: reflect.ValueOf(field), set: func(text string) error {
 		parsed, err := parse(strings.TrimSpace(text))
 		if err == nil {
 			*field = parsed
@@ -36,7 +38,7 @@ func scalar[T any](field *T, parse func(text string) (T, error)) value {
 }
 
 func path(field *string) value {
-	return value{isPath: true, set: func(text string) error {
+	return value{field: reflect.ValueOf(field), isPath: true, set: func(text string) error {
 		*field = text
 		return nil
 	}}
@@ -109,7 +111,7 @@ func domain(field *string) value {
 
 // list takes names set apart by commas or spaces.
 func list(field *[]string) value {
-	return value{isList: true, set: func(text string) error {
+	return value{field: reflect.ValueOf(field), isList: true, set: func(text string) error {
 		*field = splitList(text)
 		return nil
 	}}
