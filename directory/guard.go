@@ -40,11 +40,11 @@ type difference struct {
 }
 
 func (w *writer) isChecked() bool {
-	return len(w.dir.opts.MakerChecker.Operations) > 0 && w.caller != nil && w.actor.NeedsChecker()
+	return len(w.dir.rules().MakerChecker.Operations) > 0 && w.caller != nil && w.actor.NeedsChecker()
 }
 
 func (w *writer) isGuarded(op Operation) bool {
-	return w.isChecked() && slices.Contains(w.dir.opts.MakerChecker.Operations, op)
+	return w.isChecked() && slices.Contains(w.dir.rules().MakerChecker.Operations, op)
 }
 
 // watch notes a change that is about to be stored.

@@ -92,7 +92,7 @@ func (w *writer) hold(p *proposal) error {
 	return &needsApproval{pending{
 		Status: statusPending, Maker: *w.event.Actor, Held: w.actor.Privileges.Names(), Origin: w.caller.origin,
 		Target: target, Proposal: *p, Request: w.freeze(),
-		Asked: w.now.UTC(), Expires: w.now.Add(cmp.Or(w.dir.opts.MakerChecker.Expiry, defaultPendingExpiry)).UTC(),
+		Asked: w.now.UTC(), Expires: w.now.Add(cmp.Or(w.dir.rules().MakerChecker.Expiry, defaultPendingExpiry)).UTC(),
 	}}
 }
 
