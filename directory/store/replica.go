@@ -24,14 +24,21 @@ var (
 type Replicator interface {
 	// Leading returns nil if this node may write and has applied all that is committed.
 	Leading() error
+	// Confirm returns nil if this node led all along. It stands in for Replicate
+	// where nothing changes, so that no refusal rests on a state that others have left behind.
+	Confirm() error
 	// Replicate returns once Apply has had the batch on this node, with what Apply returned.
 	Replicate(batch []byte) error
 }
 
-// SetReplicator sends all later writes through r.
+// SetReplicator sends all later writes through r, or, with nil, through none.
 func (s *Store) SetReplicator(r Replicator) {
 	_ = s.writer.exclusively(func() error { // a closed store has no later writes
-		s.writer.replicator.Store(&r)
+		if r == nil {
+			s.writer.replicator.Store(nil)
+		} else {
+			s.writer.replicator.Store(&r)
+		}
 		return nil
 	})
 }
@@ -97,7 +104,7 @@ func decodeBatch(data []byte) (b batch, err error) {
 func (w *writer) replicate(r Replicator, base *state, tx *Tx) error {
 	switch {
 	case tx.pending.Len() == 0:
-		return nil
+		return r.Confirm()
 	case tx.size > maxReplicatedBytes:
 		return ErrBatchTooLarge
 	}

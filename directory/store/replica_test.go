@@ -74,6 +74,7 @@ type chain struct {
 }
 
 func (*chain) Leading() error { return nil }
+func (*chain) Confirm() error { return nil }
 
 func (c *chain) Replicate(batch []byte) (err error) {
 	c.log = append(c.log, batch)
