@@ -2,7 +2,9 @@ package httpserver
 
 import (
 	"net/http"
+	"net/netip"
 	"net/url"
+	"strings"
 )
 
 const (
@@ -34,6 +36,16 @@ func (c *call) console() error {
 	}
 	c.server.cfg.Console.ServeHTTP(c.w, c.r)
 	return nil
+}
+
+var errForeignHost = refuse(needsTLS, "without TLS, the Host header must be localhost or an IP address; use https:// on the same port")
+
+// isLiteralHost reports whether a Host header is beyond the reach of DNS. A site
+// can point its own name at loopback, and its pages then count as the same origin.
+func isLiteralHost(header string) bool {
+	host := (&url.URL{Host: header}).Hostname()
+	_, err := netip.ParseAddr(host)
+	return err == nil || strings.EqualFold(host, "localhost")
 }
 
 var errCrossSite = refuse(crossSite, "a page of another origin cannot use this API")

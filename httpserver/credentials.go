@@ -17,10 +17,14 @@ var (
 
 // checkConfidential refuses a connection that a credential should not travel on.
 func (c *call) checkConfidential() error {
-	if c.secure || c.origin.Address.IsLoopback() || c.server.cfg.AllowPlainPasswords {
-		return nil
+	switch {
+	case c.secure || c.server.cfg.AllowPlainPasswords:
+	case !c.origin.Address.IsLoopback():
+		return errNeedsTLS
+	case !isLiteralHost(c.r.Host):
+		return errForeignHost
 	}
-	return errNeedsTLS
+	return nil
 }
 
 // admit finds out who is asking, and reads the body.

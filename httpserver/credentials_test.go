@@ -140,3 +140,14 @@ func TestChangeOfDuePassword(t *testing.T) {
 func TestOwnerIsNotServedOnASocket(t *testing.T) {
 	serve(t, NewForOwner(scenario.Empty(t), Config{}), listen(t)).do("GET /whoami", "").want(401)
 }
+
+func TestPlainCredentialsNeedALiteralHost(t *testing.T) {
+	s := newSite(t)
+	logon, admin := encoded(api.Logon{Name: "admin", Password: scenario.AdminPassword}), s.admin()
+	for host, status := range map[string]int{
+		"localhost:8389": 200, "127.0.0.1": 200, "[::1]:8389": 200, "rebound.example:8389": 403, "localhost.example": 403,
+	} {
+		s.do("POST /logon", logon, "Host: "+host, "Origin: http://"+host).want(status)
+		s.do("GET /whoami", "", "Host: "+host, admin).want(status)
+	}
+}

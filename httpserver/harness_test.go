@@ -80,6 +80,7 @@ func (s *site) try(method, path, body string, headers ...string) (answer, error)
 		name, value, _ := strings.Cut(header, ": ")
 		request.Header.Add(name, value)
 	}
+	request.Host = request.Header.Get("Host")
 	response, err := s.client.Do(request)
 	if err != nil {
 		return answer{}, err
