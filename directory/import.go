@@ -76,6 +76,9 @@ type importer struct {
 // maxImportAttempts leaves room for files that set one account's password several times.
 const maxImportAttempts = 8
 
+// maxOnlineImportTime bounds how long an import on a running server keeps other writes, and binds, waiting.
+const maxOnlineImportTime = 15 * time.Second
+
 var errDryRun = errors.New("a dry run stores nothing")
 
 // Import loads files: all of them, or nothing. For [Directory.Owner] it keeps
@@ -159,6 +162,14 @@ func (im *importer) passwordOf(it fileRecord) *passwordChange {
 		return p
 	}
 	return &passwordChange{}
+}
+
+// overdue ends an online import that has had the writer for too long.
+func (l *loader) overdue() error {
+	if l.offline || l.dir.opts.Now().Sub(l.now) <= maxOnlineImportTime {
+		return nil
+	}
+	return refuse(LimitExceeded, "on a running server an import may take %v to store: split the files, or import them offline", maxOnlineImportTime)
 }
 
 // finish does what waits for the commit.

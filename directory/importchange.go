@@ -1,6 +1,7 @@
 package directory
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -55,7 +56,7 @@ func (l *loader) loadChanges(ctx context.Context) error {
 		}
 		err := l.change(it)
 		l.tx.Spill()
-		return it.blame(err)
+		return cmp.Or(it.blame(err), l.overdue())
 	})
 }
 

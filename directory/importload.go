@@ -162,6 +162,9 @@ func (l *loader) tolerate(it fileRecord, err error) error {
 	if l.tx.Spill(); l.Err() != nil {
 		return it.blame(l.Err())
 	}
+	if err == nil {
+		return l.overdue()
+	}
 	why, refused := errors.AsType[*Error](it.blame(err))
 	if !refused {
 		return err
