@@ -116,6 +116,9 @@ func (w *writer) settleAccount(old, e *store.Entry, edits []edit, password *pass
 	if err := refusal(w.actor.MayChangeRights(before, w.target(e))); err != nil {
 		return err
 	}
+	if w.shadowed(old, e) != nil {
+		return errPrincipalTaken
+	}
 	if old != nil && isSet(old, attrServiceUser) != isSet(e, attrServiceUser) {
 		if len(w.secondFactors(old)) > 0 {
 			return refuse(ConstraintViolation, "an API key would pass the account's authenticators by: unassign them first")

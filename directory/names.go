@@ -131,6 +131,22 @@ func (v *viewer) checkDomainNames(e *store.Entry) error {
 	return nil
 }
 
+// shadowed returns the other account that signs in, by its uid, with the
+// userPrincipalName that e is being given, or nil. For a new entry, old is nil.
+func (v *viewer) shadowed(old, e *store.Entry) *store.Entry {
+	upn := e.Value(attrUPN)
+	if upn == "" || old != nil && v.hasValue(attrUPN, old.Attr(attrUPN).Values, upn) {
+		return nil
+	}
+	local, _, _ := cutLast(upn, "@")
+	if other := v.accountIn(v.Above(e).Domain(), local); other != nil && other.ID != e.ID {
+		return other
+	}
+	return nil
+}
+
+var errPrincipalTaken = refuse(ConstraintViolation, "the userPrincipalName is taken")
+
 func (v *viewer) checkAccountNames(e *store.Entry) error {
 	domain := v.Container(v.Above(e).Domain())
 	for _, uid := range e.Attr(attrUID).Values {
@@ -141,10 +157,9 @@ func (v *viewer) checkAccountNames(e *store.Entry) error {
 		}
 	}
 	upn := v.principalName(e)
-	errTaken := refuse(ConstraintViolation, "the userPrincipalName is taken")
 	for other := range v.accountsWith(attrUPN, upn) {
 		if other.ID != e.ID {
-			return errTaken
+			return errPrincipalTaken
 		}
 	}
 	if e.Value(attrUPN) == "" {
@@ -155,7 +170,7 @@ func (v *viewer) checkAccountNames(e *store.Entry) error {
 		return refuse(ConstraintViolation, "a userPrincipalName must end in @ and one of its own domain's associatedDomain values")
 	}
 	if other := v.accountIn(domain.ID, local); other != nil && other.ID != e.ID && v.hasValue(attrUPN, []string{v.principalName(other)}, upn) {
-		return errTaken
+		return errPrincipalTaken
 	}
 	return nil
 }

@@ -158,6 +158,9 @@ func (w *writer) relocate(old, parent *store.Entry, rdn schema.RDN, deleteOldRDN
 		if err := refusal(policy.Valid(w.target(e))); err != nil {
 			return err
 		}
+		if w.shadowed(old, e) != nil {
+			return errPrincipalTaken
+		}
 	}
 	w.event.Became = w.mention(e)
 	return w.update(old, e)

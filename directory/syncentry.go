@@ -123,6 +123,10 @@ func (w *syncWriter) fit(old, e, parent *store.Entry, rdn schema.RDN) error {
 	if other := w.accountIn(w.run.domain, e.Value(attrUID)); other != nil && other.ID != e.ID {
 		return fmt.Errorf("the logon name is taken by %s", w.DN(other))
 	}
+	// Between two of its own accounts, the upstream decides.
+	if other := w.shadowed(old, e); other != nil && !isSet(other, attrSynced) {
+		return fmt.Errorf("%s signs in with its userPrincipalName", w.DN(other))
+	}
 	return w.checkNames(old, e)
 }
 

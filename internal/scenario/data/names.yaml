@@ -53,3 +53,10 @@
     - {as: admin, rename: $omar, under: $apac, code: 19}
     - {as: admin, modify: $sue, replace: {userPrincipalName: susan@emea.example.com}}
     - {bind: susan@emea.example.com, password: password-of-sue}
+
+- rule: a user principal name cannot take uid@suffix from an account that has another one too
+  steps:
+    - {as: olga, modify: $sue, replace: {userPrincipalName: omar@emea.example.com}, code: 19}
+    - {as: olga, add: "uid=twin,$north", with: {userPrincipalName: OMAR@emea.example.com}, code: 19}
+    - {bind: omar@emea.example.com, password: password-of-omar}
+    - {as: olga, modify: $omar, replace: {userPrincipalName: omar@emea.example.com}}
