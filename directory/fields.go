@@ -32,7 +32,7 @@ var accountFields = map[*schema.AttributeType]*field{
 	attrLockoutTime:     {aspect: policy.Unlock, neutral: is("0"), set: setLockoutTime},
 	attrPassword:        {aspect: policy.Password},
 	attrUnicodePassword: {aspect: policy.Password},
-	attrPasswordSet:     {aspect: policy.General, set: setPasswordLastSet},
+	attrPasswordSet:     {aspect: policy.PasswordChangeDemand, set: setPasswordLastSet},
 	attrUID:             {aspect: policy.LogonName},
 	attrSAM:             {aspect: policy.LogonName, set: setLogonName},
 	attrUPN:             {aspect: policy.LogonName, set: setPrincipalName},
@@ -50,6 +50,8 @@ func aspectOf(kind place.Kind, ed edit) policy.Aspect {
 		return policy.General
 	case ed.Type == attrLocked && ed.op != ChangeDelete && slices.Contains(ed.values, ldapTrue):
 		return policy.Lock
+	case ed.Type == attrPasswordSet && ed.op != ChangeIncrement && slices.Equal(ed.values, []string{"-1"}):
+		return policy.PasswordChangeWaiver
 	}
 	return field.aspect
 }

@@ -19,6 +19,8 @@ const (
 	Password
 	PasswordRemoval
 	Key
+	PasswordChangeDemand
+	PasswordChangeWaiver
 )
 
 // MayWrite decides on writing one aspect of an existing entry. New rights must
@@ -52,10 +54,18 @@ func (a *Actor) MayWrite(t Target, aspect Aspect) Decision {
 	case PasswordRemoval:
 		return every(a.mayAlterStanding(t), a.maySetCredential(setPassword, t))
 	case ServiceUser:
-		if t.ID == place.FirstID {
+		// Either way it removes the credential, and with that the means to ask for another.
+		return every(a.mayAlterStanding(t), a.maySetCredential(setServiceUser, t))
+	case PasswordChangeDemand:
+		if t.ID == place.FirstID && !a.is(t) {
 			return protect(ruleFirst)
 		}
-		return a.maySetCredential(setServiceUser, t)
+		return a.MayWrite(t, PasswordChangeWaiver)
+	case PasswordChangeWaiver:
+		if a.Privileges.has(setPassword) && !a.Privileges.has(updateUser) {
+			return a.maySetCredential(setPassword, t)
+		}
+		return a.mayUse(updateUser, t)
 	case Key:
 		if a.Privileges.has(setServiceUser) {
 			return a.maySetCredential(setServiceUser, t)
@@ -68,7 +78,7 @@ func (a *Actor) MayWrite(t Target, aspect Aspect) Decision {
 // MayWriteNew decides on one aspect of an entry that has passed [Actor.MayCreate].
 func (a *Actor) MayWriteNew(t Target, aspect Aspect) Decision {
 	switch aspect {
-	case General, LogonName, Password:
+	case General, LogonName, Password, PasswordChangeDemand, PasswordChangeWaiver:
 		return a.MayCreate(t.Kind, t.Above)
 	case ServiceUser:
 		return protect(ruleNewServiceUser)

@@ -198,3 +198,20 @@
     - {as: admin, modify: $team, insert: {ambitPrivilege: view-user}, code: 65}
     - {as: admin, modify: $sales, insert: {ambitLevel: 5}, code: 65}
     - {as: admin, add: "uid=plain,$sales", with: {objectClass: account, ambitPrivilege: view-user}}
+
+- rule: a change of password is demanded with update-user, or with set-password and cover
+  steps:
+    - {as: admin, modify: $mia, replace: {ambitLevel: 100, ambitPrivilege: set-password}}
+    - {as: mia, modify: $otto, replace: {userPassword: a password for now, pwdLastSet: 0}}
+    - {bind: $otto, password: a password for now, code: 49}
+    - {as: mia, modify: $otto, replace: {pwdLastSet: -1}}
+    - {bind: $otto, password: a password for now}
+    - {as: mia, modify: $mark, replace: {pwdLastSet: 0}, code: 50}
+    - {as: mark, modify: $otto, replace: {pwdLastSet: 0}, code: 50}
+    - {as: hank, modify: $dana, replace: {pwdLastSet: 0}}
+
+- rule: nobody else makes the first administrator change its password
+  steps:
+    - {as: admin, modify: $gina, replace: {ambitLevel: 255}}
+    - {as: gina, modify: $admin, replace: {pwdLastSet: 0}, code: 53}
+    - {as: gina, modify: $admin, replace: {pwdLastSet: -1}}

@@ -84,3 +84,7 @@
     - {as: dana, passwd: $omar}
     - {bind: $omar, password: not the key, code: 49}
     - {as: dana, read: $omar, has: {ambitLockCount: 1}}
+
+- rule: nobody makes themselves a service user, which would leave them with no credential
+  steps:
+    - {as: dana, modify: $dana, replace: {ambitServiceUser: TRUE}, code: 50}
