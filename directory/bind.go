@@ -96,6 +96,7 @@ func (d *Directory) bind(ctx context.Context, a *attempt, given string) (c *Call
 	}
 	if !a.Right && !locked {
 		if err := d.checkPassword(ctx, a, name, remote, password); err != nil {
+			d.recordOutage(ctx, a, err)
 			return nil, err
 		}
 	}

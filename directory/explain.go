@@ -133,6 +133,9 @@ func (v *viewer) verdict(account *store.Entry, in inquiry) Verdict {
 		q.To = v.within(in.to)
 	}
 	decision := v.dir.policy.Actor(v.target(account)).Explain(in.action, q)
+	if b := v.sourceOf(in.target); decision.Allowed() && b != nil && b.reserves(account, in) {
+		return Verdict{Rule: "synced", Reason: "the entry is synced, so this is done in the upstream directory"}
+	}
 	return Verdict{Allowed: decision.Allowed(), Rule: string(decision.Rule()), Reason: decision.Reason()}
 }
 

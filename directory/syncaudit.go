@@ -27,22 +27,22 @@ func (w *syncWriter) noteEntry(change SyncChange, was former, e *store.Entry) {
 		ev.Target.Text = was.dn
 	}
 	for _, name := range names[:min(len(names), maxEventChanges)] {
-		a := e.Attr(w.Schema().Attribute(name))
-		ev.Changes = append(ev.Changes, w.describe(ChangeReplace, name, a.Values, a.Refs))
+		d, _ := w.Schema().Describe(name) // it is that of a stored attribute
+		a := attrOf(e, d)
+		ev.Changes = append(ev.Changes, w.describe(e, edit{op: ChangeReplace, Description: d, values: a.Values}, a.Refs))
 	}
 	w.note(change, ev)
 }
 
 func (w *syncWriter) noteMembers(group *store.Entry, t *schema.AttributeType, op ChangeOp, members []place.ID) {
 	w.note(SyncChange{Action: "modify", DN: w.DN(group), Attributes: []string{t.Name}},
-		event{Target: w.mention(group), Changes: []eventChange{w.describe(op, t.Name, nil, members)}})
+		event{Target: w.mention(group), Changes: []eventChange{w.describe(group, edit{op: op, Description: plain(t)}, members)}})
 }
 
-func (w *syncWriter) describe(op ChangeOp, attribute string, values []string, entries []place.ID) eventChange {
-	change := eventChange{Op: changeNames[op], Attribute: attribute, Cut: len(values)+len(entries) > maxEventValues}
-	for _, value := range values[:min(len(values), maxEventValues)] {
-		change.Values = append(change.Values, clip(value))
-	}
+// describe is describeEdit for a change whose references are already resolved.
+func (w *syncWriter) describe(e *store.Entry, ed edit, entries []place.ID) eventChange {
+	change := w.describeEdit(e, ed)
+	change.Cut = change.Cut || len(entries) > maxEventValues
 	for _, id := range entries[:min(len(entries), maxEventValues)] {
 		if m := w.mention(w.Entry(id)); m != nil {
 			change.Entries = append(change.Entries, *m)

@@ -91,3 +91,47 @@ func TestLastGoodPasswordInAnOutage(t *testing.T) {
 	b.now = b.now.Add(time.Second)
 	b.refuses(b.bind("ann", "secret of ann"), directory.Unavailable, "cannot be reached")
 }
+
+func TestBindInAnOutageIsAudited(t *testing.T) {
+	b := newBacked(t, directory.Upstream{}, "uid=ann")
+	b.slapd.Kill()
+	before := b.lastRecord().Number
+	for range 12 {
+		b.refuses(b.bind("ann", "secret of ann"), directory.Unavailable, "cannot be reached")
+	}
+	if r := b.lastRecord(); r.Number != before+10 || r.Action != "bind" || r.Rule != "unavailable" || r.Target != "uid=ann"+nearDomain {
+		t.Errorf("after record %d, the last is %+v", before, r)
+	}
+	b.has("(ambitLockCount>=1)")
+}
+
+func TestExplainKnowsWhatIsSynced(t *testing.T) {
+	b := newBacked(t, directory.Upstream{}, "ou=a", "uid=ann", "uid=held,ou=a")
+	b.must(b.set("uid=held,ou=a", "ambitPrivilege", "view-user"))
+	b.farMove("uid=held,ou=a", "uid=held")
+	b.sync("change the scope")
+	for q, want := range map[directory.Question]string{
+		{Action: "set-password", Target: "ann@corp"}:                    "synced",
+		{Action: "delete", Target: "ann@corp"}:                          "synced",
+		{Action: "move", Target: "ann@corp"}:                            "synced",
+		{Action: "enable-user", Target: "ann@corp"}:                     "privilege-and-scope",
+		{Action: "move", Target: "held@corp", To: nearDomain[1:]}:       "privilege-and-scope",
+		{Actor: "ann@corp", Action: "set-password", Target: "ann@corp"}: "own-credential",
+	} {
+		if got, err := b.Explain(t.Context(), b.Owner(), q); err != nil || got.Rule != want {
+			t.Errorf("%+v: got %+v, %v; want %s", q, got, err, want)
+		}
+	}
+}
+
+func TestEntrySyncedElsewhereStaysOut(t *testing.T) {
+	b := newBacked(t, directory.Upstream{}, "uid=ann")
+	const ou = "ou=old,dc=master,dc=example,dc=com"
+	_, err := b.Import(t.Context(), b.Owner(), directory.ImportRequest{Files: importFiles("old.ldif",
+		"dn: "+ou+"\nobjectClass: organizationalUnit\n\ndn: uid=bo,"+ou+"\nobjectClass: account\nambitSynced: TRUE\n")})
+	b.must(err)
+	for rdn, dn := range map[string]string{"ou=old": ou, "uid=bo": "uid=bo," + ou} {
+		err := b.Rename(t.Context(), b.Owner(), directory.RenameRequest{DN: dn, NewRDN: rdn, NewParent: nearDomain[1:]})
+		b.refuses(err, directory.Unwilling, "synced from elsewhere")
+	}
+}

@@ -123,6 +123,18 @@ func (d *Directory) checkUpstream(ctx context.Context, a *attempt, u *upstreamBi
 	return nil
 }
 
+// recordOutage audits a bind that no upstream answered. It counts against nobody and
+// so is never throttled, which is why one address gets only as many records as a stranger.
+func (d *Directory) recordOutage(ctx context.Context, a *attempt, err error) {
+	if !errors.Is(err, errUpstreamDown) || !d.strangers.allow(a.Request.Origin.Address, d.opts.Now()) {
+		return
+	}
+	d.logUnstored(d.store.Update(context.WithoutCancel(ctx), func(tx *store.Tx) error {
+		w := d.newWriter(tx)
+		return w.conclude(a, w.Entry(a.Account), nil, errUpstreamDown)
+	}))
+}
+
 // identifyUpstream returns the GUID that a bind is about, or zero. A name that
 // is new here may be that of a synced account, whose lock and count then apply.
 func (d *Directory) identifyUpstream(ctx context.Context, a *attempt, u *upstreamBind) (uuid.UUID, error) {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"strings"
 
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
@@ -47,15 +48,52 @@ func (w *writer) guardRename(e, parent *store.Entry, rdn schema.RDN) error {
 	}
 	b := w.sourceOf(e)
 	if b == nil {
-		return nil
+		return w.guardArrival(e, parent)
 	}
-	b.mu.Lock()
-	held := b.held[e.ID] == parent.ID
-	b.mu.Unlock()
-	if same := w.Child(e.Parent, rdn.Key); held && same != nil && same.ID == e.ID {
+	if same := w.Child(e.Parent, rdn.Key); b.heldMove(e) == parent.ID && same != nil && same.ID == e.ID {
 		return nil
 	}
 	return b.elsewhere("the entry is synced: rename or move it")
+}
+
+// heldMove returns the new parent of an entry whose move waits for a local decision, or zero.
+func (b *backing) heldMove(e *store.Entry) place.ID {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.held[e.ID]
+}
+
+// reserves reports whether an action on one of its entries is for the upstream alone.
+func (b *backing) reserves(actor *store.Entry, in inquiry) bool {
+	switch in.action.Name {
+	case "set-password":
+		return actor.ID != in.target.ID
+	case "move", "move-user":
+		to := b.heldMove(in.target)
+		return to == 0 || in.to != nil && in.to.ID != to
+	}
+	return slices.Contains(strings.Fields(`update update-user update-group update-ou delete delete-user delete-group delete-ou
+		set-api-key set-service-user`), in.action.Name)
+}
+
+// guardArrival keeps what was once synced out of another domain's upstream, whose next sync would delete it.
+func (w *writer) guardArrival(e, parent *store.Entry) error {
+	to := w.within(parent).Domain()
+	if to == w.Above(e).Domain() || w.backingOf(w.Container(to)) == nil {
+		return nil
+	}
+	errForeign := refuse(Unwilling, "an entry that was synced from elsewhere cannot move into a domain with an upstream")
+	if isSet(e, attrSynced) {
+		return errForeign
+	}
+	if e.Kind.IsContainer() {
+		for below := range w.Descendants(e.ID) {
+			if isSet(below, attrSynced) {
+				return errForeign
+			}
+		}
+	}
+	return nil
 }
 
 // guardDelete covers subtrees too: a synced entry sits only in synced OUs and in its domain.

@@ -44,10 +44,12 @@ func (a *Actor) mayUpdate(q Question) Decision { return a.MayWrite(q.Target, Gen
 func (a *Actor) mayRemove(q Question) Decision { return a.MayDelete(q.Target) }
 
 func (a *Actor) mayRelocate(q Question) Decision {
-	if q.To == nil {
+	if q.To == nil || slices.Equal(q.To, q.Target.Above) {
 		return a.MayRename(q.Target)
 	}
-	return a.MayMove(q.Target, q.To)
+	moved := q.Target
+	moved.Above = q.To
+	return every(a.MayMove(q.Target, q.To), Valid(moved), allow(Granted))
 }
 
 func (a *Actor) mayAssign(q Question) Decision {

@@ -78,12 +78,26 @@ func (c *conn) survey(base string) (string, error) {
 	if count[Account] == 0 {
 		return "", errNoAccounts
 	}
-	kind := "plain LDAP"
 	domain, err := c.readDomain()
+	return summary(domain, count[Account], count[Group]), err
+}
+
+func summary(domain Domain, accounts, groups int) string {
+	kind := "plain LDAP"
 	if domain.ActiveDirectory {
-		kind = fmt.Sprintf("Active Directory %s (%s)", domain.NetBIOSName, strings.Join(domain.UPNSuffixes, ", "))
+		kind = strings.TrimSpace("Active Directory " + domain.NetBIOSName)
 	}
-	return fmt.Sprintf("%s: %d accounts, %d groups", kind, count[Account], count[Group]), err
+	if len(domain.UPNSuffixes) > 0 {
+		kind += " (" + strings.Join(domain.UPNSuffixes, ", ") + ")"
+	}
+	return kind + ": " + counted(accounts, "account") + ", " + counted(groups, "group")
+}
+
+func counted(n int, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprintf("%d %s", n, noun)
 }
 
 // hint names the likely mistake. go-ldap passes on a failed StartTLS as text alone.

@@ -89,6 +89,12 @@ func buildOrganisation(t *testing.T) organisation {
 	return org
 }
 
+// Organisation opens the organisation that the rules start from, and returns its DNs by the value of their RDN.
+func Organisation(t *testing.T) (*directory.Directory, map[string]string) {
+	org := buildOrganisation(t)
+	return org.open(t, directory.Options{}), org.names
+}
+
 func (org organisation) open(t *testing.T, options directory.Options) *directory.Directory {
 	path := t.TempDir()
 	if err := os.CopyFS(path, os.DirFS(org.path)); err != nil {
