@@ -224,12 +224,12 @@ func (w *writer) conclude(a *attempt, e *store.Entry, c *Caller, verdict error) 
 	ev.Rule = cmp.Or(ev.Rule, bindOutcome(why))
 	if why == errWrongPassword || why == errLocked {
 		failures := w.dir.failures
-		if failures.applies(ev.Origin.Address) && failures.add(ev.Origin.Address, w.now) == failures.Failures {
+		if failures.applies(ev.Origin.Address) && failures.add(ev.Origin.Address, w.now) == failures.limit().Failures {
 			ev.Message += "; the address is now throttled"
 		}
 	}
 	if why == errWrongPassword && e == nil {
-		w.dir.phantoms.fail(a.NameKey, w.dir.opts.Lockout, w.now)
+		w.dir.phantoms.fail(a.NameKey, w.dir.rules().Lockout, w.now)
 	} else if why == errWrongPassword && w.countFailure(e) {
 		ev.Message += "; the account is now locked"
 	}
