@@ -66,19 +66,29 @@ func Open(path string, opts Options) (*Directory, error) {
 	return d, nil
 }
 
+// openWhenFree waits a moment for the lock: after a Close, any program that this
+// process is just starting still holds a copy of it.
+func openWhenFree(path string, opts store.Options) (*store.Store, error) {
+	for pause := time.Millisecond; pause < time.Second/2; pause *= 2 {
+		s, err := store.Open(path, opts)
+		// Badger has no error value for its lock.
+		if err == nil || !strings.Contains(err.Error(), "Cannot acquire directory lock") {
+			return s, err
+		}
+		time.Sleep(pause)
+	}
+	return nil, ErrStoreInUse
+}
+
 func openStore(path string, opts Options) (*Directory, error) {
 	opts = opts.withDefaults()
 	if opts.MaxLevel < 1 || opts.MaxLevel > policy.MaxLevel {
 		return nil, fmt.Errorf("the top level must lie between 1 and %d", policy.MaxLevel)
 	}
-	s, err := store.Open(storePath(path), store.Options{
+	s, err := openWhenFree(storePath(path), store.Options{
 		Logger: opts.Logger, MinFreeBytes: opts.MinFreeBytes, CacheBytes: opts.CacheBytes, Committed: opts.Observer.Committed,
 	})
 	if err != nil {
-		// Badger has no error value for its lock.
-		if strings.Contains(err.Error(), "Cannot acquire directory lock") {
-			err = ErrStoreInUse
-		}
 		return nil, fmt.Errorf("opening %s: %w", path, err)
 	}
 	d := &Directory{
