@@ -27,6 +27,7 @@ import (
 	"time"
 
 	"example.com/ambit/directory"
+	"example.com/ambit/internal/descriptors"
 )
 
 // Directory is what the server needs of a *directory.Directory. Its methods
@@ -170,6 +171,9 @@ func (s *Server) register(c *connection) *disconnection {
 	}
 	if limit := s.cfg.Limits.MaxConnections; len(s.connections) >= limit {
 		return &disconnection{s.exceeded(limitConnections, busy, "the server has its limit of %d connections", limit)}
+	}
+	if descriptors.Crowds(c.socket) {
+		return &disconnection{s.exceeded(limitAccept, busy, "the server is short of file descriptors")}
 	}
 	s.connections[c] = struct{}{}
 	return nil

@@ -15,8 +15,9 @@ import (
 // an undo mark holds the published version, and a crash leads back to that.
 
 const (
-	pendingOverhead = 64       // memory that a pending change takes beside its bytes
-	spillBytes      = 16 << 20 // of pending changes, in a bulk write
+	pendingOverhead  = 64       // memory that a pending change takes beside its bytes
+	deletionOverhead = 24       // disk that the deletion of a key takes beside the key
+	spillBytes       = 16 << 20 // of pending changes, in a bulk write
 )
 
 // latest views what is stored, published or not.
@@ -46,10 +47,19 @@ func (tx *Tx) Spill() {
 	}
 	w := tx.writer
 	tx.mirror, tx.touched = nil, nil // it will not see these changes, so a new one follows the write
-	if tx.err = w.store.Healthy(); tx.err == nil {
+	if tx.err = tx.fits(); tx.err == nil {
 		tx.err = w.halt(w.flush(tx.pending, false))
 	}
 	tx.txn, tx.pending, tx.size = w.latest().txn, new(btree.Map[string, []byte]), 0
+}
+
+// fits returns nil if the disk has room for the pending changes, and then to take the whole write back.
+func (tx *Tx) fits() error {
+	need := uint64(tx.size)
+	if tx.bulk {
+		need += tx.writer.undoBytes
+	}
+	return tx.writer.canStore(need)
 }
 
 // flush stores changes in as few transactions as hold them. With last, the write is complete.
@@ -68,6 +78,7 @@ func (w *writer) flush(changes *btree.Map[string, []byte], last bool) error {
 	out := w.begin()
 	var err error
 	changes.Scan(func(key string, value []byte) bool {
+		w.undoBytes += uint64(len(key)) + deletionOverhead
 		err = out.putOrContinue([]byte(key), value)
 		return err == nil
 	})
@@ -108,7 +119,7 @@ func (w *writer) settle(out *output) error {
 	if err := errors.Join(out.putFormat(), out.put(keyUndo, nil)); err != nil {
 		return err
 	}
-	w.unsettled = false
+	w.unsettled, w.undoBytes = false, 0
 	return out.commit()
 }
 
@@ -119,6 +130,9 @@ func (w *writer) undo() error {
 	var err error
 	if !now.get(keyUndo, func(value []byte) { mark, err = strconv.ParseUint(string(value), 10, 64) }) || err != nil {
 		return errors.Join(now.err, err)
+	}
+	if !w.unsettled { // so an earlier process left it
+		w.opts.Logger.Warn("undoing an interrupted write")
 	}
 	then := &View{txn: w.store.db.NewTransactionAt(mark, false)}
 	it := now.txn.NewIterator(badger.IteratorOptions{AllVersions: true, SinceTs: mark})
@@ -192,6 +206,9 @@ func (o *output) putFormat() error { return o.put(keyFormat, []byte(strconv.Itoa
 func (o *output) putOrContinue(key, value []byte) error {
 	err := o.put(key, value)
 	if !errors.Is(err, badger.ErrTxnTooBig) {
+		return err
+	}
+	if err := o.writer.room.forUpkeep(); err != nil {
 		return err
 	}
 	if err := o.commit(); err != nil {

@@ -6,12 +6,16 @@ import (
 	"time"
 
 	"github.com/dgraph-io/badger/v4"
-	"golang.org/x/sys/unix"
+
+	"example.com/ambit/internal/descriptors"
 )
 
 const garbageInterval = 5 * time.Minute
 
-var errPartOfCluster = fmt.Errorf("%w: it belongs to a cluster, so it changes only while it is served as part of that", ErrUnwritable)
+var (
+	errPartOfCluster = fmt.Errorf("%w: it belongs to a cluster, so it changes only while it is served as part of that", ErrUnwritable)
+	errNoDescriptors = fmt.Errorf("%w: the process is out of file descriptors", ErrUnwritable)
+)
 
 // Writable returns why this node refuses to make writes of its own, or nil.
 func (s *Store) Writable() error {
@@ -27,25 +31,26 @@ func (s *Store) Writable() error {
 	return nil
 }
 
-// Healthy returns why nothing can be stored, or nil. Badger writes through
-// mapped files, where a full disk is a fatal signal, so space is checked first.
-func (s *Store) Healthy() error {
-	w := s.writer
+// Healthy returns why nothing can be stored, or nil.
+func (s *Store) Healthy() error { return s.writer.canStore(0) }
+
+// canStore is Healthy for a write that needs more bytes than the reserve allows for.
+func (w *writer) canStore(more uint64) error {
 	if failure := w.failure.Load(); failure != nil {
 		return *failure
 	}
-	if w.opts.MinFreeBytes == 0 {
-		return nil
+	if !descriptors.Available() {
+		return errNoDescriptors
 	}
-	var disk unix.Statfs_t
-	if err := unix.Statfs(w.dir, &disk); err != nil {
-		return fmt.Errorf("%w: cannot read the disk's free space: %w", ErrUnwritable, err)
+	return w.room.forWrites(more)
+}
+
+// reclaim gives back the room of an undone write that filled the disk. Badger
+// would merge it away only in the course of further writes, which are refused.
+func (w *writer) reclaim() {
+	if err := w.store.db.Flatten(1); err != nil {
+		w.opts.Logger.Warn("merging the store's tables failed", "error", err)
 	}
-	if free := disk.Bavail * uint64(disk.Bsize); free < w.opts.MinFreeBytes {
-		return fmt.Errorf("%w: the disk has %d MiB free, below the reserve of %d MiB",
-			ErrUnwritable, free>>20, w.opts.MinFreeBytes>>20)
-	}
-	return nil
 }
 
 // collectGarbage reclaims the space of large values, which Badger does only when asked.

@@ -69,14 +69,14 @@ func badgerOptions(dir string, log *slog.Logger) badger.Options {
 
 // Open opens the store in dir, or starts an empty one there.
 func Open(dir string, opts Options) (*Store, error) {
-	db, err := badger.OpenManaged(badgerOptions(dir, opts.Logger))
+	db, err := openBadger(room{dir, opts.MinFreeBytes}, opts)
 	if err != nil {
 		return nil, err
 	}
 	s := &Store{db: db}
 	s.writer = newWriter(s, dir, opts)
 	if err := s.load(); err != nil {
-		return nil, errors.Join(err, db.Close())
+		return nil, errors.Join(err, s.closeBadger())
 	}
 	s.writer.start()
 	return s, nil
@@ -151,5 +151,5 @@ func (s *Store) Close() error {
 			time.Sleep(time.Millisecond)
 		}
 	}
-	return s.db.Close()
+	return s.closeBadger()
 }

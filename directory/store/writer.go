@@ -33,7 +33,7 @@ type request struct {
 // writer is the one goroutine that changes the store.
 type writer struct {
 	store *Store
-	dir   string
+	room  room
 	opts  Options
 
 	requests chan *request
@@ -47,17 +47,20 @@ type writer struct {
 	mu        sync.Mutex // guards the rest: in a cluster it is Apply that commits
 	version   uint64     // Badger's version of the last transaction, published or not
 	unsettled bool       // transactions since the published version are stored under an undo mark
+	undoBytes uint64     // about what it would take to undo those
 	retired   []*snapshot
 }
 
 func newWriter(s *Store, dir string, opts Options) *writer {
 	return &writer{
-		store: s, dir: dir, opts: opts, version: s.db.MaxVersion(),
+		store: s, room: room{dir, opts.MinFreeBytes}, opts: opts, version: s.db.MaxVersion(),
 		requests: make(chan *request), quit: make(chan struct{}),
 	}
 }
 
 func (w *writer) start() {
+	w.room.takeSpare()
+	w.running.Go(func() { w.room.keepSpare(w.quit) })
 	w.running.Go(w.serve)
 	w.running.Go(w.collectGarbage)
 }
@@ -234,7 +237,9 @@ func (tx *Tx) attempt(r *request) {
 			*tx = saved
 		}
 	}()
-	r.err = r.run(tx)
+	if r.err = r.run(tx); r.err == nil && tx.size > maxBatchBytes {
+		r.err = tx.fits()
+	}
 }
 
 func (w *writer) finish(tx *Tx, batch []*request) error {
@@ -245,6 +250,9 @@ func (w *writer) finish(tx *Tx, batch []*request) error {
 	case w.unsettled && batch[0].err != nil:
 		if err = w.undo(); err == nil {
 			w.publish(tx.state)
+			if errors.Is(batch[0].err, ErrUnwritable) {
+				w.reclaim()
+			}
 		}
 	case w.unsettled || tx.pending.Len() > 0:
 		started := time.Now()

@@ -135,7 +135,7 @@ func TestABulkWriteIsInvisibleUntilItEnds(t *testing.T) {
 			t.Errorf("the write sees %d of its %d entries; spilled: %v", got, added, tx.writer.unsettled)
 		}
 		wantTree(t, s, master, "uid=ann,"+master)
-		return copyFiles(s.writer.dir, crashed)
+		return copyFiles(s.writer.room.dir, crashed)
 	})
 	if err != nil {
 		t.Fatal(err)
@@ -193,7 +193,14 @@ func TestAWriteLargerThanABadgerTransaction(t *testing.T) {
 
 func TestALowDiskRefusesWrites(t *testing.T) {
 	s := planted(t)
-	s.writer.opts.MinFreeBytes = math.MaxUint64
+	if err := s.Close(); err != nil {
+		t.Fatal(err)
+	}
+	s, err := Open(s.writer.room.dir, Options{Logger: s.writer.opts.Logger, MinFreeBytes: math.MaxUint64})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer s.Close()
 	if err := s.Update(t.Context(), func(*Tx) error { return nil }); !errors.Is(err, ErrUnwritable) {
 		t.Errorf("got %v, want ErrUnwritable", err)
 	}
