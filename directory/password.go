@@ -33,7 +33,7 @@ type passwordChange struct {
 // It returns the secret if it generated one.
 func (d *Directory) SetPassword(ctx context.Context, c *Caller, req PasswordRequest) (generated string, err error) {
 	change := passwordChange{old: req.Old, new: req.New, wrongFault: Unwilling}
-	if c != nil && c.mustChange.Load() {
+	if c != nil {
 		// Clients give as the old password what they have just bound with.
 		change.old = strings.TrimSuffix(req.Old, c.spentCode)
 	}

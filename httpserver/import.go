@@ -37,12 +37,11 @@ func (c *call) importFiles() error {
 	if !known {
 		return refuse(badRequest, "format must be ldif or csv")
 	}
-	select {
-	case c.server.imports <- struct{}{}:
-		defer func() { <-c.server.imports }()
-	default:
-		return refuse(faultKinds[directory.Busy], "other imports are running: try again later")
+	release, err := c.receiveUpload()
+	if err != nil {
+		return err
 	}
+	defer release()
 	if request.Files, err = c.uploadedFiles(ending); err != nil {
 		return err
 	}
@@ -51,14 +50,26 @@ func (c *call) importFiles() error {
 	return c.answer(result, err)
 }
 
+// receiveUpload takes one of the few places for an import, and reads the body.
+func (c *call) receiveUpload() (release func(), err error) {
+	select {
+	case c.server.imports <- struct{}{}:
+	default:
+		return nil, refuse(faultKinds[directory.Busy], "other imports are running: try again later")
+	}
+	release = func() { <-c.server.imports }
+	if err = http.NewResponseController(c.w.ResponseWriter).SetReadDeadline(time.Now().Add(uploadTimeout)); err == nil {
+		err = c.readBody(maxImportBody)
+	}
+	if err != nil {
+		release()
+		return nil, err
+	}
+	return release, nil
+}
+
 // uploadedFiles returns the body as one file, or each part of a form as one.
 func (c *call) uploadedFiles(ending string) (files []directory.ImportFile, err error) {
-	if err := http.NewResponseController(c.w.ResponseWriter).SetReadDeadline(time.Now().Add(uploadTimeout)); err != nil {
-		return nil, err
-	}
-	if err := c.readBody(maxImportBody); err != nil {
-		return nil, err
-	}
 	contentType, parameters, _ := mime.ParseMediaType(c.r.Header.Get("Content-Type"))
 	if contentType != "multipart/form-data" {
 		return []directory.ImportFile{heldFile("upload"+ending, c.body)}, nil

@@ -264,6 +264,49 @@ paths:
         "200": {description: The changes, content: {application/json: {schema: {$ref: "#/components/schemas/SyncReport"}}}}
         default: *refusal
 
+  /authenticators/import:
+    post:
+      operationId: importAuthenticators
+      summary: Import the tokens of a PSKC or CSV file of at most 32 MiB, all or nothing.
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/TokenFile"}}}}
+      responses:
+        "200": {description: Their number, content: {application/json: {schema: {$ref: "#/components/schemas/TokensImported"}}}}
+        default: *refusal
+  /authenticators/free:
+    get:
+      operationId: freeAuthenticators
+      summary: The free tokens that the caller could assign to an account, nearest first.
+      description: Tokens are entries. To assign one, add the account's DN to its ambitAssignedTo.
+      parameters:
+        - {in: query, name: account, required: true, schema: {type: string}}
+        - {in: query, name: prefix, schema: {type: string}, description: The start of a serial}
+        - {in: query, name: limit, schema: {type: integer, default: 20, minimum: 1, maximum: 1000}}
+      responses:
+        "200": {description: The tokens, content: {application/json: {schema: {$ref: "#/components/schemas/FreeTokens"}}}}
+        default: *refusal
+  /authenticators/resynchronise:
+    post:
+      operationId: resynchronise
+      summary: Find a token's position from two codes in a row.
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Resynchronise"}}}}
+      responses: *done
+  /authenticators/enrol:
+    post:
+      operationId: beginEnrolment
+      summary: Make a key for an authenticator app. Nothing is stored yet.
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Enrol"}}}}
+      responses:
+        "200": {description: The key, content: {application/json: {schema: {$ref: "#/components/schemas/Enrolment"}}}}
+        default: *refusal
+  /authenticators/enrol/confirm:
+    post:
+      operationId: confirmEnrolment
+      summary: Store and assign that token, given the app's first code within 15 minutes.
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/ConfirmEnrolment"}}}}
+      responses:
+        "201": *named
+        default: *refusal
+
   /openapi.json:
     get:
       operationId: openAPI
@@ -509,6 +552,39 @@ components:
     Sync:
       type: object
       properties: {sessionID: *sessionID, dryRun: *flag}
+    TokenFile:
+      type: object
+      required: [into, content]
+      properties:
+        into: *text
+        name: {type: string, description: What errors call the file}
+        content: {type: string, format: byte}
+        key: {type: string, description: The pre-shared key in hex}
+        passphrase: *text
+    TokensImported:
+      type: object
+      properties: {imported: *number}
+    FreeTokens:
+      type: object
+      properties: {dns: *texts}
+    Resynchronise:
+      type: object
+      required: [dn, first, second]
+      properties: {sessionID: *sessionID, dn: *text, first: *text, second: *text}
+    Enrol:
+      type: object
+      required: [account]
+      properties: {sessionID: *sessionID, account: *text}
+    Enrolment:
+      type: object
+      properties:
+        uri: {type: string, description: The otpauth address}
+        qrCode: {type: string, description: That address as the data URL of a PNG}
+        ticket: *text
+    ConfirmEnrolment:
+      type: object
+      required: [ticket, code]
+      properties: {sessionID: *sessionID, ticket: *text, code: *text}
     SyncReport:
       type: object
       properties:

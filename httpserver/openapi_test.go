@@ -55,6 +55,7 @@ func TestOpenAPI(t *testing.T) {
 			api.ErrorReply{}, api.Credential{}, api.Logon{}, api.SetPassword{}, api.Secret{}, api.ChangePassword{},
 			api.Search{}, api.Page{}, api.Compare{}, api.Comparison{}, api.Add{}, api.Modify{}, api.Delete{}, api.Rename{}, api.Named{},
 			api.Info{}, api.Administrators{}, api.Actions{}, api.Question{}, api.AuditPage{}, api.Sessions{}, api.SessionSettings{},
+			api.TokenFile{}, api.TokensImported{}, api.FreeTokens{}, api.Resynchronise{}, api.Enrol{}, api.Enrolment{}, api.ConfirmEnrolment{},
 			api.Upstreams{}, api.Findings{}, api.Sync{},
 			directory.Offer{}, directory.Verdict{}, directory.AuditChain{}, directory.SyncReport{}, directory.ImportResult{},
 		} {

@@ -41,6 +41,12 @@ func routes() []route {
 		{"POST", "/entries/rename", signedIn, withBody((*call).rename)},
 		{"POST", "/import", upload, (*call).importFiles},
 
+		{"POST", "/authenticators/import", upload, (*call).importTokens},
+		{"GET", "/authenticators/free", signedIn, (*call).freeTokens},
+		{"POST", "/authenticators/resynchronise", signedIn, withBody((*call).resynchronise)},
+		{"POST", "/authenticators/enrol", signedIn, withBody((*call).beginEnrolment)},
+		{"POST", "/authenticators/enrol/confirm", signedIn, withBody((*call).confirmEnrolment)},
+
 		{"GET", "/info", signedIn, (*call).info},
 		{"GET", "/privileges", signedIn, (*call).privileges},
 		{"GET", "/administrators", signedIn, (*call).administrators},

@@ -17,7 +17,7 @@ import (
 func newAdministrationCommands() []*cobra.Command {
 	return []*cobra.Command{
 		newUserCommand(), newGroupCommand(), newOUCommand(), newDomainCommand(), newAdminCommand(), newAPIKeyCommand(),
-		newExplainCommand(), newWhoCanCommand(), newPolicyCommand(),
+		newAuthenticatorCommand(), newExplainCommand(), newWhoCanCommand(), newPolicyCommand(),
 	}
 }
 

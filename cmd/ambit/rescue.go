@@ -15,7 +15,7 @@ func newRescueCommand() *cobra.Command {
 
 Without NAME it resets the first administrator's password and lock. With NAME it
 makes, or repairs, that account in the master domain, with all privileges and
-the top level. Either is audited.
+the top level. Either unassigns the account's authenticators, and is audited.
 
 Without --password-file a password is generated and printed once.`,
 		Args: func(cmd *cobra.Command, args []string) error { return noArguments(cmd, args[min(1, len(args)):]) },

@@ -6,6 +6,7 @@
 export const routes = [
   { path: 'overview', title: 'Overview', icon: 'home', section: 'Manage' },
   { path: 'directory', title: 'Directory', icon: 'tree', section: 'Manage', tree: true },
+  { path: 'authenticators', title: 'Authenticators', icon: 'token', section: 'Manage', needs: 'view-authenticator' },
   { path: 'administrators', title: 'Administrators', icon: 'shield', section: 'Delegation', needs: 'view-user' },
   { path: 'explain', title: 'Explain access', icon: 'help', section: 'Delegation' },
   { path: 'audit', title: 'Audit log', icon: 'list', section: 'System', needs: 'view-audit' },

@@ -9,6 +9,7 @@ export const kinds = {
   ou: { title: 'Organisational unit', noun: 'OU', icon: 'folder' },
   account: { title: 'Account', noun: 'account', icon: 'user' },
   group: { title: 'Group', noun: 'group', icon: 'users' },
+  authenticator: { title: 'Authenticator', noun: 'authenticator', icon: 'token' },
   other: { title: 'Other entry', noun: 'entry', icon: 'box' },
 };
 
@@ -16,6 +17,7 @@ export const filters = {
   any: '(objectClass=*)',
   account: '(objectCategory=person)',
   group: '(objectCategory=group)',
+  authenticator: '(objectClass=ambitAuthenticator)',
   // By class, since that is indexed: a container may hold very many accounts.
   container: '(|(objectClass=domain)(objectClass=organizationalUnit)(objectClass=container))',
 };
@@ -54,6 +56,7 @@ export class Entry {
 
   get kind() {
     if (sameDN(this.dn, session.info.suffix)) return 'suffix';
+    if (this.hasClass('ambitAuthenticator')) return 'authenticator';
     return categories[nameOf(this.value('objectCategory'))] ?? 'other';
   }
 

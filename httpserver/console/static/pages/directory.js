@@ -3,24 +3,26 @@ import { h } from '../lib/dom.js';
 import { allowed, kinds, read } from '../lib/entries.js';
 import { nameOf, parentOf, pathTo } from '../lib/ldap.js';
 import { entryHref } from '../lib/router.js';
-import { session } from '../lib/session.js';
+import { holds, session } from '../lib/session.js';
 import { avatar, statuses } from '../ui/entry.js';
 import { badge, heading, tabs } from '../ui/page.js';
 import { notice } from '../ui/states.js';
 import { actions } from './entry/actions.js';
 import { administrators, rights } from './entry/administration.js';
 import { attributes } from './entry/attributes.js';
+import { authenticators, token } from './entry/authenticators.js';
 import { contents } from './entry/contents.js';
 import { details } from './entry/details.js';
 import { groups, members } from './entry/membership.js';
 
-// A tab is {id, label, render({entry, may, params, signal})}, where may is the set of allowed actions.
+// A tab is {id, label, needs?, render({entry, may, params, signal})}, where may is the set of allowed actions.
 const containerTabs = [contents, administrators, details, attributes];
 const tabsByKind = {
   suffix: containerTabs,
   domain: containerTabs,
   ou: containerTabs,
-  account: [details, groups, rights, attributes],
+  account: [details, groups, rights, authenticators, attributes],
+  authenticator: [token, details, attributes],
   group: [members, groups, details, attributes],
   other: [details, attributes],
 };
@@ -45,7 +47,7 @@ function trail(entry) {
 export async function render({ params, signal }) {
   const dn = params.dn ?? session.info.suffix;
   const [entry, may] = await Promise.all([readEntry(dn, signal), allowed(dn, signal)]);
-  const available = tabsByKind[entry.kind];
+  const available = tabsByKind[entry.kind].filter(({ needs }) => !needs || holds(needs));
   const tab = available.find(({ id }) => id === params.tab) ?? available[0];
   const synced = entry.isSet('ambitSynced');
   if (synced) may.delete('update');

@@ -44,7 +44,10 @@ export function logonPage(reason) {
   const fields = [
     carried.message ?? (reason && notice('info', reason)),
     nameField(),
-    field({ name: 'password', label: 'Password', type: 'password', required: true, autocomplete: 'current-password' }),
+    field({
+      name: 'password', label: 'Password', type: 'password', required: true, autocomplete: 'current-password',
+      hint: 'If you have an authenticator, add its code at the end.',
+    }),
   ];
   return gate('Log on', 'To the administration console.',
     form({ fields, submit: 'Log on', onSubmit: attempt }),

@@ -23,7 +23,7 @@ export function actions(entry, may) {
     offer('update', 'Edit', 'edit', edit),
   ];
   const more = [
-    offer('move', 'Rename', 'edit', rename),
+    entry.kind !== 'authenticator' && offer('move', 'Rename', 'edit', rename),
     entry.kind !== 'domain' && offer('move', 'Move', 'move', move),
     !isDisabled && offer('enable-user', 'Disable', 'off', disable),
     !isService && offer('set-service-user', 'Convert to a service user', 'key', makeServiceUser),
