@@ -38,7 +38,7 @@ func (d *Directory) SetPassword(ctx context.Context, c *Caller, req PasswordRequ
 		change.old = strings.TrimSuffix(req.Old, c.spentCode)
 	}
 	if req.New == "" {
-		change.new = d.opts.newPassword()
+		change.new = d.rules().newPassword()
 	}
 	err = d.write(ctx, c, "password", func(w *writer) (err error) {
 		w.event.Target = w.mention(w.resolveBindName(req.Account).account)
@@ -171,7 +171,7 @@ func (w *writer) setPassword(e *store.Entry, p *passwordChange) error {
 		return w.passThrough(b, e, p)
 	}
 	if p.new != "" && !p.thawed {
-		if err := w.dir.opts.checkPassword(p.new); err != nil {
+		if err := w.dir.rules().checkPassword(p.new); err != nil {
 			return err
 		}
 	}
@@ -189,7 +189,7 @@ func (w *writer) setPassword(e *store.Entry, p *passwordChange) error {
 	case p.reused != nil:
 		return p.reused // only now, since it tells that the old password was right
 	}
-	rules := w.dir.opts.Passwords
+	rules := w.dir.rules().Passwords
 	p.againstSerial = secrets.Serial
 	w.replaceCredential(e, store.Secrets{
 		Password: p.hash, History: rules.remembered(secrets),
@@ -221,7 +221,7 @@ func (d *Directory) preparePassword(ctx context.Context, account place.ID, curre
 		}
 	}
 	if p.hash, p.reused = "", nil; p.new != "" {
-		if p.reused, err = d.opts.checkHistory(ctx, current, p); err != nil {
+		if p.reused, err = d.rules().checkHistory(ctx, current, p); err != nil {
 			return err
 		}
 		p.hash, err = d.opts.Hasher.Hash(ctx, p.new)

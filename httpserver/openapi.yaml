@@ -85,18 +85,22 @@ paths:
       requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Add"}}}}
       responses:
         "201": &named {description: The entry's name, content: {application/json: {schema: {$ref: "#/components/schemas/Named"}}}}
+        "202": &waits {description: Nothing is changed until a checker approves, content: {application/json: {schema: {$ref: "#/components/schemas/Receipt"}}}}
         default: *refusal
     patch:
       operationId: modify
       summary: Change an entry. All of the changes are made, or none. Rights are attributes too.
       requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Modify"}}}}
-      responses: *done
+      responses: &doneOrWaits
+        "204": {description: Done}
+        "202": *waits
+        default: *refusal
   /entries/delete:
     post:
       operationId: delete
       summary: Delete an entry.
       requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Delete"}}}}
-      responses: *done
+      responses: *doneOrWaits
   /entries/rename:
     post:
       operationId: rename
@@ -104,6 +108,7 @@ paths:
       requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/Rename"}}}}
       responses:
         "200": *named
+        "202": *waits
         default: *refusal
   /import:
     post:
@@ -236,6 +241,86 @@ paths:
       operationId: resetSessionSettings
       summary: Go back to the configured limits.
       responses: *done
+
+  /pending:
+    get:
+      operationId: pendingOperations
+      summary: The caller's own guarded writes, and those that it may decide.
+      parameters:
+        - {in: query, name: decided, schema: *flag, description: Add those that have ended in the last 30 days}
+      responses:
+        "200": {description: Newest first, content: {application/json: {schema: {$ref: "#/components/schemas/PendingOperations"}}}}
+        default: *refusal
+  /pending/{id}:
+    get:
+      operationId: pendingOperation
+      summary: One guarded write, with its exact change.
+      parameters: &operationID
+        - {in: path, name: id, required: true, schema: *text}
+      responses:
+        "200": {description: The operation, content: {application/json: {schema: {$ref: "#/components/schemas/PendingOperation"}}}}
+        default: *refusal
+  /pending/{id}/checkers:
+    get:
+      operationId: checkers
+      summary: Who could decide one of the caller's own operations.
+      parameters: *operationID
+      responses:
+        "200": {description: Their display names, content: {application/json: {schema: {$ref: "#/components/schemas/Checkers"}}}}
+        default: *refusal
+  /pending/{id}/checker:
+    put:
+      operationId: nameChecker
+      summary: Leave one of the caller's own operations to one checker.
+      parameters: *operationID
+      requestBody: {required: true, content: {application/json: {schema: {$ref: "#/components/schemas/NameChecker"}}}}
+      responses: *done
+  /pending/{id}/approve:
+    post:
+      operationId: approve
+      summary: Approve an operation, which runs at once. Needs approve-operations.
+      parameters: *operationID
+      requestBody: &decision {content: {application/json: {schema: {$ref: "#/components/schemas/Decision"}}}}
+      responses: &decided
+        "200": {description: It has ended, content: {application/json: {schema: {$ref: "#/components/schemas/Receipt"}}}}
+        default: *refusal
+  /pending/{id}/reject:
+    post:
+      operationId: reject
+      summary: Reject an operation. Needs approve-operations.
+      parameters: *operationID
+      requestBody: *decision
+      responses: *decided
+  /pending/{id}/withdraw:
+    post:
+      operationId: withdraw
+      summary: Take back one of the caller's own operations.
+      parameters: *operationID
+      requestBody: *decision
+      responses: *decided
+
+  /reports:
+    get:
+      operationId: reports
+      summary: The reports that can be run, with their columns. Needs run-reports.
+      responses:
+        "200": {description: The reports, content: {application/json: {schema: {$ref: "#/components/schemas/Reports"}}}}
+        default: *refusal
+  /reports/{name}:
+    get:
+      operationId: report
+      summary: Stream a report on what the caller sees. Needs run-reports.
+      description: A failure midway breaks the connection.
+      parameters:
+        - {in: path, name: name, required: true, schema: *text, example: accounts}
+        - {in: query, name: format, schema: {type: string, enum: [json, csv, html], default: json}}
+        - {in: query, name: base, schema: *text, description: The DN of the part of the tree to report on}
+        - {in: query, name: days, schema: {type: integer, minimum: 1, maximum: 3660}, description: For a report with a period}
+      responses:
+        "200":
+          description: The report. As JSON it has the fields of a Kind, base, runner, generated, and rows with an object for each.
+          content: {application/json: {schema: {type: object}}, text/csv: {schema: *text}, text/html: {schema: *text}}
+        default: *refusal
 
   /upstreams:
     get:
@@ -599,3 +684,67 @@ components:
     SyncConflict:
       type: object
       properties: {dn: *text, reason: *text, held: *flag}
+    Receipt:
+      type: object
+      properties: {id: *text, status: *text, message: *text}
+    PendingOperations:
+      type: object
+      properties:
+        operations: {type: array, items: {$ref: "#/components/schemas/PendingOperation"}}
+    PendingOperation:
+      type: object
+      properties:
+        id: *text
+        status: {type: string, enum: [pending, approved, rejected, withdrawn, expired, failed]}
+        operations: *texts
+        maker: *text
+        target: *text
+        asked: *time
+        expires: *time
+        changes: {type: array, items: {$ref: "#/components/schemas/PendingChange"}}
+        checker: {type: string, description: The display name of the one that the maker named}
+        decided: *time
+        decider: {type: string, description: A display name}
+        note: *text
+        canDecide: *flag
+        canWithdraw: *flag
+    PendingChange:
+      type: object
+      description: With neither DN, it is about an authenticator that the caller does not see.
+      properties:
+        before: {type: string, description: "The DN, unless the entry is new"}
+        after: {type: string, description: "The DN, unless the entry is deleted"}
+        attributes: {type: array, items: {$ref: "#/components/schemas/PendingAttribute"}}
+    PendingAttribute:
+      type: object
+      properties: {name: *text, before: *texts, after: *texts}
+    Decision:
+      type: object
+      properties: {sessionID: *sessionID, note: *text}
+    Checkers:
+      type: object
+      properties:
+        checkers: {type: array, items: {$ref: "#/components/schemas/Checker"}}
+    Checker:
+      type: object
+      properties: {id: *text, name: *text}
+    NameChecker:
+      type: object
+      properties:
+        sessionID: *sessionID
+        checker: {type: string, description: "A Checker's id or name; empty lets any decide"}
+    Reports:
+      type: object
+      properties:
+        reports: {type: array, items: {$ref: "#/components/schemas/Kind"}}
+    Kind:
+      type: object
+      properties:
+        name: *text
+        title: *text
+        about: *text
+        days: *number
+        columns: {type: array, items: {$ref: "#/components/schemas/Column"}}
+    Column:
+      type: object
+      properties: {name: *text, title: *text, numeric: *flag}

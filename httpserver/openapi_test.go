@@ -57,6 +57,7 @@ func TestOpenAPI(t *testing.T) {
 			api.Info{}, api.Administrators{}, api.Actions{}, api.Question{}, api.AuditPage{}, api.Sessions{}, api.SessionSettings{},
 			api.TokenFile{}, api.TokensImported{}, api.FreeTokens{}, api.Resynchronise{}, api.Enrol{}, api.Enrolment{}, api.ConfirmEnrolment{},
 			api.Upstreams{}, api.Findings{}, api.Sync{},
+			api.Receipt{}, api.PendingOperations{}, api.Decision{}, api.Checkers{}, api.NameChecker{}, api.Reports{},
 			directory.Offer{}, directory.Verdict{}, directory.AuditChain{}, directory.SyncReport{}, directory.ImportResult{},
 		} {
 			describe(reflect.TypeOf(body), fields)

@@ -63,6 +63,17 @@ func routes() []route {
 		{"PUT", "/settings/sessions", signedIn, withBody((*call).setSessionSettings)},
 		{"DELETE", "/settings/sessions", signedIn, (*call).resetSessionSettings},
 
+		{"GET", "/pending", signedIn, (*call).pendingOperations},
+		{"GET", "/pending/{id}", signedIn, (*call).pendingOperation},
+		{"GET", "/pending/{id}/checkers", signedIn, (*call).checkers},
+		{"PUT", "/pending/{id}/checker", signedIn, withBody((*call).nameChecker)},
+		{"POST", "/pending/{id}/approve", signedIn, (*call).approve},
+		{"POST", "/pending/{id}/reject", signedIn, (*call).reject},
+		{"POST", "/pending/{id}/withdraw", signedIn, (*call).withdraw},
+
+		{"GET", "/reports", signedIn, (*call).reports},
+		{"GET", "/reports/{name}", signedIn, (*call).report},
+
 		{"GET", "/upstreams", signedIn, (*call).upstreams},
 		{"POST", "/upstreams/{domain}/check", signedIn, (*call).checkUpstream},
 		{"POST", "/upstreams/{domain}/sync", signedIn, withBody((*call).syncUpstream)},

@@ -17,7 +17,7 @@ import (
 func newAdministrationCommands() []*cobra.Command {
 	return []*cobra.Command{
 		newUserCommand(), newGroupCommand(), newOUCommand(), newDomainCommand(), newAdminCommand(), newAPIKeyCommand(),
-		newAuthenticatorCommand(), newExplainCommand(), newWhoCanCommand(), newPolicyCommand(),
+		newAuthenticatorCommand(), newExplainCommand(), newWhoCanCommand(), newPolicyCommand(), newPendingCommand(), newReportCommand(),
 	}
 }
 
@@ -75,7 +75,7 @@ func newVerb(use, short string, run func(invocation) (fmt.Stringer, error)) *cob
 		return withClient(cmd, func(client *apiclient.Client) error {
 			result, err := run(invocation{client, cmd.Context(), cmd, args})
 			if err != nil {
-				return err
+				return printWaiting(cmd, result, err)
 			}
 			return printResult(cmd, result)
 		})

@@ -33,14 +33,14 @@ func TestLifeOfAuthenticators(t *testing.T) {
 	b.click("Import")
 	b.sees("dialog .problem", "atch.csv:2: the key is neither")
 	b.attach("batch.csv", "KEY-1"+row+"KEY-2"+row)
-	//shot import
+	b.inspect("tokens-import")
 	b.click("Import")
 	b.done("Imported 2 authenticators")
 
 	b.open("directory", "dn", account, "tab", "authenticators")
 	b.click("Assign a token")
 	b.sees(".choices", "KEY-1")
-	//shot assign
+	b.inspect("tokens-assign")
 	b.fill("Serial", "key-2")
 	b.sees(".choices", "KEY-2")
 	b.click("Assign")
@@ -56,22 +56,22 @@ func TestLifeOfAuthenticators(t *testing.T) {
 	b.fill("Code that the app shows", "12345")
 	b.click("Confirm")
 	b.sees("dialog .problem", "not the code")
-	//shot enrol
+	b.inspect("tokens-enrol")
 	b.fill("Code that the app shows", code)
 	b.click("Confirm")
 	b.done("Enrolled")
 	b.sees("td", "APP-")
-	//shot account
+	b.inspect("tokens-account")
 
 	b.open("authenticators", "show", "unassigned", "q", "key")
 	b.expect("td a.name", "KEY-1")
 	b.open("authenticators")
-	//shot list
+	b.inspect("tokens-list")
 	b.click("KEY-2", "Resynchronise")
 	b.fill("First code", "755224", "Next code", "287 082")
 	b.click("Resynchronise")
 	b.done("Resynchronised")
-	//shot token
+	b.inspect("tokens-token")
 	b.click("Unassign")
 	b.click("Unassign")
 	b.done("Unassigned")
