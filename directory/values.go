@@ -2,6 +2,7 @@ package directory
 
 import (
 	"iter"
+	"maps"
 	"slices"
 
 	"example.com/ambit/directory/schema"
@@ -64,13 +65,28 @@ func (v *viewer) memberValues(group *store.Entry, t *schema.AttributeType) iter.
 	}
 }
 
+// subcontainers returns, in order of ID, the containers directly below one that
+// the viewer might see. Outside its scope those lead to itself, its scope or its groups.
+func (v *viewer) subcontainers(c *store.Container) (ids []place.ID) {
+	if v.actor.InScope(c.Path) {
+		return c.Children
+	}
+	for _, id := range slices.Concat(v.actor.Account.Above, slices.Concat(v.actor.Scope...), slices.Collect(maps.Keys(v.ownGroups().above))) {
+		if below := v.Container(id); below != nil && below.Parent == c.ID {
+			ids = append(ids, id)
+		}
+	}
+	slices.Sort(ids)
+	return slices.Compact(ids)
+}
+
 // children yields a container's entries in order of ID, leaving out many that
 // the viewer cannot see. Outside its scope that costs only what it does see.
 func (v *viewer) children(c *store.Container, after place.ID) iter.Seq[*store.Entry] {
 	if v.actor.InScope(c.Path) {
 		return v.Children(c.ID, after)
 	}
-	ids := slices.Concat(c.Children, v.ownGroups().inside[c.ID])
+	ids := slices.Concat(v.subcontainers(c), v.ownGroups().inside[c.ID])
 	if v.self.Parent == c.ID {
 		ids = append(ids, v.self.ID)
 	}

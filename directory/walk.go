@@ -50,7 +50,7 @@ func (r *region) visit(c *store.Container, yield func(*store.Container) bool) bo
 	if !r.deep {
 		return true
 	}
-	for _, id := range c.Children {
+	for _, id := range r.subcontainers(c) {
 		child := r.Container(id)
 		if _, ok := r.see(child.Entry); ok && !r.visit(child, yield) {
 			return false

@@ -9,6 +9,6 @@ import (
 // process would take twice their size, for little gain in speed.
 func init() {
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(50)
+		debug.SetGCPercent(40)
 	}
 }
