@@ -53,6 +53,7 @@ const (
 	MustChangePassword Reason = "must-change"
 	PasswordTooShort   Reason = "too-short"
 	PasswordInHistory  Reason = "in-history"
+	WrongOldPassword   Reason = "wrong-old-password"
 	Throttled          Reason = "throttled"
 	TooManySessions    Reason = "too-many-sessions"
 	Unsortable         Reason = "unsortable"
@@ -78,6 +79,10 @@ func (e *Error) because(reason Reason) *Error {
 }
 
 func (e *Error) Error() string { return e.Message }
+
+func errWrongOld(fault Fault, account place.ID) *Error {
+	return &Error{Fault: fault, Message: "the old password is wrong", Reason: WrongOldPassword, guessed: account}
+}
 
 // FaultOf returns the fault of err, which must not be nil.
 func FaultOf(err error) Fault {

@@ -134,7 +134,7 @@ func (w *writer) passThrough(b *backing, e *store.Entry, p *passwordChange) erro
 			w.dir.opts.Logger.Warn("the upstream cannot change a password", "domain", b.Domain, "error", err)
 			return errUpstreamDown
 		case answer.Code == upstream.WrongPassword:
-			return &Error{Fault: p.wrongFault, Message: "the old password is wrong", guessed: e.ID}
+			return errWrongOld(p.wrongFault, e.ID)
 		case answer.Code == upstream.NotPermitted:
 			return refuse(Denied, "%v", answer)
 		}

@@ -43,4 +43,5 @@ var windowsErrors = map[directory.Reason]string{
 	directory.PasswordTooShort:  "0000052D",
 	directory.PasswordInHistory: "0000052D",
 	directory.AccountLocked:     "00000775",
+	directory.WrongOldPassword:  "00000056",
 }
