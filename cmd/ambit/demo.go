@@ -46,6 +46,7 @@ func serveDemo(cmd *cobra.Command, s *server) (err error) {
 		ctx, stop = signal.NotifyContext(ctx, syscall.SIGHUP)
 		defer stop()
 	}
+	staySmall(ctx)
 	if s.cfg.Data, err = os.MkdirTemp("", "ambit-demo-"); err != nil {
 		return err
 	}
