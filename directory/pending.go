@@ -75,10 +75,10 @@ type PendingOperation struct {
 	CanWithdraw bool `json:"canWithdraw"`
 }
 
-// needsApproval ends a guarded write, and carries what is to be stored in its place.
-type needsApproval struct{ pending }
+// heldError ends a guarded write, and carries what is to be stored in its place.
+type heldError struct{ pending }
 
-func (*needsApproval) Error() string { return "the write needs approval" }
+func (*heldError) Error() string { return "the write needs approval" }
 
 // hold returns the error that keeps a guarded write from being made.
 func (w *writer) hold(p *proposal) error {
@@ -89,7 +89,7 @@ func (w *writer) hold(p *proposal) error {
 	if w.event.Action == "add" {
 		target = p.Entries[0].After
 	}
-	return &needsApproval{pending{
+	return &heldError{pending{
 		Status: statusPending, Maker: *w.event.Actor, Held: w.actor.Privileges.Names(), Origin: w.caller.origin,
 		Target: target, Proposal: *p, Request: w.freeze(),
 		Asked: w.now.UTC(), Expires: w.now.Add(cmp.Or(w.dir.rules().MakerChecker.Expiry, defaultPendingExpiry)).UTC(),

@@ -86,11 +86,11 @@ func (w *writer) shownValues(e *store.Entry, holder *mention) map[string][]propo
 			if !utf8.ValidString(value) || len(value) > maxEventText*16 {
 				value = fmt.Sprintf("(%d bytes, SHA-256 %x)", len(value), sha256.Sum256([]byte(value)))
 			}
-			add(a.Description.String(), proposedValue{Text: value})
+			add(a.String(), proposedValue{Text: value})
 		}
 		for _, id := range a.Refs {
 			if m := w.mention(w.Entry(id)); m != nil && a.Type != attrAssignedTo {
-				add(a.Description.String(), proposedValue{Entry: m})
+				add(a.String(), proposedValue{Entry: m})
 			}
 		}
 	}

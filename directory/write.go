@@ -51,7 +51,7 @@ func (d *Directory) write(ctx context.Context, c *Caller, action string, op func
 	if err == nil {
 		return nil
 	}
-	if held, ok := errors.AsType[*needsApproval](err); ok {
+	if held, ok := errors.AsType[*heldError](err); ok {
 		return d.submit(ctx, c, held.pending)
 	}
 	ev := event{Action: action}

@@ -43,7 +43,7 @@ func (w waiting) String() string { return "Waiting for approval: " + w.ID + show
 // printWaiting prints the ID, if err is about a write that waits. Such a command
 // still fails, or a script would go on as if the change were made.
 func printWaiting(cmd *cobra.Command, result fmt.Stringer, err error) error {
-	receipt, waits := errors.AsType[*api.Receipt](err)
+	receipt, waits := errors.AsType[*api.WaitingError](err)
 	if !waits {
 		return err
 	}

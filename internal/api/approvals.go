@@ -5,14 +5,17 @@ import (
 	"example.com/ambit/directory/report"
 )
 
-// Receipt says where a guarded write stands. With 202 it is the reply to the write, and a client's error.
+// Receipt says where a guarded write stands. With 202 it is the reply to the write.
 type Receipt struct {
 	ID      string `json:"id"`
 	Status  string `json:"status"`
 	Message string `json:"message,omitempty"`
 }
 
-func (r *Receipt) Error() string { return r.Message }
+// WaitingError is what a client makes of a 202: the write is not made yet.
+type WaitingError Receipt
+
+func (e *WaitingError) Error() string { return e.Message }
 
 // PendingOperations lists guarded writes, newest first.
 type PendingOperations struct {

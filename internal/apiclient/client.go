@@ -2,7 +2,7 @@
 //
 // [New] reaches a server, and [InProcess] one inside this process, so a command
 // is written once and works both online and on a data directory. A refusal is an
-// *api.Error, and a write that waits for approval an *api.Receipt.
+// *api.Error, and a write that waits for approval an *api.WaitingError.
 // names.go turns the short names that people type into DNs.
 package apiclient
 
@@ -128,7 +128,7 @@ func (c *Client) send(ctx context.Context, method, path, contentType string, bod
 	switch response.StatusCode {
 	case http.StatusOK, http.StatusCreated, http.StatusNoContent:
 	case http.StatusAccepted:
-		receipt := new(api.Receipt)
+		receipt := new(api.WaitingError)
 		if err := c.read(response, receipt); err != nil {
 			return err
 		}
