@@ -33,6 +33,7 @@ const upstreamConfig = `upstreams:
 // shared is what the tests have in common.
 var shared struct {
 	url      string
+	binary   string
 	browser  context.Context
 	cleanups []func() error
 }
@@ -83,7 +84,7 @@ func startServer(dir string) error {
 		return err
 	}
 	atExit(server.Stop)
-	shared.url = "http://" + server.HTTP + "/"
+	shared.url, shared.binary = "http://"+server.HTTP+"/", binary
 	return nil
 }
 

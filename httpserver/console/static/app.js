@@ -1,6 +1,7 @@
 // Chooses between the logon page and the console, as the session comes and goes.
+import { chooseChecker } from './dialogs/approval.js';
 import { events } from './lib/events.js';
-import { startRouter } from './lib/router.js';
+import { changed, startRouter } from './lib/router.js';
 import { loadSession, session } from './lib/session.js';
 import { forgetContainers } from './lib/containers.js';
 import { logonPage, passwordPage } from './pages/logon.js';
@@ -8,7 +9,7 @@ import { routes } from './routes.js';
 import { closeDialogs } from './ui/dialog.js';
 import { shell } from './ui/shell.js';
 import { failure } from './ui/states.js';
-import { clearToasts } from './ui/toast.js';
+import { clearToasts, toastError } from './ui/toast.js';
 
 const root = document.getElementById('app');
 let screen = new AbortController();
@@ -51,6 +52,13 @@ async function start() {
   }
 }
 
+function onHeld({ detail: id }) {
+  closeDialogs();
+  changed();
+  chooseChecker(id).catch(toastError);
+}
+
+events.on('held', onHeld);
 events.on('logged-on', start);
 events.on('logged-off', () => showLogon());
 events.on('session-ended', () => session.me && showLogon('Your session has ended. Log on to carry on.'));

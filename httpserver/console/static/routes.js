@@ -7,6 +7,8 @@ export const routes = [
   { path: 'overview', title: 'Overview', icon: 'home', section: 'Manage' },
   { path: 'directory', title: 'Directory', icon: 'tree', section: 'Manage', tree: true },
   { path: 'authenticators', title: 'Authenticators', icon: 'token', section: 'Manage', needs: 'view-authenticator' },
+  { path: 'approvals', title: 'Approvals', icon: 'inbox', section: 'Manage' },
+  { path: 'reports', title: 'Reports', icon: 'chart', section: 'Manage', needs: 'run-reports' },
   { path: 'administrators', title: 'Administrators', icon: 'shield', section: 'Delegation', needs: 'view-user' },
   { path: 'explain', title: 'Explain access', icon: 'help', section: 'Delegation' },
   { path: 'audit', title: 'Audit log', icon: 'list', section: 'System', needs: 'view-audit' },

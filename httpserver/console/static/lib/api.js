@@ -11,18 +11,24 @@ export class ApiError extends Error {
 // On these a 401 is about the password that was typed.
 const takesPassword = new Set(['logon', 'password/change']);
 
-async function request(method, path, body, signal) {
+async function request(method, path, body, signal, asFile) {
   const headers = { 'X-Ambit-CSRF': '1' };
   if (body) headers['Content-Type'] = 'application/json';
   let response, text;
   try {
     response = await fetch(`api/v1/${path}`, { method, headers, signal, body: JSON.stringify(body) });
+    if (asFile && response.ok) return await response.blob();
     text = await response.text();
   } catch {
     signal?.throwIfAborted();
     throw new ApiError(0, { message: 'The server cannot be reached. Check your connection and try again.' });
   }
   const reply = text && response.headers.get('Content-Type')?.includes('json') ? JSON.parse(text) : {};
+  if (response.status === 202) {
+    // Thrown, so that no caller goes on as if the change were made.
+    events.emit('held', reply.id);
+    throw new ApiError(202, reply);
+  }
   if (response.ok) return reply;
   if (response.status === 401 && !takesPassword.has(path)) events.emit('session-ended');
   throw new ApiError(response.status, reply.error);
@@ -36,6 +42,7 @@ export function withQuery(path, params = {}) {
 
 export const api = {
   get: (path, params, signal) => request('GET', withQuery(path, params), undefined, signal),
+  file: (path, params) => request('GET', withQuery(path, params), undefined, undefined, true),
   post: (path, body, signal) => request('POST', path, body, signal),
   put: (path, body) => request('PUT', path, body),
   patch: (path, body) => request('PATCH', path, body),

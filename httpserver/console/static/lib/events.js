@@ -1,7 +1,8 @@
-// Announcements between parts that do not know each other: logged-on, logged-off, session-ended, changed.
+// Announcements between parts that do not know each other: logged-on, logged-off, session-ended, changed,
+// and held, whose detail is the ID of a write that waits for approval.
 const bus = new EventTarget();
 
 export const events = {
-  emit: (name) => bus.dispatchEvent(new Event(name)),
+  emit: (name, detail) => bus.dispatchEvent(new CustomEvent(name, { detail })),
   on: (name, listener, signal) => bus.addEventListener(name, listener, { signal }),
 };

@@ -12,12 +12,13 @@ import { badge, card, facts, heading } from '../ui/page.js';
 import { pagedTable, pageSize } from '../ui/table.js';
 import { toast } from '../ui/toast.js';
 
-const actions = ['add', 'modify', 'rename', 'delete', 'password', 'key', 'import', 'bind', 'logon', 'logoff', 'end-session', 'settings'];
+const actions = ['add', 'modify', 'rename', 'delete', 'password', 'key', 'import', 'bind', 'logon', 'logoff', 'end-session', 'settings',
+  'request', 'approve', 'reject', 'withdraw', 'expire'];
 
-const outcome = (record) => badge(capital(record.outcome), record.outcome === 'done' ? 'good' : 'bad');
+const outcome = (record) => badge(capital(record.outcome), { done: 'good', pending: 'warn' }[record.outcome] ?? 'bad');
 
 function gist({ action, outcome: result, rule, changes }) {
-  if (result !== 'done') return rule;
+  if (result === 'refused') return rule;
   return action === 'modify' && [...new Set(changes?.map((change) => change.attribute))].join(', ');
 }
 
@@ -56,7 +57,7 @@ function filterForm(params) {
   const choices = (any, names) => [['', any], ...[...new Set(names)].filter(Boolean).map((name) => [name, capital(name)])];
   const fields = [
     { name: 'action', label: 'Action', options: choices('Any', [...actions, params.action]) },
-    { name: 'outcome', label: 'Outcome', options: choices('Any', ['done', 'refused']) },
+    { name: 'outcome', label: 'Outcome', options: choices('Any', ['done', 'refused', 'pending']) },
     { name: 'actor', label: 'By', placeholder: 'Part of a name' },
     { name: 'target', label: 'Target', placeholder: 'Part of a name' },
     { name: 'since', label: 'From', type: 'datetime-local' },

@@ -20,10 +20,10 @@ export function closeDialogs() {
 
 // A dialog around a form. It closes when onSubmit returns, and shows what onSubmit throws.
 // With no fields it is a confirmation, whose focus starts on Cancel.
-export function formDialog({ title, text, onSubmit, ...rest }) {
+export function formDialog({ title, text, onSubmit, cancel = 'Cancel', ...rest }) {
   const element = dialog({ title, text }, form({
     ...rest,
-    buttons: button({ label: 'Cancel', run: () => element.close() }),
+    buttons: button({ label: cancel, run: () => element.close() }),
     async onSubmit(values, data) {
       await onSubmit(values, data);
       element.close();

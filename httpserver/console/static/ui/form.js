@@ -39,7 +39,7 @@ export function form({ fields, submit, tone = 'primary', buttons, onSubmit }) {
       const data = new FormData(element);
       await onSubmit(Object.fromEntries(data), data);
     } catch (error) {
-      fill(problem, refusal(error));
+      if (error.status !== 202) fill(problem, refusal(error));
       problem.scrollIntoView({ block: 'nearest' });
     } finally {
       send.ariaDisabled = null;

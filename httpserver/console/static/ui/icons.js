@@ -5,6 +5,7 @@ const ring = circle(12, 12, 9);
 const paths = {
   alert: `${ring}M12 7.5v5.5M12 16.5v.01`,
   box: 'M12 3l8 4.5v9L12 21l-8-4.5v-9zM4 7.5l8 4.5 8-4.5M12 12v9',
+  chart: 'M4 4v16h16M9 16v-5M13.5 16V7M18 16v-3',
   check: 'M5 12.5l4.5 4.5L19 7.5',
   chevron: 'M9.5 6l6 6-6 6',
   close: 'M6 6l12 12M18 6L6 18',
@@ -15,6 +16,7 @@ const paths = {
   globe: `${ring}M3 12h18M12 3c-5 5-5 13 0 18M12 3c5 5 5 13 0 18`,
   help: `${ring}M9.5 9.5a2.5 2.5 0 1 1 3.7 2.2c-.8.4-1.2 1-1.2 1.8M12 17v.01`,
   home: 'M4 10.5L12 4l8 6.5V20h-5.5v-6h-5v6H4z',
+  inbox: 'M4 13l2.5-8h11L20 13v6H4zM4 13h5l1 2.5h4l1-2.5h5',
   key: `${circle(8, 15.5, 4)}M11 12.5L19.5 4M16.5 7l3 3`,
   list: 'M9 6h11M9 12h11M9 18h11M4 6h1M4 12h1M4 18h1',
   lock: 'M5 11h14v9H5zM8 11V8a4 4 0 0 1 8 0v3',

@@ -7,6 +7,7 @@ import { menu } from './buttons.js';
 import { closeDialogs } from './dialog.js';
 import { finder } from './finder.js';
 import { icon } from './icons.js';
+import { watchInbox } from './inbox.js';
 import { failure, loading } from './states.js';
 import { themeMenu } from './theme.js';
 import { tree } from './tree.js';
@@ -51,6 +52,7 @@ function accountMenu() {
 // Returns the element, and what the router calls as it leaves one page and shows the next.
 export function shell(routes, signal) {
   const nav = navigation(routes);
+  watchInbox(nav.querySelector('[data-path=approvals]'), signal);
   const containers = tree({ label: 'Domains and OUs', onChoose: (entry) => go(entryHref(entry.dn)) });
   const treePane = h('aside.tree-pane', { hidden: true, 'aria-label': 'Tree' }, containers.element);
   const main = h('main', { tabindex: -1 }, loading());

@@ -14,9 +14,9 @@ export function toast(message) {
   setTimeout(() => element.remove(), 5000);
 }
 
-// A refusal stays until it is dismissed. An ended session is told by the logon page.
+// A refusal stays until it is dismissed. An ended session is told by the logon page, and a wait for approval by a dialog.
 export function toastError(error) {
-  if (error.status !== 401) show('bad', 'alert', sentence(error.message));
+  if (error.status !== 401 && error.status !== 202) show('bad', 'alert', sentence(error.message));
 }
 
 export const clearToasts = () => document.getElementById('toasts').replaceChildren();
