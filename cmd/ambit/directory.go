@@ -3,8 +3,12 @@ package main
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"io/fs"
 	"log/slog"
+	"os"
+	"path/filepath"
+	"syscall"
 
 	"example.com/ambit/directory"
 	"example.com/ambit/internal/config"
@@ -30,6 +34,10 @@ func directoryOptions(cfg config.Config, log *slog.Logger) directory.Options {
 }
 
 func openDirectory(path string, options directory.Options) (*directory.Directory, error) {
+	if belongsToAnother(path) {
+		return nil, withHint(fmt.Errorf("%s belongs to another user, whose server could not write the files that root would leave", path),
+			"run as that user, such as with sudo -u ambit, or take the folder over with chown -R")
+	}
 	d, err := directory.Open(path, options)
 	switch {
 	case errors.Is(err, directory.ErrNoStore):
@@ -40,4 +48,14 @@ func openDirectory(path string, options directory.Options) (*directory.Directory
 		return nil, withHint(err, "run as the user who owns %s", path)
 	}
 	return d, err
+}
+
+// belongsToAnother reports whether this is root, and the store is not its own.
+func belongsToAnother(data string) bool {
+	info, err := os.Stat(filepath.Join(data, "store", "MANIFEST"))
+	if err != nil || os.Geteuid() != 0 {
+		return false
+	}
+	stat, ok := info.Sys().(*syscall.Stat_t)
+	return ok && stat.Uid != 0
 }
