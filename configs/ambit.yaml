@@ -53,6 +53,9 @@ maker_checker:
 authenticators:
   key_file: "" # encrypts the tokens' secrets; "" is secret.key in the data directory
 
+cluster: # has no effect on a single node
+  max_stale: 5m # a node that is cut off for longer honours no credential
+
 audit:
   retention: 365d # 0 keeps records for ever
   file: "" # also append each record here, as a JSON line

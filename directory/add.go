@@ -13,6 +13,9 @@ import (
 
 // Add creates an entry.
 func (d *Directory) Add(ctx context.Context, c *Caller, req AddRequest) error {
+	if d.follows() {
+		return d.forward(ctx, c, "Add", req)
+	}
 	var password passwordChange
 	return d.write(ctx, c, "add", func(w *writer) error {
 		w.freeze = func() *frozen {

@@ -47,12 +47,18 @@ func (a NewAuthenticator) request(container string) AddRequest {
 
 // ImportAuthenticators adds tokens to a container: all of them, or none. It never overwrites a serial.
 func (d *Directory) ImportAuthenticators(ctx context.Context, c *Caller, into string, tokens []NewAuthenticator) error {
+	if d.follows() {
+		return d.forward(ctx, c, "ImportAuthenticators", into, tokens)
+	}
 	return d.write(ctx, c, "import-authenticators", func(w *writer) error { return w.importTokens(into, tokens) })
 }
 
 // ImportTokenFile is ImportAuthenticators for the tokens of a file, whose number it returns.
 // Opening a file may be slow, so that is done only for a caller who may import.
 func (d *Directory) ImportTokenFile(ctx context.Context, c *Caller, into string, file tokenfile.File) (int, error) {
+	if d.follows() {
+		return forwardFor[int](ctx, d, c, "ImportTokenFile", into, file)
+	}
 	var tokens []NewAuthenticator
 	err := d.write(ctx, c, "import-authenticators", func(w *writer) error {
 		if tokens == nil {
@@ -163,6 +169,9 @@ func (v *viewer) isFreeFor(token, account *store.Entry) bool {
 
 // Resynchronise finds a token's position from two codes in a row. Codes that were spent stay spent.
 func (d *Directory) Resynchronise(ctx context.Context, c *Caller, dn, first, second string) error {
+	if d.follows() {
+		return d.forward(ctx, c, "Resynchronise", dn, first, second)
+	}
 	return d.write(ctx, c, "resynchronise", func(w *writer) error {
 		w.about(dn)
 		e, err := w.findDN(dn)

@@ -30,6 +30,8 @@ type attempt struct {
 	Rehash string // a hash to replace an outdated one
 
 	Refusal string // the "data" code with which an upstream refused it
+
+	caughtUp bool // this node has asked its leader for what it lacks
 }
 
 // Bind checks a password or an API key. An unknown name costs and answers the
@@ -61,6 +63,9 @@ func bindOutcome(err error) string {
 }
 
 func (d *Directory) bind(ctx context.Context, a *attempt, given string) (c *Caller, err error) {
+	if err := d.fresh(); err != nil {
+		return nil, err
+	}
 	password := given
 	var name bindName
 	var remote *upstreamBind
@@ -89,6 +94,10 @@ func (d *Directory) bind(ctx context.Context, a *attempt, given string) (c *Call
 	}
 	if !a.Right && d.failures.exhausted(a.Request.Origin.Address, d.opts.Now()) {
 		return nil, errThrottled
+	}
+	if !a.caughtUp && d.catchUp(ctx) {
+		*a = attempt{Request: a.Request, Method: methodPassword, caughtUp: true}
+		return d.bind(ctx, a, given)
 	}
 	if !codeFits {
 		// The password is not looked at, here or upstream, so nothing can tell whether it was right.
@@ -143,6 +152,11 @@ func (d *Directory) checkPassword(ctx context.Context, a *attempt, name bindName
 // settle gives the answer. It does so in the writer, so that of any number of
 // parallel guesses only those before the lock learn anything.
 func (d *Directory) settle(ctx context.Context, a *attempt, wasLocked bool) (c *Caller, verdict error) {
+	if d.follows() {
+		if c, verdict = d.settleOnLeader(ctx, a, wasLocked); verdict == nil || FaultOf(verdict) != Unavailable {
+			return c, verdict
+		}
+	}
 	decide := func(v *viewer) *store.Entry {
 		c.Close()
 		e := v.Entry(a.Account)
@@ -185,7 +199,7 @@ func (v *viewer) judge(a *attempt, e *store.Entry) (*Caller, error) {
 	if err := v.barred(e); err != nil {
 		return nil, err
 	}
-	c := &Caller{account: e.ID, origin: a.Request.Origin, dir: v.dir}
+	c := &Caller{account: e.ID, origin: a.Request.Origin, dir: v.dir, remote: a.Request.remote}
 	c.serial.Store(a.Serial)
 	due, expiresIn := v.passwordDue(e)
 	due = cmp.Or(a.upstreamVerdict(), due)

@@ -19,6 +19,7 @@ type Caller struct {
 	account place.ID
 	origin  Origin
 	owner   bool          // of the files: needs no credential
+	remote  bool          // has come through another node, which keeps its session
 	serial  atomic.Uint64 // of the credential that it proved
 	last    atomic.Pointer[standing]
 
@@ -74,6 +75,9 @@ func (v *viewer) holds(account *store.Entry, serial uint64) bool {
 
 // admit gives the viewer the caller's present rights.
 func (v *viewer) admit(c *Caller, s *standing) error {
+	if err := v.dir.fresh(); err != nil && !c.owner {
+		return err
+	}
 	if !c.owner && !v.holds(s.self, c.serial.Load()) {
 		return refuse(NotBound, "the account or its credential has changed since this bind: bind again")
 	}

@@ -78,7 +78,7 @@ func (v *viewer) keepConsoleSession(c *Caller, s *standing) error {
 func (d *Directory) Resume(ctx context.Context, token string, origin Origin) (*Caller, error) {
 	c := &Caller{origin: origin, dir: d, token: token}
 	var stale bool
-	err := d.inspect(ctx, func(v *viewer) error {
+	look := func(v *viewer) error {
 		stored, ok := consoleSessions.Get(v.View, sessionName(token))
 		if !ok {
 			return errSessionEnded
@@ -93,18 +93,29 @@ func (d *Directory) Resume(ctx context.Context, token string, origin Origin) (*C
 		unstored := v.now.Sub(stored.Used)
 		stale = unstored > time.Minute || v.limits.IdleTimeout > 0 && unstored > v.limits.IdleTimeout/10
 		return nil
-	})
+	}
+	err := d.inspect(ctx, look)
+	if err != nil && FaultOf(err) == NotBound && d.catchUp(ctx) {
+		err = d.inspect(ctx, look)
+	}
 	if err != nil {
 		return nil, d.auditRead(WithOrigin(ctx, origin), nil, "resume", "", err)
 	}
 	if stale {
-		d.logUnstored(d.store.Update(context.WithoutCancel(ctx), func(tx *store.Tx) error {
-			w := d.newWriter(tx)
-			w.editConsoleSession(c, func(s *consoleSession) { s.Used = w.now })
-			return nil
-		}))
+		d.logUnstored(d.touchSession(context.WithoutCancel(ctx), c))
 	}
 	return c, nil
+}
+
+func (d *Directory) touchSession(ctx context.Context, c *Caller) error {
+	if d.follows() {
+		return d.forward(ctx, c, "touchSession")
+	}
+	return d.store.Update(ctx, func(tx *store.Tx) error {
+		w := d.newWriter(tx)
+		w.editConsoleSession(c, func(s *consoleSession) { s.Used = w.now })
+		return nil
+	})
 }
 
 // editConsoleSession changes the caller's stored session, if it has one.
@@ -117,6 +128,9 @@ func (w *writer) editConsoleSession(c *Caller, change func(*consoleSession)) {
 
 // Logoff ends the stored session of a caller that Resume gave.
 func (d *Directory) Logoff(ctx context.Context, c *Caller) error {
+	if d.follows() {
+		return d.forward(ctx, c, "Logoff")
+	}
 	return d.write(ctx, c, "logoff", func(w *writer) error {
 		w.event.Target = w.mention(w.self)
 		consoleSessions.Delete(w.tx, sessionName(c.token))

@@ -70,6 +70,9 @@ func (d *Directory) Checkers(ctx context.Context, c *Caller, id string) (list []
 // NameChecker leaves one of the caller's own operations to one checker, given
 // by a Checker's ID or Name. With "" any eligible one may decide again.
 func (d *Directory) NameChecker(ctx context.Context, c *Caller, id, checker string) error {
+	if d.follows() {
+		return d.forward(ctx, c, "NameChecker", id, checker)
+	}
 	return d.write(ctx, c, "name-checker", func(w *writer) error {
 		p, err := w.ownPending(id)
 		if err != nil {
@@ -129,6 +132,9 @@ func (w *writer) decidable(id string) (*pending, error) {
 
 // Withdraw ends one of the caller's own operations.
 func (d *Directory) Withdraw(ctx context.Context, c *Caller, id, note string) error {
+	if d.follows() {
+		return d.forward(ctx, c, "Withdraw", id, note)
+	}
 	return d.write(ctx, c, "withdraw", func(w *writer) error {
 		p, err := w.ownPending(id)
 		if err != nil {
@@ -140,6 +146,9 @@ func (d *Directory) Withdraw(ctx context.Context, c *Caller, id, note string) er
 
 // Reject ends an operation without running it.
 func (d *Directory) Reject(ctx context.Context, c *Caller, id, note string) error {
+	if d.follows() {
+		return d.forward(ctx, c, "Reject", id, note)
+	}
 	return d.write(ctx, c, "reject", func(w *writer) error {
 		p, err := w.decidable(id)
 		if err != nil {
@@ -151,6 +160,9 @@ func (d *Directory) Reject(ctx context.Context, c *Caller, id, note string) erro
 
 // Approve runs an operation at once, with the rights that its maker has now. One that can no longer run ends as failed.
 func (d *Directory) Approve(ctx context.Context, c *Caller, id, note string) error {
+	if d.follows() {
+		return d.forward(ctx, c, "Approve", id, note)
+	}
 	var failure *Error
 	err := d.write(ctx, c, "approve", func(w *writer) error {
 		failure = nil

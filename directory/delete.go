@@ -12,6 +12,9 @@ import (
 
 // Delete removes an entry. References to it go with it.
 func (d *Directory) Delete(ctx context.Context, c *Caller, req DeleteRequest) error {
+	if d.follows() {
+		return d.forward(ctx, c, "Delete", req)
+	}
 	return d.write(ctx, c, "delete", func(w *writer) error {
 		w.freeze = func() *frozen { return &frozen{Action: "delete", DN: req.DN, Subtree: req.Subtree} }
 		return w.delete(req)

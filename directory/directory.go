@@ -19,6 +19,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"example.com/ambit/directory/cluster"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -35,6 +36,8 @@ var (
 type Directory struct {
 	opts   Options
 	store  *store.Store
+	node   *cluster.Node // nil for a single node
+	path   string
 	policy policy.Policy
 	suffix schema.Name
 
@@ -51,6 +54,8 @@ type Directory struct {
 
 func storePath(data string) string { return filepath.Join(data, "store") }
 
+func defaultKeyPath(data string) string { return filepath.Join(data, "secret.key") }
+
 // Open opens the directory that Init made at path.
 func Open(path string, opts Options) (*Directory, error) {
 	if _, err := os.Stat(filepath.Join(storePath(path), "MANIFEST")); errors.Is(err, os.ErrNotExist) {
@@ -60,7 +65,10 @@ func Open(path string, opts Options) (*Directory, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := d.start(); err != nil {
+	if d.node, err = cluster.Open(path, d.store); err == nil {
+		err = d.start()
+	}
+	if err != nil {
 		return nil, errors.Join(err, d.Close())
 	}
 	return d, nil
@@ -92,8 +100,8 @@ func openStore(path string, opts Options) (*Directory, error) {
 		return nil, fmt.Errorf("opening %s: %w", path, err)
 	}
 	d := &Directory{
-		opts: opts, store: s, policy: policy.Policy{TopLevel: opts.MaxLevel}, started: opts.Now(),
-		secretKey:  secretKey{path: cmp.Or(opts.SecretKeyFile, filepath.Join(path, "secret.key"))},
+		opts: opts, store: s, path: path, policy: policy.Policy{TopLevel: opts.MaxLevel}, started: opts.Now(),
+		secretKey:  secretKey{path: cmp.Or(opts.SecretKeyFile, defaultKeyPath(path))},
 		failures:   &tally{Throttle: opts.Throttle},
 		strangers:  &tally{Throttle: Throttle{Failures: 10, Window: time.Minute}},
 		complaints: &tally{Throttle: Throttle{Failures: 1, Window: time.Minute}},
@@ -119,19 +127,33 @@ func (d *Directory) start() error {
 }
 
 // Close waits for running requests and closes the store.
-func (d *Directory) Close() error { return d.store.Close() }
+func (d *Directory) Close() (err error) {
+	if d.node != nil {
+		err = d.node.Close()
+	}
+	return errors.Join(err, d.store.Close())
+}
 
 // Suffix returns the DN at the top of the tree.
 func (d *Directory) Suffix() string { return d.suffix.String() }
 
-// Ready returns nil while the directory can read and write.
+// Ready returns nil while the directory can read and write. A node
+// of a cluster stays ready through an election, and until its copy is stale.
 func (d *Directory) Ready() error {
 	v, err := d.store.View()
 	if err != nil {
 		return err
 	}
 	v.Release()
-	return d.store.Healthy()
+	return cmp.Or(d.store.Healthy(), d.fresh())
+}
+
+// fresh returns nil if the store may be trusted with credentials, as a single node's always is.
+func (d *Directory) fresh() error {
+	if d.node == nil {
+		return nil
+	}
+	return translate(d.node.Fresh())
 }
 
 // Verify reports each disagreement between records and indexes, and returns the number of entries.

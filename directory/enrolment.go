@@ -73,6 +73,9 @@ func (d *Directory) BeginEnrolment(ctx context.Context, c *Caller, account strin
 // ConfirmEnrolment stores the token beside its account if code is its present
 // one, and assigns it. It returns the token's DN, also when the assignment waits for approval.
 func (d *Directory) ConfirmEnrolment(ctx context.Context, c *Caller, sealedTicket, code string) (dn string, err error) {
+	if d.follows() {
+		return forwardFor[string](ctx, d, c, "ConfirmEnrolment", sealedTicket, code)
+	}
 	var assign *ModifyRequest
 	err = d.write(ctx, c, "enrol", func(w *writer) (err error) {
 		t, holder, err := w.openTicket(sealedTicket)

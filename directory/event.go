@@ -144,6 +144,17 @@ func (d *Directory) recordRefusal(ctx context.Context, c *Caller, ev event, err 
 	} else if ev.Origin = originOf(ctx); !d.strangers.allow(ev.Origin.Address, d.opts.Now()) {
 		return err
 	}
+	if answer := d.storeRefusal(ctx, c, ev, why); answer != why {
+		return answer
+	}
+	return err
+}
+
+// storeRefusal returns why, or the answer that must take its place.
+func (d *Directory) storeRefusal(ctx context.Context, c *Caller, ev event, why *Error) *Error {
+	if d.follows() {
+		return d.refusalOnLeader(ctx, c, ev, why)
+	}
 	d.logUnstored(d.store.Update(context.WithoutCancel(ctx), func(tx *store.Tx) error {
 		w := d.newWriter(tx)
 		if c != nil {
@@ -159,14 +170,13 @@ func (d *Directory) recordRefusal(ctx context.Context, c *Caller, ev event, err 
 		if guessed != nil && guessed.Secrets.Password != "" && w.lock(guessed).At != 0 {
 			// Parallel guesses have locked it meanwhile, so the right one would get this answer too.
 			why = errOldUnchecked(why.Fault)
-			err = why
 		}
 		if ev = ev.refused(why); w.countFailure(guessed) {
 			ev.Message += "; the account is now locked"
 		}
 		return w.record(ev)
 	}))
-	return err
+	return why
 }
 
 func errOldUnchecked(fault Fault) *Error {

@@ -59,10 +59,7 @@ func (d *Directory) Export(ctx context.Context, c *Caller, req ExportRequest, ou
 	})
 	if err == nil {
 		// A full disk must not keep the data from being taken out.
-		d.logUnstored(d.write(ctx, c, "export", func(w *writer) error {
-			w.event.Sweeping, w.event.Message = true, fmt.Sprintf("%d entries", x.entries)
-			return nil
-		}))
+		d.logUnstored(d.recordSweeping(ctx, c, "export", fmt.Sprintf("%d entries", x.entries)))
 	}
 	return x.entries, err
 }

@@ -86,6 +86,9 @@ var errDryRun = errors.New("a dry run stores nothing")
 // each record is an Add, Modify, Rename or Delete under that caller's rights.
 // Other writes wait while it stores.
 func (d *Directory) Import(ctx context.Context, c *Caller, req ImportRequest) (ImportResult, error) {
+	if d.follows() {
+		return d.importOnLeader(ctx, c, req)
+	}
 	im := &importer{ImportRequest: req, dir: d, caller: c, passwords: map[int]*passwordChange{}}
 	var known *schema.Schema
 	if err := d.read(ctx, c, "import", func(v *viewer) error { known = v.Schema(); return nil }); err != nil {

@@ -8,7 +8,7 @@ import (
 	"example.com/ambit/directory/store"
 )
 
-// alignIndexes builds and drops indexes until the store has those of the options.
+// alignIndexes builds and drops indexes until the store has those of the options. In a cluster those are the leader's.
 func (d *Directory) alignIndexes(v *store.View) error {
 	if d.opts.Indexes == nil {
 		return nil
@@ -26,7 +26,7 @@ func (d *Directory) alignIndexes(v *store.View) error {
 	}
 	slices.Sort(names)
 	additions := v.Additions()
-	if names = slices.Compact(names); slices.Equal(names, additions.Indexes) {
+	if names = slices.Compact(names); slices.Equal(names, additions.Indexes) || d.follows() {
 		return nil
 	}
 	additions.Indexes = names

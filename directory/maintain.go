@@ -13,6 +13,9 @@ const pruneBatch = 2000
 
 // Maintain removes what has had its time. A server calls it every minute or so.
 func (d *Directory) Maintain(ctx context.Context) error {
+	if d.follows() {
+		return nil // it is for the leader
+	}
 	return errors.Join(d.pruneAudit(ctx), d.pruneSessions(ctx), d.expirePending(ctx))
 }
 

@@ -12,6 +12,9 @@ import (
 
 // Modify changes an entry: all of the changes are made, or none.
 func (d *Directory) Modify(ctx context.Context, c *Caller, req ModifyRequest) error {
+	if d.follows() {
+		return d.forward(ctx, c, "Modify", req)
+	}
 	var password passwordChange
 	return d.write(ctx, c, "modify", func(w *writer) error {
 		w.freeze = func() *frozen {

@@ -32,6 +32,9 @@ type passwordChange struct {
 // SetPassword sets an account's password, or replaces a service user's API key.
 // It returns the secret if it generated one.
 func (d *Directory) SetPassword(ctx context.Context, c *Caller, req PasswordRequest) (generated string, err error) {
+	if d.follows() {
+		return forwardFor[string](ctx, d, c, "SetPassword", req)
+	}
 	change := passwordChange{old: req.Old, new: req.New, wrongFault: Unwilling}
 	if c != nil {
 		// Clients give as the old password what they have just bound with.

@@ -19,9 +19,6 @@ func (d *Directory) Reconfigure(ctx context.Context, opts Options, message strin
 	d.current.Store(&next)
 	d.failures.replaced.Store(&next.Throttle)
 	if message != "" {
-		d.logUnstored(d.write(ctx, d.Owner(), "reload", func(w *writer) error {
-			w.event.Sweeping, w.event.Message = true, message
-			return nil
-		}))
+		d.logUnstored(d.recordSweeping(ctx, d.Owner(), "reload", message))
 	}
 }

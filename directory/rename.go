@@ -13,6 +13,9 @@ import (
 
 // Rename renames or moves an entry with all that is below it. References follow.
 func (d *Directory) Rename(ctx context.Context, c *Caller, req RenameRequest) error {
+	if d.follows() {
+		return d.forward(ctx, c, "Rename", req)
+	}
 	return d.write(ctx, c, "rename", func(w *writer) error {
 		w.freeze = func() *frozen {
 			return &frozen{Action: "rename", DN: req.DN, NewRDN: req.NewRDN, DeleteOldRDN: req.DeleteOldRDN, NewParent: req.NewParent}

@@ -38,6 +38,7 @@ type BindRequest struct {
 	AcceptMustChange, AcceptExpired bool
 
 	console bool
+	remote  bool // another node has checked it, and keeps its session
 }
 
 // CredentialKind narrows what a bind accepts. The other kind fails as a wrong password does.

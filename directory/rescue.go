@@ -15,6 +15,9 @@ import (
 // or repairs, that account of the master domain, with all privileges and the
 // top level. Console sessions end. It returns the account's DN.
 func (d *Directory) Rescue(ctx context.Context, uid, password string) (account string, err error) {
+	if d.follows() {
+		return forwardFor[string](ctx, d, d.Owner(), "rescueFor", uid, password)
+	}
 	if err := d.rules().checkPassword(password); err != nil {
 		return "", err
 	}

@@ -140,7 +140,7 @@ var (
 func (v *viewer) keepSession(c *Caller, s *standing) error {
 	current := c.session.Load()
 	switch {
-	case c.owner:
+	case c.owner, c.remote && c.token == "":
 		return nil
 	case c.token != "":
 		return v.keepConsoleSession(c, s)

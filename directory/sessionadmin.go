@@ -68,8 +68,13 @@ func (d *Directory) Sessions(ctx context.Context, c *Caller) (list []Session, er
 	return list, err
 }
 
+var errNoSuchSession = refuse(NoSuchEntry, "no such session")
+
 // EndSession ends a session that Sessions listed.
 func (d *Directory) EndSession(ctx context.Context, c *Caller, id string) error {
+	if d.follows() {
+		return d.endSessionOnLeader(ctx, c, id)
+	}
 	return d.write(ctx, c, "end-session", func(w *writer) error {
 		if err := refusal(w.actor.May(policy.ManageSessions)); err != nil {
 			return err
@@ -86,7 +91,7 @@ func (d *Directory) EndSession(ctx context.Context, c *Caller, id string) error 
 			}
 			return nil
 		}
-		return refuse(NoSuchEntry, "no such session")
+		return errNoSuchSession
 	})
 }
 
@@ -115,6 +120,9 @@ func (d *Directory) SessionSettings(ctx context.Context, c *Caller) (limits Sess
 
 // SetSessionSettings replaces the configured limits of the interactive pool. Nil goes back to them.
 func (d *Directory) SetSessionSettings(ctx context.Context, c *Caller, limits *SessionLimits) error {
+	if d.follows() {
+		return d.forward(ctx, c, "SetSessionSettings", limits)
+	}
 	return d.write(ctx, c, "settings", func(w *writer) error {
 		w.event.Target = w.mention(w.Container(place.SuffixID).Entry)
 		if err := refusal(w.actor.May(policy.ManageSettings)); err != nil {

@@ -17,6 +17,9 @@ var knownPrivileges = store.Collection[[]string]{Name: "privileges"}
 // administrator, given by a bind name, or "" for the first administrator.
 // Without that, only the first administrator could ever hand them on.
 func (d *Directory) Upgrade(ctx context.Context, administrator string) error {
+	if d.follows() {
+		return nil // it is for the leader
+	}
 	var fresh []string
 	err := d.inspect(ctx, func(v *viewer) error {
 		known, _ := knownPrivileges.Get(v.View, "all")

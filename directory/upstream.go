@@ -123,6 +123,12 @@ func (b *backing) state() UpstreamStatus {
 // Upstreams describes each upstream to a holder of manage-settings. Conflicts may
 // name any entry, so their text is only for a caller from whom none is hidden.
 func (d *Directory) Upstreams(ctx context.Context, c *Caller) (all []UpstreamStatus, err error) {
+	if d.follows() {
+		// It is the leader that syncs. With none, this node says what it knows.
+		if all, err := forwardFor[[]UpstreamStatus](ctx, d, c, "Upstreams"); err == nil || FaultOf(err) != Unavailable {
+			return all, err
+		}
+	}
 	seesAll, err := d.mayManageUpstreams(ctx, c)
 	if err != nil {
 		return nil, err
@@ -152,6 +158,9 @@ func (d *Directory) CheckUpstream(ctx context.Context, c *Caller, domain string)
 // SyncUpstream syncs a domain now, or says what that would change. With an error, the report
 // holds what was done before it. As in Upstreams, names are only for a caller from whom none is hidden.
 func (d *Directory) SyncUpstream(ctx context.Context, c *Caller, domain string, dryRun bool) (SyncReport, error) {
+	if d.follows() {
+		return forwardFor[SyncReport](ctx, d, c, "SyncUpstream", domain, dryRun)
+	}
 	seesAll, err := d.mayManageUpstreams(ctx, c)
 	if err != nil {
 		return SyncReport{}, err

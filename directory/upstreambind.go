@@ -129,10 +129,18 @@ func (d *Directory) recordOutage(ctx context.Context, a *attempt, err error) {
 	if !errors.Is(err, errUpstreamDown) || !d.strangers.allow(a.Request.Origin.Address, d.opts.Now()) {
 		return
 	}
-	d.logUnstored(d.store.Update(context.WithoutCancel(ctx), func(tx *store.Tx) error {
+	d.logUnstored(d.storeOutage(context.WithoutCancel(ctx), nil, *a, a.Request.console))
+}
+
+func (d *Directory) storeOutage(ctx context.Context, _ *Caller, a attempt, console bool) error {
+	if d.follows() {
+		return d.forward(ctx, nil, "storeOutage", a, console)
+	}
+	a.Request.console = console // which does not travel
+	return d.store.Update(ctx, func(tx *store.Tx) error {
 		w := d.newWriter(tx)
-		return w.conclude(a, w.Entry(a.Account), nil, errUpstreamDown)
-	}))
+		return w.conclude(&a, w.Entry(a.Account), nil, errUpstreamDown)
+	})
 }
 
 // identifyUpstream returns the GUID that a bind is about, or zero. A name that
@@ -160,6 +168,9 @@ func (v *viewer) adopt(a *attempt, u *upstreamBind, id uuid.UUID) {
 // welcome serves an account whose password was right. A new one is registered, and
 // a known one need not wait for a sync to be enabled. One that cannot be registered does not get in.
 func (d *Directory) welcome(ctx context.Context, a *attempt, u *upstreamBind, o *upstream.Object) error {
+	if d.follows() {
+		return d.welcomeOnLeader(ctx, a, u, o)
+	}
 	r := d.newSyncRun(u.backing)
 	if err := r.findDomain(ctx); err != nil {
 		return err

@@ -322,6 +322,13 @@ paths:
           content: {application/json: {schema: {type: object}}, text/csv: {schema: *text}, text/html: {schema: *text}}
         default: *refusal
 
+  /cluster:
+    get:
+      operationId: cluster
+      summary: The cluster as the node that answers sees it. A single node has no members. Needs manage-settings.
+      responses:
+        "200": {description: The cluster, content: {application/json: {schema: {$ref: "#/components/schemas/Cluster"}}}}
+        default: *refusal
   /upstreams:
     get:
       operationId: upstreams
@@ -613,6 +620,28 @@ components:
         maxConcurrent: *number
         maxLength: {type: string, example: 24h}
         idleTimeout: {type: string, example: 15m}
+    Cluster:
+      type: object
+      properties:
+        node: *text
+        leader: *text
+        ageSeconds: *number
+        maxStaleSeconds: *number
+        voters: *number
+        reachable: *number
+        quorum: *flag
+        members: {type: array, items: {$ref: "#/components/schemas/Member"}}
+    Member:
+      type: object
+      properties:
+        name: *text
+        address: *text
+        role: {type: string, enum: [leader, follower, joining]}
+        ready: *flag
+        fault: *text
+        version: *text
+        applied: *number
+        lag: *number
     Upstreams:
       type: object
       properties:

@@ -74,6 +74,7 @@ func routes() []route {
 		{"GET", "/reports", signedIn, (*call).reports},
 		{"GET", "/reports/{name}", signedIn, (*call).report},
 
+		{"GET", "/cluster", signedIn, (*call).cluster},
 		{"GET", "/upstreams", signedIn, (*call).upstreams},
 		{"POST", "/upstreams/{domain}/check", signedIn, (*call).checkUpstream},
 		{"POST", "/upstreams/{domain}/sync", signedIn, withBody((*call).syncUpstream)},

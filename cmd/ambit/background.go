@@ -20,12 +20,18 @@ func (s *server) startBackground(d *directory.Directory) (stop func(), err error
 	if err != nil {
 		return nil, err
 	}
+	stopNode, err := s.startNode(d)
+	if err != nil {
+		stopUpstreams()
+		return nil, err
+	}
 	ctx, cancel := context.WithCancel(context.Background())
 	var running sync.WaitGroup
 	if path := s.cfg.Audit.File; path != "" {
 		file, err := auditfile.Open(path, d)
 		if err != nil {
 			cancel()
+			stopNode()
 			stopUpstreams()
 			return nil, err
 		}
@@ -38,7 +44,7 @@ func (s *server) startBackground(d *directory.Directory) (stop func(), err error
 	}
 	s.metrics.WatchApprovals(d.WaitingOperations)
 	running.Go(func() { s.repeat(ctx, maintainInterval, "maintaining the store", d.Maintain) })
-	return func() { stopUpstreams(); cancel(); running.Wait() }, nil
+	return func() { stopNode(); stopUpstreams(); cancel(); running.Wait() }, nil
 }
 
 // repeat runs work now and then at an interval. It logs a lasting failure once.

@@ -50,6 +50,7 @@ func newRootCommand() *cobra.Command {
 		newConfigCommand(),
 		newRescueCommand(),
 		newUpstreamCommand(),
+		newClusterCommand(),
 		newImportCommand(),
 		newExportCommand(),
 		newAuditCommand(),

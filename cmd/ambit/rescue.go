@@ -5,13 +5,16 @@ import (
 	"errors"
 
 	"github.com/spf13/cobra"
+
+	"example.com/ambit/directory"
 )
 
 func newRescueCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "rescue --data DIR [NAME]",
 		Short: "Regain access when no administrator can sign in",
-		Long: `Regain access when no administrator can sign in. The server must be stopped.
+		Long: `Regain access when no administrator can sign in. The server must be stopped,
+but for a node of a cluster, which must be running and have a leader.
 
 Without NAME it resets the first administrator's password and lock. With NAME it
 makes, or repairs, that account in the master domain, with all privileges and
@@ -50,11 +53,13 @@ func runRescue(cmd *cobra.Command, args []string) error {
 		result.Password = password
 	}
 	d, err := openDirectory(cfg.Data, directoryOptions(cfg, newLogger(cmd.ErrOrStderr(), cfg.Log)))
-	if err != nil {
-		return err
+	if errors.Is(err, directory.ErrStoreInUse) {
+		result.Administrator, err = rescueNode(cmd, cfg, rescueRequest{cmp.Or(args...), password}, err)
+	} else if err == nil {
+		result.Administrator, err = d.Rescue(cmd.Context(), cmp.Or(args...), password)
+		err = errors.Join(err, d.Close())
 	}
-	result.Administrator, err = d.Rescue(cmd.Context(), cmp.Or(args...), password)
-	if err := errors.Join(err, d.Close()); err != nil {
+	if err != nil {
 		return err
 	}
 	return printResult(cmd, result)

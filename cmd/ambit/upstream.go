@@ -232,6 +232,9 @@ func (s *server) startUpstreams(d *directory.Directory) (stop func(), err error)
 		}
 		return states
 	})
+	if d.InCluster() {
+		return detach, nil // it syncs while it leads
+	}
 	first, stopSync := d.StartSync()
 	select {
 	case <-first:

@@ -38,6 +38,7 @@ type Config struct {
 
 	MakerChecker   directory.MakerChecker
 	Authenticators Authenticators
+	Cluster        Cluster
 }
 
 // Listen holds each service's host:port, or Off.
@@ -93,6 +94,11 @@ type Authenticators struct {
 	KeyFile string // empty is secret.key in the data directory
 }
 
+// Cluster adjusts a node of a cluster. Which cluster that is, its data directory says.
+type Cluster struct {
+	MaxStale time.Duration
+}
+
 // Store adjusts the store.
 type Store struct {
 	Indexes      []string
@@ -123,6 +129,7 @@ func Default() Config {
 		Limits: ldapserver.DefaultLimits(),
 
 		MakerChecker: directory.MakerChecker{Expiry: 7 * 24 * time.Hour},
+		Cluster:      Cluster{MaxStale: directory.DefaultMaxStale},
 	}
 }
 

@@ -2,6 +2,7 @@ package config
 
 import (
 	"strings"
+	"time"
 
 	"example.com/ambit/directory/credential"
 )
@@ -52,6 +53,8 @@ func (c *Config) settings() []setting {
 		{"maker_checker.expiry", duration(&c.MakerChecker.Expiry)},
 
 		{"authenticators.key_file", path(&c.Authenticators.KeyFile)},
+
+		{"cluster.max_stale", duration(&c.Cluster.MaxStale)},
 
 		{"audit.retention", durationOrZero(&c.Audit.Retention)},
 		{"audit.file", path(&c.Audit.File)},
@@ -106,6 +109,9 @@ func (c *Config) check() (faults []string) {
 	}
 	if c.Listen.LDAP == Off && c.Listen.LDAPS == Off {
 		faults = append(faults, "listen.ldap and listen.ldaps are both off: there is nothing to serve")
+	}
+	if c.Cluster.MaxStale > 0 && c.Cluster.MaxStale < 2*time.Second {
+		faults = append(faults, "cluster.max_stale must be at least 2s, or nodes would turn clients away at every election")
 	}
 	return faults
 }

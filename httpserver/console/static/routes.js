@@ -14,6 +14,7 @@ export const routes = [
   { path: 'audit', title: 'Audit log', icon: 'list', section: 'System', needs: 'view-audit' },
   { path: 'sessions', title: 'Sessions', icon: 'monitor', section: 'System', needs: 'manage-sessions' },
   { path: 'upstreams', title: 'Upstreams', icon: 'cloud', section: 'System', needs: 'manage-settings' },
+  { path: 'cluster', title: 'Cluster', icon: 'box', section: 'System', needs: 'manage-settings' },
   { path: 'settings', title: 'Settings', icon: 'sliders', section: 'System', needs: 'manage-settings' },
   { path: 'rights', title: 'Rights', under: 'administrators' },
   { path: 'search', title: 'Search', under: 'directory' },

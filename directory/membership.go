@@ -1,0 +1,182 @@
+package directory
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"time"
+
+	"example.com/ambit/directory/cluster"
+	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/place"
+	"example.com/ambit/policy"
+)
+
+// DefaultMaxStale is how long a node that is cut off goes on honouring credentials.
+const DefaultMaxStale = 5 * time.Minute
+
+var errSingleNode = refuse(Unwilling, "this is a single node: make it a cluster with ambit cluster init")
+
+// ClusterOptions configure a node of a cluster.
+type ClusterOptions struct {
+	Version  string
+	MaxStale time.Duration // 0 is DefaultMaxStale
+	// Lead, if set, is called each time the node becomes the leader. Its context ends with the leadership.
+	Lead func(context.Context)
+}
+
+// InCluster reports whether the directory is a node of a cluster. It then takes
+// no writes and honours no credential before [Directory.StartNode].
+func (d *Directory) InCluster() bool { return d.node != nil }
+
+// StartNode has a node take part in its cluster, until stop or Close. It returns
+// once the node has caught up, or ctx has ended. Call it after AttachUpstreams.
+func (d *Directory) StartNode(ctx context.Context, opts ClusterOptions) (stop func() error, err error) {
+	if d.node == nil {
+		return nil, errSingleNode
+	}
+	if opts.MaxStale == 0 {
+		opts.MaxStale = DefaultMaxStale
+	}
+	err = d.node.Start(cluster.Config{
+		Logger: d.opts.Logger, Version: opts.Version, MaxStale: opts.MaxStale, KeyFile: d.secretKey.path,
+		Audit: d.auditMembership, Serve: d.serveForwarded,
+		Lead: func(ctx context.Context) {
+			if err := d.alignLeadersIndexes(); err != nil {
+				d.opts.Logger.Warn("the indexes stay as they are", "error", err)
+			}
+			if opts.Lead != nil {
+				opts.Lead(ctx)
+			}
+		},
+	})
+	if err != nil {
+		return nil, err
+	}
+	d.node.AwaitFresh(ctx)
+	return d.node.Close, nil
+}
+
+func (d *Directory) alignLeadersIndexes() error {
+	v, err := d.store.View()
+	if err != nil {
+		return err
+	}
+	defer v.Release()
+	return d.alignIndexes(v)
+}
+
+func (d *Directory) auditMembership(tx *store.Tx, action, message string) error {
+	w := d.newWriter(tx)
+	return w.record(event{Action: action, Origin: d.Owner().origin, Target: w.mention(w.Container(place.SuffixID).Entry), Message: message})
+}
+
+// InitCluster makes a single node that is not served the first of a cluster, with all its data.
+func (d *Directory) InitCluster(ctx context.Context, seat cluster.Seat) (cluster.Seat, error) {
+	if d.node != nil {
+		return seat, fmt.Errorf("this is already the node %s of a cluster", d.node.Name)
+	}
+	node, err := cluster.Init(ctx, d.path, d.store, seat, func(tx *store.Tx, action, message string) error {
+		// All nodes must come to have one key, so it cannot wait for the first authenticator.
+		if _, err := d.newWriter(tx).seal(nil, keyProofPurpose); err != nil {
+			return err
+		}
+		return d.auditMembership(tx, action, message)
+	})
+	if err != nil {
+		return seat, err
+	}
+	d.node = node
+	return node.Seat, nil
+}
+
+// JoinCluster makes a node at path, with the data of the cluster that gave the
+// token. The path must be absent or empty, and gets no store on failure.
+func JoinCluster(ctx context.Context, path string, seat cluster.Seat, token string, opts Options) (cluster.Seat, error) {
+	if files, _ := os.ReadDir(path); len(files) > 0 {
+		return seat, fmt.Errorf("%s is not empty, and a node that joins takes all its data from the cluster", path)
+	}
+	if err := os.MkdirAll(storePath(path), 0o700); err != nil {
+		return seat, err
+	}
+	d, err := openStore(path, opts)
+	if err == nil {
+		seat, err = cluster.Join(ctx, path, d.store, seat, token, d.secretKey.path)
+		err = errors.Join(err, d.Close())
+	}
+	if err != nil {
+		_ = os.Remove(defaultKeyPath(path)) // if it got that far
+		return seat, errors.Join(err, os.RemoveAll(storePath(path)))
+	}
+	return seat, nil
+}
+
+// RecoverCluster takes a node that is not served out of its cluster, with all
+// that it has stored or logged. It becomes a single node, or else the first of a
+// new cluster, with which no former member can talk.
+func (d *Directory) RecoverCluster(ctx context.Context, single bool) (seat cluster.Seat, err error) {
+	if d.node != nil {
+		if seat, err = d.node.Seat, d.node.Salvage(); err != nil {
+			return seat, err
+		}
+	} else if !single || d.store.Writable() == nil { // a recovery that was interrupted can be finished
+		return seat, errors.New("this is a single node already")
+	}
+	if err := cluster.Leave(d.path, d.store); err != nil {
+		return seat, err
+	}
+	d.node = nil
+	err = d.store.Update(ctx, func(tx *store.Tx) error {
+		return d.auditMembership(tx, "cluster-recover", "the node "+seat.Name+" goes on without the others")
+	})
+	if err != nil || single {
+		return seat, err
+	}
+	return d.InitCluster(ctx, seat)
+}
+
+// ClusterStatus describes the cluster as this node sees it, to a holder of manage-settings.
+func (d *Directory) ClusterStatus(ctx context.Context, c *Caller) (status cluster.Status, err error) {
+	err = d.read(ctx, c, "cluster", func(v *viewer) error { return refusal(v.actor.May(policy.ManageSettings)) })
+	if err == nil && d.node != nil {
+		status = d.node.Status()
+	}
+	return status, err
+}
+
+// InviteNode returns a token with which one node can join. That node gets every secret, so it is for [Directory.Owner] alone.
+func (d *Directory) InviteNode(ctx context.Context, c *Caller, lifetime time.Duration) (token string, err error) {
+	if err := d.mayChangeMembers(ctx, c); err != nil {
+		return "", err
+	}
+	token, err = d.node.Invite(ctx, lifetime)
+	return token, translateCluster(err)
+}
+
+// RemoveNode takes a node out of the cluster, for [Directory.Owner] alone.
+func (d *Directory) RemoveNode(ctx context.Context, c *Caller, name string) error {
+	if err := d.mayChangeMembers(ctx, c); err != nil {
+		return err
+	}
+	return translateCluster(d.node.Remove(ctx, name))
+}
+
+func (d *Directory) mayChangeMembers(ctx context.Context, c *Caller) error {
+	return d.read(ctx, c, "cluster", func(*viewer) error {
+		switch {
+		case !c.owner:
+			return refuse(Denied, "nodes are added and removed by the owner of the files")
+		case d.node == nil:
+			return errSingleNode
+		}
+		return nil
+	})
+}
+
+func translateCluster(err error) error {
+	if why, ok := errors.AsType[cluster.Refusal](err); ok {
+		return refuse(Unwilling, "%v", why)
+	}
+	return translate(err)
+}
