@@ -29,7 +29,7 @@ func TestLifeOfAuthenticators(t *testing.T) {
 	b.open("authenticators")
 	b.click("Import")
 	b.click("master")
-	b.attach("batch.csv", "KEY-1"+row+"KEY-2,xyz,hotp")
+	b.attach("batch.csv", "KEY-1"+row+"KEY-2,123,hotp")
 	b.click("Import")
 	b.sees("dialog .problem", "atch.csv:2: the key is neither")
 	b.attach("batch.csv", "KEY-1"+row+"KEY-2"+row)
