@@ -42,7 +42,8 @@ func readTokenState(l *loader, _ *draft, e *store.Entry, values []string) error 
 	if err != nil {
 		return err
 	}
-	token, ok := tokenSettings(e), false
+	token := tokenSettings(e)
+	var ok bool
 	if token.Key, ok = key.Open(secret.Sealed, l.tokenPurpose(e)); !ok {
 		return errKey
 	}

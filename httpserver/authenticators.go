@@ -58,7 +58,7 @@ func (c *call) freeTokens() error {
 		return refuse(badRequest, "limit must be a number from 1 to %d", maxFreeTokens)
 	}
 	dns, err := c.server.dir.FreeAuthenticators(c.ctx, c.caller, query.Get("account"), query.Get("prefix"), limit)
-	return c.answer(api.FreeTokens{DNs: list(dns)}, err)
+	return c.answer(api.FreeTokens{Names: list(dns)}, err)
 }
 
 func (c *call) resynchronise(req api.Resynchronise) error {

@@ -116,7 +116,7 @@ type freeTokens struct{ api.FreeTokens }
 
 func (f freeTokens) String() string {
 	rows := [][]string{{"DN"}}
-	for _, dn := range f.DNs {
+	for _, dn := range f.Names {
 		rows = append(rows, []string{dn})
 	}
 	return aligned(rows)
@@ -137,10 +137,10 @@ func (in invocation) tokenFor(account string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	if len(free.DNs) == 0 {
+	if len(free.Names) == 0 {
 		return "", withHint(errors.New("there is no free authenticator in your scope"), "add some with: ambit authenticator import")
 	}
-	return free.DNs[0], nil
+	return free.Names[0], nil
 }
 
 func assignToken(in invocation, account string) (fmt.Stringer, error) {

@@ -16,7 +16,7 @@ type TokensImported struct {
 
 // FreeTokens are those that could be assigned to an account, nearest first.
 type FreeTokens struct {
-	DNs []string `json:"dns"`
+	Names []string `json:"dns"`
 }
 
 // Resynchronise gives two codes in a row from a token.
