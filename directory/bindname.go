@@ -43,7 +43,7 @@ func (v *viewer) resolveBindName(text string) bindName {
 			return v.uidIn(domain, uid)
 		}
 	}
-	if uid, suffix, ok := cutLast(text, "@"); ok {
+	if uid, suffix, ok := cutAddress(text); ok {
 		if domain := v.domainCalled(suffix); domain != nil {
 			found := v.uidIn(domain, uid)
 			// A principal name that was given wins, but nothing takes uid@domain from its account.

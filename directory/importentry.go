@@ -201,7 +201,7 @@ func (l *loader) freeIdentifiers(d *draft, e *store.Entry, fresh uuid.UUID) {
 
 // adoptPrincipalSuffix lets an account keep the userPrincipalName that it signs in with.
 func (l *loader) adoptPrincipalSuffix(d *draft, e *store.Entry) error {
-	_, suffix, found := cutLast(e.Value(attrUPN), "@")
+	_, suffix, found := cutAddress(e.Value(attrUPN))
 	if !found || suffix == "" {
 		return nil
 	}

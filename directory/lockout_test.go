@@ -82,7 +82,7 @@ func TestParallelGuessesStopAtTheThreshold(t *testing.T) {
 
 	lena := o.as(o.hire("lena"))
 	got := answersAtOnce(40, func() error { return o.setPassword(lena, "", "a wrong guess", "a new password") })
-	if want := map[string]int{"the old password is wrong": 3, "locked": 37}; !maps.Equal(got, want) {
+	if want := map[string]int{"wrong-old-password": 3, "locked": 37}; !maps.Equal(got, want) {
 		t.Errorf("old passwords: got %v, want %v", got, want)
 	}
 	o.expect(o.setPassword(lena, "", officePassword, "a new password"), "locked")
@@ -215,4 +215,16 @@ func TestSignInIsCounted(t *testing.T) {
 	if !maps.Equal(counts.seen, want) {
 		t.Errorf("got %v, want %v", counts.seen, want)
 	}
+}
+
+func TestPeerCannotDemandANewPasswordOfTheFirst(t *testing.T) {
+	o := newOffice(t, directory.Options{})
+	all := "ambitPrivilege: "
+	for _, p := range directory.Catalogue().Privileges {
+		all += p.Name + "|"
+	}
+	peer := o.as(o.hireIn("dc=master,dc=example,dc=com", "peer", all))
+	_, err := o.d.SetPassword(t.Context(), peer, directory.PasswordRequest{Account: "admin@master", MustChange: true})
+	o.expect(err, "first-administrator")
+	o.must(o.setPassword(peer, "admin@master", "", "another password"))
 }

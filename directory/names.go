@@ -79,9 +79,10 @@ func (v *viewer) principalName(e *store.Entry) string {
 	return uid + "@" + domain.Value(attrDC)
 }
 
-func cutLast(text, separator string) (before, after string, found bool) {
-	if i := strings.LastIndex(text, separator); i >= 0 {
-		return text[:i], text[i+len(separator):], true
+// cutAddress splits a name at its last @.
+func cutAddress(text string) (before, after string, found bool) {
+	if i := strings.LastIndex(text, "@"); i >= 0 {
+		return text[:i], text[i+1:], true
 	}
 	return text, "", false
 }
@@ -138,7 +139,7 @@ func (v *viewer) shadowed(old, e *store.Entry) *store.Entry {
 	if upn == "" || old != nil && v.hasValue(attrUPN, old.Attr(attrUPN).Values, upn) {
 		return nil
 	}
-	local, _, _ := cutLast(upn, "@")
+	local, _, _ := cutAddress(upn)
 	if other := v.accountIn(v.Above(e).Domain(), local); other != nil && other.ID != e.ID {
 		return other
 	}
@@ -165,7 +166,7 @@ func (v *viewer) checkAccountNames(e *store.Entry) error {
 	if e.Value(attrUPN) == "" {
 		return nil
 	}
-	local, suffix, _ := cutLast(upn, "@")
+	local, suffix, _ := cutAddress(upn)
 	if local == "" || !v.hasValue(attrCN, upnSuffixes(domain.Entry), suffix) {
 		return refuse(ConstraintViolation, "a userPrincipalName must end in @ and one of its own domain's associatedDomain values")
 	}

@@ -53,7 +53,7 @@ func (d *Directory) SetPassword(ctx context.Context, c *Caller, req PasswordRequ
 		if w.event.Target = w.mention(e); isSet(e, attrServiceUser) {
 			w.event.Action = "key"
 			generated, err = w.replaceKey(e, req)
-		} else if err = refusal(w.actor.MayWrite(w.target(e), policy.Password)); err == nil {
+		} else if err = w.authorisePassword(e, req); err == nil {
 			generated, err = change.new, w.setPassword(e, &change)
 			e.Secrets.MustChange = e.Secrets.MustChange || req.MustChange
 		}
@@ -64,6 +64,14 @@ func (d *Directory) SetPassword(ctx context.Context, c *Caller, req PasswordRequ
 		return "", err
 	}
 	return generated, nil
+}
+
+func (w *writer) authorisePassword(e *store.Entry, req PasswordRequest) error {
+	err := refusal(w.actor.MayWrite(w.target(e), policy.Password))
+	if err == nil && req.MustChange && e.ID != w.self.ID {
+		err = refusal(w.actor.MayWrite(w.target(e), policy.PasswordChangeDemand))
+	}
+	return err
 }
 
 // findAccount returns the account with a bind name, or the viewer's own for "".
@@ -220,7 +228,7 @@ func (d *Directory) preparePassword(ctx context.Context, account place.ID, curre
 		if right, err := d.opts.Hasher.Verify(ctx, current.Password, p.old); err != nil {
 			return err
 		} else if !right {
-			return &Error{Fault: p.wrongFault, Message: "the old password is wrong", guessed: account}
+			return errWrongOld(p.wrongFault, account)
 		}
 	}
 	if p.hash, p.reused = "", nil; p.new != "" {

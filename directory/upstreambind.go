@@ -48,7 +48,7 @@ func (v *viewer) routeBind(found bindName, text string) *upstreamBind {
 	u := &upstreamBind{backing: v.backingOf(found.domain)}
 	text = strings.TrimSpace(text)
 	short, logon, isShort := strings.Cut(text, `\`)
-	local, suffix, isPrincipal := cutLast(text, "@")
+	local, suffix, isPrincipal := cutAddress(text)
 	switch name, err := v.Schema().ParseName(text); {
 	case len(text) > maxBindName:
 		return nil

@@ -62,7 +62,7 @@ func TestUnicodePwd(t *testing.T) {
 	own, first := s.as(t, alice), s.as(t, admin)
 	const fresh = "Pässwörd-🔑"
 
-	wantCode(t, own.changePassword(alice, "not the old", fresh), 19)
+	wantCode(t, own.changePassword(alice, "not the old", fresh), 19, "00000056: ")
 	wantCode(t, own.changePassword(alice, password, "short"), 19, "0000052D: ")
 	must(t, own.changePassword(alice, password, fresh))
 	wantCode(t, own.changePassword(alice, fresh, password), 19, "0000052D: ")
