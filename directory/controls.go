@@ -1,6 +1,10 @@
 package directory
 
-import "example.com/ambit/directory/filter"
+import (
+	"cmp"
+
+	"example.com/ambit/directory/filter"
+)
 
 // Conditions are what any write may ask for beside the write itself.
 type Conditions struct {
@@ -20,8 +24,12 @@ type Readback struct {
 var errAssertion = refuse(AssertionFailed, "the entry does not match the assertion")
 
 func (v *viewer) assert(assertion *filter.Filter, e seen) error {
-	if assertion != nil && (e.Entry == nil || !v.newMatcher(*assertion).matches(e)) {
-		return errAssertion
+	if assertion == nil {
+		return nil
+	}
+	m := v.newMatcher(*assertion)
+	if m.maxSteps = maxAssertionSteps; e.Entry == nil || !m.matches(e) {
+		return cmp.Or[error](m.stopped, errAssertion)
 	}
 	return nil
 }

@@ -16,6 +16,10 @@ type edit struct {
 	permissive bool
 }
 
+// maxEdits bounds the changes of one write, those of members aside. Each goes
+// through its attribute's values, or the entry's attributes, while all other writes wait.
+const maxEdits = 1024
+
 var integerSyntax = attrLevel.Syntax
 
 // parseChanges makes the checks that need no entry.
@@ -25,11 +29,16 @@ func (v *viewer) parseChanges(changes []Change) ([]edit, error) {
 			return nil, err
 		}
 	}
-	edits := make([]edit, 0, len(changes))
+	edits, costly := make([]edit, 0, len(changes)), 0
 	for _, change := range changes {
 		d, err := v.Schema().Describe(change.Name)
 		if err != nil {
 			return nil, err
+		}
+		if viaOf(d.Type) == 0 {
+			if costly++; costly > maxEdits {
+				return nil, refuse(LimitExceeded, "a write takes at most %d changes: put the values of an attribute into one", maxEdits)
+			}
 		}
 		ed := edit{op: change.Op, Description: d, values: change.Values}
 		if d.Type == attrMember || d.Type == attrUniqueMember {

@@ -10,18 +10,23 @@ import (
 	"example.com/ambit/internal/place"
 )
 
+// maxChained bounds the groups that one filter keeps in memory.
+const maxChained = 1 << 16
+
 var ruleInChain = schema.Builtin().Rule(schema.InChainOID)
 
 // matcher evaluates a filter on entries as the viewer sees them, so that no
 // filter can tell more than reading the entry would.
 type matcher struct {
 	*viewer
+	effort
 	test  filter.Test
 	items map[*filter.Test]*item
 
 	lastTest *filter.Test // with lastItem, saves the map for a filter of one item
 	lastItem *item
 	scratch  []string
+	chained  int // groups in the items' containing sets
 }
 
 // item is what a leaf of the filter needs for every entry, worked out once.
@@ -39,8 +44,9 @@ func (v *viewer) newMatcher(f filter.Filter) *matcher {
 	return &matcher{viewer: v, test: filter.Compile(v.rewriteAD(f), v.Schema()), items: map[*filter.Test]*item{}}
 }
 
+// matches is false once the effort has stopped.
 func (m *matcher) matches(e seen) bool {
-	return m.test.Eval(func(t *filter.Test) filter.Result { return m.leaf(t, e) }) == filter.True
+	return m.test.Eval(func(t *filter.Test) filter.Result { return m.leaf(t, e) }) == filter.True && m.stopped == nil
 }
 
 func applies(t *filter.Test, d schema.Description) bool {
@@ -79,6 +85,9 @@ func (m *matcher) newItem(t *filter.Test) *item {
 }
 
 func (m *matcher) leaf(t *filter.Test, e seen) filter.Result {
+	if !m.spend(1) {
+		return filter.Undefined
+	}
 	it := m.item(t)
 	switch {
 	case it.secret:
@@ -103,7 +112,7 @@ func (m *matcher) matchesStored(t *filter.Test, it *item, e seen) bool {
 		case len(a.Refs) == 0:
 			// Backwards, since the class that filters ask for is usually the last.
 			for _, value := range slices.Backward(a.Values) {
-				if t.Matches(value) {
+				if m.settles(t, value) {
 					return true
 				}
 			}
@@ -111,7 +120,7 @@ func (m *matcher) matchesStored(t *filter.Test, it *item, e seen) bool {
 			if it.subject != nil && slices.Contains(a.Refs, it.subject.ID) {
 				return true
 			}
-		case anyMatches(t, m.references(a.Type, slices.Values(a.Refs))):
+		case m.anyMatches(t, m.references(a.Type, slices.Values(a.Refs))):
 			return true
 		}
 	}
@@ -126,7 +135,7 @@ func (m *matcher) matchesDerived(t *filter.Test, it *item, e seen) bool {
 			return it.subject != nil && slices.ContainsFunc(e.Groups, func(g store.Membership) bool { return g.Group == it.subject.ID })
 		default:
 			m.scratch = d.values(m.viewer, e.Entry, m.scratch[:0])
-			return slices.ContainsFunc(m.scratch, t.Matches)
+			return m.anyMatches(t, slices.Values(m.scratch))
 		}
 	}
 	return false
@@ -146,7 +155,7 @@ func (m *matcher) matchesMembers(t *filter.Test, it *item, group *store.Entry) b
 			if m.listedAs(edge, t.Value) != nil {
 				return true
 			}
-		case anyMatches(t, m.memberValues(group, attr.AttributeType)):
+		case m.anyMatches(t, m.memberValues(group, attr.AttributeType)):
 			return true
 		}
 	}
@@ -167,6 +176,7 @@ func (v *viewer) listedAs(edge store.Membership, uid string) *store.Entry {
 
 func (m *matcher) matchesName(t *filter.Test, e *store.Entry) bool {
 	name, _ := m.Schema().ParseName(m.DN(e)) // a stored name parses
+	m.spend(stepsPerEntry)
 	for _, rdn := range name {
 		for _, ava := range rdn.AVAs {
 			if t.Applies(plain(ava.Type)) && t.Matches(ava.Value) {
@@ -206,15 +216,31 @@ func (m *matcher) groupsContaining(it *item) map[place.ID]bool {
 	if it.containing == nil {
 		it.containing = map[place.ID]bool{}
 		for group := range reach(it.subject, groupsOf, m.follow) {
+			if m.chained++; m.chained > maxChained {
+				m.stopped = refuse(LimitExceeded, "the filter's in-chain items lead to more than %d groups in all", maxChained)
+			}
 			it.containing[group.ID] = true
 		}
 	}
 	return it.containing
 }
 
-func anyMatches(t *filter.Test, values iter.Seq[string]) bool {
+// follow is the viewer's, metered. Every chain ends once the effort has stopped.
+func (m *matcher) follow(id place.ID) *store.Entry {
+	if !m.spend(stepsPerLink) {
+		return nil
+	}
+	return m.viewer.follow(id)
+}
+
+// settles reports whether a value ends the look through an attribute: it matches, or the effort has stopped.
+func (m *matcher) settles(t *filter.Test, value string) bool {
+	return !m.spend(1+len(value)/bytesPerStep) || t.Matches(value)
+}
+
+func (m *matcher) anyMatches(t *filter.Test, values iter.Seq[string]) bool {
 	for value := range values {
-		if t.Matches(value) {
+		if m.settles(t, value) {
 			return true
 		}
 	}

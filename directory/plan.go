@@ -51,13 +51,16 @@ func (m *matcher) candidates(t *filter.Test, found []store.Location, limit int) 
 	case filter.Not:
 		return found, unindexed
 	}
+	if !m.spend(stepsPerLink) {
+		return found, unindexed
+	}
 	sources, indexed := m.sources(t)
 	if !indexed {
 		return found, unindexed
 	}
 	for _, locations := range sources {
 		for at := range locations {
-			if len(found) >= limit {
+			if len(found) >= limit || !m.spend(1) {
 				return found, tooMany
 			}
 			found = append(found, at)

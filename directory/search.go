@@ -1,15 +1,12 @@
 package directory
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"time"
 
 	"example.com/ambit/directory/store"
 )
-
-// checkEvery is how many entries a search looks at between checks of its time limit and context.
-const checkEvery = 16
 
 // Cursor marks where a page of a search ended. It needs no closing and never changes.
 type Cursor struct {
@@ -17,7 +14,8 @@ type Cursor struct {
 	sent  int
 	scan  bool // no index was of use
 
-	sorted []store.Location // what is left of a sorted search
+	order *keptOrder // of a sorted search
+	place int        // in that
 }
 
 var errPageFull = errors.New("the page is full")
@@ -29,9 +27,8 @@ type search struct {
 	selection *selection
 	emit      func(*Entry) error
 
-	cursor   Cursor
-	onPage   int
-	examined int
+	cursor Cursor
+	onPage int
 }
 
 // Search passes each matching entry to emit, parents before their children. The
@@ -54,7 +51,7 @@ func (d *Directory) Search(ctx context.Context, c *Caller, req SearchRequest, em
 			viewer: v, req: &req, emit: emit,
 			matcher: v.newMatcher(req.Filter), selection: v.newSelection(req.Attributes, req.TypesOnly),
 		}
-		if err = s.run(ctx, base); errors.Is(err, errPageFull) {
+		if err = s.runMetered(ctx, base); errors.Is(err, errPageFull) {
 			next, err = new(s.cursor), nil
 		}
 		return err
@@ -62,23 +59,31 @@ func (d *Directory) Search(ctx context.Context, c *Caller, req SearchRequest, em
 	return next, d.auditRead(ctx, c, "search", req.Base, err)
 }
 
-func (s *search) run(ctx context.Context, base seen) error {
+func (s *search) runMetered(ctx context.Context, base seen) error {
+	m := s.matcher
+	m.ctx, m.timeLimit = ctx, s.req.TimeLimit
+	defer m.endTurn()
+	err := s.run(base)
+	return cmp.Or(m.stopped, err)
+}
+
+func (s *search) run(base seen) error {
 	if err := s.assert(s.req.Assertion, base); err != nil {
 		return err
 	}
 	switch {
 	case len(s.req.Sort) > 0:
-		return s.runSorted(ctx, base)
+		return s.runSorted(base)
 	case s.req.Window != nil:
 		return refuse(BadRequest, "a window needs a sorted search")
 	case s.req.After != nil:
 		s.cursor = *s.req.After
 	}
-	return s.visit(ctx, base, s.offer)
+	return s.visit(base, s.offer)
 }
 
 // visit passes on the entries after the cursor that may match.
-func (s *search) visit(ctx context.Context, base seen, each func(*store.Entry) error) error {
+func (s *search) visit(base seen, each func(*store.Entry) error) error {
 	if s.req.After == nil && (s.req.Scope == ScopeBase || s.req.Scope == ScopeSubtree) {
 		if err := each(base.Entry); err != nil {
 			return err
@@ -96,24 +101,14 @@ func (s *search) visit(ctx context.Context, base seen, each func(*store.Entry) e
 		s.cursor.scan = !indexed
 	}
 	for e := range entries {
-		if err := s.checkLimits(ctx); err != nil {
-			return err
+		if !s.matcher.spend(stepsPerEntry) {
+			return s.matcher.stopped
 		}
 		if err := each(e); err != nil {
 			return err
 		}
 	}
 	return nil
-}
-
-func (s *search) checkLimits(ctx context.Context) error {
-	if s.examined++; s.examined%checkEvery != 0 {
-		return nil
-	}
-	if limit := s.req.TimeLimit; limit > 0 && s.dir.opts.Now().Sub(s.now) > limit {
-		return refuse(TimeLimitExceeded, "the search took longer than %s", limit.Round(time.Millisecond))
-	}
-	return ctx.Err()
 }
 
 func (s *search) match(e *store.Entry) (seen, bool) {
@@ -131,6 +126,9 @@ func (s *search) offer(e *store.Entry) error {
 		return refuse(SizeLimitExceeded, "more than %d entries match", s.req.SizeLimit)
 	case s.req.PageSize > 0 && s.onPage >= s.req.PageSize:
 		return errPageFull
+	}
+	if !s.matcher.spend(len(s.selection.names)) {
+		return s.matcher.stopped
 	}
 	out := s.selection.render(found)
 	if err := s.Err(); err != nil {

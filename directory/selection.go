@@ -60,7 +60,8 @@ func (s *selection) addName(name string) *schema.AttributeType {
 	if err != nil {
 		return nil
 	}
-	if !slices.Contains(s.names, d) {
+	// Looking for repeats in a long list would cost more than they do.
+	if !slices.Contains(s.names[:min(len(s.names), 64)], d) {
 		s.names = append(s.names, d)
 	}
 	if ranged {

@@ -1,7 +1,8 @@
 package directory
 
 import (
-	"context"
+	"cmp"
+	"errors"
 	"slices"
 
 	"example.com/ambit/directory/schema"
@@ -108,17 +109,42 @@ func (k *sortKey) compare(a, b *string) (order int) {
 }
 
 // runSorted answers from a list of all matches. Later pages keep its order, and look at each entry afresh.
-func (s *search) runSorted(ctx context.Context, base seen) error {
-	if s.req.After != nil {
-		s.cursor = *s.req.After
-	} else if err := s.list(ctx, base); err != nil {
+func (s *search) runSorted(base seen) error {
+	var memory sortMemory
+	defer memory.Release()
+	order, err := s.order(base, &memory)
+	if err != nil {
 		return err
 	}
-	for ; len(s.cursor.sorted) > 0; s.cursor.sorted = s.cursor.sorted[1:] {
-		if err := s.checkLimits(ctx); err != nil {
-			return err
+	// A client that is slow to read holds only the order.
+	memory.Release()
+	if err := memory.add(len(order) * locationBytes); err != nil {
+		return err
+	}
+	if err = s.sendInOrder(base, order); errors.Is(err, errPageFull) && s.cursor.order == nil {
+		s.cursor.order = kept.keep(order)
+	}
+	return err
+}
+
+func (s *search) order(base seen, memory *sortMemory) ([]store.Location, error) {
+	if s.req.After == nil {
+		return s.list(base, memory)
+	}
+	if s.cursor = *s.req.After; s.cursor.order != nil {
+		if order := s.cursor.order.Load(); order != nil {
+			return *order, nil
 		}
-		e := s.At(s.cursor.sorted[0])
+	}
+	return nil, errOrderDropped
+}
+
+func (s *search) sendInOrder(base seen, order []store.Location) error {
+	for ; s.cursor.place < len(order); s.cursor.place++ {
+		if !s.matcher.spend(stepsPerEntry) {
+			return s.matcher.stopped
+		}
+		e := s.At(order[s.cursor.place])
 		if e == nil || e.ID != base.ID && !s.Above(e).Has(base.ID) {
 			continue
 		}
@@ -129,13 +155,8 @@ func (s *search) runSorted(ctx context.Context, base seen) error {
 	return nil
 }
 
-func (s *search) list(ctx context.Context, base seen) error {
-	keys, err := s.sortKeys(s.req.Sort)
-	if err != nil {
-		return err
-	}
-	var rows []sortRow
-	err = s.visit(ctx, base, func(e *store.Entry) error {
+func (s *search) rows(base seen, keys []sortKey, memory *sortMemory) (rows []sortRow, err error) {
+	err = s.visit(base, func(e *store.Entry) error {
 		found, ok := s.match(e)
 		if !ok {
 			return nil
@@ -148,12 +169,24 @@ func (s *search) list(ctx context.Context, base seen) error {
 			row.keys[i] = keys[i].of(found)
 		}
 		rows = append(rows, row)
-		return nil
+		return memory.add(row.bytes())
 	})
+	return rows, cmp.Or(s.matcher.stopped, err)
+}
+
+func (s *search) list(base seen, memory *sortMemory) ([]store.Location, error) {
+	keys, err := s.sortKeys(s.req.Sort)
 	if err != nil {
-		return err
+		return nil, err
+	}
+	rows, err := s.rows(base, keys, memory)
+	if err != nil {
+		return nil, err
 	}
 	slices.SortStableFunc(rows, func(a, b sortRow) (order int) {
+		if !s.matcher.spend(1) {
+			return 0
+		}
 		for i := 0; i < len(keys) && order == 0; i++ {
 			order = keys[i].compare(a.keys[i], b.keys[i])
 		}
@@ -161,14 +194,14 @@ func (s *search) list(ctx context.Context, base seen) error {
 	})
 	if w := s.req.Window; w != nil {
 		if rows, err = w.cut(rows, &keys[0]); err != nil {
-			return err
+			return nil, err
 		}
 	}
-	s.cursor.sorted = make([]store.Location, len(rows))
+	order := make([]store.Location, len(rows))
 	for i, row := range rows {
-		s.cursor.sorted[i] = row.at
+		order[i] = row.at
 	}
-	return nil
+	return order, s.matcher.stopped
 }
 
 func (w *Window) cut(rows []sortRow, first *sortKey) ([]sortRow, error) {

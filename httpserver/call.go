@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"example.com/ambit/directory"
+	"example.com/ambit/internal/budget"
 )
 
 // call is one request on its way to a reply.
@@ -25,6 +26,7 @@ type call struct {
 	secure bool // it came over TLS
 
 	body    []byte
+	large   budget.Share // of the body
 	caller  *directory.Caller
 	session bool // the caller came from a logon
 	ownBind bool // the caller lasts for this request alone
@@ -57,6 +59,9 @@ func (w *response) renewDeadline() {
 func (s *Server) serve(route string, handle func(*call) error) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		began, c := time.Now(), s.newCall(route, w, r)
+		connectionOf(r).setWaiting(false)
+		defer connectionOf(r).setWaiting(true)
+		defer c.large.Release()
 		err := c.guard(handle)
 		if c.ownBind {
 			c.caller.Close()

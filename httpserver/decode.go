@@ -12,6 +12,9 @@ import (
 	"slices"
 	"strings"
 	"unicode/utf8"
+
+	"example.com/ambit/directory"
+	"example.com/ambit/internal/budget"
 )
 
 const (
@@ -19,10 +22,32 @@ const (
 	maxBody          = 16 << 20
 )
 
+// largeBodies is the memory of the process for bodies above maxAnonymousBody, each from its first byte to its reply.
+var largeBodies = budget.Budget{Size: 64 << 20}
+
+// makeRoom takes room for a large body. One of unknown length counts as the largest.
+func (c *call) makeRoom(limit int64) error {
+	size := c.r.ContentLength
+	if size < 0 || size > limit {
+		size = limit
+	}
+	if size > maxAnonymousBody && !c.large.Take(&largeBodies, size) {
+		return refuse(faultKinds[directory.Busy], "the server is holding too many large requests: try again shortly")
+	}
+	return nil
+}
+
 // readBody reads the body, unless that is done.
 func (c *call) readBody(limit int64) (err error) {
 	if c.body != nil {
 		return nil
+	}
+	if err := c.makeRoom(limit); err != nil {
+		return err
+	}
+	if c.caller == nil { // a stranger who sends slowly keeps no place
+		connectionOf(c.r).setWaiting(true)
+		defer connectionOf(c.r).setWaiting(false)
 	}
 	c.body, err = io.ReadAll(http.MaxBytesReader(c.w.ResponseWriter, c.r.Body, limit))
 	switch _, large := errors.AsType[*http.MaxBytesError](err); {

@@ -6,8 +6,9 @@ import (
 	"io"
 	"net"
 	"net/http"
-	"sync"
 	"sync/atomic"
+
+	"example.com/ambit/internal/descriptors"
 )
 
 const (
@@ -22,11 +23,11 @@ const (
 type listener struct {
 	net.Listener
 	tls   *tls.Config
-	slots chan struct{}
+	crowd crowd
 }
 
 func newListener(l net.Listener, config *tls.Config, limit int) *listener {
-	return &listener{l, config, make(chan struct{}, limit)}
+	return &listener{l, config, crowd{room: limit}}
 }
 
 func (l *listener) Accept() (net.Conn, error) {
@@ -35,12 +36,10 @@ func (l *listener) Accept() (net.Conn, error) {
 		if err != nil {
 			return nil, err
 		}
-		select {
-		case l.slots <- struct{}{}:
-			return &connection{Conn: raw, config: l.tls, release: sync.OnceFunc(func() { <-l.slots })}, nil
-		default:
-			raw.Close()
+		if c := (&connection{Conn: raw, config: l.tls, crowd: &l.crowd}); !descriptors.Crowds(raw) && l.crowd.join(c) {
+			return c, nil
 		}
+		raw.Close()
 	}
 }
 
@@ -48,8 +47,9 @@ func (l *listener) Accept() (net.Conn, error) {
 // in its own goroutine and under the deadline for the request's header.
 type connection struct {
 	net.Conn
-	config  *tls.Config
-	release func()
+	config *tls.Config
+	crowd  *crowd
+	seat
 
 	chosen bool
 	secure atomic.Pointer[tls.Conn]
@@ -79,7 +79,7 @@ func (c *connection) stream() net.Conn {
 func (c *connection) Write(p []byte) (int, error) { return c.stream().Write(p) }
 
 func (c *connection) Close() error {
-	c.release()
+	c.crowd.leave(c)
 	return c.stream().Close()
 }
 

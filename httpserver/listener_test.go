@@ -67,12 +67,33 @@ func TestCredentialsNeedTLSFromAfar(t *testing.T) {
 	serve(t, New(d, Config{AllowPlainPasswords: true}), fromAfar{listen(t)}).admin()
 }
 
+func TestTheLongestSilentConnectionGivesWay(t *testing.T) {
+	l := newListener(listen(t), nil, 2)
+	defer l.Close()
+	var clients, accepted []net.Conn
+	for range 3 {
+		clients = append(clients, dial(t, l))
+		c, err := l.Accept()
+		must(t, err)
+		defer c.Close()
+		accepted = append(accepted, c)
+	}
+	if rest, err := io.ReadAll(clients[0]); err != nil || len(rest) > 0 {
+		t.Fatalf("the first connection got %q, %v", rest, err)
+	}
+	for _, c := range accepted[1:] {
+		_, err := c.Write([]byte("still open"))
+		must(t, err)
+	}
+}
+
 func TestConnectionLimit(t *testing.T) {
 	l := newListener(listen(t), nil, 1)
 	defer l.Close()
 	dial(t, l)
 	first, err := l.Accept()
 	must(t, err)
+	first.(*connection).setWaiting(false)
 	accepted := make(chan error)
 	go func() {
 		c, err := l.Accept()

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"example.com/ambit/directory"
+	"example.com/ambit/internal/budget"
 )
 
 // call is one request, from its arrival to its reply.
@@ -17,6 +18,7 @@ type call struct {
 	reply   reply   // handlers add values and controls; setResult adds a failure
 	out     *output // nil until there is something to send
 
+	large      budget.Share
 	timeLimit  time.Duration // of a search
 	unicodePwd bool          // the write names that attribute
 
@@ -36,6 +38,7 @@ func (c *connection) newCall(m message) *call {
 	}
 	next.message, next.server, next.conn = m, c.server, c
 	next.caller, next.started = c.caller.Load(), time.Now()
+	next.large, c.large = c.large, budget.Share{}
 	return next
 }
 
@@ -73,6 +76,7 @@ func (c *call) finish(err error) {
 	} else {
 		c.setResult(err)
 	}
+	c.large.Release()
 	took := time.Since(c.started)
 	c.server.meters.recorder(c.op, c.reply.code)(took)
 

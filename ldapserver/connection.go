@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"example.com/ambit/directory"
+	"example.com/ambit/internal/budget"
 )
 
 const (
@@ -39,9 +40,10 @@ type connection struct {
 
 	// These belong to the reader.
 	in       *bufio.Reader
-	binding  bool  // the last request was a Bind, which holds the next one back
-	oversize bool  // the client is in the middle of a message that was refused
-	spare    *call // for reuse
+	binding  bool         // the last request was a Bind, which holds the next one back
+	oversize bool         // the client is in the middle of a message that was refused
+	spare    *call        // for reuse
+	large    budget.Share // of the message being read, until it has a call
 
 	// writeMu is taken before mu.
 	writeMu       sync.Mutex
@@ -111,6 +113,7 @@ func (c *connection) close(cause error) {
 	if !errors.Is(cause, errStopping) && !errors.Is(cause, errSessionEnded) {
 		c.cancelSearches()
 	}
+	c.large.Release()
 	c.awaitCalls()
 	c.dropCaller()
 	if d, ok := errors.AsType[*disconnection](cause); ok {

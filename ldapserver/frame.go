@@ -75,6 +75,9 @@ func (c *connection) readInParts() (string, error) {
 	if maxBytes, _ := c.messageLimit(); start+length > maxBytes {
 		return "", c.refuseOversize(start, length)
 	}
+	if err := c.makeRoom(length); err != nil {
+		return "", err
+	}
 	var message strings.Builder
 	message.Grow(min(length, 4<<10))
 	_, err = io.CopyN(&message, c.in, int64(length))

@@ -82,6 +82,9 @@ func (f *front) Write([]byte) (int, error) { return 0, errors.ErrUnsupported }
 func (f *front) next() error {
 	conn := f.conn
 	data, err := conn.readMessage()
+	if errors.Is(err, errShed) {
+		return nil
+	}
 	if err != nil {
 		return err
 	}

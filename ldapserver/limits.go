@@ -81,6 +81,7 @@ type limit uint8
 const (
 	limitMessageBytes limit = iota
 	limitUnboundMessageBytes
+	limitLargeMessages
 	limitMessageElements
 	limitFilterDepth
 	limitFilterItems
@@ -99,6 +100,7 @@ const (
 var limitNames = [limitCount]string{
 	limitMessageBytes:          "message_bytes",
 	limitUnboundMessageBytes:   "unbound_message_bytes",
+	limitLargeMessages:         "large_messages",
 	limitMessageElements:       "message_elements",
 	limitFilterDepth:           "filter_depth",
 	limitFilterItems:           "filter_items",

@@ -27,6 +27,7 @@ import (
 	"time"
 
 	"example.com/ambit/directory"
+	"example.com/ambit/internal/budget"
 	"example.com/ambit/internal/descriptors"
 )
 
@@ -63,6 +64,8 @@ type Server struct {
 	router  *router
 	rootDSE []directory.Attribute
 
+	boundLarge, unboundLarge budget.Budget
+
 	requests atomic.Int64 // in flight
 	stopping atomic.Bool
 	stop     chan struct{} // closed when stopping is set
@@ -89,16 +92,18 @@ func New(d Directory, cfg Config) (*Server, error) {
 		return nil, fmt.Errorf("routing LDAP operations: %w", err)
 	}
 	return &Server{
-		dir:         d,
-		cfg:         cfg,
-		log:         cfg.Logger,
-		meters:      newMeters(cfg.Observer),
-		router:      router,
-		rootDSE:     rootDSE(cfg),
-		stop:        make(chan struct{}),
-		drained:     make(chan struct{}),
-		listeners:   map[net.Listener]struct{}{},
-		connections: map[*connection]struct{}{},
+		dir:          d,
+		cfg:          cfg,
+		log:          cfg.Logger,
+		meters:       newMeters(cfg.Observer),
+		router:       router,
+		rootDSE:      rootDSE(cfg),
+		boundLarge:   budget.Budget{Size: boundLargeBytes},
+		unboundLarge: budget.Budget{Size: unboundLargeBytes},
+		stop:         make(chan struct{}),
+		drained:      make(chan struct{}),
+		listeners:    map[net.Listener]struct{}{},
+		connections:  map[*connection]struct{}{},
 	}, nil
 }
 

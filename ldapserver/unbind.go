@@ -6,6 +6,7 @@ import "github.com/jimlambrt/gldap"
 // an Unbind: no limit, no control and no stray content.
 func (f *front) endWith(c *call) (err error) {
 	c.body = ""
+	c.large.Release()
 	f.unbind = true
 	f.parcel, err = c.server.router.pack(c)
 	return err

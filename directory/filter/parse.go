@@ -13,6 +13,11 @@ import (
 // go-ldap's CompileFilter is not used because it gives BER packets, not a Filter.
 const maxDepth = 128
 
+// maxItems bounds operators, assertions and substring parts: each takes far more memory than its text.
+const maxItems = 1 << 14
+
+var errTooManyItems = fmt.Errorf("it has more than %d items", maxItems)
+
 // Parse reads a filter in the text form of RFC 4515, where (&) is true and (|)
 // false (RFC 4526). Like ldapsearch it takes spaces between filters, and a
 // single item without parentheses. Errors give a position and quote no value.
@@ -26,8 +31,9 @@ func Parse(text string) (Filter, error) {
 }
 
 type parser struct {
-	text string
-	at   int
+	text  string
+	at    int
+	items int
 }
 
 func (p *parser) top() (f Filter, err error) {
@@ -58,6 +64,9 @@ func (p *parser) accept(c byte) bool {
 func (p *parser) filter(depth int) (f Filter, err error) {
 	if depth > maxDepth {
 		return f, fmt.Errorf("it is nested more than %d deep", maxDepth)
+	}
+	if p.items++; p.items > maxItems {
+		return f, errTooManyItems
 	}
 	p.at++
 	switch p.skipSpaces(); {
@@ -103,6 +112,9 @@ func (p *parser) item() (Filter, error) {
 	left, right, found := strings.Cut(text, "=")
 	if !found || left == "" {
 		return Filter{}, errors.New("expected an item such as cn=value")
+	}
+	if p.items += strings.Count(right, "*"); p.items > maxItems {
+		return Filter{}, errTooManyItems
 	}
 	f, err := readLeft(left)
 	if err != nil {

@@ -1,0 +1,102 @@
+package directory
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"runtime"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"example.com/ambit/directory/filter"
+	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/budget"
+)
+
+// withWideEntry adds an entry of many values, and returns a filter that looks through them many times.
+func withWideEntry(t *testing.T) (p *planned, dn string, costly filter.Filter) {
+	p = newPlanned(t)
+	values := make([]string, 1000)
+	for i := range values {
+		values[i] = fmt.Sprint("value ", i)
+	}
+	dn = p.add("ou=wide,"+planUnit, "objectClass", "organizationalUnit", "description", strings.Join(values, "|"))
+	costly, err := filter.Parse("(!(|" + strings.Repeat("(description=*none*)", 500) + "))")
+	p.check(err)
+	return p, dn, costly
+}
+
+func TestTheWorkOnOneEntryIsBounded(t *testing.T) {
+	p, dn, costly := withWideEntry(t)
+	search := func(ctx context.Context, limit time.Duration) error {
+		_, err := p.Search(ctx, p.Owner(), SearchRequest{Base: dn, Filter: costly, TimeLimit: limit}, func(*Entry) error {
+			return errors.New("an entry was sent on half a filter")
+		})
+		return err
+	}
+	if err := search(t.Context(), time.Nanosecond); FaultOf(err) != TimeLimitExceeded {
+		t.Errorf("with a time limit: %v", err)
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	p.opts.Now = func() time.Time { cancel(); return time.Now() } // just as the search begins
+	if err := search(ctx, 0); !errors.Is(err, context.Canceled) {
+		t.Errorf("when cancelled: %v", err)
+	}
+	if err := p.Delete(t.Context(), p.Owner(), DeleteRequest{DN: dn, Conditions: Conditions{Assertion: &costly}}); FaultOf(err) != LimitExceeded {
+		t.Errorf("as an assertion: %v", err)
+	}
+}
+
+func TestTheChangesOfOneWriteAreBounded(t *testing.T) {
+	p := newPlanned(t)
+	change := Change{Op: ChangeReplace, Attribute: Attribute{"description", []string{"again"}}}
+	p.check(p.Modify(t.Context(), p.Owner(), ModifyRequest{DN: planUnit, Changes: slices.Repeat([]Change{change}, maxEdits)}))
+	err := p.Modify(t.Context(), p.Owner(), ModifyRequest{DN: planUnit, Changes: slices.Repeat([]Change{change}, maxEdits+1)})
+	if FaultOf(err) != LimitExceeded {
+		t.Errorf("past the limit: %v", err)
+	}
+}
+
+func TestStuckSearchesGiveTheirTurnsBack(t *testing.T) {
+	for range 2 * cap(turns) {
+		if err := (&effort{ctx: t.Context()}).awaitTurn(); err != nil {
+			t.Fatal(err)
+		}
+	}
+}
+
+func TestSortsShareABudget(t *testing.T) {
+	var others budget.Share
+	others.Take(&sorting, maxSortingBytes)
+	defer others.Release()
+	var m sortMemory
+	defer m.Release()
+	if err := m.add(freeSortBytes - 1); err != nil {
+		t.Errorf("a small sort: %v", err)
+	}
+	if err := m.add(1); FaultOf(err) != Busy {
+		t.Errorf("a large sort: %v", err)
+	}
+}
+
+func TestKeptOrdersAreBounded(t *testing.T) {
+	var k keptOrders
+	quarter := make([]store.Location, (maxKeptBytes/4-keptBytes)/locationBytes)
+	orders := []*keptOrder{k.keep(quarter)}
+	wantKept := func(want ...bool) {
+		t.Helper()
+		if !slices.EqualFunc(orders, want, func(o *keptOrder, kept bool) bool { return kept == (o.Load() != nil) }) {
+			t.Errorf("the orders that are kept are not %v", want)
+		}
+	}
+	for range 5 { // whose cursors are forgotten
+		k.keep(quarter)
+		runtime.GC()
+	}
+	orders = append(orders, k.keep(quarter), k.keep(quarter), k.keep(quarter))
+	wantKept(true, true, true, true)
+	orders = append(orders, k.keep(quarter))
+	wantKept(false, true, true, true, true)
+}
