@@ -1,6 +1,7 @@
 package config
 
 import (
+	"errors"
 	"os"
 	"reflect"
 	"regexp"
@@ -25,9 +26,11 @@ func TestExampleHoldsTheDefaults(t *testing.T) {
 
 func TestManualHoldsTheDefaults(t *testing.T) {
 	manual, err := os.ReadFile("../../docs/configuration.md")
-	if err != nil {
+	limits, limitsErr := os.ReadFile("../../docs/limits.md")
+	if err := errors.Join(err, limitsErr); err != nil {
 		t.Fatal(err)
 	}
+	manual = append(manual, limits...)
 	var got Config
 	for _, s := range got.settings() {
 		row := regexp.MustCompile("(?m)^\\| `" + regexp.QuoteMeta(s.key) + "` \\| (?:`(.*?)`|none) \\|").FindSubmatch(manual)
