@@ -9,7 +9,7 @@ import (
 // ClusterState is what a scrape shows of a node of a cluster.
 type ClusterState struct {
 	Role              string // leader, follower or joining; a node that was removed has none
-	Quorum, Ready     bool
+	Quorum            bool
 	Voters, Reachable int
 	Applied, Lag      uint64
 	AgeSeconds        *int // nil until it has caught up
@@ -32,7 +32,6 @@ func (m *Metrics) WatchCluster(state func() ClusterState) {
 			age = float64(*s.AgeSeconds)
 		}
 		gauge("ambit_cluster_quorum", "1 if this node has a leader, and so a majority behind it.", one[s.Quorum])
-		gauge("ambit_cluster_ready", "1 if this node passes /readyz.", one[s.Ready])
 		gauge("ambit_cluster_voters", "Nodes that have a vote.", float64(s.Voters))
 		gauge("ambit_cluster_voters_reachable", "Voters that answer this node, with itself.", float64(s.Reachable))
 		gauge("ambit_cluster_applied_index", "Index in the log of the last write that this node has stored.", float64(s.Applied))

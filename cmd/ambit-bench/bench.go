@@ -43,6 +43,11 @@ func benchmark(ctx context.Context, opts options, progress *log.Logger) (r *repo
 			b.report.Workloads = append(b.report.Workloads, row)
 		}
 	}
+	if b.wants(failoverName) {
+		if err := b.measureFailover(ctx); err != nil {
+			return nil, err
+		}
+	}
 	order := workloadNames()
 	slices.SortStableFunc(b.report.Workloads, func(x, y row) int { return slices.Index(order, x.Name) - slices.Index(order, y.Name) })
 	return b.report, nil

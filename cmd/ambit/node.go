@@ -49,7 +49,7 @@ func clusterState(status cluster.Status) metrics.ClusterState {
 	state := metrics.ClusterState{Quorum: status.Quorum, Voters: status.Voters, Reachable: status.Reachable, AgeSeconds: status.AgeSeconds}
 	for _, m := range status.Members {
 		if m.Name == status.Node {
-			state.Role, state.Ready, state.Applied, state.Lag = m.Role, m.Ready, m.Applied, m.Lag
+			state.Role, state.Applied, state.Lag = m.Role, m.Applied, m.Lag
 		}
 	}
 	return state

@@ -6,8 +6,10 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
+	"net"
 	"os"
 	"path/filepath"
+	"slices"
 	"sync"
 	"time"
 
@@ -59,9 +61,14 @@ type raftLog struct {
 func (l *raftLog) Accept(_ string, from hclog.Level, message string, args ...any) {
 	level := slog.LevelDebug
 	l.mu.Lock()
-	if from >= hclog.Error && time.Since(l.last[message]) > time.Minute {
+	if from >= hclog.Error && !slices.ContainsFunc(args, isOwnClosing) && time.Since(l.last[message]) > time.Minute {
 		level, l.last[message] = slog.LevelWarn, time.Now()
 	}
 	l.mu.Unlock()
 	l.to.Log(context.Background(), level, "raft: "+message, args...)
+}
+
+func isOwnClosing(arg any) bool {
+	err, _ := arg.(error)
+	return errors.Is(err, net.ErrClosed)
 }

@@ -42,7 +42,11 @@ type admission struct {
 
 func (n *Node) serveJoin(w http.ResponseWriter, r *http.Request) {
 	var a application
-	if json.NewDecoder(http.MaxBytesReader(w, r.Body, maxApplicationBytes)).Decode(&a) != nil || len(a.Key) != ed25519.PublicKeySize {
+	w.Header().Set("Connection", "close")
+	// Anyone may get this far. The server lifts the deadline once the body has been read.
+	_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(peerTimeout))
+	request, err := io.ReadAll(http.MaxBytesReader(w, r.Body, maxApplicationBytes))
+	if err != nil || json.Unmarshal(request, &a) != nil || len(a.Key) != ed25519.PublicKeySize {
 		fail(w, Refusal("the request to join is malformed"))
 		return
 	}
