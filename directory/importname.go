@@ -64,6 +64,9 @@ func (im *importer) settleBase(s *schema.Schema) (err error) {
 		return refuse(NamingViolation, "a base to replace is given, and nothing to replace it with")
 	case into == "":
 		return nil
+	case !strings.Contains(into, "=") && strings.Contains(into, "@"):
+		// Other commands take this for an OU, so making a domain of that name would surprise.
+		return refuse(InvalidDN, "cannot import into %q: give a domain's name, or the whole DN of an OU", into)
 	case !strings.Contains(into, "="):
 		into = "dc=" + dn.Escape(into) + "," + im.dir.Suffix()
 	}
