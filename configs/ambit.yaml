@@ -18,7 +18,7 @@ tls:
   # PEM files. With neither, a self-signed certificate is made and kept in DATA/tls.
   certificate_file: ""
   key_file: ""
-  # Accept a password without TLS from beyond loopback.
+  # Accept a password without TLS from beyond loopback, or over HTTP under a host name other than localhost.
   allow_plain_passwords: false
 
 log:

@@ -16,7 +16,7 @@ import (
 
 // addStoreFlags adds the flags of every command that works on a data directory.
 func addStoreFlags(cmd *cobra.Command) {
-	cmd.Flags().String("data", "", "keep the directory in the folder `DIR`")
+	cmd.Flags().String("data", "", "use the data directory `DIR`")
 	cmd.Flags().String("config", "", "read settings from this YAML `FILE`")
 }
 
