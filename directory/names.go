@@ -122,6 +122,11 @@ func (v *viewer) checkAccountsBelow(container *store.Entry, affected func(*store
 }
 
 func (v *viewer) checkDomainNames(e *store.Entry) error {
+	for _, name := range domainNames(e) {
+		if strings.ContainsAny(name, `@\`) {
+			return refuse(ConstraintViolation, `%q cannot name a domain: @ and \ set a domain apart in a bind name`, name)
+		}
+	}
 	for other := range v.domains {
 		for _, name := range domainNames(e) {
 			if other.ID != e.ID && v.hasValue(attrCN, domainNames(other.Entry), name) {

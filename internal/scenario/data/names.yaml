@@ -41,6 +41,8 @@
     - {as: admin, modify: $amer, insert: {ambitNetBIOSName: europe}, code: 19}
     - {as: admin, modify: $amer, insert: {ambitNetBIOSName: APAC}, code: 19}
     - {as: admin, add: "dc=europe,$suffix", code: 19}
+    - {as: admin, add: "dc=a@b,$suffix", code: 19}
+    - {as: admin, modify: $amer, insert: {ambitNetBIOSName: 'A\B'}, code: 19}
     - {as: admin, rename: $amer, to: dc=europe, code: 19}
     - {as: admin, modify: $amer, insert: {associatedDomain: [us.example.com, ca.example.com], ambitNetBIOSName: AMER}}
     - {bind: amy@ca.example.com, password: password-of-amy}
