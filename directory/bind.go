@@ -139,6 +139,11 @@ func (d *Directory) checkPassword(ctx context.Context, a *attempt, name bindName
 	if remote != nil {
 		return d.checkUpstream(ctx, a, remote, password)
 	}
+	end, ok := d.failures.beginCheck(a.Request.Origin.Address)
+	if !ok {
+		return credential.ErrBusy
+	}
+	defer end()
 	hash := ""
 	if name.account != nil && a.Request.Credential != KeyOnly {
 		hash = name.account.Secrets.Password

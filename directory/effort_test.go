@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net/netip"
 	"runtime"
 	"slices"
 	"strings"
@@ -57,6 +58,27 @@ func TestTheChangesOfOneWriteAreBounded(t *testing.T) {
 	if FaultOf(err) != LimitExceeded {
 		t.Errorf("past the limit: %v", err)
 	}
+}
+
+func TestOneAddressCannotFillTheHashersQueue(t *testing.T) {
+	p, flooder := newPlanned(t), netip.MustParseAddr("192.0.2.1")
+	p.failures.Throttle = Throttle{Failures: 1000, Window: time.Minute}
+	bind := func(from netip.Addr) error {
+		c, err := p.Bind(t.Context(), BindRequest{Name: "uid=desk," + planUnit, Password: planPassword, Origin: Origin{Address: from}})
+		c.Close()
+		return err
+	}
+	var end func()
+	for range maxChecks {
+		end, _ = p.failures.beginCheck(flooder)
+	}
+	if err := bind(flooder); FaultOf(err) != Busy {
+		t.Errorf("at its limit: %v", err)
+	}
+	p.check(bind(flooder.Next()))
+	end()
+	p.check(bind(flooder))
+	p.check(bind(flooder))
 }
 
 func TestStuckSearchesGiveTheirTurnsBack(t *testing.T) {

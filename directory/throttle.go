@@ -12,6 +12,9 @@ import (
 // maxTracked bounds each table that strangers can fill.
 const maxTracked = 1 << 16
 
+// maxChecks is how many passwords one address may have in the hasher at once.
+const maxChecks = 64
+
 // Throttle limits the failed binds from one address, whatever names they try.
 type Throttle struct {
 	Failures int // in a window; 0 sets no limit
@@ -26,6 +29,7 @@ type tally struct {
 
 	mu      sync.Mutex
 	windows map[netip.Addr]window
+	checks  map[netip.Addr]int // of passwords, running or waiting
 }
 
 type window struct {
@@ -75,6 +79,31 @@ func (t *tally) add(address netip.Addr, now time.Time) int {
 	w.count++
 	t.windows = remember(t.windows, network(address), w)
 	return w.count
+}
+
+// beginCheck reports whether an address may have one more password checked. Failures
+// count only afterwards, and until then one address could fill the hasher's queue.
+func (t *tally) beginCheck(address netip.Addr) (end func(), ok bool) {
+	if !t.applies(address) {
+		return func() {}, true
+	}
+	address = network(address)
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if t.checks[address] >= maxChecks {
+		return nil, false
+	}
+	if t.checks == nil {
+		t.checks = map[netip.Addr]int{}
+	}
+	t.checks[address]++
+	return func() {
+		t.mu.Lock()
+		defer t.mu.Unlock()
+		if t.checks[address]--; t.checks[address] == 0 {
+			delete(t.checks, address)
+		}
+	}, true
 }
 
 // allow counts an event and reports whether it is within the limit.

@@ -31,11 +31,11 @@ func openBadger(r room, opts Options) (*badger.DB, error) {
 func prepare(r room) (usedSpare bool, err error) {
 	dir, err := os.Open(r.dir)
 	if err != nil {
-		return false, nil //nolint:nilerr // see above
+		return false, nil
 	}
 	defer dir.Close()
 	if unix.Flock(int(dir.Fd()), unix.LOCK_EX|unix.LOCK_NB) != nil {
-		return false, nil //nolint:nilerr // see above
+		return false, nil
 	}
 	defer unix.Flock(int(dir.Fd()), unix.LOCK_UN) //nolint:errcheck // closing unlocks too, unless a fork holds a copy
 	if r.forUpkeep() != nil {
