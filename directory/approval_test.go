@@ -214,16 +214,16 @@ func TestApprovalByANamedChecker(t *testing.T) {
 	for _, name := range []string{"The PEER", "nobody@emea", "parent@emea", b.dn["parent"]} {
 		b.expect(b.d.NameChecker(b.Context(), maker, id, name), "that is not one of the checkers who could decide this operation")
 	}
-	b.expect(b.d.NameChecker(b.Context(), b.by("parent"), id, ""), "only the maker of an operation may do this")
+	b.expect(b.d.NameChecker(b.Context(), b.by("parent"), id, ""), "maker-only")
 	b.must(b.d.NameChecker(b.Context(), maker, id, "the parent"))
-	b.expect(b.approve("domain", id), "the maker has named another checker")
+	b.expect(b.approve("domain", id), "named-checker")
 	b.must(b.d.NameChecker(b.Context(), maker, id, ""))
 	if !b.shown("domain", id).CanDecide {
 		t.Error("with no checker named, an eligible one cannot decide")
 	}
 	i := slices.IndexFunc(checkers, func(c directory.Checker) bool { return c.Name == "The DOMAIN" })
 	b.must(b.d.NameChecker(b.Context(), maker, id, checkers[i].ID))
-	b.expect(b.approve("parent", id), "the maker has named another checker")
+	b.expect(b.approve("parent", id), "named-checker")
 	b.must(b.d.Approve(b.Context(), b.by("domain"), id, "welcome"))
 	if op := b.shown("maker", id); op.Checker != "The DOMAIN" || op.Decider != "The DOMAIN" || op.Note != "welcome" {
 		t.Errorf("the maker reads %+v", op)
@@ -254,7 +254,7 @@ func TestApprovalEndsOnceAndIsAudited(t *testing.T) {
 	} {
 		id := b.askForNewcomer("maker")
 		expectRecord("request", "pending", "maker", id)
-		b.expect(b.d.Withdraw(b.Context(), b.by("parent"), id, ""), "only the maker of an operation may do this")
+		b.expect(b.d.Withdraw(b.Context(), b.by("parent"), id, ""), "maker-only")
 		b.expect(b.d.Approve(b.Context(), b.by("parent"), id, strings.Repeat("x", 2001)), "a note takes at most 2000 bytes")
 		waiting := b.d.WaitingOperations()
 		b.must(end.do(id))

@@ -45,10 +45,10 @@ func (v *viewer) openPending(id string) (*pending, error) {
 
 func (v *viewer) ownPending(id string) (*pending, error) {
 	p, err := v.openPending(id)
-	if err == nil && p.Maker.ID != v.self.ID {
-		return nil, refuse(Denied, "only the maker of an operation may do this")
+	if err != nil {
+		return nil, err
 	}
-	return p, err
+	return p, refusal(v.actor.MayActAsMaker(p.Maker.ID))
 }
 
 // Checkers lists those who could decide one of the caller's own operations.
@@ -101,10 +101,7 @@ func (v *viewer) authoriseDecision(p *pending) error {
 	if err := refusal(v.mayCheck(v.actor, p)); err != nil {
 		return err
 	}
-	if p.Checker != 0 && p.Checker != v.self.ID {
-		return refuse(Denied, "the maker has named another checker")
-	}
-	return nil
+	return refusal(v.actor.MayStandAsChecker(p.Checker))
 }
 
 // end stores the outcome of an operation, and forgets its request.

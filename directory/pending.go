@@ -196,7 +196,7 @@ func (v *viewer) showPending(id string, p *pending) PendingOperation {
 	}
 	shown.Checker, shown.Decider = displayName(load(p.Checker)), displayName(load(p.Decider))
 	if shown.Status == statusPending {
-		shown.CanDecide, shown.CanWithdraw = v.authoriseDecision(p) == nil, p.Maker.ID == v.self.ID
+		shown.CanDecide, shown.CanWithdraw = v.authoriseDecision(p) == nil, v.actor.MayActAsMaker(p.Maker.ID).Allowed()
 	}
 	return shown
 }

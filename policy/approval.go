@@ -19,6 +19,17 @@ func (a *Actor) MayCheck(maker Target, targets []Target) Decision {
 	)
 }
 
+// MayStandAsChecker decides on an operation that its maker may have left to one
+// checker. With none named, the ID is zero. [Actor.MayCheck] must allow it too.
+func (a *Actor) MayStandAsChecker(named place.ID) Decision {
+	return denyIf(named != 0 && named != a.Account.ID, ruleNamedChecker)
+}
+
+// MayActAsMaker decides on withdrawing an operation, and on listing or naming its checkers.
+func (a *Actor) MayActAsMaker(maker place.ID) Decision {
+	return denyIf(!a.is(Target{ID: maker}), ruleMakerOnly)
+}
+
 // sitsAbove follows the hierarchy: an OU, its parent, the domain, all domains, the first administrator.
 func (a *Actor) sitsAbove(maker Target) bool {
 	if maker.Above.Domain() == place.MasterID && maker.Above.IsDomain() && maker.Rights.Privileges.has(accessAllDomains) {

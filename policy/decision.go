@@ -45,6 +45,8 @@ const (
 	ruleAssigned         Rule = "assigned-authenticator"
 	ruleOwnRequest       Rule = "own-request"
 	ruleChecker          Rule = "checker"
+	ruleNamedChecker     Rule = "named-checker"
+	ruleMakerOnly        Rule = "maker-only"
 	ruleFirstUnchecked   Rule = "first-unchecked"
 	ruleNewServiceUser   Rule = "new-service-user"
 )
@@ -74,6 +76,8 @@ var reasons = map[Rule]string{
 	ruleAssigned:         "the authenticator is assigned to an account whose credentials you may not change",
 	ruleOwnRequest:       "nobody decides their own request",
 	ruleChecker:          "a checker must see the maker and sit higher in the hierarchy",
+	ruleNamedChecker:     "the maker has named another checker",
+	ruleMakerOnly:        "only the maker of an operation may do this",
 	ruleFirstUnchecked:   "while maker-checker is on, nobody else sets the first administrator's credential",
 	ruleNewServiceUser:   "only an existing account can be made a service user: add it first",
 }
