@@ -70,7 +70,7 @@ func reseat(cmd *cobra.Command, work func(*directory.Directory) (cluster.Seat, e
 	if err != nil {
 		return seat, "", err
 	}
-	d, err := openDirectory(cfg.Data, directoryOptions(cfg, newLogger(cmd.ErrOrStderr(), cfg.Log)))
+	d, err := openOffline(cmd, cfg)
 	if err != nil {
 		return seat, "", err
 	}

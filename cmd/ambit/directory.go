@@ -10,6 +10,8 @@ import (
 	"path/filepath"
 	"syscall"
 
+	"github.com/spf13/cobra"
+
 	"example.com/ambit/directory"
 	"example.com/ambit/internal/config"
 )
@@ -31,6 +33,11 @@ func directoryOptions(cfg config.Config, log *slog.Logger) directory.Options {
 		SecretKeyFile:  cfg.Authenticators.KeyFile,
 		CacheBytes:     cmp.Or(int64(cfg.Store.CacheBytes), -1), // there, 0 asks for the default
 	}
+}
+
+// openOffline opens the data directory for a command that needs no server.
+func openOffline(cmd *cobra.Command, cfg config.Config) (*directory.Directory, error) {
+	return openDirectory(cfg.Data, directoryOptions(cfg, newLogger(cmd.ErrOrStderr(), cfg.Log)))
 }
 
 func openDirectory(path string, options directory.Options) (*directory.Directory, error) {

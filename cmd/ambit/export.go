@@ -33,7 +33,7 @@ func runExport(cmd *cobra.Command, _ []string) error {
 	if err != nil {
 		return err
 	}
-	d, err := openDirectory(cfg.Data, directoryOptions(cfg, newLogger(cmd.ErrOrStderr(), cfg.Log)))
+	d, err := openOffline(cmd, cfg)
 	if err != nil {
 		return err
 	}

@@ -90,7 +90,7 @@ func importOffline(cmd *cobra.Command, req directory.ImportRequest, paths, schem
 	if err != nil {
 		return err
 	}
-	d, err := openDirectory(cfg.Data, directoryOptions(cfg, newLogger(cmd.ErrOrStderr(), cfg.Log)))
+	d, err := openOffline(cmd, cfg)
 	if err != nil {
 		return err
 	}

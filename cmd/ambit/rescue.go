@@ -52,7 +52,7 @@ func runRescue(cmd *cobra.Command, args []string) error {
 	if generated {
 		result.Password = password
 	}
-	d, err := openDirectory(cfg.Data, directoryOptions(cfg, newLogger(cmd.ErrOrStderr(), cfg.Log)))
+	d, err := openOffline(cmd, cfg)
 	if errors.Is(err, directory.ErrStoreInUse) {
 		result.Administrator, err = rescueNode(cmd, cfg, rescueRequest{cmp.Or(args...), password}, err)
 	} else if err == nil {

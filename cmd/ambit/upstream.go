@@ -200,7 +200,7 @@ func runUpstreamSync(cmd *cobra.Command, _ []string) error {
 }
 
 func withUpstreams(cmd *cobra.Command, cfg config.Config, chosen []directory.Upstream, work func(*directory.Directory)) error {
-	d, err := openDirectory(cfg.Data, directoryOptions(cfg, newLogger(cmd.ErrOrStderr(), cfg.Log)))
+	d, err := openOffline(cmd, cfg)
 	if err != nil {
 		return err
 	}
