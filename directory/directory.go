@@ -1,11 +1,3 @@
-// Package directory is the one door to the data. Every method takes the
-// [Caller], reads its rights afresh, asks the policy, and answers as if all
-// that the caller cannot see were absent. Front ends hold no rules.
-//
-// A read builds a viewer (viewer.go): one version of the store as one account
-// sees it. A write runs in the store's single writer with such a viewer over
-// the transaction (write.go), so rights and uniqueness are checked against the
-// very state that is changed. Each operation has a file of its own.
 package directory
 
 import (

@@ -4,7 +4,11 @@ import (
 	"errors"
 	"fmt"
 
+	"example.com/ambit/directory/credential"
+	"example.com/ambit/directory/schema"
+	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
+	"example.com/ambit/policy"
 )
 
 // Fault is the kind of an Error. Each front end has one table from faults to its own codes.
@@ -94,4 +98,42 @@ func FaultOf(err error) Fault {
 
 func refuse(fault Fault, format string, args ...any) *Error {
 	return &Error{Fault: fault, Message: fmt.Sprintf(format, args...)}
+}
+
+var verdictFaults = map[policy.Verdict]Fault{
+	policy.Deny: Denied, policy.Protected: Unwilling, policy.Invalid: ConstraintViolation,
+}
+
+// refusal turns a decision into an error, or nil.
+func refusal(decision policy.Decision) error {
+	if decision.Allowed() {
+		return nil
+	}
+	return &Error{Fault: verdictFaults[decision.Verdict], Message: decision.Reason(), Rule: string(decision.Rule())}
+}
+
+var violationFaults = map[schema.ViolationKind]Fault{
+	schema.UndefinedAttribute: UndefinedAttribute, schema.InvalidSyntax: InvalidSyntax,
+	schema.ClassViolation: ClassViolation, schema.InvalidDN: InvalidDN,
+}
+
+// translate gives the errors of the packages below their faults.
+func translate(err error) error {
+	if err == nil {
+		return nil
+	}
+	if violation, ok := errors.AsType[*schema.Violation](err); ok {
+		return &Error{Fault: violationFaults[violation.Kind], Message: violation.Message}
+	}
+	switch {
+	case errors.Is(err, store.ErrClosed), errors.Is(err, store.ErrUnwritable), errors.Is(err, store.ErrStaleBatch):
+		return refuse(Unavailable, "%v", err)
+	case errors.Is(err, store.ErrTooLarge), errors.Is(err, store.ErrBatchTooLarge):
+		return refuse(LimitExceeded, "%v", err)
+	case errors.Is(err, credential.ErrBusy):
+		return refuse(Busy, "too many passwords are being checked: try again shortly")
+	case errors.Is(err, credential.ErrTooLong):
+		return refuse(ConstraintViolation, "%v", err)
+	}
+	return err
 }

@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"example.com/ambit/directory/store"
-	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
 )
 
@@ -108,18 +107,6 @@ func (v *viewer) inquire(q Question) (in inquiry, err error) {
 	return in, err
 }
 
-// findEntry returns the entry with a DN, or the account with another bind name.
-func (v *viewer) findEntry(text string) (*store.Entry, error) {
-	if text == "" {
-		return nil, refuse(BadRequest, "no entry is named")
-	}
-	if name, err := v.Schema().ParseName(text); err == nil {
-		found, err := v.find(name)
-		return found.Entry, err
-	}
-	return v.findAccount(text)
-}
-
 func (v *viewer) verdict(account *store.Entry, in inquiry) Verdict {
 	if v.barred(account) != nil {
 		return Verdict{Rule: "account-barred", Reason: "the account is disabled or has expired"}
@@ -137,55 +124,4 @@ func (v *viewer) verdict(account *store.Entry, in inquiry) Verdict {
 		return Verdict{Rule: "synced", Reason: "the entry is synced, so this is done in the upstream directory"}
 	}
 	return Verdict{Allowed: decision.Allowed(), Rule: string(decision.Rule()), Reason: decision.Reason()}
-}
-
-// Administrators lists those that the caller sees. With a DN, it lists those whose scope holds that entry.
-func (d *Directory) Administrators(ctx context.Context, c *Caller, of string) (who []Identity, err error) {
-	err = d.read(ctx, c, "explain", func(v *viewer) error {
-		var path place.Path
-		if of != "" {
-			e, err := v.findEntry(of)
-			if err != nil {
-				return err
-			}
-			path = v.within(e)
-		}
-		who = v.administrators(func(e *store.Entry) bool { return path == nil || d.policy.Actor(v.target(e)).InScope(path) })
-		return nil
-	})
-	return who, err
-}
-
-// administrators describes those that the viewer sees and keep accepts, in order of DN.
-func (v *viewer) administrators(keep func(*store.Entry) bool) (who []Identity) {
-	met := map[place.ID]bool{}
-	for _, privilege := range policy.All.Names() {
-		term, _ := v.EqualTerm(attrPrivilege, privilege)
-		for at := range v.Lookup(term) {
-			if met[at.ID] {
-				continue
-			}
-			met[at.ID] = true
-			if e, ok := v.see(v.At(at)); ok && keep(e.Entry) {
-				who = append(who, v.identity(e.Entry))
-			}
-		}
-	}
-	slices.SortFunc(who, func(a, b Identity) int { return strings.Compare(a.DN, b.DN) })
-	return who
-}
-
-// identity describes an account, with as much of its scope as the viewer sees.
-func (v *viewer) identity(account *store.Entry) Identity {
-	actor := v.dir.policy.Actor(v.target(account))
-	who := Identity{
-		DN: v.DN(account), Role: string(actor.Account.Role()),
-		Level: actor.Level, Privileges: actor.Privileges.Names(),
-	}
-	for _, root := range actor.Scope {
-		if container := v.follow(root[len(root)-1]); container != nil {
-			who.Scope = append(who.Scope, v.DN(container))
-		}
-	}
-	return who
 }

@@ -1,14 +1,6 @@
 package directory
 
-import (
-	"context"
-	"errors"
-
-	"example.com/ambit/directory/credential"
-	"example.com/ambit/directory/schema"
-	"example.com/ambit/directory/store"
-	"example.com/ambit/policy"
-)
+import "context"
 
 var errAnonymous = refuse(NotBound, "bind first: without a bind only the root DSE and the schema can be read")
 
@@ -63,42 +55,4 @@ func (v *viewer) admitReader(c *Caller) error {
 		return err
 	}
 	return errChangeFirst
-}
-
-var verdictFaults = map[policy.Verdict]Fault{
-	policy.Deny: Denied, policy.Protected: Unwilling, policy.Invalid: ConstraintViolation,
-}
-
-// refusal turns a decision into an error, or nil.
-func refusal(decision policy.Decision) error {
-	if decision.Allowed() {
-		return nil
-	}
-	return &Error{Fault: verdictFaults[decision.Verdict], Message: decision.Reason(), Rule: string(decision.Rule())}
-}
-
-var violationFaults = map[schema.ViolationKind]Fault{
-	schema.UndefinedAttribute: UndefinedAttribute, schema.InvalidSyntax: InvalidSyntax,
-	schema.ClassViolation: ClassViolation, schema.InvalidDN: InvalidDN,
-}
-
-// translate gives the errors of the packages below their faults.
-func translate(err error) error {
-	if err == nil {
-		return nil
-	}
-	if violation, ok := errors.AsType[*schema.Violation](err); ok {
-		return &Error{Fault: violationFaults[violation.Kind], Message: violation.Message}
-	}
-	switch {
-	case errors.Is(err, store.ErrClosed), errors.Is(err, store.ErrUnwritable), errors.Is(err, store.ErrStaleBatch):
-		return refuse(Unavailable, "%v", err)
-	case errors.Is(err, store.ErrTooLarge), errors.Is(err, store.ErrBatchTooLarge):
-		return refuse(LimitExceeded, "%v", err)
-	case errors.Is(err, credential.ErrBusy):
-		return refuse(Busy, "too many passwords are being checked: try again shortly")
-	case errors.Is(err, credential.ErrTooLong):
-		return refuse(ConstraintViolation, "%v", err)
-	}
-	return err
 }

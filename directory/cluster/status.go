@@ -19,8 +19,8 @@ type Status struct {
 	Node   string `json:"node,omitempty"`
 	Leader string `json:"leader,omitempty"` // "" while it knows none
 	// AgeSeconds is the time since it last knew that it held every write, or nil if it has not since it started.
-	AgeSeconds      *int `json:"ageSeconds,omitempty"`
-	MaxStaleSeconds int `json:"maxStaleSeconds,omitempty"`
+	AgeSeconds      *int     `json:"ageSeconds,omitempty"`
+	MaxStaleSeconds int      `json:"maxStaleSeconds,omitempty"`
 	Voters          int      `json:"voters"`
 	Reachable       int      `json:"reachable"` // voters, with itself
 	Quorum          bool     `json:"quorum"`    // it has a leader, and so a majority
