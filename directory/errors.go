@@ -38,7 +38,6 @@ const (
 	NamingViolation
 	ClassViolation
 	NotLeaf
-	NotAllowedOnRDN
 	EntryExists
 	ClassChangeProhibited
 	AssertionFailed

@@ -41,7 +41,6 @@ var faultKinds = map[directory.Fault]kind{
 	directory.NamingViolation:       {http.StatusUnprocessableEntity, "naming-violation", 64},
 	directory.ClassViolation:        {http.StatusUnprocessableEntity, "class-violation", 65},
 	directory.NotLeaf:               {http.StatusConflict, "not-leaf", 66},
-	directory.NotAllowedOnRDN:       {http.StatusUnprocessableEntity, "not-allowed-on-rdn", 67},
 	directory.EntryExists:           {http.StatusConflict, "entry-exists", 68},
 	directory.ClassChangeProhibited: {http.StatusUnprocessableEntity, "class-change-prohibited", 69},
 	directory.VLVRangeError:         {http.StatusBadRequest, "out-of-range", 76},

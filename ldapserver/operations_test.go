@@ -138,7 +138,7 @@ func TestRootDSE(t *testing.T) {
 func TestEveryFaultHasItsCode(t *testing.T) {
 	r := newRig(t, Config{})
 	c := r.client()
-	for fault, want := range []uint16{80, 2, 3, 4, 11, 16, 17, 18, 19, 20, 21, 32, 34, 49, 50, 50, 51, 52, 53, 64, 65, 66, 67, 68, 69, 122, 76} {
+	for fault, want := range []uint16{80, 2, 3, 4, 11, 16, 17, 18, 19, 20, 21, 32, 34, 49, 50, 50, 51, 52, 53, 64, 65, 66, 68, 69, 122, 76} {
 		err := c.Del(ldap.NewDelRequest(fmt.Sprint("fault=", fault), nil))
 		got, ok := errors.AsType[*ldap.Error](err)
 		if !ok || got.ResultCode != want || want != 80 && (got.MatchedDN != "dc=near" || got.Err.Error() != "refused") {

@@ -38,7 +38,6 @@ const (
 	namingViolation              resultCode = 64
 	objectClassViolation         resultCode = 65
 	notAllowedOnNonLeaf          resultCode = 66
-	notAllowedOnRDN              resultCode = 67
 	entryAlreadyExists           resultCode = 68
 	objectClassModsProhibited    resultCode = 69
 	affectsMultipleDSAs          resultCode = 71
@@ -76,7 +75,6 @@ var resultNames = [...]string{
 	namingViolation:              "namingViolation",
 	objectClassViolation:         "objectClassViolation",
 	notAllowedOnNonLeaf:          "notAllowedOnNonLeaf",
-	notAllowedOnRDN:              "notAllowedOnRDN",
 	entryAlreadyExists:           "entryAlreadyExists",
 	objectClassModsProhibited:    "objectClassModsProhibited",
 	affectsMultipleDSAs:          "affectsMultipleDSAs",
@@ -110,7 +108,6 @@ var faultCodes = map[directory.Fault]resultCode{
 	directory.NamingViolation:       namingViolation,
 	directory.ClassViolation:        objectClassViolation,
 	directory.NotLeaf:               notAllowedOnNonLeaf,
-	directory.NotAllowedOnRDN:       notAllowedOnRDN,
 	directory.EntryExists:           entryAlreadyExists,
 	directory.ClassChangeProhibited: objectClassModsProhibited,
 	directory.AssertionFailed:       assertionFailed,

@@ -54,7 +54,6 @@ var codes = map[directory.Fault]int{
 	directory.NamingViolation:       64,
 	directory.ClassViolation:        65,
 	directory.NotLeaf:               66,
-	directory.NotAllowedOnRDN:       67,
 	directory.EntryExists:           68,
 	directory.ClassChangeProhibited: 69,
 }
