@@ -9,25 +9,16 @@ import (
 	"strings"
 
 	"example.com/ambit/directory/dn"
-	"example.com/ambit/directory/otp"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/tokenfile"
 	"example.com/ambit/internal/place"
 )
 
-// MaxAuthenticatorsPerImport bounds one import, which is a single write.
-const MaxAuthenticatorsPerImport = 50_000
+// maxAuthenticatorsPerImport bounds one import, which is a single write.
+const maxAuthenticatorsPerImport = 50_000
 
-// NewAuthenticator is a token to import. Zero digits and step, and an empty algorithm, take the usual 6, 30 and sha1.
-type NewAuthenticator struct {
-	Source      string // names it in an error, such as "line 7"
-	Serial      string
-	Description string
-	Counter     int64 // of an HOTP token
-	otp.Token
-}
-
-func (a NewAuthenticator) request(container string) AddRequest {
+// tokenRequest gives the entry of a token. A setting that is zero is left to its default.
+func tokenRequest(a tokenfile.Token, container string) AddRequest {
 	req := AddRequest{DN: attrSerial.Name + "=" + dn.Escape(a.Serial) + "," + container}
 	set := func(name, value string) {
 		if value != "" && value != "0" {
@@ -45,30 +36,19 @@ func (a NewAuthenticator) request(container string) AddRequest {
 	return req
 }
 
-// ImportAuthenticators adds tokens to a container: all of them, or none. It never overwrites a serial.
-func (d *Directory) ImportAuthenticators(ctx context.Context, c *Caller, into string, tokens []NewAuthenticator) error {
-	if d.follows() {
-		return d.forward(ctx, c, "ImportAuthenticators", into, tokens)
-	}
-	return d.write(ctx, c, "import-authenticators", func(w *writer) error { return w.importTokens(into, tokens) })
-}
-
-// ImportTokenFile is ImportAuthenticators for the tokens of a file, whose number it returns.
-// Opening a file may be slow, so that is done only for a caller who may import.
+// ImportTokenFile adds the tokens of a file to a container, all of them or none,
+// and returns their number. It never overwrites a serial. Opening a file may be
+// slow, so that is done only for a caller who may import.
 func (d *Directory) ImportTokenFile(ctx context.Context, c *Caller, into string, file tokenfile.File) (int, error) {
 	if d.follows() {
 		return forwardFor[int](ctx, d, c, "ImportTokenFile", into, file)
 	}
-	var tokens []NewAuthenticator
+	var tokens []tokenfile.Token
 	err := d.write(ctx, c, "import-authenticators", func(w *writer) error {
 		if tokens == nil {
-			w.unprepared = func(context.Context) error {
-				read, err := file.Tokens()
-				if err != nil {
+			w.unprepared = func(context.Context) (err error) {
+				if tokens, err = file.Tokens(); err != nil {
 					return refuse(InvalidSyntax, "%v", err)
-				}
-				for _, token := range read {
-					tokens = append(tokens, NewAuthenticator(token))
 				}
 				return nil
 			}
@@ -81,7 +61,7 @@ func (d *Directory) ImportTokenFile(ctx context.Context, c *Caller, into string,
 	return len(tokens), nil
 }
 
-func (w *writer) importTokens(into string, tokens []NewAuthenticator) error {
+func (w *writer) importTokens(into string, tokens []tokenfile.Token) error {
 	w.about(into)
 	container, err := w.findDN(into)
 	if err != nil {
@@ -93,15 +73,15 @@ func (w *writer) importTokens(into string, tokens []NewAuthenticator) error {
 	if err := checkParent(place.Authenticator, container.Entry); err != nil {
 		return err
 	}
-	if len(tokens) > MaxAuthenticatorsPerImport {
-		return refuse(LimitExceeded, "one import takes at most %d authenticators", MaxAuthenticatorsPerImport)
+	if len(tokens) > maxAuthenticatorsPerImport {
+		return refuse(LimitExceeded, "one import takes at most %d authenticators", maxAuthenticatorsPerImport)
 	}
 	whole := w.event
 	defer func() { w.event = whole }()
 	for _, token := range tokens {
 		w.event = whole
 		w.event.Action = "add"
-		err := translate(w.add(token.request(w.DN(container.Entry)), &passwordChange{}))
+		err := translate(w.add(tokenRequest(token, w.DN(container.Entry)), &passwordChange{}))
 		if why, ok := errors.AsType[*Error](err); ok && why.Fault == EntryExists {
 			return refuse(why.Fault, "%s, serial %.64q: %s", token.Source, token.Serial, serialTaken)
 		} else if ok {

@@ -128,7 +128,7 @@ func TestRescueFreesTokensWithoutTheKeyFile(t *testing.T) {
 			}
 		})
 		o.expectFault(o.d.CheckSecretKey(o.Context()), c.want)
-		if o.try(first, withCode(0)) == nil || o.try(first, officePassword) == nil || o.d.ImportAuthenticators(o.Context(), o.d.Owner(), officeSales, hotpTokens("two")) == nil {
+		if o.try(first, withCode(0)) == nil || o.try(first, officePassword) == nil || importHOTP(o.Context(), o.d, officeSales, "two") == nil {
 			t.Errorf("tokens work with the key %q", c.key)
 		}
 		o.expect(o.try(omar, officePassword), "ok")

@@ -11,6 +11,7 @@ import (
 
 	"example.com/ambit/directory/otp"
 	"example.com/ambit/directory/store"
+	"example.com/ambit/directory/tokenfile"
 	"example.com/ambit/internal/place"
 )
 
@@ -86,7 +87,7 @@ func (d *Directory) ConfirmEnrolment(ctx context.Context, c *Caller, sealedTicke
 		if !ok {
 			return refuse(ConstraintViolation, "that is not the code that the app shows now")
 		}
-		req := NewAuthenticator{Serial: t.Serial, Description: "Authenticator app", Token: t.token()}.request(w.Container(holder.Parent).DN)
+		req := tokenRequest(tokenfile.Token{Serial: t.Serial, Description: "Authenticator app", Token: t.token()}, w.Container(holder.Parent).DN)
 		if err := w.add(req, &passwordChange{}); err != nil {
 			return err
 		}

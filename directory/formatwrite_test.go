@@ -14,7 +14,6 @@ import (
 	"github.com/pquerna/otp/totp"
 
 	"example.com/ambit/directory"
-	"example.com/ambit/directory/otp"
 )
 
 var sampleFolder = flag.String("format.into", "", "keep the sample of today's format in this new `folder`")
@@ -86,8 +85,7 @@ func (r importRig) replace(dn, name, value string) {
 // giveTokens gives omar the token of RFC 4226, with one code spent, and tess an app, whose key it returns.
 func (r importRig) giveTokens() (appKey string) {
 	ctx, owner := r.t.Context(), r.Owner()
-	token := directory.NewAuthenticator{Serial: "H-1", Token: otp.Token{Type: otp.HOTP, Key: []byte("12345678901234567890")}}
-	r.must(r.ImportAuthenticators(ctx, owner, inSales[1:], []directory.NewAuthenticator{token}))
+	r.must(importHOTP(ctx, r.Directory, inSales[1:], "H-1"))
 	r.replace("ambitSerial=H-1"+inSales, "ambitAssignedTo", "uid=omar"+inSales)
 	r.mustBind("omar@emea", "omar-password755224")
 

@@ -25,8 +25,7 @@ func init() { // not a plain initialiser, since the methods lead back to the tab
 		"Add": d.Add, "Modify": d.Modify, "Delete": d.Delete, "Rename": d.Rename, "SetPassword": d.SetPassword,
 		"Logoff": d.Logoff, "EndSession": d.EndSession, "SetSessionSettings": d.SetSessionSettings,
 		"Approve": d.Approve, "Reject": d.Reject, "Withdraw": d.Withdraw, "NameChecker": d.NameChecker,
-		"ImportAuthenticators": d.ImportAuthenticators, "ImportTokenFile": d.ImportTokenFile,
-		"Resynchronise": d.Resynchronise, "ConfirmEnrolment": d.ConfirmEnrolment,
+		"ImportTokenFile": d.ImportTokenFile, "Resynchronise": d.Resynchronise, "ConfirmEnrolment": d.ConfirmEnrolment,
 		"Upstreams": d.Upstreams, "SyncUpstream": d.SyncUpstream,
 
 		"importHeld": d.importHeld, "rescueFor": d.rescueFor, "recordSweeping": d.recordSweeping,

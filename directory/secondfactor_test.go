@@ -1,6 +1,7 @@
 package directory_test
 
 import (
+	"context"
 	"encoding/base32"
 	"encoding/hex"
 	"maps"
@@ -13,7 +14,7 @@ import (
 	"github.com/pquerna/otp/totp"
 
 	"example.com/ambit/directory"
-	"example.com/ambit/directory/otp"
+	"example.com/ambit/directory/tokenfile"
 )
 
 const tokenSeed = "12345678901234567890"
@@ -27,17 +28,16 @@ func codeAt(counter int) string {
 
 func withCode(counter int) string { return officePassword + codeAt(counter) }
 
-func hotpTokens(serials ...string) (tokens []directory.NewAuthenticator) {
-	for _, serial := range serials {
-		tokens = append(tokens, directory.NewAuthenticator{Source: "row of " + serial, Serial: serial, Token: otp.Token{Type: otp.HOTP, Key: []byte(tokenSeed)}})
-	}
-	return tokens
+func importHOTP(ctx context.Context, d *directory.Directory, container, serial string) error {
+	file := tokenfile.File{Name: "tokens.csv", Data: []byte(serial + "," + tokenSeedHex + ",hotp,6,0\n")}
+	_, err := d.ImportTokenFile(ctx, d.Owner(), container, file)
+	return err
 }
 
 // stock imports an HOTP token, and returns its DN.
 func (o *office) stock(container, serial string) string {
 	o.Helper()
-	o.must(o.d.ImportAuthenticators(o.Context(), o.d.Owner(), container, hotpTokens(serial)))
+	o.must(importHOTP(o.Context(), o.d, container, serial))
 	return "ambitSerial=" + serial + "," + container
 }
 
@@ -167,7 +167,7 @@ func TestEnrolment(t *testing.T) {
 
 func TestUpstreamAccountWithAToken(t *testing.T) {
 	b := newBacked(t, directory.Upstream{}, "ou=east", "ou=west", "uid=ann,ou=east")
-	b.must(b.ImportAuthenticators(t.Context(), b.Owner(), "ou=east"+nearDomain, hotpTokens("one")))
+	b.must(importHOTP(t.Context(), b.Directory, "ou=east"+nearDomain, "one"))
 	b.must(b.set("ambitSerial=one,ou=east", "ambitAssignedTo", "uid=ann,ou=east"+nearDomain))
 	b.refuses(b.bind("ann", "secret of ann"), directory.InvalidCredentials, "52e")
 	b.refuses(b.bind("ann", "a guess"+codeAt(0)), directory.InvalidCredentials, "52e")

@@ -17,8 +17,8 @@ import (
 
 // The defaults of an Upstream.
 const (
-	DefaultSyncInterval      = 5 * time.Minute
-	DefaultMaxRemovedPercent = 50
+	defaultSyncInterval      = 5 * time.Minute
+	defaultMaxRemovedPercent = 50
 )
 
 // Upstream is an Active Directory or LDAP server that backs a domain.
@@ -26,8 +26,8 @@ type Upstream struct {
 	Domain string // its dc; a sync creates it
 	upstream.Config
 
-	SyncInterval      time.Duration // 0 is DefaultSyncInterval
-	MaxRemovedPercent int           // of the synced entries, in one sync; 0 is DefaultMaxRemovedPercent
+	SyncInterval      time.Duration // 0 is five minutes
+	MaxRemovedPercent int           // of the synced entries, in one sync; 0 is 50
 	OfflinePasswords  time.Duration // how long a password that worked is accepted in an outage; 0 is never
 }
 
@@ -65,7 +65,7 @@ func (d *Directory) AttachUpstreams(upstreams []Upstream) (detach func(), err er
 		if slices.ContainsFunc(all, func(b *backing) bool { return strings.EqualFold(b.Domain, u.Domain) }) {
 			return nil, fmt.Errorf("the domain %s has two upstreams", u.Domain)
 		}
-		u.SyncInterval, u.MaxRemovedPercent = cmp.Or(u.SyncInterval, DefaultSyncInterval), cmp.Or(u.MaxRemovedPercent, DefaultMaxRemovedPercent)
+		u.SyncInterval, u.MaxRemovedPercent = cmp.Or(u.SyncInterval, defaultSyncInterval), cmp.Or(u.MaxRemovedPercent, defaultMaxRemovedPercent)
 		b := &backing{Upstream: u, syncing: make(chan struct{}, 1), status: UpstreamStatus{Domain: u.Domain, URLs: u.URLs}}
 		b.complaints.Throttle = Throttle{Failures: 1, Window: time.Minute}
 		if b.client, err = upstream.New(u.Config); err != nil {

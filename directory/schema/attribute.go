@@ -11,9 +11,8 @@ type AttributeType struct {
 
 	SingleValue, NoUserModification, Operational bool
 
-	lowerName   string
-	hasSubtypes bool
-	definition  *definition
+	lowerName  string
+	definition *definition
 }
 
 // Is reports whether t is super or one of its subtypes.
@@ -25,10 +24,6 @@ func (t *AttributeType) Is(super *AttributeType) bool {
 	}
 	return false
 }
-
-// HasSubtypes reports whether t is the supertype of a built-in type. Subtypes
-// added by [Schema.Extend] do not count, since types are shared between schemas.
-func (t *AttributeType) HasSubtypes() bool { return t.hasSubtypes }
 
 // HoldsDN reports whether the syntax is DN or Name And Optional UID.
 func (t *AttributeType) HoldsDN() bool {

@@ -55,11 +55,6 @@ func loadBuiltin() (*Schema, error) {
 	if lost := len(attributes) + len(classes) - len(s.attributes.all) - len(s.classes.all); lost > 0 {
 		return nil, fmt.Errorf("%d of them repeat an OID or a name", lost)
 	}
-	for _, t := range s.attributes.all {
-		if t.Sup != nil {
-			t.Sup.hasSubtypes = true
-		}
-	}
 	return s, nil
 }
 

@@ -45,7 +45,6 @@ func TestLookup(t *testing.T) {
 	for claim, holds := range map[string]bool{
 		"cn inherits its rules":   cn.Equality == s.Rule("CASEIGNOREMATCH") && cn.Substring == s.Rule("2.5.13.4") && cn.Ordering == nil,
 		"cn is a name":            cn.Is(name) && cn.Is(cn) && !name.Is(cn) && !cn.Is(nil),
-		"only name has subtypes":  name.HasSubtypes() && !cn.HasSubtypes(),
 		"members hold names":      attribute(t, "member").HoldsDN() && attribute(t, "uniqueMember").HoldsDN() && !cn.HoldsDN(),
 		"memberOf is operational": attribute(t, "memberOf").Operational && attribute(t, "memberOf").NoUserModification,
 		"the level is single":     attribute(t, "ambitLevel").SingleValue && !attribute(t, "ambitLevel").Operational,

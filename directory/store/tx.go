@@ -7,10 +7,10 @@ import (
 	"example.com/ambit/internal/place"
 )
 
-// MaxRecordBytes is the most that one entry may take, members aside.
-const MaxRecordBytes = 16 << 20
+// maxRecordBytes is the most that one entry may take, members aside.
+const maxRecordBytes = 16 << 20
 
-// ErrTooLarge fails a transaction that puts an entry above MaxRecordBytes.
+// ErrTooLarge fails a transaction that puts an entry above the size limit.
 var ErrTooLarge = errors.New("the entry is larger than 16 MiB")
 
 // Tx is a write in progress. It reads its own changes. A step that fails is
@@ -96,7 +96,7 @@ func (tx *Tx) replace(old, e *Entry) {
 
 func (tx *Tx) setRecord(e *Entry) {
 	record := encodeRecord(e)
-	if len(record) > MaxRecordBytes {
+	if len(record) > maxRecordBytes {
 		tx.fail(ErrTooLarge)
 	}
 	tx.touch(e.ID)

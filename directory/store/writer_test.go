@@ -28,7 +28,7 @@ func TestAWriteThatFailsLeavesNothing(t *testing.T) {
 		"panic": func(*Tx) error { panic("bug") },
 		"entry too large": func(tx *Tx) error {
 			e := create(tx, place.Account, place.MasterID, "uid=big").Clone()
-			e.Set(tx.Schema().Attribute("jpegPhoto"), strings.Repeat("x", MaxRecordBytes))
+			e.Set(tx.Schema().Attribute("jpegPhoto"), strings.Repeat("x", maxRecordBytes))
 			tx.Put(e)
 			return nil
 		},

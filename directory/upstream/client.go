@@ -24,8 +24,8 @@ import (
 	"github.com/go-ldap/ldap/v3"
 )
 
-// DefaultTimeout bounds a connection attempt, and each request.
-const DefaultTimeout = 10 * time.Second
+// defaultTimeout bounds a connection attempt, and each request.
+const defaultTimeout = 10 * time.Second
 
 // Config says where an upstream is and how to read it.
 type Config struct {
@@ -52,7 +52,7 @@ type Client struct {
 
 // New checks a configuration and connects to nothing yet.
 func New(config Config) (*Client, error) {
-	config.Timeout = cmp.Or(config.Timeout, DefaultTimeout)
+	config.Timeout = cmp.Or(config.Timeout, defaultTimeout)
 	base, err := ldap.ParseDN(config.BaseDN)
 	switch {
 	case err != nil || len(base.RDNs) == 0:
