@@ -10,14 +10,15 @@ import (
 const (
 	importName   = "import"
 	importTarget = 1.0 / 3 // at most three times slapadd's time
-	importRounds = 3       // at most, since each loads every account twice
+	// Each round loads every account twice, so there are only as many as make up this number, and at least one.
+	importedAccounts = 300_000
 )
 
 // contestImport loads both servers' data afresh in alternating rounds. The rate is in accounts.
 func (b *bench) contestImport(ctx context.Context, accounts int) (row, error) {
 	loaders := [2]loader{ambitLoader(b.ambit), loadSlapd}
 	var rounds [2][]round
-	for i := range min(b.rounds, importRounds) {
+	for i := range min(b.rounds, max(1, importedAccounts/accounts)) {
 		b.progress.Printf("%s: round %d", importName, i+1)
 		for side, load := range loaders {
 			dir, err := os.MkdirTemp(b.scratch, "import-")
