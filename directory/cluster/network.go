@@ -96,6 +96,9 @@ func (w *network) dial(ctx context.Context, address, protocol string) (*tls.Conn
 	ctx, cancel := context.WithTimeout(ctx, peerTimeout)
 	defer cancel()
 	conn, err := (&tls.Dialer{NetDialer: &w.dialer, Config: config}).DialContext(ctx, "tcp", address)
+	if e, ok := errors.AsType[*net.OpError](err); ok {
+		err = e.Err // without the addresses, which are shown beside it
+	}
 	if err != nil {
 		return nil, dialError{err}
 	}

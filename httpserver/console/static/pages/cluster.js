@@ -14,10 +14,15 @@ function state({ ready, fault }) {
   return ready ? badge('Ready', 'good') : badge('Not ready', 'bad');
 }
 
+function lag(member) {
+  if (member.fault) return 'Unknown';
+  return member.lag ? count(member.lag, 'write') : 'Nothing';
+}
+
 const columns = (node) => [
   { title: 'Node', cell: (m) => h('span.lines', h('span.name.whole', m.name, m.name === node && ' (this one)'), h('small', m.address)) },
   { title: 'Role', cell: (m) => badge(capital(m.role), roleTones[m.role]) },
-  { title: 'Behind by', minor: true, cell: (m) => (m.lag ? count(m.lag, 'write') : 'Nothing') },
+  { title: 'Behind by', minor: true, cell: lag },
   { title: 'Version', minor: true, cell: (m) => m.version },
   { title: 'State', end: true, cell: state },
 ];
@@ -29,7 +34,7 @@ function summary({ node, leader, quorum, voters, reachable, ageSeconds, maxStale
     faults.length > 0 && body(faults),
     facts([
       ['Leader', leader ?? 'None'],
-      ['Voters that answer', `${reachable} of ${voters}`],
+      ['Voters', `${reachable} of ${voters} reachable`],
       ['Can still lose', spare ? count(spare, 'node') : 'No node'],
       ['This node’s copy', ageSeconds > 1 ? `Up to ${count(ageSeconds, 'second')} old` : 'Current'],
       ['When cut off', `It honours credentials for ${count(maxStaleSeconds, 'second')}`],
