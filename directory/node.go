@@ -175,7 +175,7 @@ func (d *Directory) mayChangeMembers(ctx context.Context, c *Caller) error {
 }
 
 func translateCluster(err error) error {
-	if why, ok := errors.AsType[cluster.Refusal](err); ok {
+	if why, ok := errors.AsType[cluster.RefusalError](err); ok {
 		return refuse(Unwilling, "%v", why)
 	}
 	return translate(err)

@@ -17,7 +17,7 @@ const (
 	errBroken    outage = "this node cannot store the cluster's writes, see its log: use another node"
 )
 
-// Refusal is a change of membership that cannot be made as it was asked for.
-type Refusal string
+// RefusalError is a change of membership that cannot be made as it was asked for.
+type RefusalError string
 
-func (r Refusal) Error() string { return string(r) }
+func (r RefusalError) Error() string { return string(r) }

@@ -40,16 +40,16 @@ var validName = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9._-]{0,62}$`)
 
 func (s Seat) check() error {
 	if !validName.MatchString(s.Name) {
-		return Refusal(fmt.Sprintf("%q cannot name a node: use up to 63 letters, digits, dots, dashes and underscores", s.Name))
+		return RefusalError(fmt.Sprintf("%q cannot name a node: use up to 63 letters, digits, dots, dashes and underscores", s.Name))
 	}
 	for _, address := range []string{s.Address, cmp.Or(s.Listen, s.Address)} {
 		_, port, _ := net.SplitHostPort(address)
 		if _, err := strconv.ParseUint(port, 10, 16); err != nil {
-			return Refusal(fmt.Sprintf("%q is not HOST:PORT", address))
+			return RefusalError(fmt.Sprintf("%q is not HOST:PORT", address))
 		}
 	}
 	if host := hostOf(s.Address); host == "" || net.ParseIP(host).IsUnspecified() {
-		return Refusal(fmt.Sprintf("other nodes cannot reach %q: give a name or an address of this machine", s.Address))
+		return RefusalError(fmt.Sprintf("other nodes cannot reach %q: give a name or an address of this machine", s.Address))
 	}
 	return nil
 }
@@ -61,7 +61,7 @@ func (s Seat) settled() (Seat, error) {
 	}
 	_, port, _ := net.SplitHostPort(s.Address)
 	if port == "0" && s.Listen != "" {
-		return s, Refusal("with a listening address of its own, the node's address needs a port other than 0")
+		return s, RefusalError("with a listening address of its own, the node's address needs a port other than 0")
 	}
 	l, err := net.Listen("tcp", cmp.Or(s.Listen, s.Address))
 	if err != nil {

@@ -24,7 +24,7 @@ import (
 
 const maxApplicationBytes = 4 << 10
 
-const errBadToken Refusal = "the token is unknown, used or expired: make another with ambit cluster token"
+const errBadToken RefusalError = "the token is unknown, used or expired: make another with ambit cluster token"
 
 // application is a request to join.
 type application struct {
@@ -47,7 +47,7 @@ func (n *Node) serveJoin(w http.ResponseWriter, r *http.Request) {
 	_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(peerTimeout))
 	request, err := io.ReadAll(http.MaxBytesReader(w, r.Body, maxApplicationBytes))
 	if err != nil || json.Unmarshal(request, &a) != nil || len(a.Key) != ed25519.PublicKeySize {
-		fail(w, Refusal("the request to join is malformed"))
+		fail(w, RefusalError("the request to join is malformed"))
 		return
 	}
 	header, err := n.admit(r.Context(), a)
@@ -90,7 +90,7 @@ func (n *Node) admit(ctx context.Context, a application) (header []byte, err err
 		}
 		return editRoster(tx, func(r *roster) error {
 			if i := slices.IndexFunc(r.Members, func(m member) bool { return m.Name == a.Name || m.Address == a.Address }); i >= 0 {
-				return Refusal(fmt.Sprintf("the cluster has a node %s at %s: choose another name and address, or remove that one",
+				return RefusalError(fmt.Sprintf("the cluster has a node %s at %s: choose another name and address, or remove that one",
 					r.Members[i].Name, r.Members[i].Address))
 			}
 			r.Members = append(r.Members, member{a.Name, a.Address, fingerprint(reply.Certificate)})
@@ -156,7 +156,7 @@ func (t token) apply(ctx context.Context, a application) (io.ReadCloser, error) 
 		reply, err := post(ctx, client, m.Address, pathJoin, request)
 		if err == nil {
 			return reply.Body, nil
-		} else if errors.As(err, new(Refusal)) {
+		} else if errors.As(err, new(RefusalError)) {
 			return nil, err
 		}
 		failures = append(failures, fmt.Errorf("%s: %w", m.Name, plainly(err)))
@@ -167,7 +167,7 @@ func (t token) apply(ctx context.Context, a application) (io.ReadCloser, error) 
 func (t token) client() (*http.Client, error) {
 	authority, err := x509.ParseCertificate(t.Authority)
 	if err != nil {
-		return nil, Refusal("the token is damaged")
+		return nil, RefusalError("the token is damaged")
 	}
 	config := &tls.Config{MinVersion: tls.VersionTLS13, ServerName: serverName, RootCAs: x509.NewCertPool()}
 	config.RootCAs.AddCert(authority)

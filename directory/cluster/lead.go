@@ -118,7 +118,7 @@ func (n *Node) handOver() error {
 		}
 	}
 	if best == nil {
-		return Refusal("no other node is ready to lead")
+		return RefusalError("no other node is ready to lead")
 	}
 	if n.wait(n.raft.LeadershipTransferToServer(raft.ServerID(best.Name), raft.ServerAddress(best.Address))) != nil {
 		return errNoLeader

@@ -58,7 +58,7 @@ func (n *Node) mayRemove(name string) error {
 	s := n.Status()
 	i := slices.IndexFunc(s.Members, func(m Member) bool { return m.Name == name })
 	if i < 0 {
-		return Refusal(fmt.Sprintf("the cluster has no node %q", name))
+		return RefusalError(fmt.Sprintf("the cluster has no node %q", name))
 	}
 	if m := s.Members[i]; m.Role != RoleJoining {
 		if s.Voters--; m.Fault == "" {
@@ -67,9 +67,9 @@ func (n *Node) mayRemove(name string) error {
 	}
 	switch {
 	case s.Voters == 0:
-		return Refusal(name + " is the last voter: stop it, and make it a single node with ambit cluster recover --single")
+		return RefusalError(name + " is the last voter: stop it, and make it a single node with ambit cluster recover --single")
 	case s.Reachable <= s.Voters/2:
-		return Refusal("without " + name + " the cluster would have no quorum: first remove the nodes that are down")
+		return RefusalError("without " + name + " the cluster would have no quorum: first remove the nodes that are down")
 	}
 	return nil
 }

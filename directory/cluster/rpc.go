@@ -70,7 +70,7 @@ func (n *Node) forMembers(h handler) http.HandlerFunc {
 		}
 		request, err := io.ReadAll(http.MaxBytesReader(w, r.Body, maxCallBytes))
 		if err != nil {
-			fail(w, Refusal("the request is too large, or was cut short"))
+			fail(w, RefusalError("the request is too large, or was cut short"))
 			return
 		}
 		reply, err := h(r.Context(), request)
@@ -94,13 +94,13 @@ func (n *Node) asLeader(h handler) handler {
 
 func fail(w http.ResponseWriter, err error) {
 	status := http.StatusServiceUnavailable
-	if errors.As(err, new(Refusal)) {
+	if errors.As(err, new(RefusalError)) {
 		status = http.StatusConflict
 	}
 	http.Error(w, err.Error(), status)
 }
 
-// post returns the reply to a call that succeeded, or the Refusal or outage that the other node gave.
+// post returns the reply to a call that succeeded, or the RefusalError or outage that the other node gave.
 func post(ctx context.Context, client *http.Client, address, path string, body []byte) (*http.Response, error) {
 	request, err := http.NewRequestWithContext(ctx, http.MethodPost, "https://"+address+path, bytes.NewReader(body))
 	if err != nil {
@@ -116,7 +116,7 @@ func post(ctx context.Context, client *http.Client, address, path string, body [
 	case err != nil:
 		return nil, err
 	case reply.StatusCode == http.StatusConflict:
-		return nil, Refusal(reason)
+		return nil, RefusalError(reason)
 	default:
 		return nil, outage(reason)
 	}
@@ -156,7 +156,7 @@ func (n *Node) callLeader(ctx context.Context, path string, request []byte) (rep
 	}()
 	reply, applied, err = n.call(ctx, string(address), path, request)
 	switch {
-	case err == nil || errors.As(err, new(outage)) || errors.As(err, new(Refusal)):
+	case err == nil || errors.As(err, new(outage)) || errors.As(err, new(RefusalError)):
 		return reply, applied, err
 	case errors.As(err, new(dialError)):
 		return nil, 0, errNoLeader

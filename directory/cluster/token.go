@@ -31,7 +31,7 @@ func parseToken(text string) (t token, err error) {
 	encoded, ok := strings.CutPrefix(strings.TrimSpace(text), tokenPrefix)
 	plain, err := base64.RawURLEncoding.DecodeString(encoded)
 	if !ok || err != nil || json.Unmarshal(plain, &t) != nil || len(t.Members) == 0 {
-		return t, Refusal("that is not a whole token from ambit cluster token")
+		return t, RefusalError("that is not a whole token from ambit cluster token")
 	}
 	return t, nil
 }
@@ -50,7 +50,7 @@ func (n *Node) Invite(ctx context.Context, lifetime time.Duration) (string, erro
 func (n *Node) serveInvite(ctx context.Context, request []byte) ([]byte, error) {
 	lifetime, err := time.ParseDuration(string(request))
 	if err != nil || lifetime <= 0 || lifetime > maxTokenLifetime {
-		return nil, Refusal(fmt.Sprintf("a token lasts for more than no time, and at most %.0fh", maxTokenLifetime.Hours()))
+		return nil, RefusalError(fmt.Sprintf("a token lasts for more than no time, and at most %.0fh", maxTokenLifetime.Hours()))
 	}
 	t, now := token{Secret: rand.Text(), Authority: n.Authority.Certificate, Members: n.roster.Load().Members}, time.Now()
 	err = n.store.Update(ctx, func(tx *store.Tx) error {
