@@ -109,6 +109,9 @@ func TestAFollowerAnswersWritesAsTheLeaderDoes(t *testing.T) {
 	if o.must(err); result.Entries != 1 || o.exported() != leader.exported() {
 		t.Errorf("imported %+v, or the exports differ", result)
 	}
+	if result.Notes == nil {
+		t.Error("an empty list has become nil, which is null in JSON")
+	}
 	account, err := o.d.Rescue(t.Context(), "", "a rescued password")
 	o.must(errors.Join(err, leader.try(account, "a rescued password"), o.d.Maintain(t.Context())))
 	_, err = o.d.InviteNode(t.Context(), here, time.Hour)
@@ -149,6 +152,49 @@ func TestLocksAndSessionsInACluster(t *testing.T) {
 	o.expectFault(o.d.EndSession(t.Context(), c, sessions[0].ID), "manage-sessions")
 	o.must(o.d.EndSession(t.Context(), o.d.Owner(), sessions[0].ID))
 	o.expect(o.setPassword(c, "", "a password of my own", "yet another password"), "session-ended")
+}
+
+// newLockingPair has both nodes lock after three failures, for an hour.
+func newLockingPair(t *testing.T) (leader, follower *office, stopLeader func() error) {
+	t.Parallel()
+	lockout := directory.Lockout{Threshold: 3, Duration: time.Hour}
+	leader = newOffice(t, directory.Options{Lockout: lockout})
+	follower, stopLeader = addFollower(t, leader.d, directory.Options{Hasher: hasherOf(8), Now: leader.now, Lockout: lockout})
+	follower.follow()
+	return leader, follower, stopLeader
+}
+
+func TestAFollowersLocksDoNotShowWhichNamesExist(t *testing.T) {
+	leader, o, _ := newLockingPair(t)
+	for _, name := range []string{leader.hire("ann"), "uid=nobody," + officeDomain} {
+		for _, node := range []*office{o, o, leader} {
+			o.expect(node.try(name, "wrong"), "52e")
+		}
+		leader.wait(2 * time.Hour)
+		for range 3 {
+			o.expect(o.try(name, "wrong"), "52e")
+		}
+		o.expect(o.try(name, "wrong"), "775")
+	}
+}
+
+func TestANodeWithNoLeaderStillLocks(t *testing.T) {
+	leader, o, stopLeader := newLockingPair(t)
+	ann, bob := o.hire("ann"), o.hire("bob")
+	o.must(stopLeader())
+	for _, name := range []string{ann, "uid=nobody," + officeDomain} {
+		for range 3 {
+			o.expect(o.try(name, "wrong"), "52e")
+		}
+		o.expect(o.try(name, officePassword), "775")
+	}
+	for range 2 { // only failures in a row count
+		o.expect(o.try(bob, "wrong"), "52e")
+		o.expect(o.try(bob, "wrong"), "52e")
+		o.must(o.try(bob, officePassword))
+	}
+	leader.wait(2 * time.Hour)
+	o.must(o.try(ann, officePassword))
 }
 
 func TestApprovalsThroughAFollower(t *testing.T) {

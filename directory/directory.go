@@ -39,6 +39,7 @@ type Directory struct {
 	sessions   liveSessions
 	secretKey  secretKey
 	phantoms   phantoms
+	interim    interimLocks
 	failures   *tally // failed binds
 	strangers  *tally // audited refusals of anonymous callers, who could otherwise fill the disk
 	complaints *tally // log lines on one lasting fault

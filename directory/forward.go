@@ -124,11 +124,24 @@ func askLeader[T any](ctx context.Context, d *Directory, c *Caller, method strin
 	err = decodeValue(decoder, &reply)
 	if _, none := any(result).(struct{}); err == nil && !none && reply.Failure == "" {
 		err = decodeValue(decoder, &result)
+		restoreEmptyLists(reflect.ValueOf(&result).Elem())
 	}
 	if err != nil {
 		return result, fmt.Errorf("the leader's reply to %s: %w", method, err)
 	}
 	return result, reply.deliver(c, args, lost)
+}
+
+// restoreEmptyLists undoes what gob does to the empty lists of a result, which JSON would then show as null.
+func restoreEmptyLists(result reflect.Value) {
+	if result.Kind() != reflect.Struct {
+		return
+	}
+	for i := range result.NumField() {
+		if list := result.Field(i); list.Kind() == reflect.Slice && list.IsNil() && list.CanSet() {
+			list.Set(reflect.MakeSlice(list.Type(), 0, 0))
+		}
+	}
 }
 
 // deliver does here what the method has done to its caller and its request, and returns its error.

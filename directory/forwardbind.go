@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/upstream"
 )
 
@@ -11,22 +12,29 @@ import (
 // A password or a session that was made on another node a moment ago then works here.
 func (d *Directory) catchUp(ctx context.Context) bool { return d.follows() && d.node.CatchUp(ctx) }
 
-// settlement is the leader's yes to a bind.
+// settlement comes with the leader's verdict on a bind.
 type settlement struct {
 	Caller    *forwardedCaller
 	ExpiresIn time.Duration
+	Phantom   store.Lock // of a name that has no account
 }
 
 // settleOnLeader is settle on a follower. Unavailable means that there is no verdict.
 func (d *Directory) settleOnLeader(ctx context.Context, a *attempt, wasLocked bool) (*Caller, error) {
 	origin := a.Request.Origin
 	s, err := askLeader[settlement](context.WithoutCancel(ctx), d, nil, "settleFor", *a, a.Request.console, wasLocked)
+	if err == nil || FaultOf(err) != Unavailable {
+		d.interim.clear()
+	} else if d.interim.bars(a, d.rules().Lockout, d.opts.Now()) {
+		d.failures.add(origin.Address, d.opts.Now())
+		return nil, errLocked
+	}
 	if err != nil {
 		if FaultOf(err) == InvalidCredentials && !a.Right {
-			// Counted here too, so that this node spares itself the hashing as the leader would.
+			// Noted here too, so that this node spares itself the hashing as the leader would.
 			d.failures.add(origin.Address, d.opts.Now())
-			if a.Account == 0 && !wasLocked {
-				d.phantoms.fail(a.NameKey, d.rules().Lockout, d.opts.Now())
+			if a.Account == 0 {
+				d.phantoms.set(a.NameKey, s.Phantom) // a count of its own would drift, as no account's does
 			}
 		}
 		return nil, err
@@ -46,9 +54,9 @@ func (d *Directory) settleFor(ctx context.Context, _ *Caller, a attempt, console
 	a.Request.console, a.Request.remote = console, true
 	c, err := d.settle(ctx, &a, wasLocked)
 	if err != nil {
-		return settlement{}, err
+		return settlement{Phantom: d.phantoms.lock(a.NameKey, d.rules().Lockout, d.opts.Now())}, err
 	}
-	return settlement{c.forwarded(), c.expiresIn}, nil
+	return settlement{Caller: c.forwarded(), ExpiresIn: c.expiresIn}, nil
 }
 
 // welcomeOnLeader is welcome on a follower. An account that is known gets in even with no leader.

@@ -7,6 +7,7 @@ import (
 
 	"example.com/ambit/directory/ad"
 	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/place"
 )
 
 // Lockout locks an account after failed binds in a row.
@@ -62,10 +63,50 @@ func (p *phantoms) lock(name string, l Lockout, now time.Time) store.Lock {
 }
 
 func (p *phantoms) fail(name string, l Lockout, now time.Time) {
-	lock := l.afterFailure(p.lock(name, l, now), now)
+	p.set(name, l.afterFailure(p.lock(name, l, now), now))
+}
+
+func (p *phantoms) set(name string, lock store.Lock) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	p.locks = remember(p.locks, maphash.String(phantomSeed, name), lock)
+}
+
+// interimLocks count failed binds on a node of a cluster while it has no leader to count them.
+type interimLocks struct {
+	mu    sync.Mutex
+	locks map[guessTarget]store.Lock
+}
+
+// guessTarget is an account, or else a name that has none.
+type guessTarget struct {
+	account place.ID
+	name    uint64
+}
+
+// bars counts an attempt, and reports whether those before it have locked its account.
+func (i *interimLocks) bars(a *attempt, l Lockout, now time.Time) bool {
+	target := guessTarget{account: a.Account}
+	if a.Account == 0 {
+		target.name = maphash.String(phantomSeed, a.NameKey)
+	}
+	i.mu.Lock()
+	defer i.mu.Unlock()
+	switch lock := l.at(i.locks[target], now); {
+	case lock.At != 0:
+		return true
+	case a.Right:
+		delete(i.locks, target)
+	default:
+		i.locks = remember(i.locks, target, l.afterFailure(lock, now))
+	}
+	return false
+}
+
+func (i *interimLocks) clear() {
+	i.mu.Lock()
+	defer i.mu.Unlock()
+	i.locks = nil
 }
 
 // lockOf returns the lock of the account in a bind, or of its name if e is nil.
