@@ -43,6 +43,7 @@ func (d *Directory) StartNode(ctx context.Context, opts ClusterOptions) (stop fu
 		Logger: d.opts.Logger, Version: opts.Version, MaxStale: opts.MaxStale, KeyFile: d.secretKey.path,
 		Audit: d.auditMembership, Serve: d.serveForwarded,
 		Lead: func(ctx context.Context) {
+			d.interim.clear()
 			if err := d.alignLeadersIndexes(); err != nil {
 				d.opts.Logger.Warn("the indexes stay as they are", "error", err)
 			}
