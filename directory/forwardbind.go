@@ -8,7 +8,7 @@ import (
 	"example.com/ambit/directory/upstream"
 )
 
-// catchUp gives a follower what the leader has, and reports whether that was anything.
+// catchUp gives a follower what the leader has, and reports whether to read again.
 // A password or a session that was made on another node a moment ago then works here.
 func (d *Directory) catchUp(ctx context.Context) bool { return d.follows() && d.node.CatchUp(ctx) }
 

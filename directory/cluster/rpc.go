@@ -174,13 +174,13 @@ func (n *Node) Forward(ctx context.Context, request []byte) (reply []byte, err e
 	return reply, n.reach(ctx, applied, peerTimeout)
 }
 
-// CatchUp waits a little for what the leader has and this node lacks, and reports whether it has more than before.
+// CatchUp waits a little for what the leader has and this node lacks, and reports whether it has that
+// now. It cannot say whether that is news: a batch may have landed since the caller last read.
 func (n *Node) CatchUp(ctx context.Context) bool {
 	ctx, cancel := context.WithTimeout(ctx, electionTimeout)
 	defer cancel()
-	before := n.applied()
 	_, applied, err := n.callLeader(ctx, pathCatchUp, nil)
-	return err == nil && n.reach(ctx, applied, electionTimeout) == nil && applied > before
+	return err == nil && n.reach(ctx, applied, electionTimeout) == nil
 }
 
 func (n *Node) reach(ctx context.Context, index uint64, limit time.Duration) error {
