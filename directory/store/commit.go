@@ -17,6 +17,7 @@ import (
 const (
 	pendingOverhead  = 64       // memory that a pending change takes beside its bytes
 	deletionOverhead = 24       // disk that the deletion of a key takes beside the key
+	undoLot          = 1 << 14  // keys
 	spillBytes       = 16 << 20 // of pending changes, in a bulk write
 )
 
@@ -135,22 +136,39 @@ func (w *writer) undo() error {
 		w.opts.Logger.Warn("undoing an interrupted write")
 	}
 	then := &View{txn: w.store.db.NewTransactionAt(mark, false)}
-	it := now.txn.NewIterator(badger.IteratorOptions{AllVersions: true, SinceTs: mark})
-	defer it.Close()
 	out := w.begin()
-	var key []byte
-	for it.Rewind(); it.Valid(); it.Next() {
-		if bytes.Equal(key, it.Item().Key()) || bytes.Equal(keyUndo, it.Item().Key()) {
-			continue
-		}
-		key = it.Item().KeyCopy(nil)
-		var old []byte
-		then.get(key, func(value []byte) { old = append([]byte{}, value...) })
-		if err := errors.Join(then.err, out.putOrContinue(key, old)); err != nil {
-			return err
+	for changed := now.changedSince(mark, nil); len(changed) > 0; changed = now.changedSince(mark, changed[len(changed)-1].key) {
+		for _, c := range changed {
+			var old []byte
+			then.get(c.key, func(value []byte) { old = append([]byte{}, value...) })
+			if then.err == nil && old == nil && c.deleted {
+				continue // an earlier attempt has been here
+			}
+			if err := errors.Join(then.err, out.putOrContinue(c.key, old)); err != nil {
+				return err
+			}
 		}
 	}
 	return w.settle(out)
+}
+
+type changedKey struct {
+	key     []byte
+	deleted bool
+}
+
+// changedSince returns some of the keys after a given one that have a version above mark. They come
+// in lots because an open iterator keeps every table on the disk, also those that are merged meanwhile.
+func (v *View) changedSince(mark uint64, after []byte) (changed []changedKey) {
+	it := v.txn.NewIterator(badger.IteratorOptions{AllVersions: true, SinceTs: mark})
+	defer it.Close()
+	for it.Seek(after); it.Valid() && len(changed) < undoLot; it.Next() {
+		if item := it.Item(); !bytes.Equal(after, item.Key()) && !bytes.Equal(keyUndo, item.Key()) {
+			after = item.KeyCopy(nil)
+			changed = append(changed, changedKey{after, item.IsDeletedOrExpired()})
+		}
+	}
+	return changed
 }
 
 // publish shows the stored state to new readers, and lets Badger drop versions that nobody reads.

@@ -52,11 +52,11 @@ func (s *site) storeFiles(pattern string) []string {
 	return files
 }
 
-// diskUsed counts blocks, since Badger's logs are sparse. It is in MiB.
+// diskUsed counts blocks, since Badger's logs are sparse. It is in MiB, without the spare file.
 func (s *site) diskUsed() (used float64) {
 	for _, file := range s.storeFiles("*") {
 		var info unix.Stat_t
-		if unix.Stat(file, &info) == nil { // else it was removed just now
+		if filepath.Base(file) != "SPARE" && unix.Stat(file, &info) == nil { // else it was removed just now
 			used += float64(info.Blocks) * 512 / mib
 		}
 	}

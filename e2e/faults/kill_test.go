@@ -110,6 +110,7 @@ func TestKillsUnderWrites(t *testing.T) {
 			go c.Stop() //nolint:errcheck // it is killed
 			c.killWithin(20*time.Millisecond, c.Process, "while stopping")
 			c.restart()
+			t.Log("so far:", c.tally)
 		}
 	}
 }
