@@ -168,7 +168,7 @@ func TestNoRoomAtAllIsAClearError(t *testing.T) {
 func TestAnImportThatDoesNotFitIsUndone(t *testing.T) {
 	c := newCrampedSite(t)
 	occupy(t, c.disk, 12*mib)
-	file := c.ldif(func(w io.Writer) { writeUnit(w, "bulk", sized(340, 900_000), sized(100<<10, 1)) })
+	file := c.ldif(func(w io.Writer) { writeUnit(w, "bulk", sized(600, 900_000), sized(100<<10, 1)) })
 	if p, err := c.try("import", file); err == nil || !strings.Contains(p.Log(), "MiB free") {
 		t.Fatalf("got %.2000v, want an error that names the disk", err)
 	}

@@ -124,7 +124,7 @@ type bulk struct {
 }
 
 func newBulk(t *testing.T) *bulk {
-	b := &bulk{crashes: newCrashes(t), people: sized(300, 15_000)}
+	b := &bulk{crashes: newCrashes(t), people: sized(600, 15_000)}
 	unit := func(w io.Writer) { writeUnit(w, "bulk", b.people, sized(100<<10, 1<<10)) }
 	b.good = b.ldif(unit)
 	b.broken = b.ldif(func(w io.Writer) {
