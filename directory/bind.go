@@ -144,6 +144,11 @@ func (d *Directory) checkPassword(ctx context.Context, a *attempt, name bindName
 		return credential.ErrBusy
 	}
 	defer end()
+	leave, err := d.failures.queue(ctx, a.Request.Origin.Address)
+	if err != nil {
+		return err
+	}
+	defer leave()
 	hash := ""
 	if name.account != nil && a.Request.Credential != KeyOnly {
 		hash = name.account.Secrets.Password

@@ -81,6 +81,27 @@ func TestOneAddressCannotFillTheHashersQueue(t *testing.T) {
 	p.check(bind(flooder))
 }
 
+func TestOneAddressHasFewChecksQueued(t *testing.T) {
+	failures, flooder := &tally{Throttle: Throttle{Failures: 1, Window: time.Minute}}, netip.MustParseAddr("192.0.2.1")
+	failures.beginCheck(flooder)
+	failures.beginCheck(flooder.Next())
+	var leave func()
+	for range cap(failures.checks[flooder].queued) {
+		leave, _ = failures.queue(t.Context(), flooder)
+	}
+	gaveUp, giveUp := context.WithCancel(t.Context())
+	giveUp()
+	if _, err := failures.queue(gaveUp, flooder); err == nil {
+		t.Error("one more than its share was queued")
+	}
+	leave()
+	for _, address := range []netip.Addr{flooder, flooder.Next()} {
+		if _, err := failures.queue(t.Context(), address); err != nil {
+			t.Errorf("%s: %v", address, err)
+		}
+	}
+}
+
 func TestStuckSearchesGiveTheirTurnsBack(t *testing.T) {
 	for range 2 * cap(turns) {
 		if err := (&effort{ctx: t.Context()}).awaitTurn(); err != nil {

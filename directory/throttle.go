@@ -2,7 +2,9 @@ package directory
 
 import (
 	"cmp"
+	"context"
 	"net/netip"
+	"runtime"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -12,8 +14,17 @@ import (
 // maxTracked bounds each table that strangers can fill.
 const maxTracked = 1 << 16
 
-// maxChecks is how many passwords one address may have in the hasher at once.
-const maxChecks = 64
+// One address may have maxChecks passwords waiting, but only a few in the
+// hasher's queue, so that those of other addresses do not wait behind them all.
+const (
+	maxChecks       = 64
+	maxQueuedChecks = 4
+)
+
+type addressChecks struct {
+	count  int
+	queued chan struct{}
+}
 
 // Throttle limits the failed binds from one address, whatever names they try.
 type Throttle struct {
@@ -29,7 +40,7 @@ type tally struct {
 
 	mu      sync.Mutex
 	windows map[netip.Addr]window
-	checks  map[netip.Addr]int // of passwords, running or waiting
+	checks  map[netip.Addr]*addressChecks // of passwords, running or waiting
 }
 
 type window struct {
@@ -90,20 +101,40 @@ func (t *tally) beginCheck(address netip.Addr) (end func(), ok bool) {
 	address = network(address)
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	if t.checks[address] >= maxChecks {
+	checks := t.checks[address]
+	if checks == nil {
+		if checks = (&addressChecks{queued: make(chan struct{}, max(maxQueuedChecks, runtime.GOMAXPROCS(0)))}); t.checks == nil {
+			t.checks = map[netip.Addr]*addressChecks{}
+		}
+		t.checks[address] = checks
+	}
+	if checks.count >= maxChecks {
 		return nil, false
 	}
-	if t.checks == nil {
-		t.checks = map[netip.Addr]int{}
-	}
-	t.checks[address]++
+	checks.count++
 	return func() {
 		t.mu.Lock()
 		defer t.mu.Unlock()
-		if t.checks[address]--; t.checks[address] == 0 {
+		if checks.count--; checks.count == 0 {
 			delete(t.checks, address)
 		}
 	}, true
+}
+
+// queue waits until a check that has begun may go to the hasher.
+func (t *tally) queue(ctx context.Context, address netip.Addr) (leave func(), err error) {
+	t.mu.Lock()
+	checks := t.checks[network(address)]
+	t.mu.Unlock()
+	if checks == nil {
+		return func() {}, nil
+	}
+	select {
+	case checks.queued <- struct{}{}:
+		return func() { <-checks.queued }, nil
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
 }
 
 // allow counts an event and reports whether it is within the limit.

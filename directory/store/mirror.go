@@ -24,7 +24,7 @@ const (
 	rowsPerChunk   = 1 << 12
 	maxRowBytes    = 8 << 10 // a larger record stays on disk
 	rowOverhead    = 96      // for a row, its slot, and its share of the tables
-	minStaleToDrop = 1 << 16
+	minStaleToDrop = 1 << 12
 
 	// several stands in the table of names where one hash has led to more than one entry.
 	several = ^place.ID(0)
