@@ -61,6 +61,8 @@ func badgerOptions(dir string, log *slog.Logger) badger.Options {
 		WithMemTableSize(16 << 20).
 		WithNumMemtables(3).
 		WithNumLevelZeroTables(2). // every lookup seeks in each of them
+		// Up to this size new tables merge straight into the last level, which drops all that was deleted.
+		WithBaseLevelSize(64 << 20).
 		WithNumCompactors(2).
 		WithCompactL0OnClose(true).
 		WithValueThreshold(256 << 10).
