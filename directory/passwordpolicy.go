@@ -32,13 +32,7 @@ func (o Options) checkPassword(password string) error {
 	return nil
 }
 
-func (o Options) newPassword() string {
-	password := credential.NewPassword()
-	for len(password) < o.Passwords.MinLength {
-		password += credential.NewPassword()
-	}
-	return password
-}
+func (o Options) newPassword() string { return credential.NewPassword(o.Passwords.MinLength) }
 
 // recent returns the hashes of the latest n passwords, the present one included.
 func recent(s store.Secrets, n int) []string {

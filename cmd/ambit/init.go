@@ -91,10 +91,7 @@ func runInit(cmd *cobra.Command, _ []string) error {
 func firstPassword(cmd *cobra.Command, minLength int) (password string, generated bool, err error) {
 	file := flagOrVariable(cmd, "password-file")
 	if file == "" {
-		for password == "" || len(password) < minLength {
-			password += credential.NewPassword()
-		}
-		return password, true, nil
+		return credential.NewPassword(minLength), true, nil
 	}
 	if password, err = textfile.ReadSecret(file); err != nil {
 		return "", false, fmt.Errorf("reading the password: %w", err)

@@ -87,9 +87,7 @@ func completeAccount(in invocation, d draft) (generated string, err error) {
 	default:
 		var info api.Info
 		info, err = in.Info(in.ctx)
-		for generated == "" || len(generated) < info.PasswordMinLength {
-			generated += credential.NewPassword()
-		}
+		generated = credential.NewPassword(info.PasswordMinLength)
 		password = generated
 	}
 	d.suggest("userPassword", password)

@@ -135,7 +135,12 @@ func TestKeys(t *testing.T) {
 }
 
 func TestNewPassword(t *testing.T) {
-	if p := NewPassword(); !regexp.MustCompile(`^[a-z2-9]{24}$`).MatchString(p) || p == NewPassword() {
+	for minLength, want := range map[int]int{0: 24, 24: 24, 25: 48, 256: 264} {
+		if got := len(NewPassword(minLength)); got != want {
+			t.Errorf("a password of at least %d characters has %d, want %d", minLength, got, want)
+		}
+	}
+	if p := NewPassword(0); !regexp.MustCompile(`^[a-z2-9]{24}$`).MatchString(p) || p == NewPassword(0) {
 		t.Errorf("password = %q", p)
 	}
 }

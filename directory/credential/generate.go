@@ -32,11 +32,13 @@ func hashKey(key string) string {
 	return "{SHA256}" + base64.StdEncoding.EncodeToString(sum[:])
 }
 
-// NewPassword returns 120 random bits as 24 letters and digits. It has no
-// punctuation, so that a double click selects it and a shell leaves it alone.
-func NewPassword() string {
+// NewPassword returns 120 random bits as 24 letters and digits, or as many times
+// that as minLength needs. It has no punctuation, so that a double click
+// selects it and a shell leaves it alone.
+func NewPassword(minLength int) string {
 	const alphabet = "abcdefghijkmnpqrstuvwxyz23456789" // 32 symbols, without l, 1, o and 0
-	password := make([]byte, 24)
+	const unit = 24
+	password := make([]byte, unit*max(1, (minLength+unit-1)/unit))
 	rand.Read(password)
 	for i, b := range password {
 		password[i] = alphabet[int(b)%len(alphabet)]
