@@ -130,7 +130,7 @@ func todaysWire(t *testing.T) (lines []string) {
 		text := base64.StdEncoding.EncodeToString
 		lines = append(lines, method+" "+text(wireStream(t, request))+" "+text(wireStream(t, reply)))
 	}
-	for method := range *wireMethods {
+	for _, method := range slices.Sorted(maps.Keys(*wireMethods)) { // gob numbers types as it meets them
 		f := wireFiller{t: t, inside: map[reflect.Type]int{}}
 		requestTypes, replyTypes := wireTypes(t, method)
 		request, reply := f.filled(requestTypes...), f.filled(replyTypes...)
