@@ -4,6 +4,8 @@ package released
 
 import (
 	"flag"
+	"net/http"
+	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"slices"
@@ -52,4 +54,16 @@ func Keep(t *testing.T, name string, today []string) {
 		}
 	}
 	Renew(t, name, func() []string { return today })
+}
+
+// KeepRoutes fails for each pattern of a record that is no longer one of the mux.
+// A mux cannot list its patterns, so nothing renews this record: add new routes to it yourself.
+func KeepRoutes(t *testing.T, name string, mux *http.ServeMux) {
+	t.Helper()
+	for _, line := range Read(t, name) {
+		method, path, _ := strings.Cut(line, " ")
+		if _, pattern := mux.Handler(httptest.NewRequest(method, path, nil)); pattern != line {
+			t.Errorf("%s: released, but now lost or changed: %s", pathOf(name), line)
+		}
+	}
 }
