@@ -22,6 +22,8 @@ linters:
     - usestdlibvars
     - wastedassign
   settings:
+    gocritic:
+      enabled-checks: [initClause] # a call in the header of an if or a switch is easily overlooked
     nolintlint:
       require-explanation: true
       require-specific: true

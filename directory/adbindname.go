@@ -40,7 +40,8 @@ func (v *viewer) byCanonicalName(text string) *store.Entry {
 	}
 	e := domain.Entry
 	for part := range strings.SplitSeq(strings.ReplaceAll(rest, `\/`, "\x00"), "/") {
-		if e = v.childCalled(e, strings.ReplaceAll(part, "\x00", "/")); e == nil {
+		e = v.childCalled(e, strings.ReplaceAll(part, "\x00", "/"))
+		if e == nil {
 			return nil
 		}
 	}

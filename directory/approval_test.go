@@ -148,7 +148,8 @@ func TestApprovalIsOffByDefaultAndPerOperation(t *testing.T) {
 		b := newBureau(t, guarded...)
 		b.must(b.addAs(b.by("maker"), newcomer, "objectClass: account"))
 		b.must(b.setAs(b.by("maker"), newcomer, "ambitPrivilege: view-user"))
-		if err := b.deleteAs("maker", newcomer); guarded == nil {
+		err := b.deleteAs("maker", newcomer)
+		if guarded == nil {
 			b.must(err)
 		} else {
 			b.held(err)

@@ -68,7 +68,8 @@ func (d *Directory) Audit(ctx context.Context, c *Caller, q AuditQuery, emit fun
 				if err := emit(r); err != nil {
 					return err
 				}
-				if sent++; sent == q.Limit {
+				sent++
+				if sent == q.Limit {
 					break
 				}
 			}
@@ -158,7 +159,8 @@ func (v *viewer) showEvent(ev event, number uint64, hash []byte) (AuditRecord, b
 		r.NewName = ev.Became.Text
 	}
 	if ev.Actor == nil || v.sawAndSees(ev.Actor) {
-		if r.Protocol = ev.Origin.Protocol; ev.Origin.Address.IsValid() {
+		r.Protocol = ev.Origin.Protocol
+		if ev.Origin.Address.IsValid() {
 			r.Address = ev.Origin.Address.String()
 		}
 		if ev.Actor != nil {

@@ -182,7 +182,8 @@ func TestRecordCommitsWithItsWrite(t *testing.T) {
 	var answers map[string]int
 	o.restart(func() { answers = <-done }) // in the midst of the writes
 	records := o.records(o.d.Owner(), directory.AuditQuery{Action: "modify", Outcome: "done"})
-	if o.expectValue(group, "gidNumber", fmt.Sprint(len(records))); len(records) != answers["ok"] {
+	o.expectValue(group, "gidNumber", fmt.Sprint(len(records)))
+	if len(records) != answers["ok"] {
 		t.Errorf("%d records for %v", len(records), answers)
 	}
 }
@@ -228,7 +229,8 @@ func (o *office) rewriteRecord(number uint64, change func([]byte) []byte) {
 	o.must(err)
 	value, err := item.ValueCopy(nil)
 	o.must(err)
-	if value = change(value); value == nil {
+	value = change(value)
+	if value == nil {
 		o.must(txn.Delete(key))
 	} else {
 		o.must(txn.Set(key, value))

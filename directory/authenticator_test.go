@@ -28,7 +28,8 @@ func (o *office) expectTokens(text string, want ...string) {
 			got = append(got, strings.TrimSuffix(strings.TrimPrefix(e.DN, "ambitSerial="), ","+officeDomain))
 			return nil
 		})
-	if slices.Sort(got); err != nil || !slices.Equal(got, want) {
+	slices.Sort(got)
+	if err != nil || !slices.Equal(got, want) {
 		o.Errorf("%s: got %q, %v; want %q", text, got, err, want)
 	}
 	_, err = o.d.Verify(o.Context(), func(problem string) { o.Error(problem) })
@@ -123,7 +124,8 @@ func TestRescueFreesTokensWithoutTheKeyFile(t *testing.T) {
 		key, want string
 	}{{strings.Repeat("ab", 32), "is not the key under which"}, {"short", "must hold 64 hex digits"}, {"", "no such file"}} {
 		o.restart(func() {
-			if o.must(os.Remove(o.options.SecretKeyFile)); c.key != "" {
+			o.must(os.Remove(o.options.SecretKeyFile))
+			if c.key != "" {
 				o.must(os.WriteFile(o.options.SecretKeyFile, []byte(c.key), 0o600))
 			}
 		})

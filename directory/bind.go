@@ -120,7 +120,8 @@ func (a *attempt) identify(name bindName, password string, remote bool) {
 	if remote {
 		a.Method = methodUpstream
 	}
-	if a.NameKey = name.key; name.qualified {
+	a.NameKey = name.key
+	if name.qualified {
 		a.Name = clip(a.Request.Name)
 	}
 	e := name.account
@@ -153,7 +154,8 @@ func (d *Directory) checkPassword(ctx context.Context, a *attempt, name bindName
 	if name.account != nil && a.Request.Credential != KeyOnly {
 		hash = name.account.Secrets.Password
 	}
-	if a.Right, err = d.opts.Hasher.Verify(ctx, hash, password); a.Right && d.opts.Hasher.Outdated(hash) {
+	a.Right, err = d.opts.Hasher.Verify(ctx, hash, password)
+	if a.Right && d.opts.Hasher.Outdated(hash) {
 		a.Rehash, _ = d.opts.Hasher.Hash(ctx, password) // if the hasher is busy, the next bind does it
 	}
 	return err
@@ -163,14 +165,16 @@ func (d *Directory) checkPassword(ctx context.Context, a *attempt, name bindName
 // parallel guesses only those before the lock learn anything.
 func (d *Directory) settle(ctx context.Context, a *attempt, wasLocked bool) (c *Caller, verdict error) {
 	if d.follows() {
-		if c, verdict = d.settleOnLeader(ctx, a, wasLocked); verdict == nil || FaultOf(verdict) != Unavailable {
+		c, verdict = d.settleOnLeader(ctx, a, wasLocked)
+		if verdict == nil || FaultOf(verdict) != Unavailable {
 			return c, verdict
 		}
 	}
 	decide := func(v *viewer) *store.Entry {
 		c.Close()
 		e := v.Entry(a.Account)
-		if c, verdict = v.judge(a, e); wasLocked && errors.Is(verdict, errWrongPassword) {
+		c, verdict = v.judge(a, e)
+		if wasLocked && errors.Is(verdict, errWrongPassword) {
 			verdict = errLocked // the password was not even looked at
 		}
 		return e
@@ -213,7 +217,8 @@ func (v *viewer) judge(a *attempt, e *store.Entry) (*Caller, error) {
 	c.serial.Store(a.Serial)
 	due, expiresIn := v.passwordDue(e)
 	due = cmp.Or(a.upstreamVerdict(), due)
-	if c.expiresIn = expiresIn; due != nil {
+	c.expiresIn = expiresIn
+	if due != nil {
 		if !a.Request.AcceptMustChange || due != errMustChange && !a.Request.AcceptExpired {
 			return nil, due
 		}

@@ -106,7 +106,8 @@ func TestAFollowerAnswersWritesAsTheLeaderDoes(t *testing.T) {
 			return io.NopCloser(strings.NewReader("dn: ou=new," + officeDomain + "\nobjectClass: organizationalUnit\n")), nil
 		},
 	}}, Progress: func(string, int, int) {}})
-	if o.must(err); result.Entries != 1 || o.exported() != leader.exported() {
+	o.must(err)
+	if result.Entries != 1 || o.exported() != leader.exported() {
 		t.Errorf("imported %+v, or the exports differ", result)
 	}
 	if result.Notes == nil {
@@ -146,7 +147,8 @@ func TestLocksAndSessionsInACluster(t *testing.T) {
 	c := o.as(boss)
 	o.must(o.setPassword(c, "", officePassword, "a password of my own"))
 	sessions, err := o.d.Sessions(t.Context(), o.d.Owner())
-	if o.must(err); len(sessions) != 1 || leader.d.SessionCounts()["interactive"] != 0 {
+	o.must(err)
+	if len(sessions) != 1 || leader.d.SessionCounts()["interactive"] != 0 {
 		t.Fatalf("the follower has %v, and the leader %v", sessions, leader.d.SessionCounts())
 	}
 	o.expectFault(o.d.EndSession(t.Context(), c, sessions[0].ID), "manage-sessions")
@@ -221,7 +223,8 @@ func TestAFollowerWithNoLeader(t *testing.T) {
 	ann, bob := o.hire("ann"), o.hire("bob")
 	robot, key := o.service("robot")
 	n, err := o.d.ImportTokenFile(t.Context(), o.d.Owner(), officeDomain, tokenfile.File{Name: "t.csv", Data: []byte("serial,type,key\nT1,hotp," + strings.Repeat("31", 20) + "\n")})
-	if o.must(err); n != 1 {
+	o.must(err)
+	if n != 1 {
 		t.Errorf("imported %d", n)
 	}
 	enrolment, err := o.d.BeginEnrolment(t.Context(), o.d.Owner(), bob)
@@ -272,7 +275,8 @@ func TestAnUpstreamThroughAFollower(t *testing.T) {
 		o.must(o.try("ann@corp", "secret of ann"))
 	}
 	report, err := o.d.SyncUpstream(t.Context(), o.d.Owner(), "corp", false)
-	if o.must(err); len(report.Changes) != 1 {
+	o.must(err)
+	if len(report.Changes) != 1 {
 		t.Errorf("the sync made %v, want bob alone", report.Changes)
 	}
 	if all, err := o.d.Upstreams(t.Context(), o.d.Owner()); err != nil || all[0].Objects != 2 {

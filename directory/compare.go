@@ -30,7 +30,8 @@ func (d *Directory) Compare(ctx context.Context, c *Caller, req CompareRequest) 
 		} else if has, err = v.comparer(c, name, attr, req.Assertion); err != nil {
 			return err
 		}
-		if equal = has(equals); !equal && !has(present) {
+		equal = has(equals)
+		if !equal && !has(present) {
 			return refuse(NoSuchAttribute, "the entry has no %s", attr)
 		}
 		return nil

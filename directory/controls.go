@@ -28,7 +28,8 @@ func (v *viewer) assert(assertion *filter.Filter, e seen) error {
 		return nil
 	}
 	m := v.newMatcher(*assertion)
-	if m.maxSteps = maxAssertionSteps; e.Entry == nil || !m.matches(e) {
+	m.maxSteps = maxAssertionSteps
+	if e.Entry == nil || !m.matches(e) {
 		return cmp.Or[error](m.stopped, errAssertion)
 	}
 	return nil
@@ -38,7 +39,8 @@ func (v *viewer) readBack(r *Readback, e seen) {
 	if r == nil {
 		return
 	}
-	if r.Entry = nil; e.Entry != nil {
+	r.Entry = nil
+	if e.Entry != nil {
 		r.Entry = v.newSelection(r.Attributes, false).render(e)
 	}
 }

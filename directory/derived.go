@@ -128,7 +128,8 @@ func (v *viewer) countSeen(e *store.Entry, limit int) int {
 	if c := v.Container(e.ID); c != nil {
 		for child := range v.children(c, 0) {
 			if _, ok := v.see(child); ok {
-				if n++; n == limit {
+				n++
+				if n == limit {
 					break
 				}
 			}

@@ -36,7 +36,8 @@ func (v *viewer) parseChanges(changes []Change) ([]edit, error) {
 			return nil, err
 		}
 		if viaOf(d.Type) == 0 {
-			if costly++; costly > maxEdits {
+			costly++
+			if costly > maxEdits {
 				return nil, refuse(LimitExceeded, "a write takes at most %d changes: put the values of an attribute into one", maxEdits)
 			}
 		}

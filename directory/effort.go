@@ -55,14 +55,16 @@ type effort struct {
 
 // spend counts steps, and reports whether the work may go on.
 func (m *matcher) spend(steps int) bool {
-	if m.steps += steps; m.steps-m.checked >= stepsPerCheck {
+	m.steps += steps
+	if m.steps-m.checked >= stepsPerCheck {
 		m.checkLimits()
 	}
 	return m.stopped == nil
 }
 
 func (m *matcher) checkLimits() {
-	switch m.checked = m.steps; {
+	m.checked = m.steps
+	switch {
 	case m.stopped != nil:
 	case m.maxSteps > 0 && m.steps > m.maxSteps:
 		m.stopped = errCostlyAssertion

@@ -139,9 +139,10 @@ func (d *Directory) recordRefusal(ctx context.Context, c *Caller, ev event, err 
 	if why.Rule != "" {
 		d.opts.Observer.Denied(why.Rule)
 	}
+	ev.Origin = originOf(ctx)
 	if c != nil {
 		ev.Origin = c.origin
-	} else if ev.Origin = originOf(ctx); !d.strangers.allow(ev.Origin.Address, d.opts.Now()) {
+	} else if !d.strangers.allow(ev.Origin.Address, d.opts.Now()) {
 		return err
 	}
 	if answer := d.storeRefusal(ctx, c, ev, why); answer != why {
@@ -171,7 +172,8 @@ func (d *Directory) storeRefusal(ctx context.Context, c *Caller, ev event, why *
 			// Parallel guesses have locked it meanwhile, so the right one would get this answer too.
 			why = errOldUnchecked(why.Fault)
 		}
-		if ev = ev.refused(why); w.countFailure(guessed) {
+		ev = ev.refused(why)
+		if w.countFailure(guessed) {
 			ev.Message += "; the account is now locked"
 		}
 		return w.record(ev)

@@ -133,7 +133,8 @@ func TestExplainAgreesWithRequests(t *testing.T) {
 			for _, action := range directory.Actions() {
 				w.agrees(directory.Question{Actor: w.dn, Action: action, Target: target})
 			}
-			if _, parent, _ := strings.Cut(target, ","); strings.HasPrefix(target, "uid=") && w.seen[target] != nil {
+			_, parent, _ := strings.Cut(target, ",")
+			if strings.HasPrefix(target, "uid=") && w.seen[target] != nil {
 				for _, to := range []string{parent, scenario.Master, officeDomain, officeSales} {
 					w.agrees(directory.Question{Actor: w.dn, Action: "move", Target: target, To: to})
 				}

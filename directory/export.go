@@ -46,7 +46,8 @@ type exporter struct {
 func (d *Directory) Export(ctx context.Context, c *Caller, req ExportRequest, out io.Writer) (entries int, err error) {
 	x := &exporter{ExportRequest: req}
 	err = d.read(ctx, c, "export", func(v *viewer) error {
-		if x.viewer = v; !c.owner {
+		x.viewer = v
+		if !c.owner {
 			return refuse(Denied, "an export is made offline, by the owner of the files")
 		}
 		if err := x.start(out); err != nil {
@@ -105,7 +106,8 @@ func (x *exporter) entry(ctx context.Context, e *store.Entry) error {
 	if x.UserList && e.Kind != place.Account {
 		return nil
 	}
-	if x.entries++; x.Progress != nil {
+	x.entries++
+	if x.Progress != nil {
 		x.Progress(x.entries)
 	}
 	attributes := x.attributes(e)
@@ -142,7 +144,8 @@ func (x *exporter) attributes(e *store.Entry) (list attributeList) {
 			list.add(a.String(), a.Values...)
 		default:
 			names := slices.Collect(x.references(a.Type, slices.Values(a.Refs)))
-			if list.add(a.String(), names...); len(names) == 0 {
+			list.add(a.String(), names...)
+			if len(names) == 0 {
 				dead = append(dead, a)
 			}
 		}

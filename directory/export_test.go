@@ -82,7 +82,8 @@ func TestExportUserList(t *testing.T) {
 	var out strings.Builder
 	_, err := from.Export(t.Context(), from.Owner(), directory.ExportRequest{UserList: true}, &out)
 	from.must(err)
-	if from.mentions(out.String(), `"uid=ann,$",ann,ann,,ann,,,,,'=1+1,`); strings.Contains(out.String(), "ARGON2") {
+	from.mentions(out.String(), `"uid=ann,$",ann,ann,,ann,,,,,'=1+1,`)
+	if strings.Contains(out.String(), "ARGON2") {
 		t.Errorf("the list holds a hash:\n%s", &out)
 	}
 }

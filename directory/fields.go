@@ -109,7 +109,8 @@ func setExpiry(_ *writer, e *store.Entry, value string) error {
 
 func setLocked(w *writer, e *store.Entry, value string) error {
 	count := w.lock(e).Count
-	if e.Lock = (store.Lock{}); value == ldapTrue {
+	e.Lock = (store.Lock{})
+	if value == ldapTrue {
 		e.Lock = store.Lock{Count: count, At: w.stamp.At, Manual: true}
 	}
 	return nil

@@ -52,7 +52,8 @@ func checkSample(t *testing.T, folder string) {
 		"files": func(r importRig, data string) { r.must(os.CopyFS(data, os.DirFS(filepath.Join(folder, "files")))) },
 		"backup": func(r importRig, data string) {
 			restored, err := directory.Restore(r.t.Context(), data, bytes.NewReader(read("backup")), opts)
-			if r.must(err); !restored.NeedsSecretKey {
+			r.must(err)
+			if !restored.NeedsSecretKey {
 				r.t.Error("the restore does not ask for the key file")
 			}
 			r.must(os.WriteFile(filepath.Join(data, "secret.key"), read("files/secret.key"), 0o600))
@@ -131,7 +132,8 @@ func (r importRig) checkSampleSearches() {
 			got = append(got, e.DN)
 			return nil
 		})
-		if r.must(err); !slices.Equal(got, []string{want}) {
+		r.must(err)
+		if !slices.Equal(got, []string{want}) {
 			r.t.Errorf("%s: got %q, want %s", text, got, want)
 		}
 	}
@@ -168,7 +170,8 @@ func (r importRig) checkSampleApprovals(session string) {
 	dana, err := r.Resume(ctx, session, directory.Origin{})
 	r.must(err)
 	who, err := r.WhoAmI(ctx, dana)
-	if r.must(err); who.Role != "delegated" || who.Level != 50 || len(who.Scope) != 2 || !slices.Contains(who.Privileges, "create-user") {
+	r.must(err)
+	if who.Role != "delegated" || who.Level != 50 || len(who.Scope) != 2 || !slices.Contains(who.Privileges, "create-user") {
 		r.t.Errorf("the session is that of %+v", who)
 	}
 	if limits, err := r.SessionSettings(ctx, r.Owner()); err != nil || limits != sampleSessionLimits {
@@ -181,7 +184,8 @@ func (r importRig) checkSampleApprovals(session string) {
 		r.t.Errorf("open and decided: %+v", all)
 	}
 	open, err := r.PendingOperations(ctx, dana, false)
-	if r.must(err); len(open) != 1 {
+	r.must(err)
+	if len(open) != 1 {
 		r.t.Fatalf("open: %+v", open)
 	}
 	r.must(r.Approve(ctx, r.Owner(), open[0].ID, "welcome"))

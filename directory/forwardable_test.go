@@ -88,7 +88,8 @@ func TestForwardedCallsMatchTheTable(t *testing.T) {
 			continue
 		}
 		name, _ := strconv.Unquote(types.ExprString(call.Args[at]))
-		if delete(unused, name); forwardable[name] == nil {
+		delete(unused, name)
+		if forwardable[name] == nil {
 			t.Errorf("%q is forwarded, but not listed", name)
 			continue
 		}

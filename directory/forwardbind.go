@@ -62,7 +62,8 @@ func (d *Directory) settleFor(ctx context.Context, _ *Caller, a attempt, console
 // welcomeOnLeader is welcome on a follower. An account that is known gets in even with no leader.
 func (d *Directory) welcomeOnLeader(ctx context.Context, a *attempt, u *upstreamBind, o *upstream.Object) error {
 	err := d.forward(ctx, nil, "welcomeFor", u.Domain, o)
-	if a.Right = u.account != nil; a.Right {
+	a.Right = u.account != nil
+	if a.Right {
 		d.logUnstored(err)
 		return nil
 	} else if err != nil {

@@ -34,7 +34,8 @@ func (d *Directory) importOnLeader(ctx context.Context, c *Caller, req ImportReq
 		if err := errors.Join(err, in.Close()); err != nil {
 			return ImportResult{}, err
 		}
-		if room -= int64(len(text)); room < 0 {
+		room -= int64(len(text))
+		if room < 0 {
 			return ImportResult{}, refuse(LimitExceeded, "an import into a cluster takes at most %d MiB: make it in parts", maxForwardedImport>>20)
 		}
 		held = append(held, heldFile{f.Name, text})
@@ -77,7 +78,8 @@ func (d *Directory) refusalOnLeader(ctx context.Context, c *Caller, ev event, wh
 	if err == nil {
 		answer, err = askLeader[*Error](context.WithoutCancel(ctx), d, c, "refusalFor", stored, why, why.guessed)
 	}
-	if d.logUnstored(err); answer == nil {
+	d.logUnstored(err)
+	if answer == nil {
 		return why
 	}
 	return answer
@@ -115,7 +117,8 @@ func (d *Directory) allowEnding(ctx context.Context, c *Caller, account place.ID
 		if err := refusal(w.actor.May(policy.ManageSessions)); err != nil {
 			return err
 		}
-		if w.event.Target = w.mention(w.follow(account)); w.event.Target == nil {
+		w.event.Target = w.mention(w.follow(account))
+		if w.event.Target == nil {
 			return errNoSuchSession
 		}
 		return nil

@@ -39,7 +39,8 @@ func (f frozen) withChanges(v *viewer, changes []Change, p *passwordChange) *fro
 	if touchesPassword {
 		// A stand-in lets the request meet the same rules again.
 		standIn := frozenChange{Op: ChangeReplace, Name: attrPassword.Name}
-		if f.PasswordHash, f.PasswordSerial = p.hash, p.againstSerial; p.hash != "" {
+		f.PasswordHash, f.PasswordSerial = p.hash, p.againstSerial
+		if p.hash != "" {
 			standIn.Values = [][]byte{[]byte("-")}
 		}
 		f.Changes = append(f.Changes, standIn)
@@ -67,7 +68,8 @@ func (f *frozen) thaw(w *writer) error {
 		changes, attributes = append(changes, Change{kept.Op, a}), append(attributes, a)
 	}
 	password := &passwordChange{thawed: true, hash: f.PasswordHash, againstSerial: f.PasswordSerial}
-	switch w.event.Action = f.Action; f.Action {
+	w.event.Action = f.Action
+	switch f.Action {
 	case "add":
 		return w.add(AddRequest{DN: f.DN, Attributes: attributes}, password)
 	case "modify":

@@ -94,7 +94,8 @@ func (d *Directory) Import(ctx context.Context, c *Caller, req ImportRequest) (I
 	if err := d.read(ctx, c, "import", func(v *viewer) error { known = v.Schema(); return nil }); err != nil {
 		return ImportResult{}, err
 	}
-	if im.offline = c.owner; im.Progress == nil {
+	im.offline = c.owner
+	if im.Progress == nil {
 		im.Progress = func(string, int, int) {}
 	}
 	if err := im.prepare(ctx, known); err != nil {
@@ -104,7 +105,8 @@ func (d *Directory) Import(ctx context.Context, c *Caller, req ImportRequest) (I
 	if err == nil {
 		return l.result, nil
 	}
-	if err = inputFault(err); l != nil && !im.offline {
+	err = inputFault(err)
+	if l != nil && !im.offline {
 		err = d.recordRefusal(ctx, c, l.lastEvent, err)
 	}
 	return ImportResult{}, err
@@ -143,7 +145,8 @@ func (im *importer) attempt(ctx context.Context) (l *loader, err error) {
 func (im *importer) runAll(ctx context.Context, work []func(context.Context) error) error {
 	const pause = 20 * time.Millisecond
 	group, ctx := errgroup.WithContext(ctx)
-	if group.SetLimit(1); im.offline {
+	group.SetLimit(1)
+	if im.offline {
 		group.SetLimit(runtime.GOMAXPROCS(0))
 	}
 	for i := 0; i < len(work) && ctx.Err() == nil; i++ {

@@ -15,7 +15,8 @@ func (l *loader) addOnline(d *draft) error {
 	req, later := d.request(), &draft{fileRecord: d.fileRecord, name: d.name}
 	for _, a := range d.references {
 		present, absent := l.sortReferences(d.fileRecord, a)
-		if req.Attributes = putAttribute(req.Attributes, a.Name, present...); len(absent) > 0 {
+		req.Attributes = putAttribute(req.Attributes, a.Name, present...)
+		if len(absent) > 0 {
 			later.references = append(later.references, Attribute{a.Name, absent})
 		}
 	}

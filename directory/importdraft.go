@@ -40,7 +40,8 @@ func (l *loader) useOf(name string) attributeUse {
 
 func (l *loader) draft(it fileRecord) (d *draft, err error) {
 	d = &draft{fileRecord: it, attributes: make([]Attribute, 0, len(it.Attributes))}
-	if d.internal = isTombstone(it); d.internal {
+	d.internal = isTombstone(it)
+	if d.internal {
 		return d, nil
 	}
 	if d.written, d.name, err = l.nameOf(it); err != nil {
@@ -107,7 +108,8 @@ func putAttribute(attributes []Attribute, name string, values ...string) []Attri
 
 func (l *loader) addClasses(d *draft, names []string) {
 	for _, name := range names {
-		if name = strings.TrimSpace(name); l.Schema().Class(name) == nil {
+		name = strings.TrimSpace(name)
+		if l.Schema().Class(name) == nil {
 			name, d.foreign = vendorClasses[strings.ToLower(name)], true
 		}
 		if name == noEntry {
@@ -210,10 +212,12 @@ func (l *loader) widen(d *draft) {
 	for _, ava := range d.name[0].AVAs {
 		probe.Set(ava.Type, ava.Value)
 	}
-	if probe.Set(attrClass, d.classes...); l.checkClasses(probe) == nil {
+	probe.Set(attrClass, d.classes...)
+	if l.checkClasses(probe) == nil {
 		return
 	}
-	if probe.Set(attrClass, append(slices.Clip(d.classes), "extensibleObject")...); l.checkClasses(probe) == nil {
+	probe.Set(attrClass, append(slices.Clip(d.classes), "extensibleObject")...)
+	if l.checkClasses(probe) == nil {
 		d.classes = probe.Attr(attrClass).Values
 		l.note("class extensibleObject added, to keep attributes that the other classes do not allow", d.fileRecord, "")
 	}

@@ -40,7 +40,8 @@ func (l *loader) addEntry(it fileRecord) error {
 		return err
 	}
 	l.widen(d)
-	if l.result.Entries++; !l.offline {
+	l.result.Entries++
+	if !l.offline {
 		return l.addOnline(d)
 	}
 	return l.addOffline(d, kind, parent.Entry)
@@ -98,7 +99,8 @@ func (l *loader) restoreFixed(d *draft, old *store.Entry) error {
 		return err
 	}
 	e := old.Clone()
-	if e.Secrets = (store.Secrets{Serial: old.Secrets.Serial}); d.written[0].Key == d.name[0].Key {
+	e.Secrets = (store.Secrets{Serial: old.Secrets.Serial})
+	if d.written[0].Key == d.name[0].Key {
 		e.Attrs, e.Lock = nil, store.Lock{}
 		e.Set(attrSID, old.Attr(attrSID).Values...)
 	} else {
@@ -157,7 +159,8 @@ func (l *loader) complete(d *draft, e *store.Entry) error {
 	if e.Kind != place.Account {
 		return nil
 	}
-	if e.Secrets.Serial++; e.Secrets.Password != "" && e.Secrets.ChangedAt == 0 {
+	e.Secrets.Serial++
+	if e.Secrets.Password != "" && e.Secrets.ChangedAt == 0 {
 		e.Secrets.ChangedAt = l.stamp.At
 	}
 	return l.settleRights(d, e)

@@ -187,14 +187,16 @@ func (l *loader) linkPrimaryGroup(d *draft, e *store.Entry, values []string) {
 // authorReader sets the author of a stamp at once, and again when all entries are there.
 func authorReader(stampOf func(*store.Entry) *store.Stamp) *stateReader {
 	set := func(l *loader, d *draft, e *store.Entry, values []string) {
-		if stampOf(e).By = e.ID; values[0] != d.DN {
+		stampOf(e).By = e.ID
+		if values[0] != d.DN {
 			stampOf(e).By = l.author(d.fileRecord, values[0])
 		}
 	}
 	return &stateReader{
 		link: set,
 		read: func(l *loader, d *draft, e *store.Entry, values []string) error {
-			if set(l, d, e, values); stampOf(e).By == 0 && len(l.absentAuthors) < maxRemembered {
+			set(l, d, e, values)
+			if stampOf(e).By == 0 && len(l.absentAuthors) < maxRemembered {
 				l.absentAuthors[strings.Clone(values[0])] = true
 			}
 			return nil

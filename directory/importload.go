@@ -59,7 +59,8 @@ func (l *loader) load(ctx context.Context) error {
 	}
 	for _, stage := range []func(context.Context) error{l.begin, l.loadParents, l.loadLeaves, l.loadReferences, l.loadChanges} {
 		// A stage lists its faults together. Those of the next would only follow from them.
-		if err := stage(ctx); len(l.faults) > 0 {
+		err := stage(ctx)
+		if len(l.faults) > 0 {
 			return l.joinFaults()
 		} else if err != nil {
 			return err
@@ -70,7 +71,8 @@ func (l *loader) load(ctx context.Context) error {
 
 func (l *loader) begin(context.Context) error {
 	attributes, classes, err := l.definitions.Beyond(l.Schema())
-	if l.result.Definitions = len(attributes) + len(classes); l.result.Definitions > 0 {
+	l.result.Definitions = len(attributes) + len(classes)
+	if l.result.Definitions > 0 {
 		all := l.Additions()
 		all.AttributeTypes, all.ObjectClasses = slices.Concat(all.AttributeTypes, attributes), slices.Concat(all.ObjectClasses, classes)
 		err = l.tx.SetAdditions(all)
@@ -159,7 +161,8 @@ func (l *loader) loadLeaves(ctx context.Context) error {
 
 // tolerate ends a record. Offline it keeps a refusal for later, so that one run lists many.
 func (l *loader) tolerate(it fileRecord, err error) error {
-	if l.tx.Spill(); l.Err() != nil {
+	l.tx.Spill()
+	if l.Err() != nil {
 		return it.blame(l.Err())
 	}
 	if err == nil {
@@ -169,7 +172,8 @@ func (l *loader) tolerate(it fileRecord, err error) error {
 	if !refused {
 		return err
 	}
-	if l.faults = append(l.faults, why); !l.offline || len(l.faults) == maxImportFaults {
+	l.faults = append(l.faults, why)
+	if !l.offline || len(l.faults) == maxImportFaults {
 		return why
 	}
 	return nil
@@ -194,7 +198,8 @@ func (l *loader) note(text string, it fileRecord, detail string) {
 		i, l.result.Notes = len(l.result.Notes), append(l.result.Notes, ImportNote{Text: text})
 	}
 	n := &l.result.Notes[i]
-	if n.Count++; n.Count > maxNoteCases {
+	n.Count++
+	if n.Count > maxNoteCases {
 		return
 	}
 	if detail != "" {

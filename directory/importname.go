@@ -102,7 +102,8 @@ func (l *loader) nameOf(it fileRecord) (written, name schema.Name, err error) {
 	if written, _, err = l.names.parse(it.DN); err != nil {
 		return nil, nil, err
 	}
-	if name = l.rebase(written); it.relative {
+	name = l.rebase(written)
+	if it.relative {
 		name = slices.Concat(written, l.into)
 	}
 	if !endsWith(name, l.dir.suffix) {

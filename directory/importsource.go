@@ -99,7 +99,8 @@ func (im *importer) readAll(ctx context.Context, batches chan<- []fileRecord) er
 	for _, f := range im.Files {
 		if err := im.readFile(f, func(it fileRecord) error {
 			it.ordinal, ordinal = ordinal, ordinal+1
-			if batch = append(batch, it); len(batch) == batchSize {
+			batch = append(batch, it)
+			if len(batch) == batchSize {
 				batches <- batch
 				batch = make([]fileRecord, 0, batchSize)
 			}

@@ -62,7 +62,8 @@ func (im *importer) prepare(ctx context.Context, known *schema.Schema) error {
 	}
 	records := 0
 	if err := im.each(ctx, "reading", func(it fileRecord) error {
-		switch records++; {
+		records++
+		switch {
 		case isTombstone(it):
 			return nil
 		case !isSchemaRecord(it):

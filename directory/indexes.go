@@ -26,7 +26,8 @@ func (d *Directory) alignIndexes(v *store.View) error {
 	}
 	slices.Sort(names)
 	additions := v.Additions()
-	if names = slices.Compact(names); slices.Equal(names, additions.Indexes) || d.follows() {
+	names = slices.Compact(names)
+	if slices.Equal(names, additions.Indexes) || d.follows() {
 		return nil
 	}
 	additions.Indexes = names

@@ -26,7 +26,8 @@ func (l Lockout) at(lock store.Lock, now time.Time) store.Lock {
 
 // afterFailure counts a failed bind on a lock that is open.
 func (l Lockout) afterFailure(lock store.Lock, now time.Time) store.Lock {
-	if lock.Count++; l.Threshold > 0 && lock.Count >= uint64(l.Threshold) {
+	lock.Count++
+	if l.Threshold > 0 && lock.Count >= uint64(l.Threshold) {
 		lock.At = now.Unix()
 	}
 	return lock

@@ -30,11 +30,13 @@ func (d *Directory) pruneAudit(ctx context.Context) error {
 			cutoff := w.now.Add(-retention).UnixMilli()
 			for range pruneBatch {
 				first, last := tx.LogRange()
-				if more = first <= last; !more {
+				more = first <= last
+				if !more {
 					return nil
 				}
 				ev, _, err := w.storedEvent(first)
-				if more = ev.At < cutoff; err != nil || !more {
+				more = ev.At < cutoff
+				if err != nil || !more {
 					return err
 				}
 				tx.PruneLog()

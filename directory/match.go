@@ -64,7 +64,8 @@ func isEquality(t *filter.Test) bool {
 
 func (m *matcher) item(t *filter.Test) *item {
 	if t != m.lastTest {
-		if m.lastTest, m.lastItem = t, m.items[t]; m.lastItem == nil {
+		m.lastTest, m.lastItem = t, m.items[t]
+		if m.lastItem == nil {
 			m.lastItem = m.newItem(t)
 			m.items[t] = m.lastItem
 		}
@@ -216,7 +217,8 @@ func (m *matcher) groupsContaining(it *item) map[place.ID]bool {
 	if it.containing == nil {
 		it.containing = map[place.ID]bool{}
 		for group := range reach(it.subject, groupsOf, m.follow) {
-			if m.chained++; m.chained > maxChained {
+			m.chained++
+			if m.chained > maxChained {
 				m.stopped = refuse(LimitExceeded, "the filter's in-chain items lead to more than %d groups in all", maxChained)
 			}
 			it.containing[group.ID] = true

@@ -50,7 +50,8 @@ func (d *Directory) SetPassword(ctx context.Context, c *Caller, req PasswordRequ
 			return err
 		}
 		e := old.Clone()
-		if w.event.Target = w.mention(e); isSet(e, attrServiceUser) {
+		w.event.Target = w.mention(e)
+		if isSet(e, attrServiceUser) {
 			w.event.Action = "key"
 			generated, err = w.replaceKey(e, req)
 		} else if err = w.authorisePassword(e, req); err == nil {
@@ -150,7 +151,8 @@ func (p *passwordChange) read(edits []edit) (touched bool, err error) {
 		if ed.Type != attrPassword && ed.Type != attrUnicodePassword {
 			continue
 		}
-		if touched = true; len(ed.values) == 0 {
+		touched = true
+		if len(ed.values) == 0 {
 			p.new = ""
 			continue
 		}
@@ -231,7 +233,8 @@ func (d *Directory) preparePassword(ctx context.Context, account place.ID, curre
 			return errWrongOld(p.wrongFault, account)
 		}
 	}
-	if p.hash, p.reused = "", nil; p.new != "" {
+	p.hash, p.reused = "", nil
+	if p.new != "" {
 		if p.reused, err = d.rules().checkHistory(ctx, current, p); err != nil {
 			return err
 		}

@@ -73,7 +73,8 @@ func (v *viewer) passwordDue(e *store.Entry) (due *Error, left time.Duration) {
 	case maxAge <= 0 || accountControl(e)&ad.PasswordNeverExpires != 0:
 		return nil, 0
 	}
-	if left = time.Unix(e.Secrets.ChangedAt, 0).Add(maxAge).Sub(v.now); left <= 0 {
+	left = time.Unix(e.Secrets.ChangedAt, 0).Add(maxAge).Sub(v.now)
+	if left <= 0 {
 		return errPasswordExpired, 0
 	}
 	return nil, left

@@ -57,7 +57,8 @@ func TestPasswordPolicySparesServiceUsers(t *testing.T) {
 	key, err := o.d.SetPassword(t.Context(), o.d.Owner(), directory.PasswordRequest{Account: wiki})
 	o.must(err)
 	password, err := o.d.SetPassword(t.Context(), o.d.Owner(), directory.PasswordRequest{Account: omar})
-	if o.must(err); len(password) < 200 || len(key) >= 200 {
+	o.must(err)
+	if len(password) < 200 || len(key) >= 200 {
 		t.Errorf("generated a password of %d bytes and a key of %d", len(password), len(key))
 	}
 	o.wait(2 * time.Hour)

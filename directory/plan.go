@@ -43,7 +43,8 @@ func (m *matcher) candidates(t *filter.Test, found []store.Location, limit int) 
 	case filter.Or:
 		for i := range t.Children {
 			var result probe
-			if found, result = m.candidates(&t.Children[i], found, limit); result != complete {
+			found, result = m.candidates(&t.Children[i], found, limit)
+			if result != complete {
 				return found, result
 			}
 		}

@@ -140,7 +140,8 @@ var plannedAttributes = strings.Fields(`sAMAccountName sAMAccountType userPrinci
 	objectClass userAccountControl groupType tokenGroups whenChanged uSNChanged member uniqueMember memberUid memberOf manager uid cn displayName mail`)
 
 func (p *planned) randomFilter(r *rand.Rand, depth int) filter.Filter {
-	if op := []filter.Op{filter.And, filter.Or, filter.Or, filter.Not}[r.IntN(4)]; depth > 0 && r.IntN(2) == 0 {
+	op := []filter.Op{filter.And, filter.Or, filter.Or, filter.Not}[r.IntN(4)]
+	if depth > 0 && r.IntN(2) == 0 {
 		f := filter.Filter{Op: op, Children: []filter.Filter{p.randomFilter(r, depth-1)}}
 		if op != filter.Not {
 			f.Children = append(f.Children, p.randomFilter(r, depth-1))

@@ -46,7 +46,8 @@ func (v *viewer) admitReader(c *Caller) error {
 	// With no write since the last request, the rights cannot have changed.
 	s := c.last.Load()
 	if s == nil || s.sequence != v.Sequence() || s.rules != v.dir.rules() {
-		if s = v.standingFrom(v.Entry(c.account)); v.Err() != nil {
+		s = v.standingFrom(v.Entry(c.account))
+		if v.Err() != nil {
 			return v.Err()
 		}
 		c.last.Store(s)

@@ -42,7 +42,8 @@ func (w *writer) editReferences(e *store.Entry, ed edit) error {
 	})
 	if clears := ed.op == ChangeDelete && len(ed.values) == 0; clears || ed.op == ChangeReplace {
 		had := len(refs)
-		if refs = slices.DeleteFunc(refs, func(id place.ID) bool { return w.follow(id) != nil }); clears && had == len(refs) {
+		refs = slices.DeleteFunc(refs, func(id place.ID) bool { return w.follow(id) != nil })
+		if clears && had == len(refs) {
 			return errNoAttribute(ed)
 		}
 	}
@@ -74,7 +75,8 @@ func (w *writer) editMembers(group *store.Entry, ed edit) error {
 	}
 	if clears := ed.op == ChangeDelete && len(ed.values) == 0; clears || ed.op == ChangeReplace {
 		removed := w.unlinkSeen(edge, ids) + len(group.Attr(ed.Type).Values)
-		if group.Set(ed.Type); clears && removed == 0 {
+		group.Set(ed.Type)
+		if clears && removed == 0 {
 			return errNoAttribute(ed)
 		}
 	}

@@ -67,7 +67,8 @@ func (v *viewer) parseRename(req RenameRequest) (name schema.Name, rdn schema.RD
 	if err != nil || len(newRDN) != 1 {
 		return nil, rdn, nil, refuse(InvalidDN, "the new RDN is not one valid RDN")
 	}
-	if rdn = newRDN[0]; req.NewParent != "" {
+	rdn = newRDN[0]
+	if req.NewParent != "" {
 		if parent, err = v.Schema().ParseName(req.NewParent); err != nil {
 			return nil, rdn, nil, err
 		}

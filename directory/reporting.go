@@ -89,7 +89,8 @@ func (req ReportRequest) kind() (kind reportKind, err error) {
 	if i < 0 {
 		return kind, refuse(BadRequest, "there is no report %.64q; the reports are %s", req.Name, strings.Join(ReportNames(), ", "))
 	}
-	switch kind = reportKinds()[i]; {
+	kind = reportKinds()[i]
+	switch {
 	case req.Days != 0 && kind.Days == 0:
 		return kind, refuse(BadRequest, "the report %s has no period, so it takes no days", kind.Name)
 	case req.Days < 0 || req.Days > maxReportDays:

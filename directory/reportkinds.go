@@ -101,7 +101,8 @@ func (r *reporter) containerRow(e seen) []string {
 	counts, administrators := map[place.Kind]int{}, 0
 	for child := range r.children(r.Container(e.ID), 0) {
 		if _, ok := r.see(child); ok {
-			if counts[child.Kind]++; r.target(child).IsAdministrator() {
+			counts[child.Kind]++
+			if r.target(child).IsAdministrator() {
 				administrators++
 			}
 		}

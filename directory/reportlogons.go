@@ -40,7 +40,10 @@ func (r *reporter) countLogons(start time.Time) ([]logonDay, error) {
 		d := &days[since/day]
 		if ev.Outcome != outcomeDone {
 			d.failed++
-		} else if d.succeeded++; ev.Target != nil && countedOn[ev.Target.ID] != d {
+			continue
+		}
+		d.succeeded++
+		if ev.Target != nil && countedOn[ev.Target.ID] != d {
 			d.accounts++
 			countedOn[ev.Target.ID] = d
 		}

@@ -131,7 +131,8 @@ func (s *search) order(base seen, memory *sortMemory) ([]store.Location, error) 
 	if s.req.After == nil {
 		return s.list(base, memory)
 	}
-	if s.cursor = *s.req.After; s.cursor.order != nil {
+	s.cursor = *s.req.After
+	if s.cursor.order != nil {
 		if order := s.cursor.order.Load(); order != nil {
 			return *order, nil
 		}
@@ -210,7 +211,8 @@ func (w *Window) cut(rows []sortRow, first *sortKey) ([]sortRow, error) {
 	if err != nil {
 		return nil, err
 	}
-	if w.Position = target + 1; len(rows) == 0 {
+	w.Position = target + 1
+	if len(rows) == 0 {
 		w.Position = 0
 	}
 	end := len(rows)

@@ -37,7 +37,8 @@ type sortMemory struct {
 }
 
 func (m *sortMemory) add(bytes int) error {
-	if m.uncounted += int64(bytes); m.uncounted < freeSortBytes {
+	m.uncounted += int64(bytes)
+	if m.uncounted < freeSortBytes {
 		return nil
 	}
 	if !m.Take(&sorting, m.uncounted) {
@@ -50,7 +51,8 @@ func (m *sortMemory) add(bytes int) error {
 func (r sortRow) bytes() int {
 	size := sortRowBytes
 	for _, key := range r.keys {
-		if size += sortKeyBytes; key != nil {
+		size += sortKeyBytes
+		if key != nil {
 			size += len(*key)
 		}
 	}
@@ -78,7 +80,8 @@ func (k *keptOrders) keep(locations []store.Location) *keptOrder {
 	order.Store(&locations)
 	k.mu.Lock()
 	defer k.mu.Unlock()
-	if k.bytes += size; k.bytes > maxKeptBytes {
+	k.bytes += size
+	if k.bytes > maxKeptBytes {
 		k.forget(func(o *keptOrder) bool { return o == nil })
 		k.forget(func(*keptOrder) bool { return k.bytes > maxKeptBytes })
 	}
@@ -92,7 +95,8 @@ func (k *keptOrders) forget(which func(*keptOrder) bool) {
 		if !which(order) {
 			return false
 		}
-		if k.bytes -= o.bytes; order != nil {
+		k.bytes -= o.bytes
+		if order != nil {
 			order.Store(nil)
 		}
 		return true

@@ -154,7 +154,8 @@ func (r *syncRun) removals(v *viewer, snapshot *upstream.Snapshot) (leaves, cont
 		if !isSet(e, attrSynced) {
 			continue
 		}
-		if synced++; present[e.UUID] || snapshot.Unread[e.UUID] != "" || e.Created.Sequence > r.horizon {
+		synced++
+		if present[e.UUID] || snapshot.Unread[e.UUID] != "" || e.Created.Sequence > r.horizon {
 			continue
 		}
 		step := syncStep{dn: v.DN(e), subject: e.UUID, do: func(w *syncWriter) error { return w.removeMirror(e.ID) }}
@@ -162,7 +163,8 @@ func (r *syncRun) removals(v *viewer, snapshot *upstream.Snapshot) (leaves, cont
 			containers = append(containers, step)
 			continue
 		}
-		if leaves = append(leaves, step); e.Kind == place.Account {
+		leaves = append(leaves, step)
+		if e.Kind == place.Account {
 			accounts++
 		}
 	}

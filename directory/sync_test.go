@@ -110,7 +110,8 @@ func TestImplausibleSyncRemovesNothing(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			b := newBacked(t, directory.Upstream{MaxRemovedPercent: tt.percent}, people[:tt.have]...)
 			b.farDelete(people[tt.have-tt.gone : tt.have]...)
-			if _, err := b.SyncUpstream(t.Context(), b.Owner(), "corp", false); tt.left == tt.have {
+			_, err := b.SyncUpstream(t.Context(), b.Owner(), "corp", false)
+			if tt.left == tt.have {
 				b.refuses(err, directory.Unavailable, "none was removed")
 			} else {
 				b.must(err)

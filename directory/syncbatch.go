@@ -115,7 +115,8 @@ func (r *syncRun) untangle(ctx context.Context, steps []syncStep) error {
 	for len(steps) > 0 {
 		w, err := r.transact(ctx, func(w *syncWriter) error {
 			w.park(steps)
-			if w.take(steps); len(w.blocked) > 0 {
+			w.take(steps)
+			if len(w.blocked) > 0 {
 				return errBlocked
 			}
 			return nil

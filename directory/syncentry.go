@@ -245,7 +245,8 @@ func namesStep(domain string, names upstream.Domain) syncStep {
 			learn(attrUPNSuffix, suffix)
 		}
 		learn(attrNetBIOS, names.NetBIOSName)
-		if w.save(old, e, nil); len(taken) > 0 {
+		w.save(old, e, nil)
+		if len(taken) > 0 {
 			return fmt.Errorf("the names %q belong to another domain, or are not valid", taken)
 		}
 		return nil

@@ -43,7 +43,8 @@ func (w *syncWriter) fill(e *store.Entry, o *upstream.Object) {
 	var present []*schema.AttributeType
 	for _, name := range slices.Sorted(maps.Keys(o.Values)) {
 		t := w.Schema().Attribute(strings.Replace(name, "unixhomedirectory", "homeDirectory", 1))
-		if t = storedAs(e.Kind, t); t == nil || !isCopied(t) {
+		t = storedAs(e.Kind, t)
+		if t == nil || !isCopied(t) {
 			continue
 		}
 		if values := w.validValues(t, o.Values[name]); len(values) > 0 {

@@ -50,7 +50,8 @@ type window struct {
 
 // network treats an IPv6 /64 as one address, since a single host usually has it all.
 func network(address netip.Addr) netip.Addr {
-	if address = address.Unmap(); address.Is6() {
+	address = address.Unmap()
+	if address.Is6() {
 		prefix, _ := address.WithZone("").Prefix(64)
 		return prefix.Addr()
 	}
@@ -103,7 +104,8 @@ func (t *tally) beginCheck(address netip.Addr) (end func(), ok bool) {
 	defer t.mu.Unlock()
 	checks := t.checks[address]
 	if checks == nil {
-		if checks = (&addressChecks{queued: make(chan struct{}, max(maxQueuedChecks, runtime.GOMAXPROCS(0)))}); t.checks == nil {
+		checks = (&addressChecks{queued: make(chan struct{}, max(maxQueuedChecks, runtime.GOMAXPROCS(0)))})
+		if t.checks == nil {
 			t.checks = map[netip.Addr]*addressChecks{}
 		}
 		t.checks[address] = checks
@@ -115,7 +117,8 @@ func (t *tally) beginCheck(address netip.Addr) (end func(), ok bool) {
 	return func() {
 		t.mu.Lock()
 		defer t.mu.Unlock()
-		if checks.count--; checks.count == 0 {
+		checks.count--
+		if checks.count == 0 {
 			delete(t.checks, address)
 		}
 	}, true

@@ -201,7 +201,8 @@ func (b *backed) has(text string, want ...string) {
 		return nil
 	})
 	b.must(err)
-	if slices.Sort(got); !slices.Equal(got, slices.Sorted(slices.Values(want))) {
+	slices.Sort(got)
+	if !slices.Equal(got, slices.Sorted(slices.Values(want))) {
 		b.t.Errorf("%s: got %q, want %q", text, got, want)
 	}
 }

@@ -127,7 +127,8 @@ func (w *writer) passThrough(b *backing, e *store.Entry, p *passwordChange) erro
 		if !refused {
 			b.passwords.forget(e.UUID)
 		}
-		switch p.prepared = err == nil; {
+		p.prepared = err == nil
+		switch {
 		case err == nil:
 			return nil
 		case !refused:

@@ -30,7 +30,8 @@ func cutRange(name string) (rest string, r valueRange, ok bool) {
 
 // of returns the values in the range, with the option that labels them. The last slice ends in *.
 func (r valueRange) of(values []string) (slice []string, option string) {
-	switch option = ";range=" + strconv.Itoa(r.low) + "-"; {
+	option = ";range=" + strconv.Itoa(r.low) + "-"
+	switch {
 	case r.low >= len(values) || r.low > r.high:
 		return nil, ""
 	case r.high >= len(values)-1:

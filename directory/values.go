@@ -47,7 +47,8 @@ func (v *viewer) memberValues(group *store.Entry, t *schema.AttributeType) iter.
 		// A memberUid that names no account is kept as text.
 		texts := map[string]bool{}
 		for _, text := range group.Attr(t).Values {
-			if texts[text] = true; !yield(text) {
+			texts[text] = true
+			if !yield(text) {
 				return
 			}
 		}

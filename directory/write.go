@@ -151,7 +151,8 @@ func (w *writer) put(e *store.Entry) {
 	old := w.Entry(e.ID)
 	w.watch(old, e)
 	e.Modified = w.stamp
-	if w.tx.Put(e); old != nil && old.Parent != e.Parent {
+	w.tx.Put(e)
+	if old != nil && old.Parent != e.Parent {
 		w.bringTokens(e)
 	}
 }

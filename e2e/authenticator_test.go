@@ -43,7 +43,8 @@ func TestCodesOfOathtoolWorkOnceAcrossACrash(t *testing.T) {
 				}
 			})
 		}
-		if binds.Wait(); successes.Load() != 1 {
+		binds.Wait()
+		if successes.Load() != 1 {
 			t.Errorf("%s bound %d times with one code", account, successes.Load())
 		}
 		s.Kill()

@@ -110,7 +110,8 @@ func wantValues(t *testing.T, conn *ldap.Conn, base, name string, want ...string
 	for _, e := range entries {
 		got = append(got, e.GetAttributeValues(name)...)
 	}
-	if slices.Sort(got); !slices.Equal(got, slices.Sorted(slices.Values(want))) {
+	slices.Sort(got)
+	if !slices.Equal(got, slices.Sorted(slices.Values(want))) {
 		t.Errorf("%s in %s: got %q, want %q", name, base, got, want)
 	}
 }

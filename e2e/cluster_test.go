@@ -130,7 +130,8 @@ func TestClusterSecurityState(t *testing.T) {
 		for _, password := range []string{userPassword, "a wrong one"} {
 			wantCode(t, alone.dial().Bind(vera, password), ldap.LDAPResultUnavailable)
 		}
-		if f.awaitReadiness(alone, http.StatusServiceUnavailable); restarts == 0 {
+		f.awaitReadiness(alone, http.StatusServiceUnavailable)
+		if restarts == 0 {
 			alone.Kill()
 			f.start(alone)
 		}

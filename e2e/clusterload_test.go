@@ -111,7 +111,8 @@ func (c *writingClient) session(ctx context.Context) {
 	conn.SetTimeout(hangLimit)
 	for err = conn.Bind(rig.FirstAdministrator, adminPassword); err == nil && ctx.Err() == nil; {
 		c.count++
-		if name := fmt.Sprintf("c%d-%d", c.id, c.count); c.random.IntN(3) == 0 {
+		name := fmt.Sprintf("c%d-%d", c.id, c.count)
+		if c.random.IntN(3) == 0 {
 			err = c.add(conn, "ou="+name+","+apac)
 		} else {
 			err = c.swap(conn, name)
@@ -122,7 +123,8 @@ func (c *writingClient) session(ctx context.Context) {
 func (c *writingClient) add(conn *ldap.Conn, dn string) error {
 	err := add(conn, dn, attributes{"objectClass": {"organizationalUnit"}})
 	c.mu.Lock()
-	if c.added[dn] = outcomeOf(err); err == nil {
+	c.added[dn] = outcomeOf(err)
+	if err == nil {
 		c.acked[c.node]++
 	}
 	c.mu.Unlock()
@@ -148,7 +150,8 @@ func (c *writingClient) swap(conn *ldap.Conn, to string) (err error) {
 	request.Replace("description", []string{s.to})
 	op := porcupine.Operation{ClientId: c.id, Input: s, Call: c.clock.Add(1)}
 	err = conn.Modify(request)
-	switch op.Output, op.Return = outcomeOf(err), c.clock.Add(1); op.Output {
+	op.Output, op.Return = outcomeOf(err), c.clock.Add(1)
+	switch op.Output {
 	case notMade:
 		return err
 	case mismatched:

@@ -37,7 +37,8 @@ func formCluster(t *testing.T, prepare func(admin *ldap.Conn), settings ...strin
 		t.Skip("needs all of 127.0.0.0/8 on the loopback interface")
 	}
 	f, single := &fleet{t: t, board: newSwitchboard(t)}, serve(t, settings...)
-	if admin := single.populate(); prepare != nil {
+	admin := single.populate()
+	if prepare != nil {
 		prepare(admin)
 	}
 	must(t, single.Stop())
@@ -186,7 +187,8 @@ func (f *fleet) wantEqualExports() {
 		must(f.t, n.Stop())
 		n.verify()
 		text, err := rig.AmbitCommand(f.t.Context(), binary, "export", "--data", n.data).Output()
-		if must(f.t, err); !strings.Contains(string(text), "dn: "+mei) {
+		must(f.t, err)
+		if !strings.Contains(string(text), "dn: "+mei) {
 			f.t.Fatalf("the export of %s lacks entries:\n%s", n.name, text)
 		}
 		exports[string(text)] = append(exports[string(text)], n.name)

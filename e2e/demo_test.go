@@ -22,7 +22,8 @@ func TestDemoLinesRun(t *testing.T) {
 	var answers []string
 	var comment string
 	for line := range strings.Lines(demo.Output()) {
-		if line = strings.TrimSpace(line); line == "" || line[0] == '#' {
+		line = strings.TrimSpace(line)
+		if line == "" || line[0] == '#' {
 			comment = line
 			continue
 		}
@@ -36,7 +37,8 @@ func TestDemoLinesRun(t *testing.T) {
 			answers = append(answers, strings.Join(linesAfter(string(out), "uid: "), " "))
 		}
 	}
-	if slices.Sort(answers); len(slices.Compact(answers)) != 3 || answers[0] == "" {
+	slices.Sort(answers)
+	if len(slices.Compact(answers)) != 3 || answers[0] == "" {
 		t.Errorf("want three different answers, got %q from:\n%s", answers, demo.Output())
 	}
 

@@ -146,7 +146,8 @@ func (w *writer) check(t *testing.T, conn *ldap.Conn) {
 		if described != owned {
 			t.Errorf("half of a Modify was applied:\n%s", describe([]*ldap.Entry{e}))
 		}
-		if found++; described {
+		found++
+		if described {
 			found++
 		}
 	}

@@ -123,7 +123,8 @@ func (dc controller) testCheck(t *testing.T) {
 		{"base_dn", "OU=Groups," + rig.SambaBase, "sees no accounts"},
 	} {
 		out, err := runUpstream(t, "check", "--config", writeFile(t, dc.settings(t, tt.key, tt.value, "timeout", "5s")))
-		if wantIn(t, out, "FAILED", tt.want); err == nil || strings.Contains(out, "a-wrong-secret") {
+		wantIn(t, out, "FAILED", tt.want)
+		if err == nil || strings.Contains(out, "a-wrong-secret") {
 			t.Errorf("%s: got %v and %s", tt.key, err, out)
 		}
 	}

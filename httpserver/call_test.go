@@ -100,7 +100,8 @@ func TestFailuresCostOneRequest(t *testing.T) {
 		t.Error("half a reply passed for a whole one")
 	}
 	page, err := s.try("GET", "/any/thing", "")
-	if must(t, err); page.header.Get("Content-Security-Policy") != contentPolicy {
+	must(t, err)
+	if page.header.Get("Content-Security-Policy") != contentPolicy {
 		t.Errorf("the console's headers are %v", page.header)
 	}
 	seen.mu.Lock()

@@ -57,7 +57,8 @@ func (c *call) admit(a access) error {
 // Authorization header, the browser's cookie, or the body's sessionID.
 func (c *call) identify(a access) error {
 	if c.server.vouch != nil {
-		if c.caller = c.server.vouch(c.r); c.caller != nil {
+		c.caller = c.server.vouch(c.r)
+		if c.caller != nil {
 			return nil
 		}
 	}

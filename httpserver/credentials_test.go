@@ -42,7 +42,8 @@ func TestCredentials(t *testing.T) {
 		for _, value := range c.headers {
 			headers = append(headers, "Authorization: "+value)
 		}
-		if a := s.do("GET /whoami", encoded(api.Credential{SessionID: c.field}), headers...); c.who == "" {
+		a := s.do("GET /whoami", encoded(api.Credential{SessionID: c.field}), headers...)
+		if c.who == "" {
 			a.want(401)
 		} else {
 			a.want(200, c.who)
@@ -110,7 +111,8 @@ func TestCookie(t *testing.T) {
 	s.do("POST /logon", logon, "Origin: http://elsewhere.example").want(403, "cross-site")
 	a := s.do("POST /logon", logon, "Origin: "+s.url).want(200)
 	set, err := http.ParseSetCookie(a.header.Get("Set-Cookie"))
-	if must(t, err); !set.HttpOnly || set.SameSite != http.SameSiteStrictMode || strings.Contains(a.body, set.Value) {
+	must(t, err)
+	if !set.HttpOnly || set.SameSite != http.SameSiteStrictMode || strings.Contains(a.body, set.Value) {
 		t.Errorf("got the cookie %v and the body %s", set, a.body)
 	}
 	cookie, csrf := "Cookie: "+set.Name+"="+set.Value, csrfHeader+": 1"

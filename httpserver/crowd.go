@@ -61,7 +61,8 @@ func (all *crowd) unlist(c *connection) {
 func (c *connection) setWaiting(waiting bool) {
 	c.crowd.mu.Lock()
 	defer c.crowd.mu.Unlock()
-	if c.crowd.unlist(c); waiting && !c.gone {
+	c.crowd.unlist(c)
+	if waiting && !c.gone {
 		c.waiting = c.crowd.waiting.PushBack(c)
 	}
 }

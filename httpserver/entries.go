@@ -75,7 +75,8 @@ func (c *call) rename(req api.Rename) error {
 	if err := c.server.dir.Rename(c.ctx, c.caller, request); err != nil {
 		return err
 	}
-	if _, parent := api.SplitDN(req.DN); req.NewParent == "" {
+	_, parent := api.SplitDN(req.DN)
+	if req.NewParent == "" {
 		req.NewParent = parent
 	}
 	return c.named(http.StatusOK, request.After, req.NewRDN+","+req.NewParent)

@@ -62,7 +62,8 @@ func (c *connection) Read(p []byte) (int, error) {
 	if _, err := io.ReadFull(c.Conn, p[:1]); err != nil {
 		return 0, err
 	}
-	if c.chosen = true; p[0] != tlsHandshake {
+	c.chosen = true
+	if p[0] != tlsHandshake {
 		return 1, nil
 	}
 	c.secure.Store(tls.Server(&handshake{Conn: c.Conn}, c.config))

@@ -60,7 +60,8 @@ func TestCredentialsNeedTLSFromAfar(t *testing.T) {
 	plain.do("GET /whoami", "", bearer(token)).want(403, "tls-required")
 	plain.do("POST /search", encoded(api.Credential{SessionID: token})).want(403, "tls-required")
 	page, err := plain.try("GET", "/", "")
-	if must(t, err); page.header.Get("Location") != secure.url+"/" {
+	must(t, err)
+	if page.header.Get("Location") != secure.url+"/" {
 		t.Errorf("the console answered %d %v", page.status, page.header)
 	}
 

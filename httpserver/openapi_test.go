@@ -37,7 +37,8 @@ func TestOpenAPI(t *testing.T) {
 		for _, r := range routes() {
 			name := r.method + " " + r.path
 			guarded, ok := described[name]
-			if delete(described, name); !ok || guarded != (r.access == signedIn || r.access == upload) {
+			delete(described, name)
+			if !ok || guarded != (r.access == signedIn || r.access == upload) {
 				t.Errorf("%s: described %v, as needing a credential %v", name, ok, guarded)
 			}
 			if guarded {

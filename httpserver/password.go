@@ -19,7 +19,8 @@ func (c *call) setPassword(req api.SetPassword) error {
 		if field.from == nil {
 			continue
 		}
-		if *field.into = *field.from; *field.from == "" {
+		*field.into = *field.from
+		if *field.from == "" {
 			return refuse(unwilling, "the %s is empty", field.name)
 		}
 	}

@@ -43,7 +43,8 @@ type reportBody struct {
 }
 
 func (b *reportBody) Write(p []byte) (int, error) {
-	if h := b.w.Header(); b.w.status == 0 {
+	h := b.w.Header()
+	if b.w.status == 0 {
 		h.Set("Content-Type", b.mediaType)
 		h.Set("Cache-Control", "no-store")
 		h.Set("Content-Security-Policy", report.ContentPolicy()+"; frame-ancestors 'none'")

@@ -35,7 +35,8 @@ func TestSearchLosesNothing(t *testing.T) {
 
 	q := api.Search{PageSize: 1 << 30, Sort: []string{"-uid"}, Attributes: []string{"1.1"}}
 	first := decoded[api.Page](search(q, admin))
-	if q.Cursor = first.Cursor; len(first.Entries) != maxPageSize {
+	q.Cursor = first.Cursor
+	if len(first.Entries) != maxPageSize {
 		t.Errorf("the first page has %d entries", len(first.Entries))
 	}
 	for range 2 { // a client may ask again

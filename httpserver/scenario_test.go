@@ -87,7 +87,8 @@ func (c *scenarioConn) Search(q scenario.Query) scenario.Reply {
 		if page.Truncated {
 			reply.Code = 4
 		}
-		if search.Cursor = page.Cursor; page.Cursor == "" {
+		search.Cursor = page.Cursor
+		if page.Cursor == "" {
 			reply.Entries = entries
 			return reply
 		}

@@ -37,7 +37,8 @@ func (c *call) search(req api.Search) error {
 		}
 	}
 	if req.Cursor != "" {
-		if request.After = c.server.cursors.find(req.Cursor, owner, time.Now()); request.After == nil {
+		request.After = c.server.cursors.find(req.Cursor, owner, time.Now())
+		if request.After == nil {
 			return refuse(cursorGone, "the cursor has expired, or belongs to another search: start again")
 		}
 	}
@@ -95,7 +96,8 @@ type entryStream struct {
 }
 
 func (s *entryStream) add(e *directory.Entry) error {
-	if s.count++; s.count > 1 {
+	s.count++
+	if s.count > 1 {
 		s.held.WriteByte(',')
 	}
 	if err := json.NewEncoder(&s.held).Encode(entryToJSON(e)); err != nil || s.held.Len() < streamAfter {

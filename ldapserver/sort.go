@@ -51,7 +51,8 @@ func decodeWindow(into *controls, c control) bool {
 	outer := ber.NewReader(c.value)
 	r := outer.Enter(ber.Sequence)
 	w := &directory.Window{Before: readCount(&r), After: readCount(&r)}
-	if w.From, w.ByValue = r.Optional(ber.Context | 1); !w.ByValue {
+	w.From, w.ByValue = r.Optional(ber.Context | 1)
+	if !w.ByValue {
 		position := r.Enter(ber.Context | ber.Constructed)
 		w.Offset, w.Count = readCount(&position), readCount(&position)
 		r.Leave(position)
@@ -104,7 +105,8 @@ func (c *call) searchWindow(request *directory.SearchRequest) (err error) {
 		result, err = unwillingToPerform, refuse(unwillingToPerform, "a virtual list view cannot be paged")
 	default:
 		request.Window = c.controls.window
-		if _, err = c.find(request); sort.result != success {
+		_, err = c.find(request)
+		if sort.result != success {
 			result = sort.result
 		} else if err != nil {
 			result = windowResult(directory.FaultOf(err))

@@ -43,7 +43,8 @@ func TestPasswordsNeedTLS(t *testing.T) {
 	}
 	for _, op := range ops {
 		before := strict.dir.count()
-		if plain.send(msg(1, op)).expect(1, confidentialityRequired); strict.dir.count() != before {
+		plain.send(msg(1, op)).expect(1, confidentialityRequired)
+		if strict.dir.count() != before {
 			t.Errorf("%q reached the directory", op)
 		}
 		for _, w := range allowed {

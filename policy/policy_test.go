@@ -81,7 +81,8 @@ func TestEveryRuleHasAReason(t *testing.T) {
 			}
 			if typ, ok := spec.Type.(*ast.Ident); ok && typ.Name == "Rule" {
 				rule, _ := strconv.Unquote(spec.Values[0].(*ast.BasicLit).Value)
-				if found++; reasons[Rule(rule)] == "" {
+				found++
+				if reasons[Rule(rule)] == "" {
 					t.Errorf("the rule %s has no reason", rule)
 				}
 			}

@@ -38,7 +38,8 @@ func (p Privileges) Family() string {
 // Those that the account has are asked as a revocation only if it has them all.
 func (a *Actor) MayToggle(t Target, p Privileges) Decision {
 	after := t
-	if after.Rights.Privileges |= p; t.Rights.Privileges.has(p) {
+	after.Rights.Privileges |= p
+	if t.Rights.Privileges.has(p) {
 		after.Rights.Privileges &^= p
 	}
 	if level, inherits := a.InheritedLevel(t, after); inherits {

@@ -93,7 +93,8 @@ func (c *client) awaitPages(want int, search func()) error {
 		if err := c.await(onPage, nil); err != nil {
 			return err
 		}
-		if want -= onPage; c.cookie == "" {
+		want -= onPage
+		if c.cookie == "" {
 			break
 		}
 	}
@@ -132,7 +133,8 @@ func (c *client) readReply() (tag byte, body []byte, err error) {
 	}
 	r := ber.NewReader(message[start:])
 	r.Read(ber.Integer)
-	if tag, body = r.Next(); r.Failed() {
+	tag, body = r.Next()
+	if r.Failed() {
 		return 0, nil, errors.New("malformed reply")
 	}
 	if tag != tagEntry && c.paging {

@@ -101,7 +101,8 @@ func (t *trio) whole(ctx context.Context) (leader, follower string, err error) {
 			if !m.Ready || m.Role == cluster.RoleJoining || !status.Quorum {
 				return errors.New(m.Name + " is not ready")
 			}
-			if leader = status.Leader; m.Name != leader {
+			leader = status.Leader
+			if m.Name != leader {
 				follower = m.Name
 			}
 		}

@@ -81,7 +81,8 @@ func parseFlags(args []string, stderr io.Writer) (options, error) {
 		opts.sizes = nil
 		for text := range strings.SplitSeq(list, ",") {
 			size, err := strconv.Atoi(strings.TrimSpace(text))
-			if opts.sizes = append(opts.sizes, size); err != nil {
+			opts.sizes = append(opts.sizes, size)
+			if err != nil {
 				return err
 			}
 		}

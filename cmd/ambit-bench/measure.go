@@ -105,7 +105,8 @@ func (d *driver) drive(w workload, p population, begin time.Time, length time.Du
 		d.latencies = append(d.latencies, answered-sent)
 		d.entries += want
 		t.step++
-		if sent = answered; sent >= length && (!w.paired || t.step%2 == 0) {
+		sent = answered
+		if sent >= length && (!w.paired || t.step%2 == 0) {
 			return nil
 		}
 	}

@@ -113,7 +113,8 @@ func workloadNames() []string {
 
 func chooseWorkloads(list string) (chosen []string, err error) {
 	for name := range strings.SplitSeq(list, ",") {
-		if name = strings.TrimSpace(name); !slices.Contains(workloadNames(), name) {
+		name = strings.TrimSpace(name)
+		if !slices.Contains(workloadNames(), name) {
 			return nil, fmt.Errorf("no workload is named %q; there are %s", name, strings.Join(workloadNames(), ", "))
 		}
 		chosen = append(chosen, name)

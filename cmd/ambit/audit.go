@@ -76,7 +76,8 @@ func showAudit(cmd *cobra.Command, client *apiclient.Client, q directory.AuditQu
 		q.Limit++ // to learn whether there are more
 	}
 	err := client.Audit(cmd.Context(), q, func(r directory.AuditRecord) error {
-		if shown++; limit > 0 && shown > limit {
+		shown++
+		if limit > 0 && shown > limit {
 			return errAuditLimit
 		}
 		return show(r)

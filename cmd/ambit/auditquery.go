@@ -33,7 +33,8 @@ func auditQuery(cmd *cobra.Command, now time.Time) (q directory.AuditQuery, err 
 		return q, usagef("--outcome %q: want done, refused or pending", q.Outcome)
 	}
 	limit, err := strconv.ParseUint(flag("limit"), 10, 30)
-	if q.Limit = int(limit); err != nil {
+	q.Limit = int(limit)
+	if err != nil {
 		return q, usagef("--limit %q: want a number of records, or 0 for all", flag("limit"))
 	}
 	if q.Since, err = parseAuditTime("since", flag("since"), now); err != nil {

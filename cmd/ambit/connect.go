@@ -84,7 +84,8 @@ func withServer(cmd *cobra.Command, work func(*apiclient.Client) error) error {
 }
 
 func reachServer(cmd *cobra.Command) (client *apiclient.Client, account string, err error) {
-	if account = flagOrVariable(cmd, "as"); account == "" {
+	account = flagOrVariable(cmd, "as")
+	if account == "" {
 		return nil, "", usagef("say whom to act as: give --as NAME, such as --as admin@master, or set AMBIT_AS")
 	}
 	var roots *x509.CertPool
@@ -93,7 +94,8 @@ func reachServer(cmd *cobra.Command) (client *apiclient.Client, account string, 
 		if err != nil {
 			return nil, "", fmt.Errorf("reading the certificates: %w", err)
 		}
-		if roots = x509.NewCertPool(); !roots.AppendCertsFromPEM(text) {
+		roots = x509.NewCertPool()
+		if !roots.AppendCertsFromPEM(text) {
 			return nil, "", fmt.Errorf("%s holds no PEM certificate", file)
 		}
 	}

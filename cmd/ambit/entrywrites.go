@@ -73,7 +73,8 @@ func (n entryNoun) createCommand(example string, complete func(invocation, draft
 		}
 		return result, err
 	})
-	if cmd.Example = example; n.Kind != apiclient.Domain {
+	cmd.Example = example
+	if n.Kind != apiclient.Domain {
 		cmd.Flags().String("in", "", "put it in the domain or OU `NAME`")
 	}
 	return cmd

@@ -62,7 +62,8 @@ func runImport(cmd *cobra.Command, req directory.ImportRequest, paths, schemaPat
 func importOnline(cmd *cobra.Command, req directory.ImportRequest, paths []string) error {
 	in := &inputs{stdin: cmd.InOrStdin()}
 	defer in.close()
-	if req.Files = in.files(paths); in.err != nil {
+	req.Files = in.files(paths)
+	if in.err != nil {
 		return in.err
 	}
 	return withServer(cmd, func(client *apiclient.Client) error {

@@ -49,7 +49,8 @@ func TestImportsPointOneWay(t *testing.T) {
 		}
 		for _, spec := range file.Imports {
 			from, to := path.Dir(name), strings.TrimPrefix(strings.Trim(spec.Path.Value, `"`), modulePath)
-			if seen[from+" "+to] = true; wrongImport(from, to) != "" {
+			seen[from+" "+to] = true
+			if wrongImport(from, to) != "" {
 				t.Errorf("%s imports %s: %s", name, to, wrongImport(from, to))
 			}
 		}

@@ -53,7 +53,8 @@ func (s *server) reload(ctx context.Context, d *directory.Directory, applied con
 	if err == nil {
 		err = s.certificate.load(next.TLS, s.cfg.Data, s.log) // nothing can fail after this
 	}
-	if s.reloads.failed.Store(err != nil); err != nil {
+	s.reloads.failed.Store(err != nil)
+	if err != nil {
 		s.log.Warn("could not reload, so the configuration and the certificate stay as they were", "error", err)
 		return applied
 	}

@@ -47,7 +47,8 @@ func runReport(cmd *cobra.Command, args []string) (err error) {
 		}
 	}
 	return withClient(cmd, func(client *apiclient.Client) error {
-		if req.Base = flagOrVariable(cmd, "base"); req.Base != "" {
+		req.Base = flagOrVariable(cmd, "base")
+		if req.Base != "" {
 			if req.Base, err = client.Find(cmd.Context(), req.Base, apiclient.Domain, apiclient.OU); err != nil {
 				return err
 			}

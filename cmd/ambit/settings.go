@@ -35,7 +35,8 @@ func loadConfig(cmd *cobra.Command) (config.Config, error) {
 	var empty error
 	cmd.Flags().Visit(func(f *pflag.Flag) {
 		// Most likely an unset shell variable, which must not quietly mean the default.
-		if flags[f.Name] = f.Value.String(); flags[f.Name] == "" {
+		flags[f.Name] = f.Value.String()
+		if flags[f.Name] == "" {
 			empty = usagef("--%s is empty", f.Name)
 		}
 	})

@@ -92,7 +92,8 @@ func (c upstreamChecks) String() string {
 			if f.OK {
 				verdict = "ok"
 			}
-			if lines = append(lines, fmt.Sprintf("  %-6s  %-7s  %s", verdict, f.Step, f.Detail)); f.Hint != "" {
+			lines = append(lines, fmt.Sprintf("  %-6s  %-7s  %s", verdict, f.Step, f.Detail))
+			if f.Hint != "" {
 				lines = append(lines, "  hint: "+f.Hint)
 			}
 		}
@@ -173,7 +174,8 @@ func runUpstreamSync(cmd *cobra.Command, _ []string) error {
 	syncAll := func(sync func(domain string) (directory.SyncReport, error)) {
 		for _, u := range chosen {
 			report, err := sync(u.Domain)
-			if result.Upstreams = append(result.Upstreams, report); err != nil {
+			result.Upstreams = append(result.Upstreams, report)
+			if err != nil {
 				failures = append(failures, withHint(fmt.Errorf("syncing %s: %w", u.Domain, err), "try: ambit upstream check"))
 			}
 		}

@@ -101,7 +101,8 @@ func suggestNames(d draft) {
 		words = []string{d.name}
 	}
 	d.suggest("cn", strings.Join(words, " "))
-	if words = strings.Fields(d.Values("cn")[0]); len(words) > 0 {
+	words = strings.Fields(d.Values("cn")[0])
+	if len(words) > 0 {
 		d.suggest("sn", words[len(words)-1])
 	}
 }

@@ -35,7 +35,8 @@ type verifyResult struct {
 }
 
 func (v *verifyResult) add(problem string) {
-	if v.ProblemCount++; v.ProblemCount <= maxProblemsShown {
+	v.ProblemCount++
+	if v.ProblemCount <= maxProblemsShown {
 		v.Problems = append(v.Problems, problem)
 	}
 }

@@ -211,7 +211,8 @@ func TestANodeThatWasAwayCatchesUpFromASnapshot(t *testing.T) {
 		_ = leaderOf(a, b, d).raft.LeadershipTransferToServer("d", raft.ServerAddress(d.Address)).Error()
 		return d.Leading() == nil
 	})
-	if c.start(); c.Fresh() == nil && !c.has("meanwhile") {
+	c.start()
+	if c.Fresh() == nil && !c.has("meanwhile") {
 		t.Error("it is fresh before it has caught up")
 	}
 	eventually(t, "c is fresh", func() bool { return c.Fresh() == nil })
@@ -247,7 +248,8 @@ func TestOnlyMembersAreAnswered(t *testing.T) {
 	must(t, err)
 	for _, path := range []string{pathPulse, pathForward, pathCatchUp, pathInvite, pathRemove} {
 		reply, err := post(t.Context(), anonymous, a.Address, path, nil)
-		if wantError(t, err, "not a member"); err == nil {
+		wantError(t, err, "not a member")
+		if err == nil {
 			reply.Body.Close()
 		}
 	}

@@ -79,7 +79,8 @@ func (n *Node) watch() {
 			n.hold()
 		}
 		if leader := n.leader(); leader != known {
-			if known = leader; leader == "" {
+			known = leader
+			if leader == "" {
 				n.cfg.Logger.Warn("this node knows no leader of the cluster")
 			} else {
 				n.cfg.Logger.Info("the cluster has a leader", "leader", leader)

@@ -61,7 +61,8 @@ func (n *Node) mayRemove(name string) error {
 		return RefusalError(fmt.Sprintf("the cluster has no node %q", name))
 	}
 	if m := s.Members[i]; m.Role != RoleJoining {
-		if s.Voters--; m.Fault == "" {
+		s.Voters--
+		if m.Fault == "" {
 			s.Reachable--
 		}
 	}

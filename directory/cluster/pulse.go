@@ -95,7 +95,8 @@ func (n *Node) visit(m member) {
 	n.peers.mu.Lock()
 	defer n.peers.mu.Unlock()
 	s := n.peers.of(m)
-	if s.asking = false; err != nil {
+	s.asking = false
+	if err != nil {
 		s.fault = err.Error()
 		return
 	}

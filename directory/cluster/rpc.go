@@ -112,7 +112,8 @@ func post(ctx context.Context, client *http.Client, address, path string, body [
 	}
 	defer reply.Body.Close()
 	text, err := io.ReadAll(io.LimitReader(reply.Body, maxReasonBytes))
-	switch reason := strings.TrimSpace(string(text)); {
+	reason := strings.TrimSpace(string(text))
+	switch {
 	case err != nil:
 		return nil, err
 	case reply.StatusCode == http.StatusConflict:

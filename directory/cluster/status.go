@@ -41,7 +41,8 @@ type Member struct {
 
 // Status describes the cluster without asking anyone.
 func (n *Node) Status() (s Status) {
-	if s.Node = n.Name; !n.started.Load() {
+	s.Node = n.Name
+	if !n.started.Load() {
 		s.Members = []Member{{Name: n.Name, Address: n.Address, Applied: n.applied(), Fault: "stopped"}}
 		return s
 	}
@@ -53,8 +54,10 @@ func (n *Node) Status() (s Status) {
 	var furthest uint64
 	for _, listed := range n.roster.Load().Members {
 		m := n.describe(listed, s.Leader)
-		if furthest = max(furthest, m.Applied); m.Role != RoleJoining {
-			if s.Voters++; m.Fault == "" {
+		furthest = max(furthest, m.Applied)
+		if m.Role != RoleJoining {
+			s.Voters++
+			if m.Fault == "" {
 				s.Reachable++
 			}
 		}
@@ -78,7 +81,8 @@ func (n *Node) describe(listed member, leader string) Member {
 		Name: listed.Name, Address: listed.Address, Role: RoleJoining,
 		Ready: seen.Ready && seen.fault == "", Fault: seen.fault, Version: seen.Version, Applied: seen.Applied,
 	}
-	if server, known := n.inRaft(m.Name); m.Name == leader {
+	server, known := n.inRaft(m.Name)
+	if m.Name == leader {
 		m.Role = RoleLeader
 	} else if known && server.Suffrage == raft.Voter {
 		m.Role = RoleFollower

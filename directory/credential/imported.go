@@ -43,7 +43,8 @@ func parseHash(text string) (argon2Hash, matcher, error) {
 	if !closed || !strings.HasPrefix(scheme, "{") || len(text) > maxHashText {
 		return argon2Hash{}, nil, errMalformed
 	}
-	if scheme = strings.ToUpper(scheme); scheme+"}" == argon2Scheme {
+	scheme = strings.ToUpper(scheme)
+	if scheme+"}" == argon2Scheme {
 		stored, err := parseArgon2(text)
 		return stored, nil, err
 	}

@@ -54,7 +54,8 @@ func cutAVA(text string) (ava AVA, rest string, err error) {
 	if !found || !ValidType(ava.Type) {
 		return AVA{}, "", errType
 	}
-	switch text = trimLeft(text); {
+	text = trimLeft(text)
+	switch {
 	case strings.HasPrefix(text, "#"):
 		err = errHex
 	case strings.HasPrefix(text, `"`):
@@ -71,7 +72,8 @@ func cutValue(text string) (value, rest string, err error) {
 		switch text[end] {
 		case '\\':
 			escaped = true
-			if end++; end == len(text) {
+			end++
+			if end == len(text) {
 				return "", "", errEscape
 			}
 		case '"', '<', '>', 0:
@@ -104,7 +106,8 @@ func cutQuoted(text string) (value, rest string, err error) {
 	var b strings.Builder
 	for i := 0; i < len(text); i++ {
 		if text[i] == '"' {
-			if rest = trimLeft(text[i+1:]); rest != "" && !isSeparator(rest[0]) {
+			rest = trimLeft(text[i+1:])
+			if rest != "" && !isSeparator(rest[0]) {
 				break
 			}
 			return b.String(), rest, nil

@@ -51,7 +51,8 @@ func compileLeaf(f *Filter, s *schema.Schema) Test {
 			return t
 		}
 	}
-	switch typ := t.Attribute.Type; f.Op {
+	typ := t.Attribute.Type
+	switch f.Op {
 	case Present:
 		return t
 	case Equal, Approx:
@@ -64,7 +65,8 @@ func compileLeaf(f *Filter, s *schema.Schema) Test {
 		t.Value = f.Initial
 		t.Rule, t.assertion = typ.Substring, s.Substrings(typ, f.Initial, f.Any, f.Final)
 	case Extensible:
-		if t.Rule = s.Rule(f.Rule); f.Rule == "" && typ != nil {
+		t.Rule = s.Rule(f.Rule)
+		if f.Rule == "" && typ != nil {
 			t.Rule = typ.Equality
 		}
 		t.assertion = s.ByRule(typ, t.Rule, f.Value)

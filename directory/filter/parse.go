@@ -37,7 +37,8 @@ type parser struct {
 }
 
 func (p *parser) top() (f Filter, err error) {
-	if p.skipSpaces(); strings.HasPrefix(p.text[p.at:], "(") {
+	p.skipSpaces()
+	if strings.HasPrefix(p.text[p.at:], "(") {
 		f, err = p.filter(1)
 	} else {
 		f, err = p.item()
@@ -65,11 +66,13 @@ func (p *parser) filter(depth int) (f Filter, err error) {
 	if depth > maxDepth {
 		return f, fmt.Errorf("it is nested more than %d deep", maxDepth)
 	}
-	if p.items++; p.items > maxItems {
+	p.items++
+	if p.items > maxItems {
 		return f, errTooManyItems
 	}
 	p.at++
-	switch p.skipSpaces(); {
+	p.skipSpaces()
+	switch {
 	case p.accept('&'):
 		f, err = p.operands(And, depth)
 	case p.accept('|'):
@@ -113,7 +116,8 @@ func (p *parser) item() (Filter, error) {
 	if !found || left == "" {
 		return Filter{}, errors.New("expected an item such as cn=value")
 	}
-	if p.items += strings.Count(right, "*"); p.items > maxItems {
+	p.items += strings.Count(right, "*")
+	if p.items > maxItems {
 		return Filter{}, errTooManyItems
 	}
 	f, err := readLeft(left)
@@ -149,7 +153,8 @@ func readLeft(text string) (Filter, error) {
 func readExtensible(text string) (Filter, error) {
 	parts := strings.Split(text, ":")
 	f := Filter{Op: Extensible, Attribute: parts[0]}
-	if parts = parts[1:]; len(parts) > 0 && strings.EqualFold(parts[0], "dn") {
+	parts = parts[1:]
+	if len(parts) > 0 && strings.EqualFold(parts[0], "dn") {
 		f.DNAttributes, parts = true, parts[1:]
 	}
 	if len(parts) > 0 && dn.ValidType(parts[0]) {
@@ -207,7 +212,8 @@ func unescape(text string) (string, error) {
 	var out []byte
 	for {
 		plain, rest, found := strings.Cut(text, `\`)
-		if out = append(out, plain...); !found {
+		out = append(out, plain...)
+		if !found {
 			return string(out), nil
 		}
 		decoded, err := hex.DecodeString(rest[:min(2, len(rest))])

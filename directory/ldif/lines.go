@@ -53,7 +53,8 @@ func (r *Reader) paragraph() ([]line, error) {
 		default:
 			r.buffer = append(append(r.buffer, r.gap...), text[1:]...)
 		}
-		if r.gap = r.gap[:0]; len(r.buffer) > maxRecordBytes {
+		r.gap = r.gap[:0]
+		if len(r.buffer) > maxRecordBytes {
 			return nil, r.errorf(r.spans[0].number, "the record is larger than 256 MiB")
 		}
 	}
@@ -92,7 +93,8 @@ func (l line) is(keyword string) bool {
 // split returns a line's name and its decoded value.
 func (r *Reader) split(l line) (name, value string, err error) {
 	name, rest, found := strings.Cut(l.text, ":")
-	if name = strings.TrimRight(name, " "); !found || !validDescription(name) {
+	name = strings.TrimRight(name, " ")
+	if !found || !validDescription(name) {
 		return "", "", r.errorf(l.number, `the line is not "attribute: value"; a line that continues the one before starts with a space`)
 	}
 	if value, err = r.decode(rest); err != nil {

@@ -192,7 +192,8 @@ func (r *Reader) changes(rec *Record, lines []line) error {
 			return r.errorf(l.number, `expected a value of %.128s, or "-" to end the change`, open.Name)
 		}
 		op := slices.Index(opNames, strings.ToLower(name))
-		if value = strings.TrimSpace(value); op < 0 || !validDescription(value) {
+		value = strings.TrimSpace(value)
+		if op < 0 || !validDescription(value) {
 			return r.errorf(l.number, `a change starts with "add:", "delete:", "replace:" or "increment:" and an attribute's name`)
 		}
 		rec.Changes = append(rec.Changes, Change{Op(op), Attribute{Name: value}})
@@ -206,7 +207,8 @@ func (r *Reader) rename(rec *Record, lines []line) (err error) {
 		return r.errorf(rec.Line, "a rename has newrdn, deleteoldrdn and perhaps newsuperior, in that order")
 	}
 	flag := r.word(lines[1])
-	if rec.DeleteOldRDN = flag == "1"; flag != "0" && flag != "1" {
+	rec.DeleteOldRDN = flag == "1"
+	if flag != "0" && flag != "1" {
 		return r.errorf(lines[1].number, "deleteoldrdn is 0 or 1")
 	}
 	if _, rec.NewRDN, err = r.split(lines[0]); err == nil && len(lines) == 3 {

@@ -29,7 +29,8 @@ func (w *Writer) Write(rec *Record) error {
 	w.put("dn", rec.DN)
 	if rec.Kind != Content {
 		for _, c := range rec.Controls {
-			if head := "control: " + c.OID + " " + strconv.FormatBool(c.Critical); c.Value == "" {
+			head := "control: " + c.OID + " " + strconv.FormatBool(c.Critical)
+			if c.Value == "" {
 				w.fold([]byte(head))
 			} else {
 				w.put(head, c.Value)

@@ -25,7 +25,8 @@ func (w *jsonWriter) Begin(head Head) error {
 func (w *jsonWriter) Row(cells []string) error {
 	row := make(map[string]any, len(cells))
 	for i, column := range w.columns {
-		if row[column.Name] = cells[i]; column.Numeric {
+		row[column.Name] = cells[i]
+		if column.Numeric {
 			row[column.Name] = json.Number(cells[i])
 		}
 	}

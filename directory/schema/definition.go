@@ -112,7 +112,8 @@ func (d *definition) readField(tokens []string) (rest []string, err error) {
 	}
 	var values []string
 	if shape != flag {
-		if values, rest = cutValues(rest); len(values) == 0 {
+		values, rest = cutValues(rest)
+		if len(values) == 0 {
 			return nil, fmt.Errorf("%s needs a value, or a list in parentheses", keyword)
 		}
 		if len(values) > 1 && (shape == oneWord || shape == oneText) {
@@ -156,13 +157,15 @@ func tokenize(text string) ([]string, error) {
 	}
 	var tokens []string
 	for {
-		if text = strings.TrimLeft(text, separators); text == "" {
+		text = strings.TrimLeft(text, separators)
+		if text == "" {
 			return tokens, nil
 		}
 		end := strings.IndexAny(text, separators+"()'")
 		switch {
 		case text[0] == '\'':
-			if end = strings.IndexByte(text[1:], '\'') + 2; end < 2 {
+			end = strings.IndexByte(text[1:], '\'') + 2
+			if end < 2 {
 				return nil, errors.New("a quote is not closed")
 			}
 		case end == 0:

@@ -96,7 +96,8 @@ func (t *AttributeType) resolveSyntax() error {
 	if length, closed := strings.CutSuffix(bound, "}"); bounded && (!closed || !validNumber(length)) {
 		return errors.New("the bound after SYNTAX must be a number in braces")
 	}
-	if t.Syntax = syntaxes.find(oid); t.Syntax == nil {
+	t.Syntax = syntaxes.find(oid)
+	if t.Syntax == nil {
 		return fmt.Errorf("syntax %s is not supported", oid)
 	}
 	return nil

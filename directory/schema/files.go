@@ -189,7 +189,8 @@ func (f *Files) parse(text string, g grammar) (*definition, error) {
 	for i := 1; i < len(tokens); i++ {
 		if i == 1 || strings.EqualFold(tokens[i-1], "SYNTAX") {
 			word, bound, _ := strings.Cut(unquote(tokens[i]), "{")
-			if tokens[i] = f.expand(word); f.substitutes[tokens[i]] != "" {
+			tokens[i] = f.expand(word)
+			if f.substitutes[tokens[i]] != "" {
 				tokens[i] = f.substitutes[tokens[i]]
 			}
 			if bound != "" {

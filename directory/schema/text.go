@@ -102,7 +102,8 @@ func appendLines(dst []byte, v string) []byte {
 		if !isASCII(line) {
 			line = prepareLine(line)
 		}
-		if dst = appendWords(dst, line, true, whole); !more {
+		dst = appendWords(dst, line, true, whole)
+		if !more {
 			return dst
 		}
 		dst, v = append(dst, '$'), rest

@@ -23,7 +23,8 @@ func normalizeTime(v string) (string, bool) {
 	}
 	if zone != "" && (zone[0] == '.' || zone[0] == ',') {
 		end := 1 + leadingDigits(zone[1:])
-		if fraction, zone = zone[1:end], zone[end:]; fraction == "" {
+		fraction, zone = zone[1:end], zone[end:]
+		if fraction == "" {
 			return "", false
 		}
 	}

@@ -32,7 +32,8 @@ func (w *writer) commit(tx *Tx) error {
 		return err
 	}
 	if tx.mirror != nil {
-		if tx.mirror.apply(tx.pending, w.version); tx.mirror.isStale() {
+		tx.mirror.apply(tx.pending, w.version)
+		if tx.mirror.isStale() {
 			tx.mirror = nil
 		}
 	}

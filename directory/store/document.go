@@ -27,7 +27,8 @@ func (c Collection[T]) All(v *View) iter.Seq2[string, T] {
 		prefix := c.key("")
 		for key, value := range v.scan(prefix, prefix) {
 			var doc T
-			if v.fail(json.Unmarshal(value, &doc)); v.err != nil || !yield(string(key[len(prefix):]), doc) {
+			v.fail(json.Unmarshal(value, &doc))
+			if v.err != nil || !yield(string(key[len(prefix):]), doc) {
 				return
 			}
 		}

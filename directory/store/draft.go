@@ -10,7 +10,8 @@ import (
 // shows what a write would do without holding up the writer, and lasts as long as the view.
 func (v *View) Draft() *Tx {
 	tx := &Tx{View: *v}
-	if tx.held = nil; v.pending != nil {
+	tx.held = nil
+	if v.pending != nil {
 		tx.pending = v.pending.Copy() // touched may list too much, so it can be shared
 	} else {
 		tx.pending, tx.touched = new(btree.Map[string, []byte]), map[place.ID]bool{}

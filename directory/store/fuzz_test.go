@@ -24,7 +24,8 @@ func FuzzBackup(f *testing.F) {
 		r, err := newBackupReader(bytes.NewReader(backup))
 		for err == nil {
 			var key []byte
-			if key, _, err = r.next(); key == nil {
+			key, _, err = r.next()
+			if key == nil {
 				break
 			}
 			keys = append(keys, key)

@@ -54,7 +54,8 @@ func update(t testing.TB, s *Store, write func(*Tx)) {
 func create(tx *Tx, kind place.Kind, parent place.ID, rdn string) *Entry {
 	e := &Entry{ID: tx.NewID(), Parent: parent, Kind: kind, RDN: rdn, UUID: uuid.New()}
 	name, err := tx.Schema().ParseName(rdn)
-	if tx.fail(err); err == nil {
+	tx.fail(err)
+	if err == nil {
 		e.Set(name[0].AVAs[0].Type, name[0].AVAs[0].Value)
 		tx.Create(e)
 	}
@@ -68,7 +69,8 @@ func look(t testing.TB, s *Store, read func(*View)) {
 		t.Fatal(err)
 	}
 	defer v.Release()
-	if read(v); v.Err() != nil {
+	read(v)
+	if v.Err() != nil {
 		t.Fatal(v.Err())
 	}
 }

@@ -179,7 +179,8 @@ func (m *mirror) apply(changes *btree.Map[string, []byte], version uint64) {
 	var buffer []byte
 	changes.Scan(func(key string, value []byte) bool {
 		buffer = append(buffer[:0], key...)
-		if m.note(buffer, value, version); value == nil && (key[0] == spaceName || isMirroredTerm(buffer)) {
+		m.note(buffer, value, version)
+		if value == nil && (key[0] == spaceName || isMirroredTerm(buffer)) {
 			m.stale++
 		}
 		return true
@@ -205,7 +206,8 @@ func (m *mirror) fill(v *View, quit <-chan struct{}) {
 			if value == nil {
 				value = []byte{}
 			}
-			if m.note(key, value, v.version); m.dropped.Load() {
+			m.note(key, value, v.version)
+			if m.dropped.Load() {
 				return
 			}
 		}

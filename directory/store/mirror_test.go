@@ -91,7 +91,8 @@ func TestTheMirrorAnswersAsBadgerDoes(t *testing.T) {
 					for range 1 + random.IntN(3) {
 						churn(tx, random)
 					}
-					if checkMirror(t, &tx.View); step%7 == 3 {
+					checkMirror(t, &tx.View)
+					if step%7 == 3 {
 						return errGiveUp
 					}
 					return nil

@@ -132,7 +132,8 @@ func (s *Store) Apply(index uint64, data []byte) error {
 		}
 		tx.pending = b.changes
 		tx.get(keyCounters, func(value []byte) { tx.fail(tx.decodeCounters(value)) })
-		if tx.applied = index; b.reshapes {
+		tx.applied = index
+		if b.reshapes {
 			// The mirror does not know this batch yet, so the containers are read past it.
 			shape := View{txn: tx.txn, pending: tx.pending}
 			shape.loadShape()

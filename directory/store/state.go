@@ -47,7 +47,8 @@ func (v *View) loadState() (state, error) {
 }
 
 func (v *View) loadShape() {
-	if v.catalog = v.loadCatalog(); v.err == nil {
+	v.catalog = v.loadCatalog()
+	if v.err == nil {
 		v.tree = v.loadTree()
 	}
 }

@@ -195,7 +195,8 @@ func (v *View) mirroredChildren(parent place.ID) ([]place.ID, bool) {
 func (v *View) CountChildren(parent place.ID, limit int) int {
 	n := 0
 	for range v.keys(idKey(spaceRecord, parent)) {
-		if n++; n >= limit {
+		n++
+		if n >= limit {
 			break
 		}
 	}

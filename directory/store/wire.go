@@ -61,7 +61,8 @@ func (d *decoder) longUint() (n uint64) {
 	for shift := 0; d.more() && shift < 64; shift += 7 {
 		b := d.data[d.at]
 		d.at++
-		if n |= uint64(b&0x7f) << shift; b < 0x80 {
+		n |= uint64(b&0x7f) << shift
+		if b < 0x80 {
 			return n
 		}
 	}

@@ -119,7 +119,8 @@ var roundedNumber = regexp.MustCompile(`^\d[.,]\d+[eE]\+\d+$`)
 func (t *Token) readRow(columns []column, cells []string) (err error) {
 	row := map[column]string{}
 	for i, cell := range cells {
-		switch cell = textfile.Trim(cell); {
+		cell = textfile.Trim(cell)
+		switch {
 		case cell == "":
 		case i >= len(columns) || columns[i] == 0 || row[columns[i]] != "":
 			return fmt.Errorf("column %d is unknown or repeated: %s", i+1, rowShape)
@@ -138,7 +139,8 @@ func (t *Token) readRow(columns []column, cells []string) (err error) {
 		return err
 	}
 	length, err := wholeNumber("number of digits", row[digits], 16)
-	if t.Digits = int(length); err != nil {
+	t.Digits = int(length)
+	if err != nil {
 		return err
 	}
 	var seconds int64

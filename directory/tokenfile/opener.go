@@ -145,7 +145,8 @@ func (o opener) open(v value) ([]byte, error) {
 		return nil, errors.New("a value has a MAC, but the file has no MACMethod")
 	case len(given) > 0:
 		mac := hmac.New(o.macHash, o.macKey)
-		if mac.Write(data); !hmac.Equal(mac.Sum(nil), given) || len(o.macKey) == 0 {
+		mac.Write(data)
+		if !hmac.Equal(mac.Sum(nil), given) || len(o.macKey) == 0 {
 			return nil, errWrongKey
 		}
 	}

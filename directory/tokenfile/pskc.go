@@ -96,7 +96,8 @@ func (f File) readPSKC(text []byte) (tokens []Token, err error) {
 	for _, p := range c.Packages {
 		for _, k := range p.Keys {
 			// A device's PIN is no token, and the account's password takes its place.
-			if ordinal++; fragment(k.Algorithm) == "pin" {
+			ordinal++
+			if fragment(k.Algorithm) == "pin" {
 				continue
 			}
 			t := Token{

@@ -64,7 +64,8 @@ func New(config Config) (*Client, error) {
 	}
 	trust := &tls.Config{MinVersion: tls.VersionTLS12}
 	if len(config.CA) > 0 {
-		if trust.RootCAs = x509.NewCertPool(); !trust.RootCAs.AppendCertsFromPEM(config.CA) {
+		trust.RootCAs = x509.NewCertPool()
+		if !trust.RootCAs.AppendCertsFromPEM(config.CA) {
 			return nil, errors.New("the CA file holds no PEM certificate; convert a binary one with: openssl x509 -inform der")
 		}
 	}

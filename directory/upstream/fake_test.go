@@ -104,7 +104,8 @@ func (f *fake) search(w *gldap.ResponseWriter, r *gldap.Request) {
 		if len(m.Controls) > 0 && !f.noPaging {
 			paging := m.Controls[0].(*gldap.ControlPaging)
 			_, _ = fmt.Sscan(string(paging.Cookie), &from)
-			if size = int(paging.PagingSize); from+size < people {
+			size = int(paging.PagingSize)
+			if from+size < people {
 				done.SetControls(&gldap.ControlPaging{Cookie: fmt.Append(nil, from+size)})
 			}
 		}

@@ -15,7 +15,8 @@ type account struct{ ldif.Record }
 
 func (a *account) set(column, cell string) error {
 	if column != columnPassword { // of which every character counts
-		if cell = trim(cell); cell[0] == '\'' && isFormula(cell) {
+		cell = trim(cell)
+		if cell[0] == '\'' && isFormula(cell) {
 			cell = cell[1:]
 		}
 	}

@@ -22,7 +22,8 @@ func FuzzList(f *testing.F) {
 			r, err = NewReader(text, "the-file")
 		}
 		for rows := 0; err == nil; rows++ {
-			if _, err = r.Next(); rows > len(data) {
+			_, err = r.Next()
+			if rows > len(data) {
 				t.Fatal("more rows than bytes")
 			}
 		}

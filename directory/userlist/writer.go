@@ -26,7 +26,8 @@ func NewWriter(w io.Writer) *Writer {
 func (w *Writer) Write(rec *ldif.Record) error {
 	a, cells := account{*rec}, make([]string, len(written))
 	for i, column := range written {
-		if cells[i] = a.value(column); column == columnDN {
+		cells[i] = a.value(column)
+		if column == columnDN {
 			cells[i] = rec.DN
 		}
 		if isFormula(cells[i]) {

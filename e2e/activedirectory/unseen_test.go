@@ -239,7 +239,8 @@ func askByWriting(p pair, unseen []*ldap.Entry) {
 
 	// That a container is not empty cannot be hidden. What is in it can.
 	err := p.full.Del(ldap.NewDelRequest(staff, []ldap.Control{treeDelete}))
-	if wantCode(p.t, err, 50); strings.Contains(strings.ToLower(fmt.Sprint(err)), "alan") {
+	wantCode(p.t, err, 50)
+	if strings.Contains(strings.ToLower(fmt.Sprint(err)), "alan") {
 		p.t.Errorf("the refusal names an unseen entry: %v", err)
 	}
 	p.full.read(alice)

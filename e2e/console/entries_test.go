@@ -217,7 +217,8 @@ func TestLongListsComeInPages(t *testing.T) {
 	got := b.texts("tbody a.name")
 	b.click("Next")
 	b.sees(".pager", "51–60")
-	if got = slices.Sorted(slices.Values(append(got, b.texts("tbody a.name")...))); !slices.Equal(got, names) {
+	got = slices.Sorted(slices.Values(append(got, b.texts("tbody a.name")...)))
+	if !slices.Equal(got, names) {
 		t.Errorf("the members are %q", got)
 	}
 }

@@ -49,7 +49,8 @@ func TestSessionSettings(t *testing.T) {
 	expect := func(want int) {
 		t.Helper()
 		var limits struct{ MaxConcurrent int }
-		if admin.must("GET", "settings/sessions", nil, &limits); limits.MaxConcurrent != want {
+		admin.must("GET", "settings/sessions", nil, &limits)
+		if limits.MaxConcurrent != want {
 			t.Errorf("at most %d sessions, want %d", limits.MaxConcurrent, want)
 		}
 	}

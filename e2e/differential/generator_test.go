@@ -51,7 +51,8 @@ func (g *generator) learn(entries []*ldap.Entry) {
 }
 
 func (g *generator) forget(subtree string) {
-	if subtree = spell(subtree); subtree != "" {
+	subtree = spell(subtree)
+	if subtree != "" {
 		maps.DeleteFunc(g.entries, func(dn string, _ *ldap.Entry) bool { return dn == subtree || strings.HasSuffix(dn, ","+subtree) })
 	}
 }

@@ -84,7 +84,8 @@ func (g *generator) rdn(k *kind, values map[string][]string) string {
 func (g *generator) spoil(r *ldap.AddRequest, k *kind) {
 	i := g.random.IntN(len(r.Attributes))
 	a := &r.Attributes[i]
-	switch other := g.stray(k == &device); g.random.IntN(7) {
+	other := g.stray(k == &device)
+	switch g.random.IntN(7) {
 	case 0:
 		if mayEmpty(*a) {
 			r.Attributes = slices.Delete(r.Attributes, i, i+1)
@@ -137,7 +138,8 @@ func (g *generator) change(e *ldap.Entry) ldap.Change {
 	case g.chance(3) || strings.HasSuffix(name, "idNumber") && g.chance(50):
 		operation, count = ldap.IncrementAttribute, pick(g, []int{0, 1, 1, 1, 1, 1, 1, 1, 1, 2})
 	case g.chance(35):
-		if operation = ldap.AddAttribute; g.chance(90) {
+		operation = ldap.AddAttribute
+		if g.chance(90) {
 			count = max(count, 1)
 		}
 	case g.chance(45):

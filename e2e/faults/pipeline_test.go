@@ -106,7 +106,8 @@ func (l *load) readResults(socket net.Conn, room <-chan struct{}) {
 			continue
 		}
 		err = ldap.GetLDAPError(reply)
-		if l.note(summary(err)); err != nil {
+		l.note(summary(err))
+		if err != nil {
 			time.Sleep(refusalPause)
 		}
 		<-room

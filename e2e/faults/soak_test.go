@@ -102,7 +102,8 @@ func TestSoak(t *testing.T) {
 		}
 	}
 	stop()
-	if clients.Wait(); t.Failed() {
+	clients.Wait()
+	if t.Failed() {
 		return
 	}
 	t.Logf("%d requests, %.0f writes", requests.Load(), s.metric("ambit_store_writes_total"))

@@ -129,7 +129,8 @@ func (w *writer) facts(b branch) []string {
 		facts = append(facts, dn, dn+" title "+p.stamp, dn+" employeeNumber "+p.stamp, dn+" mail "+p.stamp+"@example.com")
 	}
 	for _, dn := range w.memberNames(b) {
-		if facts = append(facts, w.group()+" member "+dn); dn != reader {
+		facts = append(facts, w.group()+" member "+dn)
+		if dn != reader {
 			facts = append(facts, dn+" memberOf "+w.group())
 		}
 	}
@@ -150,7 +151,8 @@ func (w *writer) check(t *testing.T, conn *ldap.Conn) (madeUnanswered bool) {
 			}
 		}
 	}
-	switch slices.Sort(found); {
+	slices.Sort(found)
+	switch {
 	case slices.Equal(found, w.facts(w.acknowledged)):
 		w.sent = w.acknowledged
 		return false

@@ -94,7 +94,8 @@ func (s *site) wantLookups(lookups []lookup) {
 		for line := range strings.Lines(string(out)) {
 			got = append(got, tidy(line))
 		}
-		if slices.Sort(got); !slices.Equal(got, l.want) {
+		slices.Sort(got)
+		if !slices.Equal(got, l.want) {
 			s.t.Errorf("getent %s: got %q, want %q", l.query, got, l.want)
 		}
 	}

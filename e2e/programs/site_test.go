@@ -118,7 +118,8 @@ func (s *site) daemon(cmd *exec.Cmd, network, address string) {
 	p, err := rig.StartDaemon(s.t.Context(), cmd, network, address)
 	must(s.t, err)
 	s.t.Cleanup(func() {
-		if p.Kill(); s.t.Failed() {
+		p.Kill()
+		if s.t.Failed() {
 			s.t.Log(p.Log())
 		}
 	})

@@ -41,7 +41,8 @@ func (c *Client) Audit(ctx context.Context, q directory.AuditQuery, emit func(di
 				return err
 			}
 		}
-		if sent, q.After = sent+len(page.Records), page.After; q.After == 0 {
+		sent, q.After = sent+len(page.Records), page.After
+		if q.After == 0 {
 			break
 		}
 	}

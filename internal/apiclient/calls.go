@@ -32,7 +32,8 @@ func (c *Client) Search(ctx context.Context, search api.Search) ([]api.Entry, er
 		if err := c.Do(ctx, http.MethodPost, "/search", search, &page); err != nil {
 			return nil, err
 		}
-		if entries = append(entries, page.Entries...); page.Cursor == "" {
+		entries = append(entries, page.Entries...)
+		if page.Cursor == "" {
 			return entries, nil
 		}
 		search.Cursor = page.Cursor

@@ -105,7 +105,8 @@ func (f *File) CatchUp(ctx context.Context) error {
 		return lines.Encode(r)
 	})
 	err = errors.Join(out.Flush(), file.Close())
-	if f.torn = err != nil; !f.torn && last.Number != f.last {
+	f.torn = err != nil
+	if !f.torn && last.Number != f.last {
 		f.last = last.Number
 		f.keepMark(last)
 	}

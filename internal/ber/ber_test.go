@@ -63,7 +63,8 @@ func TestFailureReachesOuterReader(t *testing.T) {
 		r := NewReader(data)
 		s := r.Enter(Sequence)
 		s.Int(Integer)
-		if r.Leave(s); !r.Failed() || r.More() {
+		r.Leave(s)
+		if !r.Failed() || r.More() {
 			t.Errorf("%x was accepted", data)
 		}
 	}

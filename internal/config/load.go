@@ -45,7 +45,8 @@ func Load(from Sources) (Config, error) {
 			}
 		}
 	}
-	if e.Faults = append(e.Faults, c.check()...); len(e.Faults) > 0 {
+	e.Faults = append(e.Faults, c.check()...)
+	if len(e.Faults) > 0 {
 		return Config{}, &e
 	}
 	return c, nil

@@ -81,7 +81,8 @@ func readUpstream(f *file, node *yaml.Node) (u Upstream) {
 			missing = append(missing, key)
 		}
 	}
-	if slices.Sort(missing); len(missing) > 0 && len(item.faults) == 0 {
+	slices.Sort(missing)
+	if len(missing) > 0 && len(item.faults) == 0 {
 		f.fault(node, "this upstream lacks %s", strings.Join(missing, ", "))
 	}
 	return u

@@ -68,7 +68,8 @@ func boolean(field *bool) value {
 
 func choice(field *string, options ...string) value {
 	return scalar(field, func(text string) (string, error) {
-		if text = strings.ToLower(text); !slices.Contains(options, text) {
+		text = strings.ToLower(text)
+		if !slices.Contains(options, text) {
 			return "", errors.New("want " + strings.Join(options, " or "))
 		}
 		return text, nil

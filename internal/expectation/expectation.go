@@ -117,7 +117,8 @@ func (f *file) item(node *yaml.Node, allow bool) {
 	e, before := Expectation{Line: node.Line, Allow: allow}, len(f.faults)
 	fields := map[string]*string{"actor": &e.Actor, "action": &e.Action, "target": &e.Target, "to": &e.To, "rule": &e.Rule}
 	f.mapping(node, []string{"actor", "action", "target", "to", "rule"}, func(key string, value *yaml.Node) {
-		if *fields[key] = value.Value; value.Kind != yaml.ScalarNode || value.Value == "" {
+		*fields[key] = value.Value
+		if value.Kind != yaml.ScalarNode || value.Value == "" {
 			f.fault(value, "%s needs one value", key)
 		}
 	})

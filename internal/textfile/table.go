@@ -42,7 +42,8 @@ func NewTable(text io.Reader, file string, score func(cells []string) int) (*Tab
 				best, t.Above, t.Delimiter = points, head[:offset], candidate
 			}
 		}
-		if offset += len(line); best > 1 {
+		offset += len(line)
+		if best > 1 {
 			break
 		}
 	}
