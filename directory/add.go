@@ -18,8 +18,8 @@ func (d *Directory) Add(ctx context.Context, c *Caller, req AddRequest) error {
 	}
 	var password passwordChange
 	return d.write(ctx, c, "add", func(w *writer) error {
-		w.freeze = func() *frozen {
-			return frozen{Action: "add", DN: req.DN}.withChanges(w.viewer, additions(req.Attributes), &password)
+		w.storedForm = func() *storedRequest {
+			return storedRequest{Action: "add", DN: req.DN}.withChanges(w.viewer, additions(req.Attributes), &password)
 		}
 		return w.add(req, &password)
 	})
@@ -44,7 +44,7 @@ func (w *writer) add(req AddRequest, password *passwordChange) error {
 		return cmp.Or(w.conformAlone(kind, name[0], edits), err)
 	}
 	// A refusal is on record for whoever would have seen the entry.
-	w.event.Target = &mention{Kind: uint(kind), Above: w.within(parent.Entry), Text: clip(name[0].Text) + "," + w.DN(parent.Entry)}
+	w.event.Target = &entryRef{Kind: uint(kind), Above: w.containerPath(parent.Entry), Text: clip(name[0].Text) + "," + w.DN(parent.Entry)}
 	if err := w.authoriseAdd(kind, parent.Entry, edits); err != nil {
 		return err
 	}
@@ -52,13 +52,13 @@ func (w *writer) add(req AddRequest, password *passwordChange) error {
 	if err != nil {
 		return err
 	}
-	if err := w.settle(nil, e, edits, password); err != nil {
+	if err := w.finalize(nil, e, edits, password); err != nil {
 		return err
 	}
 	if err := w.insert(e, name[0]); err != nil {
 		return err
 	}
-	w.event.Target, w.event.Name = w.mention(e), ""
+	w.event.Target, w.event.Name = w.refTo(e), ""
 	w.noteEdits(e, edits)
 	w.after(req.Conditions, req.DN)
 	if req.Assertion != nil {
@@ -123,8 +123,8 @@ func valuesOf(edits []edit, t *schema.AttributeType) []string {
 	return nil
 }
 
-// within returns the path of the container that an entry is, or else of the one that it is in.
-func (v *viewer) within(e *store.Entry) place.Path {
+// containerPath returns the path of the container that an entry is, or else of the one that it is in.
+func (v *viewer) containerPath(e *store.Entry) place.Path {
 	if c := v.Container(e.ID); c != nil {
 		return c.Path
 	}
@@ -132,10 +132,10 @@ func (v *viewer) within(e *store.Entry) place.Path {
 }
 
 func (w *writer) authoriseAdd(kind place.Kind, parent *store.Entry, edits []edit) error {
-	if err := refusal(w.actor.MayCreate(kind, w.within(parent))); err != nil {
+	if err := refusal(w.actor.MayCreate(kind, w.containerPath(parent))); err != nil {
 		return err
 	}
-	fresh := policy.Target{Kind: kind, Above: w.within(parent)}
+	fresh := policy.Target{Kind: kind, Above: w.containerPath(parent)}
 	for _, ed := range edits {
 		if f := accountFields[ed.Type]; f != nil && f.neutral != nil && f.neutral(ed.values[0]) {
 			continue

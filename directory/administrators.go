@@ -19,7 +19,7 @@ func (d *Directory) Administrators(ctx context.Context, c *Caller, of string) (w
 			if err != nil {
 				return err
 			}
-			path = v.within(e)
+			path = v.containerPath(e)
 		}
 		who = v.administrators(func(e *store.Entry) bool { return path == nil || d.policy.Actor(v.target(e)).InScope(path) })
 		return nil

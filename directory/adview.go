@@ -29,7 +29,7 @@ func adAttributes() []*derived {
 	return []*derived{
 		{attrSAM, withStar, one(logonName)},
 		{attrUPN, withStar, ofAccount((*viewer).principalName)},
-		{attrDistinguishedName, withStar | onBare, one((*viewer).dn)},
+		{attrDistinguishedName, withStar | onBare, one((*viewer).dnOrEmpty)},
 		{attrGUID, withStar | onBare, one(func(_ *viewer, e *store.Entry) string { return ad.GUID(e.UUID) })},
 		{attrControl, withStar, ofAccount(func(_ *viewer, e *store.Entry) string { return decimal(accountControl(e)) })},
 		{attrSID, withPlus | onBare, one(func(_ *viewer, e *store.Entry) string { return e.Value(attrSID) })},

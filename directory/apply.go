@@ -33,7 +33,7 @@ func (w *writer) apply(e *store.Entry, ed edit) error {
 
 // isMisplaced reports whether an attribute belongs to another kind of entry, whatever an entry's classes allow.
 func isMisplaced(kind place.Kind, t *schema.AttributeType) bool {
-	if tokenAttributes[t] {
+	if authenticatorAttributes[t] {
 		return kind != place.Authenticator
 	}
 	if viaOf(t) != 0 || t == attrGroupType {

@@ -5,11 +5,11 @@ import (
 	"example.com/ambit/internal/place"
 )
 
-// maxTokensPerAccount bounds the work of a bind, and the codes that a guess can hit.
-const maxTokensPerAccount = 5
+// maxAuthenticatorsPerAccount bounds the work of a bind, and the codes that a guess can hit.
+const maxAuthenticatorsPerAccount = 5
 
-// settleAssignment checks an authenticator whose ambitAssignedTo has been edited.
-func (w *writer) settleAssignment(old, e *store.Entry) error {
+// finalizeAssignment checks an authenticator whose ambitAssignedTo has been edited.
+func (w *writer) finalizeAssignment(old, e *store.Entry) error {
 	if len(e.Attr(attrAssignedTo).Refs) > 1 {
 		return refuse(ConstraintViolation, "the authenticator is assigned already")
 	}
@@ -32,15 +32,15 @@ func (w *writer) settleAssignment(old, e *store.Entry) error {
 var errNoHolder = refuse(ConstraintViolation, "an authenticator is assigned to an account")
 
 // checkHolder checks an assignment that is not stored yet, if the entry has one.
-func (v *viewer) checkHolder(token *store.Entry) error {
-	holder := v.holderOf(token)
+func (v *viewer) checkHolder(authenticator *store.Entry) error {
+	holder := v.holderOf(authenticator)
 	if holder == nil {
 		return nil
 	}
 	if err := v.checkRoom(holder); err != nil {
 		return err
 	}
-	if secret, _ := tokenSecrets.Get(v.View, documentName(token.ID)); secret.Owner != 0 && secret.Owner != holder.ID {
+	if secret, _ := authenticatorSecrets.Get(v.View, documentKey(authenticator.ID)); secret.Owner != 0 && secret.Owner != holder.ID {
 		return refuse(ConstraintViolation, "this software token was enrolled for another account, which knows its key")
 	}
 	return nil
@@ -53,8 +53,8 @@ func (v *viewer) checkRoom(e *store.Entry) error {
 		return errNoHolder
 	case isSet(e, attrServiceUser):
 		return refuse(ConstraintViolation, "a service user binds with its API key alone")
-	case len(v.tokensOf(e.ID)) >= maxTokensPerAccount:
-		return refuse(ConstraintViolation, "an account has at most %d authenticators", maxTokensPerAccount)
+	case len(v.authenticatorsOf(e.ID)) >= maxAuthenticatorsPerAccount:
+		return refuse(ConstraintViolation, "an account has at most %d authenticators", maxAuthenticatorsPerAccount)
 	}
 	return nil
 }
@@ -79,7 +79,7 @@ func (w *writer) authoriseRelease(e *store.Entry) error {
 
 // authoriseReleaseBelow asks about the holders that a container's authenticators have outside it.
 func (w *writer) authoriseReleaseBelow(container *store.Entry) error {
-	if !container.Kind.IsContainer() || w.actor.MayDoAll() || !w.hasTokens() {
+	if !container.Kind.IsContainer() || w.actor.MayDoAll() || !w.hasAuthenticators() {
 		return nil
 	}
 	for e := range w.Descendants(container.ID) {
@@ -92,19 +92,19 @@ func (w *writer) authoriseReleaseBelow(container *store.Entry) error {
 	return nil
 }
 
-// bringTokens takes authenticators along with the accounts that have moved with an entry.
-func (w *writer) bringTokens(moved *store.Entry) {
-	if !w.hasTokens() {
+// bringAuthenticators takes authenticators along with the accounts that have moved with an entry.
+func (w *writer) bringAuthenticators(moved *store.Entry) {
+	if !w.hasAuthenticators() {
 		return
 	}
 	bring := func(account *store.Entry) {
-		for _, token := range w.tokensOf(account.ID) {
-			if token.Parent != account.Parent && !w.Above(token).Has(moved.ID) {
-				ev := w.sideEffect("rename", token, "with its account")
-				token.Parent = account.Parent
-				w.put(token)
-				ev.Became = w.mention(token)
-				w.further = append(w.further, ev)
+		for _, authenticator := range w.authenticatorsOf(account.ID) {
+			if authenticator.Parent != account.Parent && !w.Above(authenticator).Has(moved.ID) {
+				ev := w.sideEffect("rename", authenticator, "with its account")
+				authenticator.Parent = account.Parent
+				w.put(authenticator)
+				ev.Became = w.refTo(authenticator)
+				w.extraEvents = append(w.extraEvents, ev)
 			}
 		}
 	}
@@ -119,21 +119,21 @@ func (w *writer) bringTokens(moved *store.Entry) {
 	}
 }
 
-// freeTokens unassigns the authenticators of an account.
-func (w *writer) freeTokens(account place.ID, why string) {
-	if !w.hasTokens() {
+// freeAuthenticators unassigns the authenticators of an account.
+func (w *writer) freeAuthenticators(account place.ID, why string) {
+	if !w.hasAuthenticators() {
 		return
 	}
-	for _, token := range w.tokensOf(account) {
-		ev := w.sideEffect("modify", token, why)
+	for _, authenticator := range w.authenticatorsOf(account) {
+		ev := w.sideEffect("modify", authenticator, why)
 		ev.Changes = []eventChange{{Op: changeNames[ChangeDelete], Attribute: attrAssignedTo.Name}}
-		w.further = append(w.further, ev)
-		token.Set(attrAssignedTo)
-		w.put(token)
+		w.extraEvents = append(w.extraEvents, ev)
+		authenticator.Set(attrAssignedTo)
+		w.put(authenticator)
 	}
 }
 
 // sideEffect begins the audit record of a change that follows from the request.
 func (w *writer) sideEffect(action string, e *store.Entry, message string) event {
-	return event{Action: action, Actor: w.event.Actor, Origin: w.event.Origin, Target: w.mention(e), Message: message}
+	return event{Action: action, Actor: w.event.Actor, Origin: w.event.Origin, Target: w.refTo(e), Message: message}
 }

@@ -112,7 +112,7 @@ func (v *viewer) storedEvent(number uint64) (ev event, hash []byte, err error) {
 }
 
 // sawAndSees reports whether the viewer sees an entry both as it was and, if it is still there, as it is.
-func (v *viewer) sawAndSees(m *mention) bool {
+func (v *viewer) sawAndSees(m *entryRef) bool {
 	if v.actor.Sees(m.target(), (*memberships)(v)) == policy.Unseen || !v.seesPath(m.Above) {
 		return false
 	}
@@ -133,7 +133,7 @@ func (v *viewer) seesPath(path place.Path) bool {
 	return true
 }
 
-func (v *viewer) oversees(m *mention) bool {
+func (v *viewer) oversees(m *entryRef) bool {
 	if !v.actor.Oversees(m.target()) || !v.seesPath(m.Above) {
 		return false
 	}
@@ -149,7 +149,7 @@ func (v *viewer) showEvent(ev event, number uint64, hash []byte) (AuditRecord, b
 	seesAll := v.actor.SeesAll()
 	if seesAll {
 		r.Hash = hex.EncodeToString(hash)
-	} else if ev.Sweeping || ev.Target == nil || !v.oversees(ev.Target) || ev.Became != nil && !v.oversees(ev.Became) {
+	} else if ev.Global || ev.Target == nil || !v.oversees(ev.Target) || ev.Became != nil && !v.oversees(ev.Became) {
 		return r, false
 	}
 	if ev.Target != nil {

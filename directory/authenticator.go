@@ -17,8 +17,8 @@ import (
 // maxAuthenticatorsPerImport bounds one import, which is a single write.
 const maxAuthenticatorsPerImport = 50_000
 
-// tokenRequest gives the entry of a token. A setting that is zero is left to its default.
-func tokenRequest(a tokenfile.Token, container string) AddRequest {
+// authenticatorRequest gives the entry of a token. A setting that is zero is left to its default.
+func authenticatorRequest(a tokenfile.Token, container string) AddRequest {
 	req := AddRequest{DN: attrSerial.Name + "=" + dn.Escape(a.Serial) + "," + container}
 	set := func(name, value string) {
 		if value != "" && value != "0" {
@@ -46,14 +46,14 @@ func (d *Directory) ImportTokenFile(ctx context.Context, c *Caller, into string,
 	var tokens []tokenfile.Token
 	err := d.write(ctx, c, "import-authenticators", func(w *writer) error {
 		if tokens == nil {
-			w.unprepared = func(context.Context) (err error) {
+			w.deferredWork = func(context.Context) (err error) {
 				if tokens, err = file.Tokens(); err != nil {
 					return refuse(InvalidSyntax, "%v", err)
 				}
 				return nil
 			}
 		}
-		return w.importTokens(into, tokens)
+		return w.importAuthenticators(into, tokens)
 	})
 	if err != nil {
 		return 0, err
@@ -61,13 +61,13 @@ func (d *Directory) ImportTokenFile(ctx context.Context, c *Caller, into string,
 	return len(tokens), nil
 }
 
-func (w *writer) importTokens(into string, tokens []tokenfile.Token) error {
+func (w *writer) importAuthenticators(into string, tokens []tokenfile.Token) error {
 	w.about(into)
 	container, err := w.findDN(into)
 	if err != nil {
 		return err
 	}
-	if err := refusal(w.actor.MayCreate(place.Authenticator, w.within(container.Entry))); err != nil {
+	if err := refusal(w.actor.MayCreate(place.Authenticator, w.containerPath(container.Entry))); err != nil {
 		return err
 	}
 	if err := checkParent(place.Authenticator, container.Entry); err != nil {
@@ -81,7 +81,7 @@ func (w *writer) importTokens(into string, tokens []tokenfile.Token) error {
 	for _, token := range tokens {
 		w.event = whole
 		w.event.Action = "add"
-		err := translate(w.add(tokenRequest(token, w.DN(container.Entry)), &passwordChange{}))
+		err := translate(w.add(authenticatorRequest(token, w.DN(container.Entry)), &passwordChange{}))
 		if why, ok := errors.AsType[*Error](err); ok && why.Fault == EntryExists {
 			return refuse(why.Fault, "%s, serial %.64q: %s", token.Source, token.Serial, serialTaken)
 		} else if ok {
@@ -143,7 +143,7 @@ func (v *viewer) isFreeFor(token, account *store.Entry) bool {
 	if token.Kind != place.Authenticator || v.holderOf(token) != nil {
 		return false
 	}
-	secret, _ := tokenSecrets.Get(v.View, documentName(token.ID))
+	secret, _ := authenticatorSecrets.Get(v.View, documentKey(token.ID))
 	return secret.Owner == 0 || secret.Owner == account.ID
 }
 
@@ -164,7 +164,7 @@ func (d *Directory) Resynchronise(ctx context.Context, c *Caller, dn, first, sec
 		if err := cmp.Or(refusal(w.actor.MayAssign(w.target(e.Entry))), w.authoriseRelease(e.Entry)); err != nil {
 			return err
 		}
-		token, secret, err := w.openToken(e.Entry)
+		token, secret, err := w.openAuthenticator(e.Entry)
 		if err != nil {
 			return err
 		}
@@ -172,7 +172,7 @@ func (d *Directory) Resynchronise(ctx context.Context, c *Caller, dn, first, sec
 		if secret.State, ok = token.Resynchronise(secret.State, strings.TrimSpace(first), strings.TrimSpace(second), w.now); !ok {
 			return refuse(ConstraintViolation, "these are not two unused codes in a row from this authenticator")
 		}
-		tokenSecrets.Put(w.tx, documentName(e.ID), secret)
+		authenticatorSecrets.Put(w.tx, documentKey(e.ID), secret)
 		return nil
 	})
 }

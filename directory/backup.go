@@ -15,7 +15,7 @@ import (
 func (d *Directory) Backup(ctx context.Context, c *Caller, out io.Writer) error {
 	if c != nil && c.owner {
 		// Recorded first, so that the copy equals the original. A full disk must not keep it from being made.
-		d.logUnstored(d.recordSweeping(ctx, c, "backup", "begun"))
+		d.logUnstored(d.recordGlobal(ctx, c, "backup", "begun"))
 	}
 	return d.read(ctx, c, "backup", func(v *viewer) error {
 		if !c.owner {

@@ -13,13 +13,13 @@ import (
 
 // findBase returns the entry that a DN names, given what parsing it gave. The
 // text may also be Active Directory's <GUID=...> or <SID=...>.
-func (v *viewer) findBase(text string, name schema.Name, parseErr error) (seen, error) {
+func (v *viewer) findBase(text string, name schema.Name, parseErr error) (visibleEntry, error) {
 	if parseErr == nil {
 		return v.find(name)
 	}
 	term, ok := v.identifierTerm(text)
 	if !ok {
-		return seen{}, parseErr
+		return visibleEntry{}, parseErr
 	}
 	for at := range v.Lookup(term) {
 		if found, ok := v.see(v.At(at)); ok {

@@ -78,7 +78,7 @@ func (d *Directory) bind(ctx context.Context, a *attempt, given string) (c *Call
 		a.identify(name, password, remote != nil)
 		if a.Right && name.account.Lock == (store.Lock{}) {
 			// A key that works changes nothing and is not audited. A refusal takes the long way.
-			c, _ = v.judge(a, name.account)
+			c, _ = v.evaluateBind(a, name.account)
 			return nil
 		}
 		locked = v.lockOf(a, name.account).At != 0
@@ -92,7 +92,7 @@ func (d *Directory) bind(ctx context.Context, a *attempt, given string) (c *Call
 	if c != nil {
 		return c, nil
 	}
-	if !a.Right && d.failures.exhausted(a.Request.Origin.Address, d.opts.Now()) {
+	if !a.Right && d.failedBinds.exhausted(a.Request.Origin.Address, d.opts.Now()) {
 		return nil, errThrottled
 	}
 	if !a.caughtUp && d.catchUp(ctx) {
@@ -109,7 +109,7 @@ func (d *Directory) bind(ctx context.Context, a *attempt, given string) (c *Call
 			return nil, err
 		}
 	}
-	if c, err = d.settle(ctx, a, locked); err == nil {
+	if c, err = d.commitBind(ctx, a, locked); err == nil {
 		c.spentCode = given[len(password):]
 	}
 	return c, err
@@ -140,12 +140,12 @@ func (d *Directory) checkPassword(ctx context.Context, a *attempt, name bindName
 	if remote != nil {
 		return d.checkUpstream(ctx, a, remote, password)
 	}
-	end, ok := d.failures.beginCheck(a.Request.Origin.Address)
+	end, ok := d.failedBinds.beginCheck(a.Request.Origin.Address)
 	if !ok {
 		return credential.ErrBusy
 	}
 	defer end()
-	leave, err := d.failures.queue(ctx, a.Request.Origin.Address)
+	leave, err := d.failedBinds.queue(ctx, a.Request.Origin.Address)
 	if err != nil {
 		return err
 	}
@@ -161,11 +161,11 @@ func (d *Directory) checkPassword(ctx context.Context, a *attempt, name bindName
 	return err
 }
 
-// settle gives the answer. It does so in the writer, so that of any number of
+// commitBind gives the answer. It does so in the writer, so that of any number of
 // parallel guesses only those before the lock learn anything.
-func (d *Directory) settle(ctx context.Context, a *attempt, wasLocked bool) (c *Caller, verdict error) {
+func (d *Directory) commitBind(ctx context.Context, a *attempt, wasLocked bool) (c *Caller, verdict error) {
 	if d.follows() {
-		c, verdict = d.settleOnLeader(ctx, a, wasLocked)
+		c, verdict = d.commitBindOnLeader(ctx, a, wasLocked)
 		if verdict == nil || FaultOf(verdict) != Unavailable {
 			return c, verdict
 		}
@@ -173,7 +173,7 @@ func (d *Directory) settle(ctx context.Context, a *attempt, wasLocked bool) (c *
 	decide := func(v *viewer) *store.Entry {
 		c.Close()
 		e := v.Entry(a.Account)
-		c, verdict = v.judge(a, e)
+		c, verdict = v.evaluateBind(a, e)
 		if wasLocked && errors.Is(verdict, errWrongPassword) {
 			verdict = errLocked // the password was not even looked at
 		}
@@ -182,15 +182,15 @@ func (d *Directory) settle(ctx context.Context, a *attempt, wasLocked bool) (c *
 	err := d.store.Update(context.WithoutCancel(ctx), func(tx *store.Tx) error {
 		w := d.newWriter(tx)
 		e := decide(w.viewer)
-		return w.conclude(a, e, c, verdict)
+		return w.recordBind(a, e, c, verdict)
 	})
 	if err != nil {
 		// A store that takes no writes still answers.
 		d.logUnstored(err)
 		if !a.Right {
-			d.failures.add(a.Request.Origin.Address, d.opts.Now())
+			d.failedBinds.add(a.Request.Origin.Address, d.opts.Now())
 		}
-		if err := d.inspect(ctx, func(v *viewer) error { decide(v); return nil }); err != nil || c != nil && (c.token != "" || a.Code.Token != 0) {
+		if err := d.inspect(ctx, func(v *viewer) error { decide(v); return nil }); err != nil || c != nil && (c.sessionToken != "" || a.Code.Token != 0) {
 			c.Close()
 			return nil, cmp.Or[error](err, refuse(Unavailable, "the store takes no writes, which this sign-in needs"))
 		}
@@ -198,8 +198,8 @@ func (d *Directory) settle(ctx context.Context, a *attempt, wasLocked bool) (c *
 	return c, verdict
 }
 
-// judge decides a bind, and begins the session if it is one.
-func (v *viewer) judge(a *attempt, e *store.Entry) (*Caller, error) {
+// evaluateBind decides a bind, and begins the session if it is one.
+func (v *viewer) evaluateBind(a *attempt, e *store.Entry) (*Caller, error) {
 	switch {
 	case v.lockOf(a, e).At != 0:
 		return nil, errLocked
@@ -210,7 +210,7 @@ func (v *viewer) judge(a *attempt, e *store.Entry) (*Caller, error) {
 	case e == nil || !a.Right || e.Secrets.Serial != a.Serial:
 		return nil, errWrongPassword
 	}
-	if err := v.barred(e); err != nil {
+	if err := v.checkAccountActive(e); err != nil {
 		return nil, err
 	}
 	c := &Caller{account: e.ID, origin: a.Request.Origin, dir: v.dir, remote: a.Request.remote}
@@ -224,7 +224,7 @@ func (v *viewer) judge(a *attempt, e *store.Entry) (*Caller, error) {
 		}
 		c.mustChange.Store(true)
 	}
-	s := v.standingFrom(e)
+	s := v.rightsOf(e)
 	if a.Request.console {
 		return v.beginConsoleSession(c, s)
 	}
@@ -234,9 +234,9 @@ func (v *viewer) judge(a *attempt, e *store.Entry) (*Caller, error) {
 	return c, nil
 }
 
-// conclude stores what a bind changes, with its audit record.
-func (w *writer) conclude(a *attempt, e *store.Entry, c *Caller, verdict error) error {
-	ev := event{Action: "bind", Origin: a.Request.Origin, Target: w.mention(e), Name: a.Name}
+// recordBind stores what a bind changes, with its audit record.
+func (w *writer) recordBind(a *attempt, e *store.Entry, c *Caller, verdict error) error {
+	ev := event{Action: "bind", Origin: a.Request.Origin, Target: w.refTo(e), Name: a.Name}
 	if a.Request.console {
 		ev.Action = "logon"
 	}
@@ -252,13 +252,13 @@ func (w *writer) conclude(a *attempt, e *store.Entry, c *Caller, verdict error) 
 	ev = ev.refused(why)
 	ev.Rule = cmp.Or(ev.Rule, bindOutcome(why))
 	if why == errWrongPassword || why == errLocked {
-		failures := w.dir.failures
+		failures := w.dir.failedBinds
 		if failures.applies(ev.Origin.Address) && failures.add(ev.Origin.Address, w.now) == failures.limit().Failures {
 			ev.Message += "; the address is now throttled"
 		}
 	}
 	if why == errWrongPassword && e == nil {
-		w.dir.phantoms.fail(a.NameKey, w.dir.rules().Lockout, w.now)
+		w.dir.unknownNameLockouts.fail(a.NameKey, w.dir.rules().Lockout, w.now)
 	} else if why == errWrongPassword && w.countFailure(e) {
 		ev.Message += "; the account is now locked"
 	}
@@ -272,7 +272,7 @@ func (w *writer) noteSuccess(a *attempt, e *store.Entry, c *Caller) {
 	}
 	w.spend(a.Code)
 	w.noteActivity(e, a.Method)
-	if c.token != "" {
+	if c.sessionToken != "" {
 		w.storeConsoleSession(c)
 	}
 }

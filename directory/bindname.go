@@ -66,6 +66,6 @@ func (v *viewer) resolveBindName(text string) bindName {
 func (v *viewer) uidIn(domain *store.Container, uid string) bindName {
 	return bindName{
 		account: v.accountIn(domain.ID, uid), domain: domain,
-		key: documentName(domain.ID) + "/" + v.normal(attrUID, uid), qualified: true,
+		key: documentKey(domain.ID) + "/" + v.normal(attrUID, uid), qualified: true,
 	}
 }

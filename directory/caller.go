@@ -21,17 +21,17 @@ type Caller struct {
 	owner   bool          // of the files: needs no credential
 	remote  bool          // has come through another node, which keeps its session
 	serial  atomic.Uint64 // of the credential that it proved
-	last    atomic.Pointer[standing]
+	last    atomic.Pointer[effectiveRights]
 
-	session    atomic.Pointer[session]
-	token      string // of a console session, in place of session
-	mustChange atomic.Bool
-	spentCode  string // the one-time code that followed the password
-	expiresIn  time.Duration
+	session      atomic.Pointer[session]
+	sessionToken string // of a console session, in place of session
+	mustChange   atomic.Bool
+	spentCode    string // the one-time code that followed the password
+	expiresIn    time.Duration
 }
 
-// standing is an account with its rights in one version of the store.
-type standing struct {
+// effectiveRights is an account with its rights in one version of the store.
+type effectiveRights struct {
 	sequence uint64
 	rules    *Options
 	self     *store.Entry
@@ -68,26 +68,26 @@ func (c *Caller) IsService() bool {
 
 var errChangeFirst = &Error{Fault: Denied, Reason: MustChangePassword, Message: "change your password first"}
 
-// holds reports whether a credential that was proved for an account, which may be nil, still counts.
-func (v *viewer) holds(account *store.Entry, serial uint64) bool {
-	return account != nil && account.Secrets.Serial == serial && v.barred(account) == nil
+// credentialHolds reports whether a credential that was proved for an account, which may be nil, still counts.
+func (v *viewer) credentialHolds(account *store.Entry, serial uint64) bool {
+	return account != nil && account.Secrets.Serial == serial && v.checkAccountActive(account) == nil
 }
 
 // admit gives the viewer the caller's present rights.
-func (v *viewer) admit(c *Caller, s *standing) error {
+func (v *viewer) admit(c *Caller, s *effectiveRights) error {
 	if err := v.dir.fresh(); err != nil && !c.owner {
 		return err
 	}
-	if !c.owner && !v.holds(s.self, c.serial.Load()) {
+	if !c.owner && !v.credentialHolds(s.self, c.serial.Load()) {
 		return refuse(NotBound, "the account or its credential has changed since this bind: bind again")
 	}
-	v.standing = *s
+	v.effectiveRights = *s
 	return v.keepSession(c, s)
 }
 
-// standingFrom takes nil, for an account that is gone.
-func (v *viewer) standingFrom(account *store.Entry) *standing {
-	s := &standing{sequence: v.Sequence(), rules: v.dir.rules(), self: account}
+// rightsOf takes nil, for an account that is gone.
+func (v *viewer) rightsOf(account *store.Entry) *effectiveRights {
+	s := &effectiveRights{sequence: v.Sequence(), rules: v.dir.rules(), self: account}
 	if account != nil {
 		s.actor = v.dir.policy.Actor(v.target(account))
 		s.limits = v.sessionLimits(poolOf(account))

@@ -24,7 +24,7 @@ func checkerID(operation string, e *store.Entry) string {
 // eligible returns the accounts that could decide an operation, whatever the viewer sees.
 func (v *viewer) eligible(p *pending) (checkers []*store.Entry) {
 	for e := range v.accountsWith(attrPrivilege, "approve-operations") {
-		if v.barred(e) == nil && v.mayCheck(v.dir.policy.Actor(v.target(e)), p).Allowed() {
+		if v.checkAccountActive(e) == nil && v.mayCheck(v.dir.policy.Actor(v.target(e)), p).Allowed() {
 			checkers = append(checkers, e)
 		}
 	}

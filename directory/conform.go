@@ -156,7 +156,7 @@ func checkRDN(kind place.Kind, rdn schema.RDN) error {
 	for _, ava := range rdn.AVAs {
 		t := ava.Type
 		isLogonName := t == attrUID || kind == place.Account && (t == attrSAM || t == attrUPN) || kind == place.Group && t == attrSAM
-		if !isLogonName && (guardedType(t) != nil || isReadOnly(t) || t.HoldsDN() || t.Equality == nil) {
+		if !isLogonName && (reservedType(t) != nil || isReadOnly(t) || t.HoldsDN() || t.Equality == nil) {
 			return refuse(NamingViolation, "an entry cannot be named by its %s", t.Name)
 		}
 	}

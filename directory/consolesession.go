@@ -37,37 +37,37 @@ func (d *Directory) Logon(ctx context.Context, req BindRequest) (token string, e
 	if err != nil {
 		return "", err
 	}
-	return c.token, nil
+	return c.sessionToken, nil
 }
 
-func (v *viewer) beginConsoleSession(c *Caller, s *standing) (*Caller, error) {
+func (v *viewer) beginConsoleSession(c *Caller, s *effectiveRights) (*Caller, error) {
 	if err := refusal(s.actor.May(policy.Logon)); err != nil {
 		return nil, err
 	}
 	if limit := s.limits.MaxConcurrent; limit > 0 && len(v.consoleSessions())+len(v.sessionsIn(poolInteractive)) >= limit {
 		return nil, errPoolFull
 	}
-	c.token = rand.Text() + rand.Text()
+	c.sessionToken = rand.Text() + rand.Text()
 	return c, nil
 }
 
 func (w *writer) storeConsoleSession(c *Caller) {
-	consoleSessions.Put(w.tx, sessionName(c.token), consoleSession{c.account, c.serial.Load(), c.origin, w.now, w.now})
+	consoleSessions.Put(w.tx, sessionName(c.sessionToken), consoleSession{c.account, c.serial.Load(), c.origin, w.now, w.now})
 }
 
 // consoleSessions returns the stored sessions that still hold, by name.
 func (v *viewer) consoleSessions() map[string]consoleSession {
 	live, limits := map[string]consoleSession{}, v.sessionLimits(poolInteractive)
 	for name, s := range consoleSessions.All(v.View) {
-		if !limits.haveEnded(s.Started, s.Used, v.now) && v.holds(v.Entry(s.Account), s.Serial) {
+		if !limits.haveEnded(s.Started, s.Used, v.now) && v.credentialHolds(v.Entry(s.Account), s.Serial) {
 			live[name] = s
 		}
 	}
 	return live
 }
 
-func (v *viewer) keepConsoleSession(c *Caller, s *standing) error {
-	stored, ok := consoleSessions.Get(v.View, sessionName(c.token))
+func (v *viewer) keepConsoleSession(c *Caller, s *effectiveRights) error {
+	stored, ok := consoleSessions.Get(v.View, sessionName(c.sessionToken))
 	if !ok || s.limits.haveEnded(stored.Started, stored.Used, v.now) || !s.actor.May(policy.Logon).Allowed() {
 		return errSessionEnded
 	}
@@ -76,7 +76,7 @@ func (v *viewer) keepConsoleSession(c *Caller, s *standing) error {
 
 // Resume returns the caller of a session that Logon began.
 func (d *Directory) Resume(ctx context.Context, token string, origin Origin) (*Caller, error) {
-	c := &Caller{origin: origin, dir: d, token: token}
+	c := &Caller{origin: origin, dir: d, sessionToken: token}
 	var stale bool
 	look := func(v *viewer) error {
 		stored, ok := consoleSessions.Get(v.View, sessionName(token))
@@ -120,9 +120,9 @@ func (d *Directory) touchSession(ctx context.Context, c *Caller) error {
 
 // editConsoleSession changes the caller's stored session, if it has one.
 func (w *writer) editConsoleSession(c *Caller, change func(*consoleSession)) {
-	if stored, ok := consoleSessions.Get(w.View, sessionName(c.token)); ok {
+	if stored, ok := consoleSessions.Get(w.View, sessionName(c.sessionToken)); ok {
 		change(&stored)
-		consoleSessions.Put(w.tx, sessionName(c.token), stored)
+		consoleSessions.Put(w.tx, sessionName(c.sessionToken), stored)
 	}
 }
 
@@ -132,8 +132,8 @@ func (d *Directory) Logoff(ctx context.Context, c *Caller) error {
 		return d.forward(ctx, c, "Logoff")
 	}
 	return d.write(ctx, c, "logoff", func(w *writer) error {
-		w.event.Target = w.mention(w.self)
-		consoleSessions.Delete(w.tx, sessionName(c.token))
+		w.event.Target = w.refTo(w.self)
+		consoleSessions.Delete(w.tx, sessionName(c.sessionToken))
 		return nil
 	})
 }

@@ -23,7 +23,7 @@ type Readback struct {
 
 var errAssertion = refuse(AssertionFailed, "the entry does not match the assertion")
 
-func (v *viewer) assert(assertion *filter.Filter, e seen) error {
+func (v *viewer) assert(assertion *filter.Filter, e visibleEntry) error {
 	if assertion == nil {
 		return nil
 	}
@@ -35,7 +35,7 @@ func (v *viewer) assert(assertion *filter.Filter, e seen) error {
 	return nil
 }
 
-func (v *viewer) readBack(r *Readback, e seen) {
+func (v *viewer) readBack(r *Readback, e visibleEntry) {
 	if r == nil {
 		return
 	}
@@ -46,14 +46,14 @@ func (v *viewer) readBack(r *Readback, e seen) {
 }
 
 // before checks and reads the entry that a write has found.
-func (w *writer) before(c Conditions, e seen) error {
+func (w *writer) before(c Conditions, e visibleEntry) error {
 	w.readBack(c.Before, e)
 	return w.assert(c.Assertion, e)
 }
 
 // afterwards returns a viewer that has the write behind it, and how that sees an entry.
-func (w *writer) afterwards(dn string) (*viewer, seen) {
-	v := &viewer{View: w.View, dir: w.dir, now: w.now, standing: w.standing}
+func (w *writer) afterwards(dn string) (*viewer, visibleEntry) {
+	v := &viewer{View: w.View, dir: w.dir, now: w.now, effectiveRights: w.effectiveRights}
 	v.self = v.Entry(w.self.ID)
 	e, _ := v.findDN(dn)
 	return v, e

@@ -129,14 +129,14 @@ func whyNotRun(why *Error) *Error {
 
 func (w *writer) runAsMaker(id string, p *pending) error {
 	account := w.Entry(p.Maker.ID)
-	if account == nil || w.barred(account) != nil {
+	if account == nil || w.checkAccountActive(account) != nil {
 		return refuse(Denied, "the maker is gone or disabled")
 	}
 	maker := w.dir.newWriter(w.tx)
-	maker.standing = *maker.standingFrom(account)
+	maker.effectiveRights = *maker.rightsOf(account)
 	maker.actAs(&Caller{dir: w.dir, account: account.ID, origin: p.Origin})
 	maker.approved = true
-	if err := p.Request.thaw(maker); err != nil {
+	if err := p.Request.replay(maker); err != nil {
 		return err
 	}
 	if err := maker.checkTakeOver(); err != nil {

@@ -16,7 +16,7 @@ func (d *Directory) Delete(ctx context.Context, c *Caller, req DeleteRequest) er
 		return d.forward(ctx, c, "Delete", req)
 	}
 	return d.write(ctx, c, "delete", func(w *writer) error {
-		w.freeze = func() *frozen { return &frozen{Action: "delete", DN: req.DN, Subtree: req.Subtree} }
+		w.storedForm = func() *storedRequest { return &storedRequest{Action: "delete", DN: req.DN, Subtree: req.Subtree} }
 		return w.delete(req)
 	})
 }
@@ -30,7 +30,7 @@ func (w *writer) delete(req DeleteRequest) error {
 	if err := refusal(w.actor.MayDelete(w.target(e.Entry))); err != nil {
 		return err
 	}
-	if err := cmp.Or(w.authoriseRelease(e.Entry), w.guardDelete(e.Entry)); err != nil {
+	if err := cmp.Or(w.authoriseRelease(e.Entry), w.checkUpstreamDelete(e.Entry)); err != nil {
 		return err
 	}
 	if err := w.before(req.Conditions, e); err != nil {
@@ -66,7 +66,7 @@ func (w *writer) deleteBelow(container *store.Entry) error {
 		if e == nil {
 			return fmt.Errorf("entry %d has a record and no locator", id)
 		}
-		ev.Target = w.mention(e)
+		ev.Target = w.refTo(e)
 		if err := w.remove(e); err != nil {
 			return err
 		}
@@ -80,12 +80,12 @@ func (w *writer) deleteBelow(container *store.Entry) error {
 // remove deletes an entry that has no children, with all that is kept about it.
 func (w *writer) remove(e *store.Entry) error {
 	if e.Kind == place.Account {
-		lastLogons.Delete(w.tx, documentName(e.ID))
-		disabledBySync.Delete(w.tx, documentName(e.ID))
-		w.freeTokens(e.ID, "its account is deleted")
+		lastLogons.Delete(w.tx, documentKey(e.ID))
+		disabledBySync.Delete(w.tx, documentKey(e.ID))
+		w.freeAuthenticators(e.ID, "its account is deleted")
 	}
 	if e.Kind == place.Authenticator {
-		tokenSecrets.Delete(w.tx, documentName(e.ID))
+		authenticatorSecrets.Delete(w.tx, documentKey(e.ID))
 	}
 	w.watch(e, nil)
 	w.tx.Delete(e.ID)

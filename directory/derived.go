@@ -91,7 +91,7 @@ func accountAttributes() []*derived {
 func operationalAttributes() []*derived {
 	return []*derived{
 		{attrUUID, withPlus | onBare, one(func(_ *viewer, e *store.Entry) string { return uuid.UUID(e.UUID).String() })},
-		{attrEntryDN, withPlus | onBare, one((*viewer).dn)},
+		{attrEntryDN, withPlus | onBare, one((*viewer).dnOrEmpty)},
 		{builtin("structuralObjectClass"), withPlus | onBare, one(func(v *viewer, e *store.Entry) string {
 			if class := v.structuralClass(e); class != nil {
 				return class.Name
@@ -107,13 +107,13 @@ func operationalAttributes() []*derived {
 		})},
 		{builtin("createTimestamp"), withPlus, one(func(_ *viewer, e *store.Entry) string { return timestamp(e.Created.At) })},
 		{builtin("modifyTimestamp"), withPlus, one(func(_ *viewer, e *store.Entry) string { return timestamp(e.Modified.At) })},
-		{builtin("creatorsName"), withPlus, one(func(v *viewer, e *store.Entry) string { return v.dn(v.follow(e.Created.By)) })},
-		{builtin("modifiersName"), withPlus, one(func(v *viewer, e *store.Entry) string { return v.dn(v.follow(e.Modified.By)) })},
+		{builtin("creatorsName"), withPlus, one(func(v *viewer, e *store.Entry) string { return v.dnOrEmpty(v.follow(e.Created.By)) })},
+		{builtin("modifiersName"), withPlus, one(func(v *viewer, e *store.Entry) string { return v.dnOrEmpty(v.follow(e.Modified.By)) })},
 	}
 }
 
-// dn returns an entry's name, or "" for nil.
-func (v *viewer) dn(e *store.Entry) string {
+// dnOrEmpty returns an entry's name, or "" for nil.
+func (v *viewer) dnOrEmpty(e *store.Entry) string {
 	if e == nil {
 		return ""
 	}

@@ -36,13 +36,13 @@ type Directory struct {
 	started time.Time
 	current atomic.Pointer[Options] // see rules
 
-	sessions   liveSessions
-	secretKey  secretKey
-	phantoms   phantoms
-	interim    interimLocks
-	failures   *tally // failed binds
-	strangers  *tally // audited refusals of anonymous callers, who could otherwise fill the disk
-	complaints *tally // log lines on one lasting fault
+	sessions              liveSessions
+	secretKey             secretKey
+	unknownNameLockouts   unknownNameLockouts
+	interim               interimLocks
+	failedBinds           *rateLimiter // failed binds
+	anonymousAuditLimiter *rateLimiter // audited refusals of anonymous callers, who could otherwise fill the disk
+	logLimiter            *rateLimiter // log lines on one lasting fault
 }
 
 func storePath(data string) string { return filepath.Join(data, "store") }
@@ -94,10 +94,10 @@ func openStore(path string, opts Options) (*Directory, error) {
 	}
 	d := &Directory{
 		opts: opts, store: s, path: path, policy: policy.Policy{TopLevel: opts.MaxLevel}, started: opts.Now(),
-		secretKey:  secretKey{path: cmp.Or(opts.SecretKeyFile, defaultKeyPath(path))},
-		failures:   &tally{Throttle: opts.Throttle},
-		strangers:  &tally{Throttle: Throttle{Failures: 10, Window: time.Minute}},
-		complaints: &tally{Throttle: Throttle{Failures: 1, Window: time.Minute}},
+		secretKey:             secretKey{path: cmp.Or(opts.SecretKeyFile, defaultKeyPath(path))},
+		failedBinds:           &rateLimiter{Throttle: opts.Throttle},
+		anonymousAuditLimiter: &rateLimiter{Throttle: Throttle{Failures: 10, Window: time.Minute}},
+		logLimiter:            &rateLimiter{Throttle: Throttle{Failures: 1, Window: time.Minute}},
 	}
 	d.current.Store(&d.opts)
 	return d, nil

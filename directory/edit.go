@@ -93,7 +93,7 @@ func (v *viewer) checkEdit(ed edit) error {
 	case ed.op == ChangeIncrement && ed.Type.Syntax != integerSyntax:
 		return refuse(ConstraintViolation, "%s is not an integer, so it cannot be incremented", ed)
 	}
-	if guarded := guardedType(ed.Type); guarded != nil && ed.Description != plain(guarded) {
+	if guarded := reservedType(ed.Type); guarded != nil && ed.Description != plain(guarded) {
 		return refuse(Unwilling, "%s: %s takes no options and has no subtypes here", ed, guarded.Name)
 	}
 	for _, value := range ed.values {
@@ -131,11 +131,11 @@ func (v *viewer) distinct(ed edit) ([]string, error) {
 	return values, nil
 }
 
-// guardedType returns the attribute with rules of its own that t is, or is a
+// reservedType returns the attribute with rules of its own that t is, or is a
 // subtype of. A variant of one would match its filters and escape its rules.
-func guardedType(t *schema.AttributeType) *schema.AttributeType {
+func reservedType(t *schema.AttributeType) *schema.AttributeType {
 	for ; t != nil; t = t.Sup {
-		if accountFields[t] != nil || tokenAttributes[t] || viaOf(t) != 0 || t == attrClass || t == attrUPNSuffix || t == attrNetBIOS || t == attrGroupType {
+		if accountFields[t] != nil || authenticatorAttributes[t] || viaOf(t) != 0 || t == attrClass || t == attrUPNSuffix || t == attrNetBIOS || t == attrGroupType {
 			return t
 		}
 	}

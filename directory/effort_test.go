@@ -62,7 +62,7 @@ func TestTheChangesOfOneWriteAreBounded(t *testing.T) {
 
 func TestOneAddressCannotFillTheHashersQueue(t *testing.T) {
 	p, flooder := newPlanned(t), netip.MustParseAddr("192.0.2.1")
-	p.failures.Throttle = Throttle{Failures: 1000, Window: time.Minute}
+	p.failedBinds.Throttle = Throttle{Failures: 1000, Window: time.Minute}
 	bind := func(from netip.Addr) error {
 		c, err := p.Bind(t.Context(), BindRequest{Name: "uid=desk," + planUnit, Password: planPassword, Origin: Origin{Address: from}})
 		c.Close()
@@ -70,7 +70,7 @@ func TestOneAddressCannotFillTheHashersQueue(t *testing.T) {
 	}
 	var end func()
 	for range maxChecks {
-		end, _ = p.failures.beginCheck(flooder)
+		end, _ = p.failedBinds.beginCheck(flooder)
 	}
 	if err := bind(flooder); FaultOf(err) != Busy {
 		t.Errorf("at its limit: %v", err)
@@ -82,7 +82,7 @@ func TestOneAddressCannotFillTheHashersQueue(t *testing.T) {
 }
 
 func TestOneAddressHasFewChecksQueued(t *testing.T) {
-	failures, flooder := &tally{Throttle: Throttle{Failures: 1, Window: time.Minute}}, netip.MustParseAddr("192.0.2.1")
+	failures, flooder := &rateLimiter{Throttle: Throttle{Failures: 1, Window: time.Minute}}, netip.MustParseAddr("192.0.2.1")
 	failures.beginCheck(flooder)
 	failures.beginCheck(flooder.Next())
 	var leave func()

@@ -87,14 +87,14 @@ func (d *Directory) ConfirmEnrolment(ctx context.Context, c *Caller, sealedTicke
 		if !ok {
 			return refuse(ConstraintViolation, "that is not the code that the app shows now")
 		}
-		req := tokenRequest(tokenfile.Token{Serial: t.Serial, Description: "Authenticator app", Token: t.token()}, w.Container(holder.Parent).DN)
+		req := authenticatorRequest(tokenfile.Token{Serial: t.Serial, Description: "Authenticator app", Token: t.token()}, w.Container(holder.Parent).DN)
 		if err := w.add(req, &passwordChange{}); err != nil {
 			return err
 		}
-		name := documentName(w.event.Target.ID)
-		secret, _ := tokenSecrets.Get(w.View, name)
+		name := documentKey(w.event.Target.ID)
+		secret, _ := authenticatorSecrets.Get(w.View, name)
 		secret.State, secret.Owner = state, holder.ID
-		tokenSecrets.Put(w.tx, name, secret)
+		authenticatorSecrets.Put(w.tx, name, secret)
 
 		dn = w.event.Target.Text
 		assign = &ModifyRequest{DN: dn, Changes: []Change{{ChangeAdd, Attribute{attrAssignedTo.Name, []string{w.DN(holder)}}}}}

@@ -24,22 +24,22 @@ const (
 // event is an audit record as it is stored. It keeps identities beside names,
 // so that each reader can be shown just what it sees.
 type event struct {
-	At       int64         `json:"t"` // Unix milliseconds
-	Action   string        `json:"a"`
-	Outcome  string        `json:"o"`
-	Actor    *mention      `json:"by,omitempty"`
-	Origin   Origin        `json:"from"`
-	Target   *mention      `json:"on,omitempty"`
-	Became   *mention      `json:"to,omitempty"`   // the target after a rename or a move
-	Name     string        `json:"name,omitempty"` // as asked for, when it names no entry
-	Changes  []eventChange `json:"c,omitempty"`
-	Rule     string        `json:"r,omitempty"`
-	Message  string        `json:"m,omitempty"`
-	Sweeping bool          `json:"all,omitempty"` // the message may speak of any entry
+	At      int64         `json:"t"` // Unix milliseconds
+	Action  string        `json:"a"`
+	Outcome string        `json:"o"`
+	Actor   *entryRef     `json:"by,omitempty"`
+	Origin  Origin        `json:"from"`
+	Target  *entryRef     `json:"on,omitempty"`
+	Became  *entryRef     `json:"to,omitempty"`   // the target after a rename or a move
+	Name    string        `json:"name,omitempty"` // as asked for, when it names no entry
+	Changes []eventChange `json:"c,omitempty"`
+	Rule    string        `json:"r,omitempty"`
+	Message string        `json:"m,omitempty"`
+	Global  bool          `json:"all,omitempty"` // the message may speak of any entry
 }
 
-// mention is an entry as it was at the time of an event.
-type mention struct {
+// entryRef is an entry as it was at the time of an event.
+type entryRef struct {
 	ID    place.ID   `json:"i"`
 	Kind  uint       `json:"k"`
 	Above place.Path `json:"p,omitempty"`
@@ -47,20 +47,20 @@ type mention struct {
 	Text  string     `json:"n"`           // its DN, or the value that stood for it
 }
 
-// mention takes nil.
-func (v *viewer) mention(e *store.Entry) *mention {
+// refTo takes nil.
+func (v *viewer) refTo(e *store.Entry) *entryRef {
 	if e == nil {
 		return nil
 	}
 	t := v.target(e)
-	m := &mention{ID: e.ID, Kind: uint(e.Kind), Above: t.Above, Text: v.DN(e)}
+	m := &entryRef{ID: e.ID, Kind: uint(e.Kind), Above: t.Above, Text: v.DN(e)}
 	if t.IsAdministrator() {
 		m.Level = new(v.dir.policy.Level(t))
 	}
 	return m
 }
 
-func (m *mention) target() policy.Target {
+func (m *entryRef) target() policy.Target {
 	t := policy.Target{ID: m.ID, Kind: place.Kind(m.Kind), Above: m.Above}
 	if m.Level != nil {
 		t.Rights = policy.Rights{Privileges: policy.All, Level: *m.Level, HasLevel: true}
@@ -81,15 +81,15 @@ func clip(text string) string {
 
 // about notes the entry that a request names, even one that the writer does not see.
 func (w *writer) about(dn string) {
-	if e := w.called(dn); e != nil {
-		w.event.Target = w.mention(e)
+	if e := w.lookupUnchecked(dn); e != nil {
+		w.event.Target = w.refTo(e)
 	} else {
 		w.event.Name = clip(dn)
 	}
 }
 
-// called returns the entry with a DN, whatever the viewer sees, or nil.
-func (v *viewer) called(dn string) *store.Entry {
+// lookupUnchecked returns the entry with a DN, whatever the viewer sees, or nil.
+func (v *viewer) lookupUnchecked(dn string) *store.Entry {
 	if name, err := v.Schema().ParseName(dn); err == nil {
 		if e, complete := v.descend(name); complete {
 			return e
@@ -142,7 +142,7 @@ func (d *Directory) recordRefusal(ctx context.Context, c *Caller, ev event, err 
 	ev.Origin = originOf(ctx)
 	if c != nil {
 		ev.Origin = c.origin
-	} else if !d.strangers.allow(ev.Origin.Address, d.opts.Now()) {
+	} else if !d.anonymousAuditLimiter.allow(ev.Origin.Address, d.opts.Now()) {
 		return err
 	}
 	if answer := d.storeRefusal(ctx, c, ev, why); answer != why {
@@ -159,7 +159,7 @@ func (d *Directory) storeRefusal(ctx context.Context, c *Caller, ev event, why *
 	d.logUnstored(d.store.Update(context.WithoutCancel(ctx), func(tx *store.Tx) error {
 		w := d.newWriter(tx)
 		if c != nil {
-			ev.Actor = w.mention(w.Entry(c.account))
+			ev.Actor = w.refTo(w.Entry(c.account))
 		}
 		if ev.Target != nil && ev.Target.ID == 0 {
 			ev.Target = w.intended(*ev.Target)
@@ -187,9 +187,9 @@ func errOldUnchecked(fault Fault) *Error {
 
 // intended returns what a refused Add is about: the entry that has the name, since
 // only those who see that one may learn of it, or else the entry that would have been.
-func (v *viewer) intended(m mention) *mention {
-	if e := v.called(m.Text); e != nil {
-		return v.mention(e)
+func (v *viewer) intended(m entryRef) *entryRef {
+	if e := v.lookupUnchecked(m.Text); e != nil {
+		return v.refTo(e)
 	}
 	m.Text = v.withoutSecret(m.Text)
 	return &m
@@ -197,7 +197,7 @@ func (v *viewer) intended(m mention) *mention {
 
 // logUnstored is for a record whose loss must not change the answer, as on a full disk.
 func (d *Directory) logUnstored(err error) {
-	if err != nil && d.complaints.allow(Origin{}.Address, d.opts.Now()) {
+	if err != nil && d.logLimiter.allow(Origin{}.Address, d.opts.Now()) {
 		d.opts.Logger.Warn("audit records are not being stored", "error", err)
 	}
 }

@@ -14,11 +14,11 @@ const (
 )
 
 type eventChange struct {
-	Op        string    `json:"o"`
-	Attribute string    `json:"a"`
-	Values    []string  `json:"v,omitempty"`
-	Entries   []mention `json:"e,omitempty"`
-	Cut       bool      `json:"cut,omitempty"`
+	Op        string     `json:"o"`
+	Attribute string     `json:"a"`
+	Values    []string   `json:"v,omitempty"`
+	Entries   []entryRef `json:"e,omitempty"`
+	Cut       bool       `json:"cut,omitempty"`
 }
 
 var changeNames = [...]string{ChangeAdd: "add", ChangeDelete: "delete", ChangeReplace: "replace", ChangeIncrement: "increment"}
@@ -44,14 +44,14 @@ func (w *writer) noteEdits(e *store.Entry, edits []edit) {
 		noted[ed.Type] = true
 		change := eventChange{Op: changeNames[ed.op], Attribute: ed.Type.Name, Cut: true}
 		if accountFields[ed.Type] != nil && !isSecret(ed.Type) {
-			change = w.describeEdit(e, edit{op: ChangeReplace, Description: ed.Description, values: w.present(e, ed.Type)})
+			change = w.describeEdit(e, edit{op: ChangeReplace, Description: ed.Description, values: w.visibleValues(e, ed.Type)})
 		}
 		w.event.Changes = append(w.event.Changes, change)
 	}
 }
 
-// present returns the values of an attribute that is no secret, as the viewer would read them.
-func (v *viewer) present(e *store.Entry, t *schema.AttributeType) []string {
+// visibleValues returns the values of an attribute that is no secret, as the viewer would read them.
+func (v *viewer) visibleValues(e *store.Entry, t *schema.AttributeType) []string {
 	if d := derivedByType[t]; d != nil {
 		return d.values(v, e, nil)
 	}
@@ -68,7 +68,7 @@ func (w *writer) describeEdit(e *store.Entry, ed edit) eventChange {
 		ed.values, change.Cut = ed.values[:maxEventValues], true
 	}
 	for _, value := range ed.values {
-		if m := w.mention(w.standsFor(e, ed, value)); m != nil {
+		if m := w.refTo(w.standsFor(e, ed, value)); m != nil {
 			m.Text = clip(value)
 			change.Entries = append(change.Entries, *m)
 		} else {
@@ -81,7 +81,7 @@ func (w *writer) describeEdit(e *store.Entry, ed edit) eventChange {
 // standsFor returns the entry that a value of an edit refers to, or nil if it is mere text.
 func (w *writer) standsFor(e *store.Entry, ed edit, value string) *store.Entry {
 	if ed.Type.HoldsDN() {
-		return w.named(value)
+		return w.lookupVisible(value)
 	}
 	if ed.Type != attrMemberUID {
 		return nil

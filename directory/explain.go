@@ -108,7 +108,7 @@ func (v *viewer) inquire(q Question) (in inquiry, err error) {
 }
 
 func (v *viewer) verdict(account *store.Entry, in inquiry) Verdict {
-	if v.barred(account) != nil {
+	if v.checkAccountActive(account) != nil {
 		return Verdict{Rule: "account-barred", Reason: "the account is disabled or has expired"}
 	}
 	if in.action.Name == "admin-logon" && isSet(account, attrServiceUser) {
@@ -117,7 +117,7 @@ func (v *viewer) verdict(account *store.Entry, in inquiry) Verdict {
 	// Only the memberships that the asker sees count, or the verdict would tell of the others.
 	q := policy.Question{Target: v.target(in.target), Groups: v.groupsThrough(account, v.follow)}
 	if in.to != nil {
-		q.To = v.within(in.to)
+		q.To = v.containerPath(in.to)
 	}
 	decision := v.dir.policy.Actor(v.target(account)).Explain(in.action, q)
 	if b := v.sourceOf(in.target); decision.Allowed() && b != nil && b.reserves(account, in) {

@@ -60,7 +60,7 @@ func (d *Directory) Export(ctx context.Context, c *Caller, req ExportRequest, ou
 	})
 	if err == nil {
 		// A full disk must not keep the data from being taken out.
-		d.logUnstored(d.recordSweeping(ctx, c, "export", fmt.Sprintf("%d entries", x.entries)))
+		d.logUnstored(d.recordGlobal(ctx, c, "export", fmt.Sprintf("%d entries", x.entries)))
 	}
 	return x.entries, err
 }
@@ -198,7 +198,7 @@ func (x *exporter) members(group *store.Entry, list *attributeList) {
 
 // state returns what stateReaders read.
 func (x *exporter) state(e *store.Entry) (list attributeList) {
-	creator, modifier := x.dn(x.follow(e.Created.By)), x.dn(x.follow(e.Modified.By))
+	creator, modifier := x.dnOrEmpty(x.follow(e.Created.By)), x.dnOrEmpty(x.follow(e.Modified.By))
 	list.add(attrUUID.Name, uuid.UUID(e.UUID).String())
 	list.add("createTimestamp", timestamp(e.Created.At))
 	list.addIf(creator != "", "creatorsName", creator)
@@ -210,14 +210,14 @@ func (x *exporter) state(e *store.Entry) (list attributeList) {
 		list.addIf(set, nameSessionLimits, string(text))
 	}
 	if e.Kind == place.Authenticator {
-		x.tokenState(e, &list)
+		x.authenticatorState(e, &list)
 	}
 	if e.Kind != place.Account {
 		return list
 	}
 	secrets, lock := e.Secrets, e.Lock
-	lastLogon, loggedOn := lastLogons.Get(x.View, documentName(e.ID))
-	bySync, _ := disabledBySync.Get(x.View, documentName(e.ID))
+	lastLogon, loggedOn := lastLogons.Get(x.View, documentKey(e.ID))
+	bySync, _ := disabledBySync.Get(x.View, documentKey(e.ID))
 	list.addIf(bySync, nameDisabledBySync, ldapTrue)
 	list.addIf(e.ID == place.FirstID, nameRole, roleFirst)
 	list.addIf(secrets.Password != "", attrPassword.Name, secrets.Password)

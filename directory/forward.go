@@ -28,8 +28,8 @@ func init() { // not a plain initialiser, since the methods lead back to the tab
 		"ImportTokenFile": d.ImportTokenFile, "Resynchronise": d.Resynchronise, "ConfirmEnrolment": d.ConfirmEnrolment,
 		"Upstreams": d.Upstreams, "SyncUpstream": d.SyncUpstream,
 
-		"importHeld": d.importHeld, "rescueFor": d.rescueFor, "recordSweeping": d.recordSweeping,
-		"settleFor": d.settleFor, "welcomeFor": d.welcomeFor, "refusalFor": d.refusalFor,
+		"importHeld": d.importHeld, "rescueFor": d.rescueFor, "recordSweeping": d.recordGlobal,
+		"settleFor": d.serveCommitBind, "welcomeFor": d.serveProvision, "refusalFor": d.refusalFor,
 		"touchSession": d.touchSession, "allowEnding": d.allowEnding, "storeOutage": d.storeOutage,
 	}
 }
@@ -67,14 +67,14 @@ func (c *Caller) forwarded() *forwardedCaller {
 	if c == nil {
 		return nil
 	}
-	return &forwardedCaller{c.account, c.serial.Load(), c.owner, c.mustChange.Load(), c.token, c.spentCode}
+	return &forwardedCaller{c.account, c.serial.Load(), c.owner, c.mustChange.Load(), c.sessionToken, c.spentCode}
 }
 
 func (d *Directory) callerFrom(f *forwardedCaller, origin Origin) *Caller {
 	if f == nil {
 		return nil
 	}
-	c := &Caller{dir: d, account: f.Account, origin: origin, owner: f.Owner, token: f.Token, spentCode: f.SpentCode}
+	c := &Caller{dir: d, account: f.Account, origin: origin, owner: f.Owner, sessionToken: f.Token, spentCode: f.SpentCode}
 	c.serial.Store(f.Serial)
 	c.mustChange.Store(f.MustChange)
 	return c
@@ -91,7 +91,7 @@ func (d *Directory) forward(ctx context.Context, c *Caller, method string, args 
 
 // forwardFor is forward for a method with a result.
 func forwardFor[T any](ctx context.Context, d *Directory, c *Caller, method string, args ...any) (result T, err error) {
-	if c != nil && c.token == "" {
+	if c != nil && c.sessionToken == "" {
 		// The session of a bind is known here alone.
 		err := d.inspect(ctx, func(v *viewer) error { return v.admitReader(c) })
 		if err != nil && !errors.Is(err, errChangeFirst) {

@@ -60,13 +60,13 @@ func (d *Directory) rescueFor(ctx context.Context, _ *Caller, uid, password stri
 	return d.Rescue(ctx, uid, password)
 }
 
-// recordSweeping audits what concerns the whole directory, and changes none of it.
-func (d *Directory) recordSweeping(ctx context.Context, c *Caller, action, message string) error {
+// recordGlobal audits what concerns the whole directory, and changes none of it.
+func (d *Directory) recordGlobal(ctx context.Context, c *Caller, action, message string) error {
 	if d.follows() {
 		return d.forward(ctx, c, "recordSweeping", action, message)
 	}
 	return d.write(ctx, c, action, func(w *writer) error {
-		w.event.Sweeping, w.event.Message = true, message
+		w.event.Global, w.event.Message = true, message
 		return nil
 	})
 }
@@ -117,7 +117,7 @@ func (d *Directory) allowEnding(ctx context.Context, c *Caller, account place.ID
 		if err := refusal(w.actor.May(policy.ManageSessions)); err != nil {
 			return err
 		}
-		w.event.Target = w.mention(w.follow(account))
+		w.event.Target = w.refTo(w.follow(account))
 		if w.event.Target == nil {
 			return errNoSuchSession
 		}

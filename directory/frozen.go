@@ -1,10 +1,10 @@
 package directory
 
-// frozen is a request that waits for approval. A password in it is there only as its hash.
-type frozen struct {
+// storedRequest is a request that waits for approval. A password in it is there only as its hash.
+type storedRequest struct {
 	Action  string         `json:"action"`
 	DN      string         `json:"dn"`
-	Changes []frozenChange `json:"changes,omitempty"` // of an add or a modify
+	Changes []storedChange `json:"changes,omitempty"` // of an add or a modify
 
 	Permissive   bool   `json:"permissive,omitempty"`
 	Subtree      bool   `json:"subtree,omitempty"`
@@ -16,21 +16,21 @@ type frozen struct {
 	PasswordSerial uint64 `json:"passwordSerial,omitempty"` // of the credential that it replaces
 }
 
-type frozenChange struct {
+type storedChange struct {
 	Op     ChangeOp `json:"op"`
 	Name   string   `json:"name"`
 	Values [][]byte `json:"values,omitempty"`
 }
 
 // withChanges adds a request's changes once they have run, so that p says what became of the password.
-func (f frozen) withChanges(v *viewer, changes []Change, p *passwordChange) *frozen {
+func (f storedRequest) withChanges(v *viewer, changes []Change, p *passwordChange) *storedRequest {
 	touchesPassword := false
 	for _, change := range changes {
 		if d, _ := v.Schema().Describe(change.Name); isSecret(d.Type) {
 			touchesPassword = true
 			continue
 		}
-		kept := frozenChange{Op: change.Op, Name: change.Name}
+		kept := storedChange{Op: change.Op, Name: change.Name}
 		for _, value := range change.Values {
 			kept.Values = append(kept.Values, []byte(value))
 		}
@@ -38,7 +38,7 @@ func (f frozen) withChanges(v *viewer, changes []Change, p *passwordChange) *fro
 	}
 	if touchesPassword {
 		// A stand-in lets the request meet the same rules again.
-		standIn := frozenChange{Op: ChangeReplace, Name: attrPassword.Name}
+		standIn := storedChange{Op: ChangeReplace, Name: attrPassword.Name}
 		f.PasswordHash, f.PasswordSerial = p.hash, p.againstSerial
 		if p.hash != "" {
 			standIn.Values = [][]byte{[]byte("-")}
@@ -56,8 +56,8 @@ func additions(attributes []Attribute) []Change {
 	return changes
 }
 
-// thaw runs the request.
-func (f *frozen) thaw(w *writer) error {
+// replay runs the request.
+func (f *storedRequest) replay(w *writer) error {
 	var changes []Change
 	var attributes []Attribute
 	for _, kept := range f.Changes {
@@ -67,7 +67,7 @@ func (f *frozen) thaw(w *writer) error {
 		}
 		changes, attributes = append(changes, Change{kept.Op, a}), append(attributes, a)
 	}
-	password := &passwordChange{thawed: true, hash: f.PasswordHash, againstSerial: f.PasswordSerial}
+	password := &passwordChange{replayed: true, hash: f.PasswordHash, againstSerial: f.PasswordSerial}
 	w.event.Action = f.Action
 	switch f.Action {
 	case "add":

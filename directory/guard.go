@@ -32,11 +32,11 @@ type MakerChecker struct {
 }
 
 // difference is one entry before and after a write. Either may be nil.
-// The guard looks at these and not at requests, so no route can pass it by.
+// Maker-checker looks at these and not at requests, so no route can pass it by.
 type difference struct {
 	before, after       *store.Entry
-	wasAt, isAt         *mention
-	holderWas, holderIs *mention // of an authenticator
+	wasAt, isAt         *entryRef
+	holderWas, holderIs *entryRef // of an authenticator
 }
 
 func (w *writer) isChecked() bool {
@@ -51,7 +51,7 @@ func (w *writer) isGuarded(op Operation) bool {
 func (w *writer) watch(before, after *store.Entry) {
 	if w.approved || w.isChecked() {
 		w.differences = append(w.differences, difference{
-			before, after, w.mention(before), w.mention(after), w.mention(w.holderOf(before)), w.mention(w.holderOf(after)),
+			before, after, w.refTo(before), w.refTo(after), w.refTo(w.holderOf(before)), w.refTo(w.holderOf(after)),
 		})
 	}
 }
@@ -75,12 +75,12 @@ func (d difference) reassigns() bool {
 	return d.holderWas == nil || d.holderIs == nil || d.holderWas.ID != d.holderIs.ID
 }
 
-// recredited returns the accounts whose password, key or authenticators change.
-func (d difference) recredited() (accounts []place.ID) {
+// credentialChanged returns the accounts whose password, key or authenticators change.
+func (d difference) credentialChanged() (accounts []place.ID) {
 	if d.before != nil && d.after != nil && d.before.Secrets.Serial != d.after.Secrets.Serial {
 		accounts = append(accounts, d.before.ID)
 	}
-	for _, holder := range []*mention{d.holderWas, d.holderIs} {
+	for _, holder := range []*entryRef{d.holderWas, d.holderIs} {
 		if holder != nil && d.reassigns() {
 			accounts = append(accounts, holder.ID)
 		}
@@ -100,8 +100,8 @@ func (w *writer) rightsDiffer(d difference) bool {
 		after.IsAdministrator() && d.before.Parent != d.after.Parent
 }
 
-// guard ends a write that has to wait for approval.
-func (w *writer) guard() error {
+// requireApproval ends a write that has to wait for approval.
+func (w *writer) requireApproval() error {
 	var ops []Operation
 	for _, d := range w.differences {
 		ops = append(ops, w.effects(d)...)
@@ -118,7 +118,7 @@ func (w *writer) guard() error {
 
 func (w *writer) checkTakeOver() error {
 	for _, d := range w.differences {
-		for _, account := range d.recredited() {
+		for _, account := range d.credentialChanged() {
 			if err := refusal(w.actor.MayTakeOverUnchecked(account)); err != nil {
 				return err
 			}

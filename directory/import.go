@@ -124,13 +124,13 @@ func (im *importer) attempt(ctx context.Context) (l *loader, err error) {
 			case im.DryRun:
 				return errDryRun
 			case len(l.slowWork) > 0:
-				return errUnprepared
+				return errDeferred
 			}
 			return l.audit()
 		})
 		if errors.Is(err, errDryRun) {
 			return l, nil
-		} else if !errors.Is(err, errUnprepared) {
+		} else if !errors.Is(err, errDeferred) {
 			l.finish(err)
 			return l, err
 		}
@@ -190,7 +190,7 @@ func (l *loader) finish(err error) {
 
 func (l *loader) audit() error {
 	ev := l.event
-	ev.Action, ev.Sweeping = "import", true
+	ev.Action, ev.Global = "import", true
 	ev.Message = fmt.Sprintf("%d entries, %d changes, %d schema definitions", l.result.Entries, l.result.Changes, l.result.Definitions)
 	if l.restoring {
 		ev.Message += "; the first administrator was replaced"

@@ -129,7 +129,7 @@ func (l *loader) restoreFixed(d *draft, old *store.Entry) error {
 
 // checkFirst holds that somebody can administer the restored directory.
 func (l *loader) checkFirst(d *draft, old, e *store.Entry) error {
-	if isSet(e, attrDisabled) || isSet(e, attrServiceUser) || e.Value(attrExpires) != "" && l.barred(e) != nil {
+	if isSet(e, attrDisabled) || isSet(e, attrServiceUser) || e.Value(attrExpires) != "" && l.checkAccountActive(e) != nil {
 		return refuse(Unwilling, "the first administrator cannot be disabled, expired or a service user")
 	}
 	if e.Secrets.Password == "" {
@@ -163,10 +163,10 @@ func (l *loader) complete(d *draft, e *store.Entry) error {
 	if e.Secrets.Password != "" && e.Secrets.ChangedAt == 0 {
 		e.Secrets.ChangedAt = l.stamp.At
 	}
-	return l.settleRights(d, e)
+	return l.finalizeRights(d, e)
 }
 
-func (l *loader) settleRights(d *draft, e *store.Entry) error {
+func (l *loader) finalizeRights(d *draft, e *store.Entry) error {
 	top := l.dir.policy.TopLevel
 	if t := l.target(e); t.IsAdministrator() && !t.Rights.HasLevel {
 		e.Set(attrLevel, strconv.Itoa(top))

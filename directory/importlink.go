@@ -34,7 +34,7 @@ func (l *loader) sortReferences(it fileRecord, a Attribute) (present, absent []s
 			continue
 		}
 		name := l.rebaseValue(it, value)
-		if e := l.named(name); e == nil {
+		if e := l.lookupVisible(name); e == nil {
 			absent = append(absent, value)
 		} else if !met[e.ID] {
 			met[e.ID], present = true, append(present, name)
@@ -140,7 +140,7 @@ func (l *loader) applyReferences(d *draft, e *store.Entry) error {
 // linkMembers spills as it goes, since each link rewrites a member and a group may list millions.
 func (l *loader) linkMembers(it fileRecord, edge store.Membership, a Attribute) {
 	for _, value := range a.Values {
-		if e := l.named(l.rebaseValue(it, value)); e != nil {
+		if e := l.lookupVisible(l.rebaseValue(it, value)); e != nil {
 			l.tx.Link(edge, e.ID)
 			l.tx.Spill()
 		} else if !isPlaceholder(value) {
@@ -159,7 +159,7 @@ func linkedLater(waits func(*loader, fileRecord, string) bool, link func(*loader
 
 func (l *loader) linkPosixMembers(d *draft, e *store.Entry, values []string) {
 	for _, name := range l.resolvable(d.fileRecord, Attribute{namePosixMember, values}) {
-		if member := l.named(name); e.Kind == place.Group && member.Kind == place.Account {
+		if member := l.lookupVisible(name); e.Kind == place.Group && member.Kind == place.Account {
 			l.tx.Link(store.Membership{Group: e.ID, Via: store.ViaMemberUID}, member.ID)
 		}
 	}
@@ -211,7 +211,7 @@ func authorReader(stampOf func(*store.Entry) *store.Stamp) *stateReader {
 func (l *loader) author(it fileRecord, value string) place.ID {
 	id, known := l.authors[value]
 	if !known {
-		if e := l.named(l.rebaseValue(it, value)); e != nil && e.Kind == place.Account {
+		if e := l.lookupVisible(l.rebaseValue(it, value)); e != nil && e.Kind == place.Account {
 			id = e.ID
 		}
 		if len(l.authors) >= maxRemembered {

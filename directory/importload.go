@@ -110,7 +110,7 @@ func (l *loader) loadParents(ctx context.Context) error {
 		}
 	}
 	if e, complete := l.descend(l.into); complete {
-		l.intoDomain = l.within(e).Domain()
+		l.intoDomain = l.containerPath(e).Domain()
 	}
 	return l.reserveRIDs()
 }
@@ -217,8 +217,8 @@ func (l *loader) step(it fileRecord, action string, op func(*writer, *passwordCh
 	if w.committed != nil {
 		l.committed = append(l.committed, w.committed)
 	}
-	if errors.Is(err, errUnprepared) {
-		l.later(it, password, w.unprepared)
+	if errors.Is(err, errDeferred) {
+		l.later(it, password, w.deferredWork)
 		return nil
 	}
 	if err != nil {

@@ -54,8 +54,8 @@ func sharedEnding(a, b schema.Name) schema.Name {
 
 func endsWith(name, ending schema.Name) bool { return len(sharedEnding(name, ending)) == len(ending) }
 
-// settleBase works out which ending of the files' names is replaced by which.
-func (im *importer) settleBase(s *schema.Schema) (err error) {
+// resolveBase works out which ending of the files' names is replaced by which.
+func (im *importer) resolveBase(s *schema.Schema) (err error) {
 	into := im.Into
 	switch {
 	case into == "" && im.survey.relative:

@@ -114,7 +114,7 @@ func (l *loader) passHash(req *ModifyRequest, p *passwordChange) {
 		if change.Name != attrPassword.Name || change.Op == ChangeDelete || len(change.Values) != 1 {
 			continue
 		}
-		if e := l.named(req.DN); e != nil && credential.CheckHash(change.Values[0]) == nil {
+		if e := l.lookupVisible(req.DN); e != nil && credential.CheckHash(change.Values[0]) == nil {
 			p.prepared, p.against, p.hash = true, e.Secrets.Password, change.Values[0]
 			req.Changes[i].Values = []string{l.dir.rules().newPassword()}
 		}

@@ -66,7 +66,7 @@ func init() {
 		namePasswordHistory: {read: readHistory, ofAccount: true, offlineOnly: true},
 		namePasswordChanged: {read: readTime(func(_ *loader, e *store.Entry, at int64) { e.Secrets.ChangedAt = at }), ofAccount: true},
 		nameLockTime:        {read: readTime(func(_ *loader, e *store.Entry, at int64) { e.Lock.At = at }), ofAccount: true, offlineOnly: true},
-		nameLastLogon:       {read: readTime(func(l *loader, e *store.Entry, at int64) { lastLogons.Put(l.tx, documentName(e.ID), at) }), ofAccount: true},
+		nameLastLogon:       {read: readTime(func(l *loader, e *store.Entry, at int64) { lastLogons.Put(l.tx, documentKey(e.ID), at) }), ofAccount: true},
 		nameLockCount:       {read: readNumber(func(e *store.Entry, n int64) { e.Lock.Count = uint64(max(n, 0)) }), ofAccount: true},
 		"pwdLastSet":        {read: readNumber(readPasswordLastSet), ofAccount: true},
 		"lockoutTime":       {read: readNumber(readLockoutTime), ofAccount: true},
@@ -76,8 +76,8 @@ func init() {
 		nameSessionLimits:    {read: readSessionLimits, offlineOnly: true},
 		nameDisabledUpstream: {read: readDisabledUpstream, ofAccount: true, offlineOnly: true},
 
-		nameTokenState: {read: readTokenState, offlineOnly: true},
-		nameTokenOwner: linkedLater(func(*loader, fileRecord, string) bool { return true }, (*loader).linkTokenOwner),
+		nameTokenState: {read: readAuthenticatorState, offlineOnly: true},
+		nameTokenOwner: linkedLater(func(*loader, fileRecord, string) bool { return true }, (*loader).linkAuthenticatorOwner),
 
 		namePosixMember:  linkedLater(func(*loader, fileRecord, string) bool { return true }, (*loader).linkPosixMembers),
 		"primaryGroupID": linkedLater(func(_ *loader, _ fileRecord, rid string) bool { return rid != decimal(domainUsersRID) }, (*loader).linkPrimaryGroup),
@@ -186,7 +186,7 @@ func readDisabledUpstream(_ *loader, _ *draft, e *store.Entry, values []string) 
 
 func readDisabledBySync(l *loader, _ *draft, e *store.Entry, values []string) error {
 	if isTrue(values[0], "") {
-		disabledBySync.Put(l.tx, documentName(e.ID), true)
+		disabledBySync.Put(l.tx, documentKey(e.ID), true)
 	}
 	return nil
 }

@@ -19,16 +19,16 @@ type survey struct {
 	complete    bool
 	firstChange int // from this ordinal on, records are taken in order; -1 if there is none
 
-	attributes, classes map[string]*nameSighting // by name as written
-	shared              schema.Name              // the ending of all names
-	named, relative     bool                     // there are records with a DN, and with only an RDN
-	hasChildren         map[string]bool          // by the key of the name
-	parents             map[string]namedRecord   // those of them that the files hold
-	firstAdministrator  schema.Name              // if the files are an export
-	highestRID          map[string]uint32        // by the SID of its domain
+	attributes, classes map[string]*nameCount  // by name as written
+	shared              schema.Name            // the ending of all names
+	named, relative     bool                   // there are records with a DN, and with only an RDN
+	hasChildren         map[string]bool        // by the key of the name
+	parents             map[string]namedRecord // those of them that the files hold
+	firstAdministrator  schema.Name            // if the files are an export
+	highestRID          map[string]uint32      // by the SID of its domain
 }
 
-type nameSighting struct {
+type nameCount struct {
 	first string
 	count int
 }
@@ -40,7 +40,7 @@ type namedRecord struct {
 
 var errSchemaOnline = refuse(Unwilling, "schema is added offline, by the owner of the files")
 
-// prepare reads the schema files, surveys the others, and settles what becomes of names.
+// prepare reads the schema files, surveys the others, and works out what becomes of names.
 func (im *importer) prepare(ctx context.Context, known *schema.Schema) error {
 	if err := im.readSchemaFiles(); err != nil {
 		return err
@@ -57,7 +57,7 @@ func (im *importer) prepare(ctx context.Context, known *schema.Schema) error {
 		return err
 	}
 	im.survey = survey{
-		firstChange: -1, attributes: map[string]*nameSighting{}, classes: map[string]*nameSighting{},
+		firstChange: -1, attributes: map[string]*nameCount{}, classes: map[string]*nameCount{},
 		hasChildren: map[string]bool{}, parents: map[string]namedRecord{}, highestRID: map[string]uint32{},
 	}
 	records := 0
@@ -85,7 +85,7 @@ func (im *importer) prepare(ctx context.Context, known *schema.Schema) error {
 	if unknown := im.survey.unknown(names.schema); len(unknown) > 0 && !im.DropUnknown {
 		return refuse(UndefinedAttribute, "the schema lacks these:\n  %s", strings.Join(unknown, "\n  "))
 	}
-	if err := im.settleBase(names.schema); err != nil {
+	if err := im.resolveBase(names.schema); err != nil {
 		return err
 	}
 	return im.findParents(ctx, names)
@@ -170,12 +170,12 @@ func (s *survey) keepParent(it fileRecord, name schema.Name) {
 }
 
 func (s *survey) see(it fileRecord, name schema.Name, a ldif.Attribute) {
-	countSighting(s.attributes, a.Name, it)
+	countName(s.attributes, a.Name, it)
 	is := func(name string) bool { return len(a.Name) == len(name) && strings.EqualFold(a.Name, name) }
 	for _, value := range a.Values {
 		switch {
 		case is(attrClass.Name):
-			countSighting(s.classes, strings.TrimSpace(value), it)
+			countName(s.classes, strings.TrimSpace(value), it)
 		case is(nameRole) && value == roleFirst:
 			s.firstAdministrator = name
 		case is(attrSID.Name):
@@ -188,16 +188,16 @@ func (s *survey) see(it fileRecord, name schema.Name, a ldif.Attribute) {
 	}
 }
 
-func countSighting(seen map[string]*nameSighting, name string, it fileRecord) {
+func countName(seen map[string]*nameCount, name string, it fileRecord) {
 	if seen[name] == nil {
-		seen[strings.Clone(name)] = &nameSighting{first: it.where()}
+		seen[strings.Clone(name)] = &nameCount{first: it.where()}
 	}
 	seen[name].count++
 }
 
 // unknown describes each attribute and class that is neither in the schema nor a vendor's own.
 func (s *survey) unknown(known *schema.Schema) (lines []string) {
-	describe := func(what string, seen map[string]*nameSighting, isUnknown func(string) bool) {
+	describe := func(what string, seen map[string]*nameCount, isUnknown func(string) bool) {
 		for _, name := range slices.Sorted(maps.Keys(seen)) {
 			if isUnknown(name) {
 				lines = append(lines, fmt.Sprintf("%s: %s %s (%d in all)", seen[name].first, what, printable(name), seen[name].count))

@@ -55,7 +55,7 @@ func Init(path, suffix, password string, opts Options) error {
 	err = d.store.Update(context.Background(), func(tx *store.Tx) error {
 		w := d.newWriter(tx)
 		w.plant(name, hash)
-		return w.record(event{Action: "init", Origin: d.Owner().origin, Target: w.mention(w.Entry(place.FirstID))})
+		return w.record(event{Action: "init", Origin: d.Owner().origin, Target: w.refTo(w.Entry(place.FirstID))})
 	})
 	if err = errors.Join(err, d.Close()); err != nil {
 		return errors.Join(err, os.RemoveAll(storePath(path)))

@@ -11,10 +11,10 @@ import (
 // is kept apart from the entry, so that a logon is no change to it.
 var lastLogons = store.Collection[int64]{Name: "last-logon"}
 
-func documentName(id place.ID) string { return strconv.FormatUint(uint64(id), 10) }
+func documentKey(id place.ID) string { return strconv.FormatUint(uint64(id), 10) }
 
 func (w *writer) noteActivity(e *store.Entry, method string) {
 	if method != methodKey {
-		lastLogons.Put(w.tx, documentName(e.ID), w.now.Unix())
+		lastLogons.Put(w.tx, documentKey(e.ID), w.now.Unix())
 	}
 }

@@ -48,29 +48,29 @@ func (w *writer) countFailure(e *store.Entry) bool {
 	return e.Lock.At != 0
 }
 
-// phantoms are the locks of names that have no account. Without them, locking
+// unknownNameLockouts are the locks of names that have no account. Without them, locking
 // a name would show that it exists.
-type phantoms struct {
+type unknownNameLockouts struct {
 	mu    sync.Mutex
 	locks map[uint64]store.Lock
 }
 
-var phantomSeed = maphash.MakeSeed()
+var nameSeed = maphash.MakeSeed()
 
-func (p *phantoms) lock(name string, l Lockout, now time.Time) store.Lock {
+func (p *unknownNameLockouts) lock(name string, l Lockout, now time.Time) store.Lock {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	return l.at(p.locks[maphash.String(phantomSeed, name)], now)
+	return l.at(p.locks[maphash.String(nameSeed, name)], now)
 }
 
-func (p *phantoms) fail(name string, l Lockout, now time.Time) {
+func (p *unknownNameLockouts) fail(name string, l Lockout, now time.Time) {
 	p.set(name, l.afterFailure(p.lock(name, l, now), now))
 }
 
-func (p *phantoms) set(name string, lock store.Lock) {
+func (p *unknownNameLockouts) set(name string, lock store.Lock) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.locks = remember(p.locks, maphash.String(phantomSeed, name), lock)
+	p.locks = remember(p.locks, maphash.String(nameSeed, name), lock)
 }
 
 // interimLocks count failed binds on a node of a cluster while it has no leader to count them.
@@ -89,7 +89,7 @@ type guessTarget struct {
 func (i *interimLocks) bars(a *attempt, l Lockout, now time.Time) bool {
 	target := guessTarget{account: a.Account}
 	if a.Account == 0 {
-		target.name = maphash.String(phantomSeed, a.NameKey)
+		target.name = maphash.String(nameSeed, a.NameKey)
 	}
 	i.mu.Lock()
 	defer i.mu.Unlock()
@@ -113,13 +113,13 @@ func (i *interimLocks) clear() {
 // lockOf returns the lock of the account in a bind, or of its name if e is nil.
 func (v *viewer) lockOf(a *attempt, e *store.Entry) store.Lock {
 	if e == nil {
-		return v.dir.phantoms.lock(a.NameKey, v.dir.rules().Lockout, v.now)
+		return v.dir.unknownNameLockouts.lock(a.NameKey, v.dir.rules().Lockout, v.now)
 	}
 	return v.lock(e)
 }
 
-// barred says why an account may not act at all, even on a connection that is bound already.
-func (v *viewer) barred(e *store.Entry) error {
+// checkAccountActive says why an account may not act at all, even on a connection that is bound already.
+func (v *viewer) checkAccountActive(e *store.Entry) error {
 	if isSet(e, attrDisabled) {
 		return errDisabled
 	}

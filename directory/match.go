@@ -45,7 +45,7 @@ func (v *viewer) newMatcher(f filter.Filter) *matcher {
 }
 
 // matches is false once the effort has stopped.
-func (m *matcher) matches(e seen) bool {
+func (m *matcher) matches(e visibleEntry) bool {
 	return m.test.Eval(func(t *filter.Test) filter.Result { return m.leaf(t, e) }) == filter.True && m.stopped == nil
 }
 
@@ -80,12 +80,12 @@ func (m *matcher) newItem(t *filter.Test) *item {
 		it.derived = []*derived{d}
 	}
 	if typ != nil && typ.HoldsDN() && (isEquality(t) || t.Rule == ruleInChain) {
-		it.byIdentity, it.subject = true, m.named(t.Value)
+		it.byIdentity, it.subject = true, m.lookupVisible(t.Value)
 	}
 	return it
 }
 
-func (m *matcher) leaf(t *filter.Test, e seen) filter.Result {
+func (m *matcher) leaf(t *filter.Test, e visibleEntry) filter.Result {
 	if !m.spend(1) {
 		return filter.Undefined
 	}
@@ -104,7 +104,7 @@ func (m *matcher) leaf(t *filter.Test, e seen) filter.Result {
 	return filter.False
 }
 
-func (m *matcher) matchesStored(t *filter.Test, it *item, e seen) bool {
+func (m *matcher) matchesStored(t *filter.Test, it *item, e visibleEntry) bool {
 	attrs := m.storedAttrs(e)
 	for i := range attrs {
 		a := &attrs[i]
@@ -113,7 +113,7 @@ func (m *matcher) matchesStored(t *filter.Test, it *item, e seen) bool {
 		case len(a.Refs) == 0:
 			// Backwards, since the class that filters ask for is usually the last.
 			for _, value := range slices.Backward(a.Values) {
-				if m.settles(t, value) {
+				if m.endsScan(t, value) {
 					return true
 				}
 			}
@@ -128,7 +128,7 @@ func (m *matcher) matchesStored(t *filter.Test, it *item, e seen) bool {
 	return false
 }
 
-func (m *matcher) matchesDerived(t *filter.Test, it *item, e seen) bool {
+func (m *matcher) matchesDerived(t *filter.Test, it *item, e visibleEntry) bool {
 	for _, d := range it.derived {
 		switch {
 		case e.bare && d.listing&onBare == 0:
@@ -235,14 +235,14 @@ func (m *matcher) follow(id place.ID) *store.Entry {
 	return m.viewer.follow(id)
 }
 
-// settles reports whether a value ends the look through an attribute: it matches, or the effort has stopped.
-func (m *matcher) settles(t *filter.Test, value string) bool {
+// endsScan reports whether a value ends the look through an attribute: it matches, or the effort has stopped.
+func (m *matcher) endsScan(t *filter.Test, value string) bool {
 	return !m.spend(1+len(value)/bytesPerStep) || t.Matches(value)
 }
 
 func (m *matcher) anyMatches(t *filter.Test, values iter.Seq[string]) bool {
 	for value := range values {
-		if m.settles(t, value) {
+		if m.endsScan(t, value) {
 			return true
 		}
 	}

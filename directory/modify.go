@@ -17,8 +17,8 @@ func (d *Directory) Modify(ctx context.Context, c *Caller, req ModifyRequest) er
 	}
 	var password passwordChange
 	return d.write(ctx, c, "modify", func(w *writer) error {
-		w.freeze = func() *frozen {
-			return frozen{Action: "modify", DN: req.DN, Permissive: req.Permissive}.withChanges(w.viewer, req.Changes, &password)
+		w.storedForm = func() *storedRequest {
+			return storedRequest{Action: "modify", DN: req.DN, Permissive: req.Permissive}.withChanges(w.viewer, req.Changes, &password)
 		}
 		return w.modify(req, &password)
 	})
@@ -38,7 +38,7 @@ func (w *writer) modify(req ModifyRequest, password *passwordChange) error {
 	if err := w.authoriseEdits(old.Entry, edits); err != nil {
 		return err
 	}
-	if err := w.guardEdits(old.Entry, edits); err != nil {
+	if err := w.checkUpstreamModify(old.Entry, edits); err != nil {
 		return err
 	}
 	if err := w.before(req.Conditions, old); err != nil {
@@ -51,7 +51,7 @@ func (w *writer) modify(req ModifyRequest, password *passwordChange) error {
 			return err
 		}
 	}
-	if err := w.settle(old.Entry, e, edits, password); err != nil {
+	if err := w.finalize(old.Entry, e, edits, password); err != nil {
 		return err
 	}
 	w.noteEdits(e, edits)
@@ -88,21 +88,21 @@ func (w *writer) authoriseEdits(e *store.Entry, edits []edit) error {
 	return nil
 }
 
-// settle finishes an entry whose edits are applied. For a new entry, old is nil.
-func (w *writer) settle(old, e *store.Entry, edits []edit, password *passwordChange) error {
+// finalize finishes an entry whose edits are applied. For a new entry, old is nil.
+func (w *writer) finalize(old, e *store.Entry, edits []edit, password *passwordChange) error {
 	switch {
 	case e.Kind == place.Account:
-		return w.settleAccount(old, e, edits, password)
+		return w.finalizeAccount(old, e, edits, password)
 	case e.Kind != place.Authenticator:
 		return nil
 	case old == nil:
-		return w.settleNewToken(e, edits)
+		return w.finalizeNewAuthenticator(e, edits)
 	}
-	return w.settleAssignment(old, e)
+	return w.finalizeAssignment(old, e)
 }
 
-// settleAccount sees to an account's rights, its service-user flag and its password.
-func (w *writer) settleAccount(old, e *store.Entry, edits []edit, password *passwordChange) error {
+// finalizeAccount sees to an account's rights, its service-user flag and its password.
+func (w *writer) finalizeAccount(old, e *store.Entry, edits []edit, password *passwordChange) error {
 	before := policy.Target{ID: e.ID, Kind: e.Kind, Above: w.Above(e)}
 	if old != nil {
 		before = w.target(old)

@@ -70,7 +70,7 @@ func (d *Directory) alignLeadersIndexes() error {
 
 func (d *Directory) auditMembership(tx *store.Tx, action, message string) error {
 	w := d.newWriter(tx)
-	return w.record(event{Action: action, Origin: d.Owner().origin, Target: w.mention(w.Container(place.SuffixID).Entry), Message: message})
+	return w.record(event{Action: action, Origin: d.Owner().origin, Target: w.refTo(w.Container(place.SuffixID).Entry), Message: message})
 }
 
 // InitCluster makes a single node that is not served the first of a cluster, with all its data.

@@ -44,7 +44,7 @@ type Options struct {
 
 	AuditRetention time.Duration // 0 keeps records for ever
 
-	upstreams []*backing // set by AttachUpstreams
+	upstreams []*upstreamSource // set by AttachUpstreams
 }
 
 func (o Options) withDefaults() Options {

@@ -22,7 +22,7 @@ type passwordChange struct {
 	against  string // the stored hash that the preparation saw
 	hash     string
 
-	thawed        bool // approved: hash is all that is left of the password
+	replayed      bool // approved: hash is all that is left of the password
 	againstSerial uint64
 
 	due    bool // the password has to be changed, so the present one will not do
@@ -44,13 +44,13 @@ func (d *Directory) SetPassword(ctx context.Context, c *Caller, req PasswordRequ
 		change.new = d.rules().newPassword()
 	}
 	err = d.write(ctx, c, "password", func(w *writer) (err error) {
-		w.event.Target = w.mention(w.resolveBindName(req.Account).account)
+		w.event.Target = w.refTo(w.resolveBindName(req.Account).account)
 		old, err := w.findAccount(req.Account)
 		if err != nil {
 			return err
 		}
 		e := old.Clone()
-		w.event.Target = w.mention(e)
+		w.event.Target = w.refTo(e)
 		if isSet(e, attrServiceUser) {
 			w.event.Action = "key"
 			generated, err = w.replaceKey(e, req)
@@ -183,21 +183,21 @@ func (w *writer) setPassword(e *store.Entry, p *passwordChange) error {
 	if b := w.sourceOf(e); b != nil {
 		return w.passThrough(b, e, p)
 	}
-	if p.new != "" && !p.thawed {
+	if p.new != "" && !p.replayed {
 		if err := w.dir.rules().checkPassword(p.new); err != nil {
 			return err
 		}
 	}
 	secrets, own := e.Secrets, e.ID == w.self.ID
 	switch {
-	case p.thawed && p.againstSerial != secrets.Serial:
+	case p.replayed && p.againstSerial != secrets.Serial:
 		return errStaleRequest
-	case p.thawed:
+	case p.replayed:
 	case p.old != "" && w.lock(e).At != 0:
 		return errOldUnchecked(p.wrongFault)
 	case !p.prepared || p.against != secrets.Password:
 		p.due = own && w.caller.mustChange.Load()
-		w.unprepared = func(ctx context.Context) error { return w.dir.preparePassword(ctx, e.ID, secrets, p) }
+		w.deferredWork = func(ctx context.Context) error { return w.dir.preparePassword(ctx, e.ID, secrets, p) }
 		return nil
 	case p.reused != nil:
 		return p.reused // only now, since it tells that the old password was right

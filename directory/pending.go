@@ -33,16 +33,16 @@ const (
 
 // pending is a guarded write, as it is stored.
 type pending struct {
-	Status   string    `json:"status"`
-	Maker    mention   `json:"maker"`
-	Held     []string  `json:"held"` // the maker's privileges when it asked
-	Origin   Origin    `json:"origin"`
-	Target   *mention  `json:"target"`
-	Asked    time.Time `json:"asked"`
-	Expires  time.Time `json:"expires"`
-	Proposal proposal  `json:"proposal"`
-	Request  *frozen   `json:"request,omitempty"` // until it is decided
-	Checker  place.ID  `json:"checker,omitempty"` // the one that the maker named
+	Status   string         `json:"status"`
+	Maker    entryRef       `json:"maker"`
+	Held     []string       `json:"held"` // the maker's privileges when it asked
+	Origin   Origin         `json:"origin"`
+	Target   *entryRef      `json:"target"`
+	Asked    time.Time      `json:"asked"`
+	Expires  time.Time      `json:"expires"`
+	Proposal proposal       `json:"proposal"`
+	Request  *storedRequest `json:"request,omitempty"` // until it is decided
+	Checker  place.ID       `json:"checker,omitempty"` // the one that the maker named
 
 	Decided time.Time `json:"decided,omitzero"`
 	Decider place.ID  `json:"decider,omitempty"`
@@ -82,7 +82,7 @@ func (*heldError) Error() string { return "the write needs approval" }
 
 // hold returns the error that keeps a guarded write from being made.
 func (w *writer) hold(p *proposal) error {
-	if w.freeze == nil {
+	if w.storedForm == nil {
 		return refuse(Unwilling, "this change needs approval (%s), so it must be asked for on its own", joinOperations(p.Operations))
 	}
 	target := w.event.Target
@@ -91,7 +91,7 @@ func (w *writer) hold(p *proposal) error {
 	}
 	return &heldError{pending{
 		Status: statusPending, Maker: *w.event.Actor, Held: w.actor.Privileges.Names(), Origin: w.caller.origin,
-		Target: target, Proposal: *p, Request: w.freeze(),
+		Target: target, Proposal: *p, Request: w.storedForm(),
 		Asked: w.now.UTC(), Expires: w.now.Add(cmp.Or(w.dir.rules().MakerChecker.Expiry, defaultPendingExpiry)).UTC(),
 	}}
 }
@@ -189,7 +189,7 @@ func (v *viewer) showPending(id string, p *pending) PendingOperation {
 		ID: id, Status: p.statusAt(v.now), Operations: p.Proposal.Operations, Maker: p.Maker.Text,
 		Asked: p.Asked, Expires: p.Expires, Changes: v.showProposal(&p.Proposal, p.Maker.ID != v.self.ID), Decided: p.Decided, Note: p.Note,
 	}
-	shown.Target, _ = v.showMention(p.Target)
+	shown.Target, _ = v.showRef(p.Target)
 	load := v.follow
 	if p.Maker.ID == v.self.ID {
 		load = v.Entry

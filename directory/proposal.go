@@ -21,9 +21,9 @@ type proposal struct {
 }
 
 type proposedEntry struct {
-	Before     *mention            `json:"before,omitempty"`
-	After      *mention            `json:"after,omitempty"`
-	Holders    []mention           `json:"holders,omitempty"` // of an authenticator, before and after
+	Before     *entryRef           `json:"before,omitempty"`
+	After      *entryRef           `json:"after,omitempty"`
+	Holders    []entryRef          `json:"holders,omitempty"` // of an authenticator, before and after
 	Attributes []proposedAttribute `json:"attributes,omitempty"`
 }
 
@@ -35,8 +35,8 @@ type proposedAttribute struct {
 
 // proposedValue is text, or an entry that a reader may not see.
 type proposedValue struct {
-	Text  string   `json:"text,omitempty"`
-	Entry *mention `json:"entry,omitempty"`
+	Text  string    `json:"text,omitempty"`
+	Entry *entryRef `json:"entry,omitempty"`
 }
 
 func (w *writer) proposed() (entries []proposedEntry) {
@@ -51,7 +51,7 @@ func (w *writer) propose(d difference) proposedEntry {
 	if d.before == nil {
 		p.After.ID = 0 // it gets another when it is really made
 	}
-	for _, holder := range []*mention{d.holderWas, d.holderIs} {
+	for _, holder := range []*entryRef{d.holderWas, d.holderIs} {
 		if holder != nil {
 			p.Holders = append(p.Holders, *holder)
 		}
@@ -75,7 +75,7 @@ func (w *writer) propose(d difference) proposedEntry {
 }
 
 // shownValues returns all that a write can change of an entry, which may be nil, with no secret.
-func (w *writer) shownValues(e *store.Entry, holder *mention) map[string][]proposedValue {
+func (w *writer) shownValues(e *store.Entry, holder *entryRef) map[string][]proposedValue {
 	shown := map[string][]proposedValue{}
 	if e == nil {
 		return shown
@@ -89,7 +89,7 @@ func (w *writer) shownValues(e *store.Entry, holder *mention) map[string][]propo
 			add(a.String(), proposedValue{Text: value})
 		}
 		for _, id := range a.Refs {
-			if m := w.mention(w.Entry(id)); m != nil && a.Type != attrAssignedTo {
+			if m := w.refTo(w.Entry(id)); m != nil && a.Type != attrAssignedTo {
 				add(a.String(), proposedValue{Entry: m})
 			}
 		}
@@ -112,7 +112,7 @@ func (w *writer) shownValues(e *store.Entry, holder *mention) map[string][]propo
 
 // targets returns what a checker must have in scope: each entry where it was and where it will be, and the accounts of authenticators.
 func (v *viewer) targets(p *proposal) (targets []policy.Target) {
-	add := func(m *mention) {
+	add := func(m *entryRef) {
 		if m == nil {
 			return
 		}
@@ -150,8 +150,8 @@ type PendingAttribute struct {
 func (v *viewer) showProposal(p *proposal, asChecker bool) []PendingChange {
 	changes := []PendingChange{}
 	for _, e := range p.Entries {
-		before, sawBefore := v.showMention(e.Before)
-		after, sawAfter := v.showMention(e.After)
+		before, sawBefore := v.showRef(e.Before)
+		after, sawAfter := v.showRef(e.After)
 		var change PendingChange
 		visible := sawBefore && sawAfter
 		if visible {
@@ -170,8 +170,8 @@ func (v *viewer) showProposal(p *proposal, asChecker bool) []PendingChange {
 	return changes
 }
 
-// showMention takes nil, which is "" and ok.
-func (v *viewer) showMention(m *mention) (dn string, ok bool) {
+// showRef takes nil, which is "" and ok.
+func (v *viewer) showRef(m *entryRef) (dn string, ok bool) {
 	if m == nil || !v.sawAndSees(m) {
 		return "", m == nil
 	}
@@ -181,7 +181,7 @@ func (v *viewer) showMention(m *mention) (dn string, ok bool) {
 func (v *viewer) showValues(values []proposedValue) []string {
 	shown := []string{}
 	for _, value := range values {
-		if dn, ok := v.showMention(value.Entry); ok {
+		if dn, ok := v.showRef(value.Entry); ok {
 			shown = append(shown, value.Text+dn)
 		}
 	}

@@ -46,7 +46,7 @@ func (v *viewer) admitReader(c *Caller) error {
 	// With no write since the last request, the rights cannot have changed.
 	s := c.last.Load()
 	if s == nil || s.sequence != v.Sequence() || s.rules != v.dir.rules() {
-		s = v.standingFrom(v.Entry(c.account))
+		s = v.rightsOf(v.Entry(c.account))
 		if v.Err() != nil {
 			return v.Err()
 		}

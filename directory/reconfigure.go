@@ -17,8 +17,8 @@ func (d *Directory) Reconfigure(ctx context.Context, opts Options, message strin
 	next.Sessions, next.MakerChecker = opts.Sessions, opts.MakerChecker
 	next = next.withDefaults()
 	d.current.Store(&next)
-	d.failures.replaced.Store(&next.Throttle)
+	d.failedBinds.replaced.Store(&next.Throttle)
 	if message != "" {
-		d.logUnstored(d.recordSweeping(ctx, d.Owner(), "reload", message))
+		d.logUnstored(d.recordGlobal(ctx, d.Owner(), "reload", message))
 	}
 }

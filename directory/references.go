@@ -14,7 +14,7 @@ import (
 func (w *writer) resolve(ed edit) ([]place.ID, error) {
 	ids := make([]place.ID, 0, len(ed.values))
 	for i, value := range ed.values {
-		switch e := w.named(value); {
+		switch e := w.lookupVisible(value); {
 		case e == nil && ed.op == ChangeDelete:
 			if err := errNoValue(ed); err != nil {
 				return nil, err

@@ -17,8 +17,8 @@ func (d *Directory) Rename(ctx context.Context, c *Caller, req RenameRequest) er
 		return d.forward(ctx, c, "Rename", req)
 	}
 	return d.write(ctx, c, "rename", func(w *writer) error {
-		w.freeze = func() *frozen {
-			return &frozen{Action: "rename", DN: req.DN, NewRDN: req.NewRDN, DeleteOldRDN: req.DeleteOldRDN, NewParent: req.NewParent}
+		w.storedForm = func() *storedRequest {
+			return &storedRequest{Action: "rename", DN: req.DN, NewRDN: req.NewRDN, DeleteOldRDN: req.DeleteOldRDN, NewParent: req.NewParent}
 		}
 		return w.rename(req)
 	})
@@ -46,7 +46,7 @@ func (w *writer) rename(req RenameRequest) error {
 	if err := w.authoriseRename(old.Entry, parent, rdn); err != nil {
 		return err
 	}
-	if err := w.guardRename(old.Entry, parent, rdn); err != nil {
+	if err := w.checkUpstreamRename(old.Entry, parent, rdn); err != nil {
 		return err
 	}
 	if err := w.before(req.Conditions, old); err != nil {
@@ -111,7 +111,7 @@ func (w *writer) authoriseRename(e, parent *store.Entry, rdn schema.RDN) error {
 	if parent.ID == e.Parent {
 		return w.authoriseBelow(e, w.actor.MayRenameAbove)
 	}
-	to := w.within(parent)
+	to := w.containerPath(parent)
 	if err := refusal(w.actor.MayMove(target, to)); err != nil {
 		return err
 	}
@@ -139,7 +139,7 @@ func (w *writer) authoriseBelow(container *store.Entry, decide func(policy.Targe
 
 // relocate gives an entry its new name and parent, if the result is a valid tree.
 func (w *writer) relocate(old, parent *store.Entry, rdn schema.RDN, deleteOldRDN bool) error {
-	if w.within(parent).Has(old.ID) {
+	if w.containerPath(parent).Has(old.ID) {
 		return refuse(Unwilling, "an entry cannot be moved below itself")
 	}
 	if err := checkParent(old.Kind, parent); err != nil {
@@ -166,7 +166,7 @@ func (w *writer) relocate(old, parent *store.Entry, rdn schema.RDN, deleteOldRDN
 			return errPrincipalTaken
 		}
 	}
-	w.event.Became = w.mention(e)
+	w.event.Became = w.refTo(e)
 	return w.update(old, e)
 }
 

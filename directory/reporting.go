@@ -35,7 +35,7 @@ type reportKind struct {
 type reporter struct {
 	*viewer
 	ctx  context.Context
-	base seen
+	base visibleEntry
 	days int
 	sink report.Sink
 }
@@ -108,7 +108,7 @@ func (r *reporter) entries(yield func(*store.Entry) bool) {
 }
 
 // rowsOf makes a report with a row for each seen entry of some kinds, unless row returns nil.
-func rowsOf(row func(*reporter, seen) []string, kinds ...place.Kind) func(*reporter) error {
+func rowsOf(row func(*reporter, visibleEntry) []string, kinds ...place.Kind) func(*reporter) error {
 	return func(r *reporter) error {
 		for e := range r.entries {
 			var cells []string

@@ -25,7 +25,7 @@ func reportKinds() []reportKind {
 			dn, uid, text("name", "Name"), text("mail", "Email"), text("role", "Role"), text("credential", "Credential"), state,
 			count("authenticators", "Authenticators"), created, lastLogon),
 		kind("authenticators", "Authenticators", "Each one-time password token, and who has it.", 0,
-			rowsOf((*reporter).tokenRow, place.Authenticator),
+			rowsOf((*reporter).authenticatorRow, place.Authenticator),
 			dn, text("serial", "Serial"), text("type", "Type"), count("digits", "Digits"), text("assignedTo", "Assigned to"), created),
 		kind("containers", "OUs and domains", "Each domain and OU, with what is directly in it.", 0,
 			rowsOf((*reporter).containerRow, place.Domain, place.OU),
@@ -50,7 +50,7 @@ func reportKinds() []reportKind {
 }
 
 func (r *reporter) state(e *store.Entry) string {
-	switch barred := r.barred(e); {
+	switch barred := r.checkAccountActive(e); {
 	case errors.Is(barred, errDisabled):
 		return "disabled"
 	case barred != nil:
@@ -62,18 +62,18 @@ func (r *reporter) state(e *store.Entry) string {
 }
 
 func (r *reporter) lastLogon(e *store.Entry) int64 {
-	at, _ := lastLogons.Get(r.View, documentName(e.ID))
+	at, _ := lastLogons.Get(r.View, documentKey(e.ID))
 	return at
 }
 
-func (r *reporter) accountRow(e seen) []string {
+func (r *reporter) accountRow(e visibleEntry) []string {
 	credential, tokens := "password", 0
 	if isSet(e.Entry, attrServiceUser) {
 		credential = "key"
 	} else if r.sourceOf(e.Entry) != nil {
 		credential = "upstream"
 	}
-	for _, token := range r.tokensOf(e.ID) {
+	for _, token := range r.authenticatorsOf(e.ID) {
 		if _, ok := r.see(token); ok {
 			tokens++
 		}
@@ -84,13 +84,13 @@ func (r *reporter) accountRow(e seen) []string {
 	}
 }
 
-func (r *reporter) tokenRow(e seen) []string {
+func (r *reporter) authenticatorRow(e visibleEntry) []string {
 	holder, _ := r.see(r.holderOf(e.Entry))
-	token := tokenSettings(e.Entry)
-	return []string{e.Value(attrSerial), token.Type, strconv.Itoa(token.Digits), r.dn(holder.Entry), moment(e.Created.At)}
+	token := otpSettings(e.Entry)
+	return []string{e.Value(attrSerial), token.Type, strconv.Itoa(token.Digits), r.dnOrEmpty(holder.Entry), moment(e.Created.At)}
 }
 
-func (r *reporter) containerRow(e seen) []string {
+func (r *reporter) containerRow(e visibleEntry) []string {
 	kind, description := "ou", ""
 	if e.Kind == place.Domain {
 		kind = "domain"
@@ -113,7 +113,7 @@ func (r *reporter) containerRow(e seen) []string {
 	}
 }
 
-func (r *reporter) administratorRow(e seen) []string {
+func (r *reporter) administratorRow(e visibleEntry) []string {
 	if !r.target(e.Entry).IsAdministrator() {
 		return nil
 	}
@@ -124,7 +124,7 @@ func (r *reporter) administratorRow(e seen) []string {
 	}
 }
 
-func (r *reporter) lockedRow(e seen) []string {
+func (r *reporter) lockedRow(e visibleEntry) []string {
 	lock, cause := r.lock(e.Entry), "failed binds"
 	if lock.At == 0 {
 		return nil
@@ -136,7 +136,7 @@ func (r *reporter) lockedRow(e seen) []string {
 }
 
 // dormantRow leaves service users out, since the use of a key is not recorded.
-func (r *reporter) dormantRow(e seen) []string {
+func (r *reporter) dormantRow(e visibleEntry) []string {
 	last := r.lastLogon(e.Entry)
 	idle := r.daysSince(cmp.Or(last, e.Created.At))
 	if idle < int64(r.days) || isSet(e.Entry, attrServiceUser) {
@@ -145,7 +145,7 @@ func (r *reporter) dormantRow(e seen) []string {
 	return []string{e.Value(attrUID), r.state(e.Entry), moment(e.Created.At), moment(last), decimal(idle)}
 }
 
-func (r *reporter) keyRow(e seen) []string {
+func (r *reporter) keyRow(e visibleEntry) []string {
 	if len(e.Secrets.Key) == 0 {
 		return nil
 	}

@@ -52,7 +52,7 @@ func (r *reporter) countLogons(start time.Time) ([]logonDay, error) {
 }
 
 // covers reports whether an account's logon belongs in the report. One with an unknown name, for nil, belongs to no place.
-func (r *reporter) covers(account *mention) bool {
+func (r *reporter) covers(account *entryRef) bool {
 	if account == nil {
 		return r.actor.SeesAll() && r.base.ID == place.SuffixID
 	}

@@ -39,13 +39,13 @@ func (d *Directory) Rescue(ctx context.Context, uid, password string) (account s
 		e.Lock = store.Lock{}
 		w.replaceCredential(e, store.Secrets{Password: hash})
 		w.put(e)
-		w.freeTokens(e.ID, "its account is rescued")
+		w.freeAuthenticators(e.ID, "its account is rescued")
 		// Stored sessions could fill the pool, and so keep the rescued account out.
 		for name := range consoleSessions.All(w.View) {
 			consoleSessions.Delete(w.tx, name)
 		}
 		sessionSettings.Delete(w.tx, poolInteractive)
-		w.event.Target, w.event.Message = w.mention(e), "new password, unlocked, all privileges and the top level"
+		w.event.Target, w.event.Message = w.refTo(e), "new password, unlocked, all privileges and the top level"
 		account = w.DN(e)
 		return nil
 	})

@@ -59,7 +59,7 @@ func (d *Directory) Search(ctx context.Context, c *Caller, req SearchRequest, em
 	return next, d.auditRead(ctx, c, "search", req.Base, err)
 }
 
-func (s *search) runMetered(ctx context.Context, base seen) error {
+func (s *search) runMetered(ctx context.Context, base visibleEntry) error {
 	m := s.matcher
 	m.ctx, m.timeLimit = ctx, s.req.TimeLimit
 	defer m.endTurn()
@@ -67,7 +67,7 @@ func (s *search) runMetered(ctx context.Context, base seen) error {
 	return cmp.Or(m.stopped, err)
 }
 
-func (s *search) run(base seen) error {
+func (s *search) run(base visibleEntry) error {
 	if err := s.assert(s.req.Assertion, base); err != nil {
 		return err
 	}
@@ -83,7 +83,7 @@ func (s *search) run(base seen) error {
 }
 
 // visit passes on the entries after the cursor that may match.
-func (s *search) visit(base seen, each func(*store.Entry) error) error {
+func (s *search) visit(base visibleEntry, each func(*store.Entry) error) error {
 	if s.req.After == nil && (s.req.Scope == ScopeBase || s.req.Scope == ScopeSubtree) {
 		if err := each(base.Entry); err != nil {
 			return err
@@ -111,7 +111,7 @@ func (s *search) visit(base seen, each func(*store.Entry) error) error {
 	return nil
 }
 
-func (s *search) match(e *store.Entry) (seen, bool) {
+func (s *search) match(e *store.Entry) (visibleEntry, bool) {
 	found, ok := s.see(e)
 	return found, ok && s.matcher.matches(found)
 }

@@ -6,7 +6,7 @@ import (
 	"example.com/ambit/internal/place"
 )
 
-// usedCode is a one-time code that fitted when a bind began. It is spent when the bind is settled.
+// usedCode is a one-time code that fitted when a bind began. It is spent when the bind is committed.
 type usedCode struct {
 	Token place.ID
 	State otp.State // after the code
@@ -17,7 +17,7 @@ type usedCode struct {
 func (v *viewer) takeCode(account *store.Entry, given string) (password string, code usedCode, ok bool, err error) {
 	tokens := v.secondFactors(account)
 	for _, e := range tokens {
-		token, secret, err := v.openToken(e)
+		token, secret, err := v.openAuthenticator(e)
 		if err != nil {
 			return "", code, false, err
 		}
@@ -31,10 +31,10 @@ func (v *viewer) takeCode(account *store.Entry, given string) (password string, 
 }
 
 func (v *viewer) secondFactors(account *store.Entry) []*store.Entry {
-	if account == nil || isSet(account, attrServiceUser) || !v.hasTokens() {
+	if account == nil || isSet(account, attrServiceUser) || !v.hasAuthenticators() {
 		return nil
 	}
-	return v.tokensOf(account.ID)
+	return v.authenticatorsOf(account.ID)
 }
 
 // accepts reports whether a code, or the lack of one, is still right for an account.
@@ -42,7 +42,7 @@ func (v *viewer) accepts(account *store.Entry, code usedCode) bool {
 	tokens := v.secondFactors(account)
 	for _, token := range tokens {
 		if token.ID == code.Token {
-			secret, _ := tokenSecrets.Get(v.View, documentName(token.ID))
+			secret, _ := authenticatorSecrets.Get(v.View, documentKey(token.ID))
 			return code.State.Next > secret.Next
 		}
 	}
@@ -50,8 +50,8 @@ func (v *viewer) accepts(account *store.Entry, code usedCode) bool {
 }
 
 func (w *writer) spend(code usedCode) {
-	if secret, ok := tokenSecrets.Get(w.View, documentName(code.Token)); ok {
+	if secret, ok := authenticatorSecrets.Get(w.View, documentKey(code.Token)); ok {
 		secret.Next = max(secret.Next, code.State.Next)
-		tokenSecrets.Put(w.tx, documentName(code.Token), secret)
+		authenticatorSecrets.Put(w.tx, documentKey(code.Token), secret)
 	}
 }

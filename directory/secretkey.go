@@ -48,7 +48,7 @@ func (v *viewer) sealKey() (*seal.Key, error) {
 
 // hasSecrets is also true if the store cannot tell.
 func (v *viewer) hasSecrets() bool {
-	for range tokenSecrets.All(v.View) {
+	for range authenticatorSecrets.All(v.View) {
 		return true
 	}
 	return v.Err() != nil

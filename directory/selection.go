@@ -102,7 +102,7 @@ func (s *selection) wantsStored(position int, d schema.Description) bool {
 }
 
 // render returns the entry as the caller gets it, valid until the next call.
-func (s *selection) render(e seen) *Entry {
+func (s *selection) render(e visibleEntry) *Entry {
 	s.begin(s.DN(e.Entry))
 	attrs := s.storedAttrs(e)
 	for i := range attrs {

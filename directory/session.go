@@ -121,7 +121,7 @@ func (v *viewer) sweep(pool string) (live, void []*session) {
 		switch {
 		case limits.haveEnded(s.started, s.lastUsed(), v.now):
 			v.dir.sessions.end(s)
-		case v.holds(v.Entry(s.account), s.serial.Load()):
+		case v.credentialHolds(v.Entry(s.account), s.serial.Load()):
 			live = append(live, s)
 		default:
 			void = append(void, s)
@@ -137,12 +137,12 @@ var (
 
 // keepSession holds a caller to its session's limits. It begins the session of
 // an administrator that has none, which may have been an ordinary user at its bind.
-func (v *viewer) keepSession(c *Caller, s *standing) error {
+func (v *viewer) keepSession(c *Caller, s *effectiveRights) error {
 	current := c.session.Load()
 	switch {
-	case c.owner, c.remote && c.token == "":
+	case c.owner, c.remote && c.sessionToken == "":
 		return nil
-	case c.token != "":
+	case c.sessionToken != "":
 		return v.keepConsoleSession(c, s)
 	case current == nil && !s.actor.Account.IsAdministrator():
 		return nil
@@ -156,7 +156,7 @@ func (v *viewer) keepSession(c *Caller, s *standing) error {
 	return nil
 }
 
-func (v *viewer) beginSession(c *Caller, s *standing) error {
+func (v *viewer) beginSession(c *Caller, s *effectiveRights) error {
 	fresh := &session{id: rand.Text(), pool: poolOf(s.self), account: c.account, serial: &c.serial, origin: c.origin, started: v.now}
 	fresh.used.Store(v.now.UnixNano())
 	room := -1

@@ -58,7 +58,7 @@ func (d *Directory) Sessions(ctx context.Context, c *Caller) (list []Session, er
 		for _, s := range v.openSessions() {
 			if account := v.follow(s.account); account != nil {
 				s.Account = v.DN(account)
-				s.Own = s.live != nil && s.live == c.session.Load() || c.token != "" && s.ID == sessionName(c.token)
+				s.Own = s.live != nil && s.live == c.session.Load() || c.sessionToken != "" && s.ID == sessionName(c.sessionToken)
 				list = append(list, s.Session)
 			}
 		}
@@ -83,7 +83,7 @@ func (d *Directory) EndSession(ctx context.Context, c *Caller, id string) error 
 			if s.ID != id || w.follow(s.account) == nil {
 				continue
 			}
-			w.event.Target = w.mention(w.follow(s.account))
+			w.event.Target = w.refTo(w.follow(s.account))
 			if s.live != nil {
 				w.committed = func() { d.sessions.end(s.live) }
 			} else {
@@ -124,7 +124,7 @@ func (d *Directory) SetSessionSettings(ctx context.Context, c *Caller, limits *S
 		return d.forward(ctx, c, "SetSessionSettings", limits)
 	}
 	return d.write(ctx, c, "settings", func(w *writer) error {
-		w.event.Target = w.mention(w.Container(place.SuffixID).Entry)
+		w.event.Target = w.refTo(w.Container(place.SuffixID).Entry)
 		if err := refusal(w.actor.May(policy.ManageSettings)); err != nil {
 			return err
 		}

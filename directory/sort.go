@@ -71,7 +71,7 @@ func (v *viewer) sortKeys(keys []SortKey) ([]sortKey, error) {
 }
 
 // of returns the value that places an entry: its least, in either direction. It comes from the entry as the caller would get it.
-func (k *sortKey) of(e seen) (first *string) {
+func (k *sortKey) of(e visibleEntry) (first *string) {
 	attributes := k.selection.render(e).Attributes
 	// Where the attribute itself has values, those of its subtypes do not count.
 	if i := slices.IndexFunc(attributes, func(a Attribute) bool { return a.Name == k.attribute.String() }); i >= 0 {
@@ -109,7 +109,7 @@ func (k *sortKey) compare(a, b *string) (order int) {
 }
 
 // runSorted answers from a list of all matches. Later pages keep its order, and look at each entry afresh.
-func (s *search) runSorted(base seen) error {
+func (s *search) runSorted(base visibleEntry) error {
 	var memory sortMemory
 	defer memory.Release()
 	order, err := s.order(base, &memory)
@@ -127,7 +127,7 @@ func (s *search) runSorted(base seen) error {
 	return err
 }
 
-func (s *search) order(base seen, memory *sortMemory) ([]store.Location, error) {
+func (s *search) order(base visibleEntry, memory *sortMemory) ([]store.Location, error) {
 	if s.req.After == nil {
 		return s.list(base, memory)
 	}
@@ -140,7 +140,7 @@ func (s *search) order(base seen, memory *sortMemory) ([]store.Location, error) 
 	return nil, errOrderDropped
 }
 
-func (s *search) sendInOrder(base seen, order []store.Location) error {
+func (s *search) sendInOrder(base visibleEntry, order []store.Location) error {
 	for ; s.cursor.place < len(order); s.cursor.place++ {
 		if !s.matcher.spend(stepsPerEntry) {
 			return s.matcher.stopped
@@ -156,7 +156,7 @@ func (s *search) sendInOrder(base seen, order []store.Location) error {
 	return nil
 }
 
-func (s *search) rows(base seen, keys []sortKey, memory *sortMemory) (rows []sortRow, err error) {
+func (s *search) rows(base visibleEntry, keys []sortKey, memory *sortMemory) (rows []sortRow, err error) {
 	err = s.visit(base, func(e *store.Entry) error {
 		found, ok := s.match(e)
 		if !ok {
@@ -175,7 +175,7 @@ func (s *search) rows(base seen, keys []sortKey, memory *sortMemory) (rows []sor
 	return rows, cmp.Or(s.matcher.stopped, err)
 }
 
-func (s *search) list(base seen, memory *sortMemory) ([]store.Location, error) {
+func (s *search) list(base visibleEntry, memory *sortMemory) ([]store.Location, error) {
 	keys, err := s.sortKeys(s.req.Sort)
 	if err != nil {
 		return nil, err

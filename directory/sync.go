@@ -50,7 +50,7 @@ type SyncConflict struct {
 // syncRun is one sync, or one registration of an account.
 type syncRun struct {
 	dir     *Directory
-	backing *backing
+	source  *upstreamSource
 	draft   *store.Tx // in a dry run, the store as it would be by now
 	horizon uint64    // what was created after this write is newer than the snapshot
 	domain  place.ID
@@ -60,11 +60,11 @@ type syncRun struct {
 	held      map[place.ID]place.ID
 }
 
-func (d *Directory) newSyncRun(b *backing) *syncRun {
-	return &syncRun{dir: d, backing: b, conflicts: map[string]SyncConflict{}, held: map[place.ID]place.ID{}}
+func (d *Directory) newSyncRun(b *upstreamSource) *syncRun {
+	return &syncRun{dir: d, source: b, conflicts: map[string]SyncConflict{}, held: map[place.ID]place.ID{}}
 }
 
-func (d *Directory) sync(ctx context.Context, b *backing, dryRun bool) (SyncReport, error) {
+func (d *Directory) sync(ctx context.Context, b *upstreamSource, dryRun bool) (SyncReport, error) {
 	select {
 	case b.syncing <- struct{}{}:
 		defer func() { <-b.syncing }()
@@ -95,11 +95,11 @@ func (r *syncRun) run(ctx context.Context, report *SyncReport) error {
 	if err := r.findDomain(ctx); err != nil {
 		return err
 	}
-	snapshot, err := r.backing.client.Snapshot(ctx, r.backing.snapshot)
+	snapshot, err := r.source.client.Snapshot(ctx, r.source.snapshot)
 	if err != nil {
 		return err
 	}
-	r.backing.snapshot = snapshot
+	r.source.snapshot = snapshot
 	report.Objects, report.Fetched = len(snapshot.Objects), snapshot.Fetched
 	for _, dn := range snapshot.Unread {
 		r.conflicts[dn] = SyncConflict{DN: dn, Reason: "it was changing while it was read, or sits below an entry that is no OU"}
@@ -113,10 +113,10 @@ func (r *syncRun) run(ctx context.Context, report *SyncReport) error {
 		return err
 	}
 	// Removals free names, and an OU can go only when its entries have moved.
-	steps := slices.Concat([]syncStep{namesStep(r.backing.Domain, snapshot.Domain)}, leaves, putSteps(snapshot.Objects), containers)
+	steps := slices.Concat([]syncStep{namesStep(r.source.Domain, snapshot.Domain)}, leaves, putSteps(snapshot.Objects), containers)
 	blocked, err := r.apply(ctx, steps)
 	if err == nil {
-		err = r.untangle(ctx, blocked)
+		err = r.resolveSwaps(ctx, blocked)
 	}
 	if err == nil {
 		err = r.linkAll(ctx, snapshot)
@@ -129,7 +129,7 @@ func (r *syncRun) findDomain(ctx context.Context) error {
 	_, err := r.transact(ctx, func(w *syncWriter) error {
 		r.horizon = w.stamp.Sequence - 1
 		for domain := range w.domains {
-			if w.backingOf(domain) == r.backing {
+			if w.sourceOfDomain(domain) == r.source {
 				r.domain = domain.ID
 				return nil
 			}
@@ -137,7 +137,7 @@ func (r *syncRun) findDomain(ctx context.Context) error {
 		return w.createDomain()
 	})
 	if err != nil {
-		return fmt.Errorf("the domain %s cannot be created: %w", r.backing.Domain, err)
+		return fmt.Errorf("the domain %s cannot be created: %w", r.source.Domain, err)
 	}
 	return nil
 }
@@ -158,7 +158,7 @@ func (r *syncRun) removals(v *viewer, snapshot *upstream.Snapshot) (leaves, cont
 		if present[e.UUID] || snapshot.Unread[e.UUID] != "" || e.Created.Sequence > r.horizon {
 			continue
 		}
-		step := syncStep{dn: v.DN(e), subject: e.UUID, do: func(w *syncWriter) error { return w.removeMirror(e.ID) }}
+		step := syncStep{dn: v.DN(e), subject: e.UUID, do: func(w *syncWriter) error { return w.removeSynced(e.ID) }}
 		if e.Kind.IsContainer() {
 			containers = append(containers, step)
 			continue
@@ -168,7 +168,7 @@ func (r *syncRun) removals(v *viewer, snapshot *upstream.Snapshot) (leaves, cont
 			accounts++
 		}
 	}
-	gone, limit := len(leaves)+len(containers), r.backing.MaxRemovedPercent
+	gone, limit := len(leaves)+len(containers), r.source.MaxRemovedPercent
 	if limit < 100 && (empty && accounts > 0 || gone > plausibleRemovals && gone*100 > synced*limit) {
 		return nil, nil, fmt.Errorf("%d of %d synced entries are missing upstream, so none was removed: check base_dn and the "+
 			"lookup account's rights, or if this is meant, sync once with max_removed_percent: 100", gone, synced)
@@ -180,7 +180,7 @@ func (r *syncRun) removals(v *viewer, snapshot *upstream.Snapshot) (leaves, cont
 func putSteps(objects []*upstream.Object) []syncStep {
 	steps := make([]syncStep, len(objects))
 	for i, o := range objects {
-		steps[i] = syncStep{dn: o.DN, subject: o.ID, do: func(w *syncWriter) error { return w.mirror(o) }}
+		steps[i] = syncStep{dn: o.DN, subject: o.ID, do: func(w *syncWriter) error { return w.syncEntry(o) }}
 	}
 	return steps
 }

@@ -108,10 +108,10 @@ func (w *syncWriter) take(steps []syncStep) {
 
 var errBlocked = errors.New("a step is blocked")
 
-// untangle takes the steps that block only each other, as two accounts that swap
+// resolveSwaps takes the steps that block only each other, as two accounts that swap
 // names do. In one transaction they all give up their names and take the new
 // ones. A step that fails even so is a true conflict, and the rest try without it.
-func (r *syncRun) untangle(ctx context.Context, steps []syncStep) error {
+func (r *syncRun) resolveSwaps(ctx context.Context, steps []syncStep) error {
 	for len(steps) > 0 {
 		w, err := r.transact(ctx, func(w *syncWriter) error {
 			w.park(steps)

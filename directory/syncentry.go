@@ -30,16 +30,16 @@ func (v *viewer) withUUID(id uuid.UUID) *store.Entry {
 
 // syncedEntry returns the entry that stands for an object of this upstream, or nil.
 func (w *syncWriter) syncedEntry(id uuid.UUID) *store.Entry {
-	if e := w.withUUID(id); e != nil && w.sourceOf(e) == w.run.backing {
+	if e := w.withUUID(id); e != nil && w.sourceOf(e) == w.run.source {
 		return e
 	}
 	return nil
 }
 
-// mirror makes the entry of an object agree with it, references aside.
-func (w *syncWriter) mirror(o *upstream.Object) error {
+// syncEntry makes the entry of an object agree with it, references aside.
+func (w *syncWriter) syncEntry(o *upstream.Object) error {
 	old, parent := w.withUUID(o.ID), w.Container(w.run.domain).Entry
-	if old != nil && (w.sourceOf(old) != w.run.backing || old.Kind != syncedKinds[o.Kind]) {
+	if old != nil && (w.sourceOf(old) != w.run.source || old.Kind != syncedKinds[o.Kind]) {
 		return fmt.Errorf("%s has the same GUID", w.DN(old))
 	}
 	if o.Parent != uuid.Nil {
@@ -50,17 +50,17 @@ func (w *syncWriter) mirror(o *upstream.Object) error {
 		err = errors.New("its OU could not be synced")
 	}
 	if err == nil && old == nil {
-		return w.addMirror(o, parent, name[0])
+		return w.addSynced(o, parent, name[0])
 	} else if err == nil {
-		err = w.moveMirror(o, old, parent, name[0])
+		err = w.moveSynced(o, old, parent, name[0])
 	}
 	if err != nil && old != nil {
-		w.mirrorInPlace(o, old)
+		w.syncInPlace(o, old)
 	}
 	return err
 }
 
-func (w *syncWriter) addMirror(o *upstream.Object, parent *store.Entry, rdn schema.RDN) error {
+func (w *syncWriter) addSynced(o *upstream.Object, parent *store.Entry, rdn schema.RDN) error {
 	e := w.newEntry(syncedKinds[o.Kind], parent.ID, rdn.Text)
 	e.UUID = o.ID
 	w.fill(e, o)
@@ -71,8 +71,8 @@ func (w *syncWriter) addMirror(o *upstream.Object, parent *store.Entry, rdn sche
 	return nil
 }
 
-func (w *syncWriter) moveMirror(o *upstream.Object, old, parent *store.Entry, rdn schema.RDN) error {
-	if reason := w.widening(old, parent); reason != "" {
+func (w *syncWriter) moveSynced(o *upstream.Object, old, parent *store.Entry, rdn schema.RDN) error {
+	if reason := w.scopeEscalation(old, parent); reason != "" {
 		w.conflicts[o.DN], w.held[old.ID] = SyncConflict{DN: o.DN, Reason: reason, Held: true}, parent.ID
 		parent = w.parent(old)
 	}
@@ -86,8 +86,8 @@ func (w *syncWriter) moveMirror(o *upstream.Object, old, parent *store.Entry, rd
 	return nil
 }
 
-// mirrorInPlace serves an entry that cannot take its new names: it must still be disabled if the upstream says so.
-func (w *syncWriter) mirrorInPlace(o *upstream.Object, old *store.Entry) {
+// syncInPlace serves an entry that cannot take its new names: it must still be disabled if the upstream says so.
+func (w *syncWriter) syncInPlace(o *upstream.Object, old *store.Entry) {
 	e := old.Clone()
 	w.fill(e, o)
 	for _, t := range []*schema.AttributeType{attrUID, attrUPN} {
@@ -111,7 +111,7 @@ func (w *syncWriter) fit(old, e, parent *store.Entry, rdn schema.RDN) error {
 	if err := errors.Join(checkParent(e.Kind, parent), checkRDN(e.Kind, rdn), w.conform(nil, e)); err != nil {
 		return err
 	}
-	if w.within(parent).Has(e.ID) {
+	if w.containerPath(parent).Has(e.ID) {
 		return errors.New("its new OU is still below it here")
 	}
 	if other := w.Child(parent.ID, rdn.Key); other != nil && other.ID != e.ID {
@@ -130,12 +130,12 @@ func (w *syncWriter) fit(old, e, parent *store.Entry, rdn schema.RDN) error {
 	return w.checkNames(old, e)
 }
 
-// widening says why a move must wait for a local decision, or returns "".
-func (w *syncWriter) widening(e, parent *store.Entry) string {
+// scopeEscalation says why a move must wait for a local decision, or returns "".
+func (w *syncWriter) scopeEscalation(e, parent *store.Entry) string {
 	if parent.ID == e.Parent {
 		return ""
 	}
-	to, moved := w.within(parent), w.target(e)
+	to, moved := w.containerPath(parent), w.target(e)
 	moved.Above = to
 	if moved.IsAdministrator() && !to.Has(e.Parent) || !policy.Valid(moved).Allowed() {
 		return fmt.Sprintf("the move would change the scope of the administrator %s: make the same move here, or remove its rights", w.DN(e))
@@ -154,10 +154,10 @@ func (w *syncWriter) widening(e, parent *store.Entry) string {
 	return ""
 }
 
-// save stores an entry with the object's standing, if anything differs. For a new entry, old is nil.
+// save stores an entry with the object's account status, if anything differs. For a new entry, old is nil.
 func (w *syncWriter) save(old, e *store.Entry, o *upstream.Object) {
 	if e.Kind == place.Account && o != nil {
-		w.mirrorStanding(e, o)
+		w.syncAccountStatus(e, o)
 	}
 	if old == nil {
 		w.create(e)
@@ -192,7 +192,7 @@ func changedAttributes(old, e *store.Entry) (names []string) {
 	return slices.Compact(names)
 }
 
-func (w *syncWriter) removeMirror(id place.ID) error {
+func (w *syncWriter) removeSynced(id place.ID) error {
 	e := w.Entry(id)
 	if e == nil {
 		return nil
@@ -202,14 +202,14 @@ func (w *syncWriter) removeMirror(id place.ID) error {
 			return fmt.Errorf("it is gone upstream, but still holds %s", w.DN(child))
 		}
 	}
-	gone := w.mention(e)
+	gone := w.refTo(e)
 	gone.Text = w.formerOf(e).dn
 	w.note(SyncChange{Action: "delete", DN: gone.Text}, event{Target: gone})
 	return w.remove(e)
 }
 
 func (w *syncWriter) createDomain() error {
-	name, err := w.Schema().ParseName("dc=" + dn.Escape(w.run.backing.Domain))
+	name, err := w.Schema().ParseName("dc=" + dn.Escape(w.run.source.Domain))
 	if err != nil {
 		return err
 	}

@@ -40,7 +40,7 @@ func (d *Directory) StartSync() (first <-chan struct{}, stop func()) {
 }
 
 // syncAndLog logs only what is new, and returns the time until the next sync.
-func (d *Directory) syncAndLog(ctx context.Context, b *backing) time.Duration {
+func (d *Directory) syncAndLog(ctx context.Context, b *upstreamSource) time.Duration {
 	before, log := b.state(), d.opts.Logger.With("domain", b.Domain)
 	report, err := d.sync(ctx, b, false)
 	switch {

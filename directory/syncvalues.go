@@ -28,7 +28,7 @@ func isLocal(t *schema.AttributeType) bool {
 	return t != attrSynced && strings.HasPrefix(t.Name, "ambit") || t == attrLockoutTime
 }
 
-// fill replaces an entry's upstream attributes, except references and what mirrorStanding sets.
+// fill replaces an entry's upstream attributes, except references and what syncAccountStatus sets.
 // What the schema here would refuse is left out.
 func (w *syncWriter) fill(e *store.Entry, o *upstream.Object) {
 	e.Attrs = slices.DeleteFunc(e.Attrs, func(a store.Attr) bool {
@@ -72,7 +72,7 @@ func isCopied(t *schema.AttributeType) bool {
 	case attrUID, attrSAM, attrUPN, attrSID, attrGroupType:
 		return true
 	}
-	return !isLocal(t) && !isReadOnly(t) && !isSecret(t) && !t.HoldsDN() && guardedType(t) == nil
+	return !isLocal(t) && !isReadOnly(t) && !isSecret(t) && !t.HoldsDN() && reservedType(t) == nil
 }
 
 func (v *viewer) validValues(t *schema.AttributeType, given []string) (values []string) {
@@ -84,9 +84,9 @@ func (v *viewer) validValues(t *schema.AttributeType, given []string) (values []
 	return values
 }
 
-// mirrorStanding sets whether an account is disabled or expired, and when its password was set.
+// syncAccountStatus sets whether an account is disabled or expired, and when its password was set.
 // The stored userAccountControl keeps the upstream's own disabled flag.
-func (w *syncWriter) mirrorStanding(e *store.Entry, o *upstream.Object) {
+func (w *syncWriter) syncAccountStatus(e *store.Entry, o *upstream.Object) {
 	const lockedForGood = "000001010000Z" // how OpenLDAP's password policy disables
 	flags, err := strconv.ParseInt(o.Value(attrControl.Name), 10, 64)
 	if err != nil {
@@ -97,11 +97,11 @@ func (w *syncWriter) mirrorStanding(e *store.Entry, o *upstream.Object) {
 	}
 	if disabled := flags&ad.AccountDisabled != 0; disabled && !isSet(e, attrDisabled) {
 		e.Set(attrDisabled, ldapTrue)
-		disabledBySync.Put(w.tx, documentName(e.ID), true)
+		disabledBySync.Put(w.tx, documentKey(e.ID), true)
 	} else if !disabled && isDisabledUpstream(e) {
-		if _, bySync := disabledBySync.Get(w.View, documentName(e.ID)); bySync {
+		if _, bySync := disabledBySync.Get(w.View, documentKey(e.ID)); bySync {
 			e.Set(attrDisabled)
-			disabledBySync.Delete(w.tx, documentName(e.ID))
+			disabledBySync.Delete(w.tx, documentKey(e.ID))
 		}
 	}
 	setUnless(e, attrControl, decimal(flags), decimal(ad.NormalAccount))

@@ -33,8 +33,8 @@ type Throttle struct {
 	Exempt   []netip.Prefix
 }
 
-// tally counts events by source address in fixed windows.
-type tally struct {
+// rateLimiter counts events by source address in fixed windows.
+type rateLimiter struct {
 	Throttle
 	replaced atomic.Pointer[Throttle] // once set, it counts in place of that
 
@@ -58,16 +58,16 @@ func network(address netip.Addr) netip.Addr {
 	return address
 }
 
-func (t *tally) limit() *Throttle { return cmp.Or(t.replaced.Load(), &t.Throttle) }
+func (t *rateLimiter) limit() *Throttle { return cmp.Or(t.replaced.Load(), &t.Throttle) }
 
-func (t *tally) applies(address netip.Addr) bool {
+func (t *rateLimiter) applies(address netip.Addr) bool {
 	address = address.Unmap().WithZone("") // no prefix contains an address with a zone
 	limit := t.limit()
 	return limit.Failures > 0 && !slices.ContainsFunc(limit.Exempt, func(p netip.Prefix) bool { return p.Contains(address) })
 }
 
 // exhausted reports whether an address has reached the limit.
-func (t *tally) exhausted(address netip.Addr, now time.Time) bool {
+func (t *rateLimiter) exhausted(address netip.Addr, now time.Time) bool {
 	if !t.applies(address) {
 		return false
 	}
@@ -78,7 +78,7 @@ func (t *tally) exhausted(address netip.Addr, now time.Time) bool {
 }
 
 // add counts an event, and returns how many the window has.
-func (t *tally) add(address netip.Addr, now time.Time) int {
+func (t *rateLimiter) add(address netip.Addr, now time.Time) int {
 	if !t.applies(address) {
 		return 0
 	}
@@ -95,7 +95,7 @@ func (t *tally) add(address netip.Addr, now time.Time) int {
 
 // beginCheck reports whether an address may have one more password checked. Failures
 // count only afterwards, and until then one address could fill the hasher's queue.
-func (t *tally) beginCheck(address netip.Addr) (end func(), ok bool) {
+func (t *rateLimiter) beginCheck(address netip.Addr) (end func(), ok bool) {
 	if !t.applies(address) {
 		return func() {}, true
 	}
@@ -125,7 +125,7 @@ func (t *tally) beginCheck(address netip.Addr) (end func(), ok bool) {
 }
 
 // queue waits until a check that has begun may go to the hasher.
-func (t *tally) queue(ctx context.Context, address netip.Addr) (leave func(), err error) {
+func (t *rateLimiter) queue(ctx context.Context, address netip.Addr) (leave func(), err error) {
 	t.mu.Lock()
 	checks := t.checks[network(address)]
 	t.mu.Unlock()
@@ -141,7 +141,7 @@ func (t *tally) queue(ctx context.Context, address netip.Addr) (leave func(), er
 }
 
 // allow counts an event and reports whether it is within the limit.
-func (t *tally) allow(address netip.Addr, now time.Time) bool {
+func (t *rateLimiter) allow(address netip.Addr, now time.Time) bool {
 	return t.add(address, now) <= t.limit().Failures
 }
 

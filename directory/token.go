@@ -23,8 +23,8 @@ var (
 	attrTokenKey       = builtin("ambitTokenKey")
 	attrTokenCounter   = builtin("ambitTokenCounter")
 
-	// tokenAttributes stand on authenticators alone.
-	tokenAttributes = map[*schema.AttributeType]bool{
+	// authenticatorAttributes stand on authenticators alone.
+	authenticatorAttributes = map[*schema.AttributeType]bool{
 		attrSerial: true, attrAssignedTo: true, attrTokenType: true, attrTokenAlgorithm: true,
 		attrTokenDigits: true, attrTokenStep: true, attrTokenKey: true, attrTokenCounter: true,
 	}
@@ -37,21 +37,21 @@ const (
 	serialTaken = "the serial is taken"
 )
 
-// tokenSecret is what is kept of an authenticator beside its entry, so that using a code is no change to that.
-type tokenSecret struct {
+// authenticatorSecret is what is kept of an authenticator beside its entry, so that using a code is no change to that.
+type authenticatorSecret struct {
 	Sealed []byte `json:"sealed"`
 	otp.State
 	// Owner is the account that a software token was enrolled for. It knows the key, so no other may have the token.
 	Owner place.ID `json:"owner,omitempty"`
 }
 
-var tokenSecrets = store.Collection[tokenSecret]{Name: "token"}
+var authenticatorSecrets = store.Collection[authenticatorSecret]{Name: "token"}
 
-func (v *viewer) tokenPurpose(e *store.Entry) string {
+func (v *viewer) sealPurpose(e *store.Entry) string {
 	return "token " + v.normal(attrSerial, e.Value(attrSerial))
 }
 
-func tokenSettings(e *store.Entry) otp.Token {
+func otpSettings(e *store.Entry) otp.Token {
 	return otp.Token{
 		Type:      strings.ToLower(e.Value(attrTokenType)),
 		Algorithm: strings.ToLower(cmp.Or(e.Value(attrTokenAlgorithm), "sha1")),
@@ -59,33 +59,33 @@ func tokenSettings(e *store.Entry) otp.Token {
 	}
 }
 
-// openToken returns an authenticator with its key.
-func (v *viewer) openToken(e *store.Entry) (otp.Token, tokenSecret, error) {
-	token := tokenSettings(e)
-	secret, _ := tokenSecrets.Get(v.View, documentName(e.ID))
+// openAuthenticator returns an authenticator with its key.
+func (v *viewer) openAuthenticator(e *store.Entry) (otp.Token, authenticatorSecret, error) {
+	token := otpSettings(e)
+	secret, _ := authenticatorSecrets.Get(v.View, documentKey(e.ID))
 	key, err := v.sealKey()
 	if err != nil {
 		return token, secret, err
 	}
 	var ok bool
-	if token.Key, ok = key.Open(secret.Sealed, v.tokenPurpose(e)); !ok {
+	if token.Key, ok = key.Open(secret.Sealed, v.sealPurpose(e)); !ok {
 		return token, secret, fmt.Errorf("the secret of authenticator %d is missing or damaged", e.ID)
 	}
 	return token, secret, nil
 }
 
-// settleNewToken completes a new authenticator's settings and stores its secret.
-func (w *writer) settleNewToken(e *store.Entry, edits []edit) error {
+// finalizeNewAuthenticator completes a new authenticator's settings and stores its secret.
+func (w *writer) finalizeNewAuthenticator(e *store.Entry, edits []edit) error {
 	if len(e.Attr(attrAssignedTo).Refs) > 0 {
 		return refuse(Unwilling, "add the authenticator first, and then assign it")
 	}
 	for t, fallback := range map[*schema.AttributeType]int64{attrTokenDigits: defaultDigits, attrTokenStep: defaultStep} {
-		if e.Value(t) == "" && (t != attrTokenStep || tokenSettings(e).Type == otp.TOTP) {
+		if e.Value(t) == "" && (t != attrTokenStep || otpSettings(e).Type == otp.TOTP) {
 			e.Set(t, decimal(fallback))
 		}
 	}
-	token := tokenSettings(e)
-	var secret tokenSecret
+	token := otpSettings(e)
+	var secret authenticatorSecret
 	var err error
 	if token.Key, err = hex.DecodeString(cmp.Or(valuesOf(edits, attrTokenKey)...)); err != nil {
 		return refuse(InvalidSyntax, "%s is written as hex digits", attrTokenKey.Name)
@@ -98,10 +98,10 @@ func (w *writer) settleNewToken(e *store.Entry, edits []edit) error {
 			return refuse(ConstraintViolation, "a counter is a number from 0 to 2^61")
 		}
 	}
-	if secret.Sealed, err = w.seal(token.Key, w.tokenPurpose(e)); err != nil {
+	if secret.Sealed, err = w.seal(token.Key, w.sealPurpose(e)); err != nil {
 		return err
 	}
-	tokenSecrets.Put(w.tx, documentName(e.ID), secret)
+	authenticatorSecrets.Put(w.tx, documentKey(e.ID), secret)
 	return nil
 }
 
@@ -122,8 +122,8 @@ func (v *viewer) holderOf(token *store.Entry) *store.Entry {
 	return v.Entry(token.Attr(attrAssignedTo).Refs[0])
 }
 
-// tokensOf returns the authenticators of an account, whatever the viewer sees.
-func (v *viewer) tokensOf(account place.ID) (tokens []*store.Entry) {
+// authenticatorsOf returns the authenticators of an account, whatever the viewer sees.
+func (v *viewer) authenticatorsOf(account place.ID) (tokens []*store.Entry) {
 	term, _ := v.ReferenceTerm(attrAssignedTo, account)
 	for at := range v.Lookup(term) {
 		if e := v.At(at); e != nil && e.Kind == place.Authenticator {
@@ -133,8 +133,8 @@ func (v *viewer) tokensOf(account place.ID) (tokens []*store.Entry) {
 	return tokens
 }
 
-// hasTokens reports whether the store has ever held an authenticator.
-func (v *viewer) hasTokens() bool {
+// hasAuthenticators reports whether the store has ever held an authenticator.
+func (v *viewer) hasAuthenticators() bool {
 	_, inUse := keyProofs.Get(v.View, "current")
 	return inUse
 }

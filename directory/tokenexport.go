@@ -19,8 +19,8 @@ const (
 	nameTokenOwner = "ambitTokenOwner"
 )
 
-func (x *exporter) tokenState(e *store.Entry, list *attributeList) {
-	secret, _ := tokenSecrets.Get(x.View, documentName(e.ID))
+func (x *exporter) authenticatorState(e *store.Entry, list *attributeList) {
+	secret, _ := authenticatorSecrets.Get(x.View, documentKey(e.ID))
 	// A software token whose account is gone owns itself, which keeps it from every account.
 	list.addIf(secret.Owner != 0, nameTokenOwner, x.DN(cmp.Or(x.follow(secret.Owner), e)))
 	secret.Owner = 0
@@ -28,8 +28,8 @@ func (x *exporter) tokenState(e *store.Entry, list *attributeList) {
 	list.add(nameTokenState, string(text))
 }
 
-func readTokenState(l *loader, _ *draft, e *store.Entry, values []string) error {
-	var secret tokenSecret
+func readAuthenticatorState(l *loader, _ *draft, e *store.Entry, values []string) error {
+	var secret authenticatorSecret
 	if e.Kind != place.Authenticator || json.Unmarshal([]byte(values[0]), &secret) != nil || secret.Next < 0 || secret.Owner != 0 {
 		return errors.New("it stands on an authenticator, and holds what an export wrote")
 	}
@@ -42,27 +42,27 @@ func readTokenState(l *loader, _ *draft, e *store.Entry, values []string) error 
 	if err != nil {
 		return err
 	}
-	token := tokenSettings(e)
+	token := otpSettings(e)
 	var ok bool
-	if token.Key, ok = key.Open(secret.Sealed, l.tokenPurpose(e)); !ok {
+	if token.Key, ok = key.Open(secret.Sealed, l.sealPurpose(e)); !ok {
 		return errKey
 	}
 	l.proveKey(key)
-	tokenSecrets.Put(l.tx, documentName(e.ID), secret)
+	authenticatorSecrets.Put(l.tx, documentKey(e.ID), secret)
 	return token.Validate()
 }
 
-func (l *loader) linkTokenOwner(d *draft, e *store.Entry, values []string) {
-	if secret, ok := tokenSecrets.Get(l.View, documentName(e.ID)); ok {
-		secret.Owner = cmp.Or(l.named(l.rebaseValue(d.fileRecord, values[0])), e).ID
-		tokenSecrets.Put(l.tx, documentName(e.ID), secret)
+func (l *loader) linkAuthenticatorOwner(d *draft, e *store.Entry, values []string) {
+	if secret, ok := authenticatorSecrets.Get(l.View, documentKey(e.ID)); ok {
+		secret.Owner = cmp.Or(l.lookupVisible(l.rebaseValue(d.fileRecord, values[0])), e).ID
+		authenticatorSecrets.Put(l.tx, documentKey(e.ID), secret)
 	}
 }
 
-// sealClearKey settles an authenticator of a file that is no export.
+// sealClearKey finalizes an authenticator of a file that is no export.
 func (l *loader) sealClearKey(d *draft, e *store.Entry, edits []edit) error {
 	if e.Kind != place.Authenticator || slices.ContainsFunc(d.state, func(s stateValues) bool { return strings.EqualFold(s.Name, nameTokenState) }) {
 		return nil
 	}
-	return l.settleNewToken(e, edits)
+	return l.finalizeNewAuthenticator(e, edits)
 }

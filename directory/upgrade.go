@@ -40,7 +40,7 @@ func (d *Directory) Upgrade(ctx context.Context, administrator string) error {
 		}
 		w.grant(e, fresh)
 		knownPrivileges.Put(w.tx, "all", policy.All.Names())
-		w.event.Target = w.mention(e)
+		w.event.Target = w.refTo(e)
 		w.event.Changes = []eventChange{{Op: changeNames[ChangeAdd], Attribute: attrPrivilege.Name, Values: fresh}}
 		return nil
 	})

@@ -42,12 +42,12 @@ type UpstreamStatus struct {
 	Conflicts []SyncConflict
 }
 
-// backing is an upstream at work.
-type backing struct {
+// upstreamSource is an upstream at work.
+type upstreamSource struct {
 	Upstream
 	client     *upstream.Client
 	passwords  offlinePasswords
-	complaints tally // log lines on an outage
+	logLimiter rateLimiter // log lines on an outage
 
 	syncing  chan struct{}      // holds a token while a sync runs
 	snapshot *upstream.Snapshot // the latest; that token guards it
@@ -60,14 +60,14 @@ type backing struct {
 // AttachUpstreams puts domains in the care of upstreams. Call it once, before any
 // request. It connects to nothing and syncs nothing; detach closes the connections.
 func (d *Directory) AttachUpstreams(upstreams []Upstream) (detach func(), err error) {
-	var all []*backing
+	var all []*upstreamSource
 	for _, u := range upstreams {
-		if slices.ContainsFunc(all, func(b *backing) bool { return strings.EqualFold(b.Domain, u.Domain) }) {
+		if slices.ContainsFunc(all, func(b *upstreamSource) bool { return strings.EqualFold(b.Domain, u.Domain) }) {
 			return nil, fmt.Errorf("the domain %s has two upstreams", u.Domain)
 		}
 		u.SyncInterval, u.MaxRemovedPercent = cmp.Or(u.SyncInterval, defaultSyncInterval), cmp.Or(u.MaxRemovedPercent, defaultMaxRemovedPercent)
-		b := &backing{Upstream: u, syncing: make(chan struct{}, 1), status: UpstreamStatus{Domain: u.Domain, URLs: u.URLs}}
-		b.complaints.Throttle = Throttle{Failures: 1, Window: time.Minute}
+		b := &upstreamSource{Upstream: u, syncing: make(chan struct{}, 1), status: UpstreamStatus{Domain: u.Domain, URLs: u.URLs}}
+		b.logLimiter.Throttle = Throttle{Failures: 1, Window: time.Minute}
 		if b.client, err = upstream.New(u.Config); err != nil {
 			return nil, fmt.Errorf("the upstream of %s: %w", u.Domain, err)
 		}
@@ -81,8 +81,8 @@ func (d *Directory) AttachUpstreams(upstreams []Upstream) (detach func(), err er
 	}, nil
 }
 
-// backingOf returns the upstream of a domain, which may be nil, or nil.
-func (v *viewer) backingOf(domain *store.Container) *backing {
+// sourceOfDomain returns the upstream of a domain, which may be nil, or nil.
+func (v *viewer) sourceOfDomain(domain *store.Container) *upstreamSource {
 	for _, b := range v.dir.opts.upstreams {
 		if domain != nil && domain.Kind == place.Domain && v.hasValue(attrDC, domain.Attr(attrDC).Values, b.Domain) {
 			return b
@@ -92,14 +92,14 @@ func (v *viewer) backingOf(domain *store.Container) *backing {
 }
 
 // sourceOf returns the upstream that an entry is synced from, or nil. With its upstream unconfigured, an entry is local.
-func (v *viewer) sourceOf(e *store.Entry) *backing {
+func (v *viewer) sourceOf(e *store.Entry) *upstreamSource {
 	if len(v.dir.opts.upstreams) == 0 || !isSet(e, attrSynced) {
 		return nil
 	}
-	return v.backingOf(v.Container(v.Above(e).Domain()))
+	return v.sourceOfDomain(v.Container(v.Above(e).Domain()))
 }
 
-func (b *backing) finished(now time.Time, report SyncReport, held map[place.ID]place.ID, err error) {
+func (b *upstreamSource) finished(now time.Time, report SyncReport, held map[place.ID]place.ID, err error) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	if err != nil {
@@ -112,7 +112,7 @@ func (b *backing) finished(now time.Time, report SyncReport, held map[place.ID]p
 	}
 }
 
-func (b *backing) state() UpstreamStatus {
+func (b *upstreamSource) state() UpstreamStatus {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	status := b.status
@@ -187,7 +187,7 @@ func (d *Directory) mayManageUpstreams(ctx context.Context, c *Caller) (seesAll 
 	return seesAll, err
 }
 
-func (d *Directory) upstreamCalled(domain string) (*backing, error) {
+func (d *Directory) upstreamCalled(domain string) (*upstreamSource, error) {
 	for _, b := range d.opts.upstreams {
 		if strings.EqualFold(b.Domain, domain) {
 			return b, nil

@@ -29,7 +29,7 @@ var upstreamRefusals = map[string]*Error{
 
 // upstreamBind is a bind that an upstream must check.
 type upstreamBind struct {
-	*backing
+	*upstreamSource
 	account *store.Entry  // nil if the name has none here
 	name    upstream.Name // to look for in that case
 }
@@ -41,11 +41,11 @@ func (v *viewer) routeBind(found bindName, text string) *upstreamBind {
 	}
 	if found.account != nil {
 		if b := v.sourceOf(found.account); b != nil {
-			return &upstreamBind{backing: b, account: found.account}
+			return &upstreamBind{upstreamSource: b, account: found.account}
 		}
 		return nil
 	}
-	u := &upstreamBind{backing: v.backingOf(found.domain)}
+	u := &upstreamBind{upstreamSource: v.sourceOfDomain(found.domain)}
 	text = strings.TrimSpace(text)
 	short, logon, isShort := strings.Cut(text, `\`)
 	local, suffix, isPrincipal := cutAddress(text)
@@ -60,18 +60,18 @@ func (v *viewer) routeBind(found bindName, text string) *upstreamBind {
 		u.name = upstream.Name{Principal: text, Logon: local}
 	case isPrincipal && v.dir.upstreamAt(suffix) != nil:
 		// No sync has taught the domain its suffix yet.
-		u.backing, u.name = v.dir.upstreamAt(suffix), upstream.Name{Principal: text}
+		u.upstreamSource, u.name = v.dir.upstreamAt(suffix), upstream.Name{Principal: text}
 	default:
 		u.name.Logon = text
 	}
-	if u.backing == nil {
+	if u.upstreamSource == nil {
 		return nil
 	}
 	return u
 }
 
 // upstreamAt returns the upstream whose base lies in a DNS domain, or nil.
-func (d *Directory) upstreamAt(dnsName string) *backing {
+func (d *Directory) upstreamAt(dnsName string) *upstreamSource {
 	for _, b := range d.opts.upstreams {
 		base, _ := dn.Parse(b.BaseDN)
 		var labels []string
@@ -102,7 +102,7 @@ func (d *Directory) checkUpstream(ctx context.Context, a *attempt, u *upstreamBi
 		u.passwords.forget(id)
 		a.Refusal = answer.Code
 	case err != nil:
-		if u.complaints.allow(Origin{}.Address, d.opts.Now()) {
+		if u.logLimiter.allow(Origin{}.Address, d.opts.Now()) {
 			d.opts.Logger.Warn("the upstream cannot check passwords", "domain", u.Domain, "error", err)
 		}
 		return d.checkOffline(ctx, a, u, password)
@@ -112,13 +112,13 @@ func (d *Directory) checkUpstream(ctx context.Context, a *attempt, u *upstreamBi
 		_, _ = d.opts.Hasher.Verify(ctx, "", password)
 		return nil
 	}
-	if err := d.welcome(ctx, a, u, o); err != nil {
+	if err := d.provisionOnBind(ctx, a, u, o); err != nil {
 		return err
 	}
 	if !a.Right {
 		a.Refusal = "" // it could not be registered, and its name must not show
 	} else if !refused {
-		d.keepOffline(ctx, u.backing, o, password)
+		d.keepOffline(ctx, u.upstreamSource, o, password)
 	}
 	return nil
 }
@@ -126,7 +126,7 @@ func (d *Directory) checkUpstream(ctx context.Context, a *attempt, u *upstreamBi
 // recordOutage audits a bind that no upstream answered. It counts against nobody and
 // so is never throttled, which is why one address gets only as many records as a stranger.
 func (d *Directory) recordOutage(ctx context.Context, a *attempt, err error) {
-	if !errors.Is(err, errUpstreamDown) || !d.strangers.allow(a.Request.Origin.Address, d.opts.Now()) {
+	if !errors.Is(err, errUpstreamDown) || !d.anonymousAuditLimiter.allow(a.Request.Origin.Address, d.opts.Now()) {
 		return
 	}
 	d.logUnstored(d.storeOutage(context.WithoutCancel(ctx), nil, *a, a.Request.console))
@@ -139,7 +139,7 @@ func (d *Directory) storeOutage(ctx context.Context, _ *Caller, a attempt, conso
 	a.Request.console = console // which does not travel
 	return d.store.Update(ctx, func(tx *store.Tx) error {
 		w := d.newWriter(tx)
-		return w.conclude(&a, w.Entry(a.Account), nil, errUpstreamDown)
+		return w.recordBind(&a, w.Entry(a.Account), nil, errUpstreamDown)
 	})
 }
 
@@ -160,18 +160,18 @@ func (d *Directory) identifyUpstream(ctx context.Context, a *attempt, u *upstrea
 }
 
 func (v *viewer) adopt(a *attempt, u *upstreamBind, id uuid.UUID) {
-	if e := v.withUUID(id); e != nil && v.sourceOf(e) == u.backing {
+	if e := v.withUUID(id); e != nil && v.sourceOf(e) == u.upstreamSource {
 		u.account, a.Account, a.Serial = e, e.ID, e.Secrets.Serial
 	}
 }
 
-// welcome serves an account whose password was right. A new one is registered, and
+// provisionOnBind serves an account whose password was right. A new one is registered, and
 // a known one need not wait for a sync to be enabled. One that cannot be registered does not get in.
-func (d *Directory) welcome(ctx context.Context, a *attempt, u *upstreamBind, o *upstream.Object) error {
+func (d *Directory) provisionOnBind(ctx context.Context, a *attempt, u *upstreamBind, o *upstream.Object) error {
 	if d.follows() {
-		return d.welcomeOnLeader(ctx, a, u, o)
+		return d.provisionOnLeader(ctx, a, u, o)
 	}
-	r := d.newSyncRun(u.backing)
+	r := d.newSyncRun(u.upstreamSource)
 	if err := r.findDomain(ctx); err != nil {
 		return err
 	}
@@ -203,10 +203,10 @@ func (d *Directory) welcome(ctx context.Context, a *attempt, u *upstreamBind, o 
 // register adds an account, the OUs above it that are missing, and its memberships of synced groups.
 func (r *syncRun) register(ctx context.Context, branch upstream.Branch) error {
 	_, err := r.transact(ctx, func(w *syncWriter) error {
-		w.take([]syncStep{namesStep(r.backing.Domain, branch.Domain)})
+		w.take([]syncStep{namesStep(r.source.Domain, branch.Domain)})
 		var account *store.Entry
 		for _, o := range branch.Objects {
-			if w.syncedEntry(o.ID) == nil && w.mirror(o) != nil {
+			if w.syncedEntry(o.ID) == nil && w.syncEntry(o) != nil {
 				return errBlocked
 			}
 			account = w.syncedEntry(o.ID)

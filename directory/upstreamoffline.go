@@ -59,7 +59,7 @@ func (p *offlinePasswords) hit(id uuid.UUID, hash string) bool {
 	return true
 }
 
-func (d *Directory) keepOffline(ctx context.Context, b *backing, o *upstream.Object, password string) {
+func (d *Directory) keepOffline(ctx context.Context, b *upstreamSource, o *upstream.Object, password string) {
 	if b.OfflinePasswords <= 0 {
 		return
 	}

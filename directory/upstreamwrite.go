@@ -12,13 +12,13 @@ import (
 	"example.com/ambit/internal/place"
 )
 
-// elsewhere refuses a write, and says where to make it.
-func (b *backing) elsewhere(what string) *Error {
+// errUpstreamOwned refuses a write, and says where to make it.
+func (b *upstreamSource) errUpstreamOwned(what string) *Error {
 	return refuse(Unwilling, "%s in the upstream directory of %s (%s)", what, b.Domain, b.URLs[0])
 }
 
-// guardEdits refuses the edits of a synced entry that belong upstream.
-func (w *writer) guardEdits(e *store.Entry, edits []edit) error {
+// checkUpstreamModify refuses the edits of a synced entry that belong upstream.
+func (w *writer) checkUpstreamModify(e *store.Entry, edits []edit) error {
 	b := w.sourceOf(e)
 	if b == nil {
 		return nil
@@ -29,42 +29,42 @@ func (w *writer) guardEdits(e *store.Entry, edits []edit) error {
 		case ed.Type == attrServiceUser && sets:
 			return refuse(Unwilling, "the account is synced from the upstream directory of %s: create a local account here to be the service user", b.Domain)
 		case ed.Type == attrDisabled && !sets && isDisabledUpstream(e):
-			return b.elsewhere("enable the account first")
+			return b.errUpstreamOwned("enable the account first")
 		case ed.Type == attrDisabled:
-			disabledBySync.Delete(w.tx, documentName(e.ID)) // from now on it is a local decision
+			disabledBySync.Delete(w.tx, documentKey(e.ID)) // from now on it is a local decision
 		case ed.Type == attrControl:
-			return b.elsewhere("userAccountControl is synced: write ambitDisabled here, or change it")
+			return b.errUpstreamOwned("userAccountControl is synced: write ambitDisabled here, or change it")
 		case !isLocal(ed.Type) && !isSecret(ed.Type):
-			return b.elsewhere(ed.Type.Name + " is synced: change it")
+			return b.errUpstreamOwned(ed.Type.Name + " is synced: change it")
 		}
 	}
 	return nil
 }
 
-// guardRename lets a synced entry move only to where the upstream has it: that decides a move that was held back.
-func (w *writer) guardRename(e, parent *store.Entry, rdn schema.RDN) error {
-	if b := w.backingOf(w.Container(e.ID)); b != nil {
+// checkUpstreamRename lets a synced entry move only to where the upstream has it: that decides a move that was held back.
+func (w *writer) checkUpstreamRename(e, parent *store.Entry, rdn schema.RDN) error {
+	if b := w.sourceOfDomain(w.Container(e.ID)); b != nil {
 		return refuse(Unwilling, "the configuration gives the domain an upstream by this name: take that out first")
 	}
 	b := w.sourceOf(e)
 	if b == nil {
-		return w.guardArrival(e, parent)
+		return w.checkUpstreamArrival(e, parent)
 	}
 	if same := w.Child(e.Parent, rdn.Key); b.heldMove(e) == parent.ID && same != nil && same.ID == e.ID {
 		return nil
 	}
-	return b.elsewhere("the entry is synced: rename or move it")
+	return b.errUpstreamOwned("the entry is synced: rename or move it")
 }
 
 // heldMove returns the new parent of an entry whose move waits for a local decision, or zero.
-func (b *backing) heldMove(e *store.Entry) place.ID {
+func (b *upstreamSource) heldMove(e *store.Entry) place.ID {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	return b.held[e.ID]
 }
 
 // reserves reports whether an action on one of its entries is for the upstream alone.
-func (b *backing) reserves(actor *store.Entry, in inquiry) bool {
+func (b *upstreamSource) reserves(actor *store.Entry, in inquiry) bool {
 	switch in.action.Name {
 	case "set-password":
 		return actor.ID != in.target.ID
@@ -76,10 +76,10 @@ func (b *backing) reserves(actor *store.Entry, in inquiry) bool {
 		set-api-key set-service-user`), in.action.Name)
 }
 
-// guardArrival keeps what was once synced out of another domain's upstream, whose next sync would delete it.
-func (w *writer) guardArrival(e, parent *store.Entry) error {
-	to := w.within(parent).Domain()
-	if to == w.Above(e).Domain() || w.backingOf(w.Container(to)) == nil {
+// checkUpstreamArrival keeps what was once synced out of another domain's upstream, whose next sync would delete it.
+func (w *writer) checkUpstreamArrival(e, parent *store.Entry) error {
+	to := w.containerPath(parent).Domain()
+	if to == w.Above(e).Domain() || w.sourceOfDomain(w.Container(to)) == nil {
 		return nil
 	}
 	errForeign := refuse(Unwilling, "an entry that was synced from elsewhere cannot move into a domain with an upstream")
@@ -96,22 +96,22 @@ func (w *writer) guardArrival(e, parent *store.Entry) error {
 	return nil
 }
 
-// guardDelete covers subtrees too: a synced entry sits only in synced OUs and in its domain.
-func (w *writer) guardDelete(e *store.Entry) error {
+// checkUpstreamDelete covers subtrees too: a synced entry sits only in synced OUs and in its domain.
+func (w *writer) checkUpstreamDelete(e *store.Entry) error {
 	if b := w.sourceOf(e); b != nil {
-		return b.elsewhere("the entry is synced: delete it")
+		return b.errUpstreamOwned("the entry is synced: delete it")
 	}
-	if e.Kind == place.Domain && w.backingOf(w.Container(e.ID)) != nil {
+	if e.Kind == place.Domain && w.sourceOfDomain(w.Container(e.ID)) != nil {
 		return refuse(Unwilling, "the configuration gives the domain an upstream: take that out first")
 	}
 	return nil
 }
 
 // passThrough has the upstream change a synced account's password, between two attempts of the write.
-func (w *writer) passThrough(b *backing, e *store.Entry, p *passwordChange) error {
+func (w *writer) passThrough(b *upstreamSource, e *store.Entry, p *passwordChange) error {
 	switch {
 	case e.ID != w.self.ID || p.new == "":
-		return b.elsewhere("the account is synced: reset its password")
+		return b.errUpstreamOwned("the account is synced: reset its password")
 	case p.old == "":
 		return refuse(Unwilling, "give the old password too: the upstream directory of %s needs it", b.Domain)
 	case p.prepared:
@@ -121,7 +121,7 @@ func (w *writer) passThrough(b *backing, e *store.Entry, p *passwordChange) erro
 	case w.lock(e).At != 0:
 		return refuse(p.wrongFault, "the account is locked, so its old password is not checked").because(AccountLocked)
 	}
-	w.unprepared = func(ctx context.Context) error {
+	w.deferredWork = func(ctx context.Context) error {
 		err := b.client.ChangePassword(ctx, e.UUID, p.old, p.new)
 		answer, refused := errors.AsType[*upstream.Refusal](err)
 		if !refused {

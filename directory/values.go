@@ -11,7 +11,7 @@ import (
 )
 
 // storedAttrs returns the stored attributes that the viewer sees. Their references are not yet trimmed.
-func (v *viewer) storedAttrs(e seen) []store.Attr {
+func (v *viewer) storedAttrs(e visibleEntry) []store.Attr {
 	if !e.bare {
 		return e.Attrs
 	}

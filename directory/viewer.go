@@ -15,7 +15,7 @@ const maxRemembered = 4096
 // viewer is one version of the store as one account sees it, for one request.
 type viewer struct {
 	*store.View
-	standing
+	effectiveRights
 	dir *Directory
 	now time.Time
 
@@ -23,8 +23,8 @@ type viewer struct {
 	related map[place.ID]*store.Entry // nil for unseen
 }
 
-// seen is an entry that exists for the viewer.
-type seen struct {
+// visibleEntry is an entry that exists for the viewer.
+type visibleEntry struct {
 	*store.Entry
 	bare bool
 }
@@ -56,15 +56,15 @@ func (v *viewer) target(e *store.Entry) policy.Target {
 }
 
 // see returns the entry if it exists for the viewer. It takes nil.
-func (v *viewer) see(e *store.Entry) (seen, bool) {
+func (v *viewer) see(e *store.Entry) (visibleEntry, bool) {
 	if e == nil {
-		return seen{}, false
+		return visibleEntry{}, false
 	}
 	sight := v.actor.Sees(v.target(e), (*memberships)(v))
 	if sight == policy.Unseen {
-		return seen{}, false
+		return visibleEntry{}, false
 	}
-	return seen{e, sight == policy.Bare}, true
+	return visibleEntry{e, sight == policy.Bare}, true
 }
 
 // follow returns the entry that a reference leads to, or nil if the viewer does not see it.
@@ -105,7 +105,7 @@ func (v *viewer) descend(name schema.Name) (e *store.Entry, complete bool) {
 }
 
 // find returns a named entry. An unseen one gives the very error that an absent one gives.
-func (v *viewer) find(name schema.Name) (seen, error) {
+func (v *viewer) find(name schema.Name) (visibleEntry, error) {
 	e, complete := v.descend(name)
 	absent := Error{Fault: NoSuchEntry, Message: "no such entry"}
 	for ; e != nil; e, complete = v.parent(e), false {
@@ -116,19 +116,19 @@ func (v *viewer) find(name schema.Name) (seen, error) {
 			break
 		}
 	}
-	return seen{}, new(absent)
+	return visibleEntry{}, new(absent)
 }
 
-func (v *viewer) findDN(dn string) (seen, error) {
+func (v *viewer) findDN(dn string) (visibleEntry, error) {
 	name, err := v.Schema().ParseName(dn)
 	if err != nil {
-		return seen{}, err
+		return visibleEntry{}, err
 	}
 	return v.find(name)
 }
 
-// named returns the entry that a DN value names, or nil if the viewer does not see one.
-func (v *viewer) named(dn string) *store.Entry {
+// lookupVisible returns the entry that a DN value names, or nil if the viewer does not see one.
+func (v *viewer) lookupVisible(dn string) *store.Entry {
 	found, _ := v.findDN(dn)
 	return found.Entry
 }

@@ -23,18 +23,18 @@ type writer struct {
 	stamp  store.Stamp
 	event  event // the audit record, which the operation fills in
 
-	// unprepared is slow work that the write needs and the store's writer must
+	// deferredWork is slow work that the write needs and the store's writer must
 	// not wait for. The write is then taken back, and run again after the work.
-	unprepared func(context.Context) error
-	committed  func()  // if set, runs once the write is durable
-	further    []event // audit records of what follows from the request
+	deferredWork func(context.Context) error
+	committed    func()  // if set, runs once the write is durable
+	extraEvents  []event // audit records of what follows from the request
 
 	differences []difference
-	freeze      func() *frozen // nil for a request that cannot wait for approval
+	storedForm  func() *storedRequest // nil for a request that cannot wait for approval
 	approved    bool
 }
 
-var errUnprepared = errors.New("the write needs work done outside the writer")
+var errDeferred = errors.New("the write needs work done outside the writer")
 
 func (d *Directory) newWriter(tx *store.Tx) *writer {
 	now := d.opts.Now()
@@ -74,10 +74,10 @@ func (d *Directory) attemptWrite(ctx context.Context, c *Caller, action string, 
 		if err == nil && w.committed != nil {
 			w.committed()
 		}
-		if !errors.Is(err, errUnprepared) {
+		if !errors.Is(err, errDeferred) {
 			return w, err
 		}
-		if err := w.unprepared(ctx); err != nil {
+		if err := w.deferredWork(ctx); err != nil {
 			return w, err
 		}
 	}
@@ -86,7 +86,7 @@ func (d *Directory) attemptWrite(ctx context.Context, c *Caller, action string, 
 
 // enter makes the writer act as the caller.
 func (w *writer) enter(c *Caller) error {
-	if err := w.admit(c, w.standingFrom(w.Entry(c.account))); err != nil {
+	if err := w.admit(c, w.rightsOf(w.Entry(c.account))); err != nil {
 		return err
 	}
 	w.actAs(c)
@@ -99,7 +99,7 @@ func (w *writer) enter(c *Caller) error {
 
 func (w *writer) actAs(c *Caller) {
 	w.caller, w.stamp.By = c, c.account
-	w.event.Origin, w.event.Actor, w.event.Rule = c.origin, w.mention(w.self), string(policy.Granted)
+	w.event.Origin, w.event.Actor, w.event.Rule = c.origin, w.refTo(w.self), string(policy.Granted)
 }
 
 func (w *writer) run(c *Caller, op func(*writer) error) error {
@@ -109,24 +109,24 @@ func (w *writer) run(c *Caller, op func(*writer) error) error {
 	if err := op(w); err != nil {
 		return err
 	}
-	// A request is frozen with its password's hash. One that cannot wait is refused before that work.
-	if w.unprepared == nil || w.freeze == nil {
-		if err := w.guard(); err != nil {
+	// A request is stored with its password's hash. One that cannot wait is refused before that work.
+	if w.deferredWork == nil || w.storedForm == nil {
+		if err := w.requireApproval(); err != nil {
 			return err
 		}
 	}
-	if w.unprepared != nil {
-		return errUnprepared
+	if w.deferredWork != nil {
+		return errDeferred
 	}
 	return w.recordAll()
 }
 
 func (w *writer) recordAll() error {
 	err := w.record(w.event)
-	for _, ev := range w.further {
+	for _, ev := range w.extraEvents {
 		err = cmp.Or(err, w.record(ev))
 	}
-	w.further = nil
+	w.extraEvents = nil
 	return err
 }
 
@@ -153,6 +153,6 @@ func (w *writer) put(e *store.Entry) {
 	e.Modified = w.stamp
 	w.tx.Put(e)
 	if old != nil && old.Parent != e.Parent {
-		w.bringTokens(e)
+		w.bringAuthenticators(e)
 	}
 }
