@@ -6,7 +6,7 @@ import (
 	"example.com/ambit/policy"
 )
 
-// Offer is what a rights editor can choose from.
+// Offer is the catalogue of privileges and presets that a rights editor can choose from.
 type Offer struct {
 	Privileges []PrivilegeOffer `json:"privileges"`
 	Presets    []PresetOffer    `json:"presets"`

@@ -62,7 +62,7 @@ func (s *Server) serve(route string, handle func(*call) error) http.HandlerFunc 
 		connectionOf(r).setWaiting(false)
 		defer connectionOf(r).setWaiting(true)
 		defer c.large.Release()
-		err := c.guard(handle)
+		err := c.recoverPanic(handle)
 		if c.ownBind {
 			c.caller.Close()
 		}
@@ -87,8 +87,8 @@ func (s *Server) newCall(route string, w http.ResponseWriter, r *http.Request) *
 	}
 }
 
-// guard makes a panic cost one request.
-func (c *call) guard(handle func(*call) error) (err error) {
+// recoverPanic makes a panic cost one request.
+func (c *call) recoverPanic(handle func(*call) error) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			c.server.cfg.Observer.Panicked()

@@ -22,12 +22,12 @@ const (
 // those that are too many.
 type listener struct {
 	net.Listener
-	tls   *tls.Config
-	crowd crowd
+	tls         *tls.Config
+	connLimiter connLimiter
 }
 
 func newListener(l net.Listener, config *tls.Config, limit int) *listener {
-	return &listener{l, config, crowd{room: limit}}
+	return &listener{l, config, connLimiter{room: limit}}
 }
 
 func (l *listener) Accept() (net.Conn, error) {
@@ -36,7 +36,7 @@ func (l *listener) Accept() (net.Conn, error) {
 		if err != nil {
 			return nil, err
 		}
-		if c := (&connection{Conn: raw, config: l.tls, crowd: &l.crowd}); !descriptors.Crowds(raw) && l.crowd.join(c) {
+		if c := (&connection{Conn: raw, config: l.tls, connLimiter: &l.connLimiter}); !descriptors.Crowds(raw) && l.connLimiter.join(c) {
 			return c, nil
 		}
 		raw.Close()
@@ -47,8 +47,8 @@ func (l *listener) Accept() (net.Conn, error) {
 // in its own goroutine and under the deadline for the request's header.
 type connection struct {
 	net.Conn
-	config *tls.Config
-	crowd  *crowd
+	config      *tls.Config
+	connLimiter *connLimiter
 	seat
 
 	chosen bool
@@ -80,7 +80,7 @@ func (c *connection) stream() net.Conn {
 func (c *connection) Write(p []byte) (int, error) { return c.stream().Write(p) }
 
 func (c *connection) Close() error {
-	c.crowd.leave(c)
+	c.connLimiter.leave(c)
 	return c.stream().Close()
 }
 

@@ -18,9 +18,9 @@ var (
 type front struct {
 	net.Conn // for its addresses
 	conn     *connection
-	parcel   parcel // what gldap is decoding
-	unbind   bool   // the parcel is an Unbind
-	end      error  // why Read has returned io.EOF
+	envelope envelope // what gldap is decoding
+	unbind   bool     // the envelope is an Unbind
+	end      error    // why Read has returned io.EOF
 }
 
 // runFront runs gldap's loop on the connection, and says why it stopped.
@@ -43,8 +43,8 @@ func (f *front) outcome() error {
 		return f.end
 	}
 	router := f.conn.server.router
-	rejected := router.claim(f.parcel.ticket)
-	router.release(&f.parcel)
+	rejected := router.claim(f.envelope.ticket)
+	router.release(&f.envelope)
 	if rejected != nil {
 		rejected.finish(rejected.malformed())
 	}
@@ -60,18 +60,18 @@ func (f *front) outcome() error {
 
 // Read serves requests until one is for gldap, and yields the bytes of that one.
 func (f *front) Read(p []byte) (int, error) {
-	if len(f.parcel.unread) == 0 {
+	if len(f.envelope.unread) == 0 {
 		// gldap reads on only after it has decoded and routed the message before.
-		f.conn.server.router.release(&f.parcel)
+		f.conn.server.router.release(&f.envelope)
 	}
-	for len(f.parcel.unread) == 0 {
+	for len(f.envelope.unread) == 0 {
 		if f.end != nil {
 			return 0, io.EOF
 		}
 		f.end = f.next()
 	}
-	n := copy(p, f.parcel.unread)
-	f.parcel.unread = f.parcel.unread[n:]
+	n := copy(p, f.envelope.unread)
+	f.envelope.unread = f.envelope.unread[n:]
 	return n, nil
 }
 
@@ -152,7 +152,7 @@ func (f *front) dispatch(c *call) error {
 func (f *front) handOver(c *call) {
 	err := f.conn.admit(c, false)
 	if err == nil {
-		f.parcel, err = c.server.router.pack(c)
+		f.envelope, err = c.server.router.pack(c)
 	}
 	if err != nil {
 		c.finish(err)

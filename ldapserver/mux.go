@@ -74,31 +74,31 @@ func (r *router) loop(conn net.Conn) error {
 	return gldapServeRequests(c)
 }
 
-// parcel is a call on its way through gldap's decoder.
-type parcel struct {
+// envelope is a call on its way through gldap's decoder.
+type envelope struct {
 	ticket int64
 	weight int64  // its share of router.decoding
 	unread []byte // its message, without controls
 }
 
 // pack checks that gldap can safely decode the call, and registers it.
-func (r *router) pack(c *call) (parcel, error) {
+func (r *router) pack(c *call) (envelope, error) {
 	elements, ok := 0, true
 	if c.tag&ber.Constructed != 0 {
 		elements, ok = countElements(c.body, maxNesting)
 	}
 	if !ok {
-		return parcel{}, c.malformed()
+		return envelope{}, c.malformed()
 	}
 	if elements > r.maxElements {
-		return parcel{}, c.server.exceeded(limitMessageElements, adminLimitExceeded,
+		return envelope{}, c.server.exceeded(limitMessageElements, adminLimitExceeded,
 			"the request has more than %d elements; send its values in several requests", r.maxElements)
 	}
-	var p parcel
+	var p envelope
 	if elements > 64 { // small messages never queue behind large ones
 		p.weight = int64(elements)
 		if err := r.decoding.Acquire(c.ctx, p.weight); err != nil {
-			return parcel{}, err
+			return envelope{}, err
 		}
 	}
 	r.mu.Lock()
@@ -114,12 +114,12 @@ func (r *router) pack(c *call) (parcel, error) {
 	return p, nil
 }
 
-// release notes that gldap's decoder is done with the parcel, and empties it.
-func (r *router) release(p *parcel) {
+// release notes that gldap's decoder is done with the envelope, and empties it.
+func (r *router) release(p *envelope) {
 	if p.weight > 0 {
 		r.decoding.Release(p.weight)
 	}
-	*p = parcel{}
+	*p = envelope{}
 }
 
 // claim returns the call of a ticket, once.

@@ -8,7 +8,7 @@ func (f *front) endWith(c *call) (err error) {
 	c.body = ""
 	c.large.Release()
 	f.unbind = true
-	f.parcel, err = c.server.router.pack(c)
+	f.envelope, err = c.server.router.pack(c)
 	return err
 }
 

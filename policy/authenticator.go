@@ -3,7 +3,7 @@ package policy
 // MayAssign decides on the authenticator's side of assigning, unassigning or resynchronising it.
 func (a *Actor) MayAssign(token Target) Decision { return a.mayUse(assignAuthenticator, token) }
 
-// MayEquip decides on the account's side. An authenticator is a credential, so the account must be covered.
+// MayEquip decides on assignment, from the account's side. An authenticator is a credential, so the account must be covered.
 func (a *Actor) MayEquip(account Target) Decision {
 	return a.maySetCredential(assignAuthenticator, account)
 }

@@ -6,7 +6,7 @@ import (
 	"example.com/ambit/internal/place"
 )
 
-// Sight is how much of an entry exists for an actor.
+// Sight is visibility: how much of an entry exists for an actor.
 type Sight uint8
 
 // The degrees of sight.

@@ -66,15 +66,15 @@ func (a *Actor) mayDisplace(t Target, privilege Privileges) Decision {
 		return protect(ruleFixedContainer)
 	}
 	return every(
-		a.mayAlterStanding(t),
+		a.mayAlterStatus(t),
 		a.needs(privilege),
 		denyIf(!a.InScope(t.Above), ruleScope),
 		denyIf(a.isOutrankedBy(t), ruleLevel),
 	)
 }
 
-// mayAlterStanding guards what nobody does to the first administrator or to themselves.
-func (a *Actor) mayAlterStanding(t Target) Decision {
+// mayAlterStatus guards what nobody does to the first administrator or to themselves.
+func (a *Actor) mayAlterStatus(t Target) Decision {
 	if t.ID == place.FirstID {
 		return protect(ruleFirst)
 	}

@@ -2,7 +2,7 @@ package policy
 
 import "example.com/ambit/internal/place"
 
-// Aspect is a part of an entry that has its own rule for writing.
+// Aspect is an attribute group: a part of an entry that has its own rule for writing.
 type Aspect uint8
 
 // The aspects. All but General belong to accounts.
@@ -38,24 +38,24 @@ func (a *Actor) MayWrite(t Target, aspect Aspect) Decision {
 	case LogonName:
 		return a.MayRename(t)
 	case PrivilegeList:
-		return every(a.mayAlterStanding(t), a.mayUse(setPrivileges, t))
+		return every(a.mayAlterStatus(t), a.mayUse(setPrivileges, t))
 	case Level:
-		return every(a.mayAlterStanding(t), a.mayUse(setLevel, t))
+		return every(a.mayAlterStatus(t), a.mayUse(setLevel, t))
 	case DomainScope:
-		return every(a.mayAlterStanding(t), a.mayUse(setDomainScope, t))
+		return every(a.mayAlterStatus(t), a.mayUse(setDomainScope, t))
 	case Enablement:
-		return every(a.mayAlterStanding(t), a.mayUse(enableUser, t))
+		return every(a.mayAlterStatus(t), a.mayUse(enableUser, t))
 	case Lock:
-		return every(a.mayAlterStanding(t), a.mayUse(unlockUser, t))
+		return every(a.mayAlterStatus(t), a.mayUse(unlockUser, t))
 	case Unlock:
 		return a.mayUse(unlockUser, t)
 	case Password:
 		return a.maySetCredential(setPassword, t)
 	case PasswordRemoval:
-		return every(a.mayAlterStanding(t), a.maySetCredential(setPassword, t))
+		return every(a.mayAlterStatus(t), a.maySetCredential(setPassword, t))
 	case ServiceUser:
 		// Either way it removes the credential, and with that the means to ask for another.
-		return every(a.mayAlterStanding(t), a.maySetCredential(setServiceUser, t))
+		return every(a.mayAlterStatus(t), a.maySetCredential(setServiceUser, t))
 	case PasswordChangeDemand:
 		if t.ID == place.FirstID && !a.is(t) {
 			return protect(ruleFirst)

@@ -158,11 +158,11 @@ func TestATokenAdmitsOneNode(t *testing.T) {
 	_, err := a.Invite(t.Context(), 8*24*time.Hour)
 	wantError(t, err, "at most 168h")
 
-	for name, spoil := range map[string]func(*token){
-		"unknown authority":    func(t *token) { other, _ := newAuthority(); t.Authority = other.Certificate },
-		"not that of a member": func(t *token) { t.Members[0].Fingerprint = "other" },
+	for name, spoil := range map[string]func(*joinToken){
+		"unknown authority":    func(t *joinToken) { other, _ := newAuthority(); t.Authority = other.Certificate },
+		"not that of a member": func(t *joinToken) { t.Members[0].Fingerprint = "other" },
 	} {
-		spoilt, err := parseToken(good)
+		spoilt, err := parseJoinToken(good)
 		must(t, err)
 		spoil(&spoilt)
 		_, err = spoilt.apply(t.Context(), application{})
@@ -190,7 +190,7 @@ func TestSeats(t *testing.T) {
 		"other than 0":   {Name: "a", Address: "127.0.0.1:0", Listen: "127.0.0.1:0"},
 		`"x" is not HOS`: {Name: "a", Address: "127.0.0.1:1", Listen: "x"},
 	} {
-		_, err := s.settled()
+		_, err := s.withDefaults()
 		wantError(t, err, want)
 	}
 }
@@ -224,7 +224,7 @@ func TestANodeThatWasAwayCatchesUpFromASnapshot(t *testing.T) {
 func TestOnlyMembersAreAnswered(t *testing.T) {
 	a := found(t)
 	b := a.add("b")
-	ask := func() error { _, _, err := b.call(t.Context(), a.Address, pathPulse, nil); return err }
+	ask := func() error { _, _, err := b.call(t.Context(), a.Address, pathHeartbeat, nil); return err }
 	must(t, ask())
 	eventually(t, "b is removed", func() bool { _ = a.Remove(t.Context(), "b"); return len(a.Status().Members) == 1 })
 	wantError(t, ask(), "not a member")
@@ -244,9 +244,9 @@ func TestOnlyMembersAreAnswered(t *testing.T) {
 		}
 		conn.Close()
 	}
-	anonymous, err := token{Authority: a.Authority.Certificate, Members: a.roster.Load().Members}.client()
+	anonymous, err := joinToken{Authority: a.Authority.Certificate, Members: a.roster.Load().Members}.client()
 	must(t, err)
-	for _, path := range []string{pathPulse, pathForward, pathCatchUp, pathInvite, pathRemove} {
+	for _, path := range []string{pathHeartbeat, pathForward, pathCatchUp, pathInvite, pathRemove} {
 		reply, err := post(t.Context(), anonymous, a.Address, path, nil)
 		wantError(t, err, "not a member")
 		if err == nil {

@@ -16,7 +16,7 @@ import (
 // Init makes a store that is not served the only node of a new cluster, with a new authority.
 func Init(ctx context.Context, data string, s *store.Store, seat Seat, audit Audit) (n *Node, err error) {
 	id := &identity{folder: folderOf(data)}
-	if id.Seat, err = seat.settled(); err != nil {
+	if id.Seat, err = seat.withDefaults(); err != nil {
 		return nil, err
 	}
 	if id.Authority, err = newAuthority(); err != nil {

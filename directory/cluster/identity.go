@@ -29,7 +29,7 @@ const (
 
 func folderOf(data string) string { return filepath.Join(data, "cluster") }
 
-// Seat is a node's name and where it is found.
+// Seat is a node's identity: its name and where it is found.
 type Seat struct {
 	Name    string `json:"name"`
 	Address string `json:"address"`          // at which the other nodes reach it; port 0 takes one that is free now
@@ -54,8 +54,8 @@ func (s Seat) check() error {
 	return nil
 }
 
-// settled checks that the node will be able to listen, and turns port 0 into a real one.
-func (s Seat) settled() (Seat, error) {
+// withDefaults checks that the node will be able to listen, and turns port 0 into a real one.
+func (s Seat) withDefaults() (Seat, error) {
 	if err := s.check(); err != nil {
 		return s, err
 	}

@@ -103,11 +103,11 @@ func (n *Node) admit(ctx context.Context, a application) (header []byte, err err
 // Join fills an empty store with a cluster's data, writes the cluster's key
 // file, and makes the data directory a node. It gets its vote once it is served.
 func Join(ctx context.Context, data string, s *store.Store, seat Seat, tokenText, keyFile string) (Seat, error) {
-	t, err := parseToken(tokenText)
+	t, err := parseJoinToken(tokenText)
 	if err != nil {
 		return seat, err
 	}
-	if seat, err = seat.settled(); err != nil {
+	if seat, err = seat.withDefaults(); err != nil {
 		return seat, err
 	}
 	public, private := newKey()
@@ -142,7 +142,7 @@ func keepKey(path string, key []byte) error {
 }
 
 // apply tries the token's members until it finds the leader.
-func (t token) apply(ctx context.Context, a application) (io.ReadCloser, error) {
+func (t joinToken) apply(ctx context.Context, a application) (io.ReadCloser, error) {
 	request, err := json.Marshal(a)
 	if err != nil {
 		return nil, err
@@ -164,7 +164,7 @@ func (t token) apply(ctx context.Context, a application) (io.ReadCloser, error) 
 	return nil, errors.Join(failures...)
 }
 
-func (t token) client() (*http.Client, error) {
+func (t joinToken) client() (*http.Client, error) {
 	authority, err := x509.ParseCertificate(t.Authority)
 	if err != nil {
 		return nil, RefusalError("the token is damaged")

@@ -59,7 +59,7 @@ func (n *Node) Replicate(batch []byte) error {
 
 // watch follows this node's role.
 func (n *Node) watch() {
-	tick := time.NewTicker(pulseInterval)
+	tick := time.NewTicker(heartbeatInterval)
 	defer tick.Stop()
 	for known := ""; ; n.changed.raise() {
 		select {

@@ -25,7 +25,7 @@ func (n *Node) enlist(m member, r report) {
 	switch server, known := n.inRaft(m.Name); {
 	case !n.admits(m.Fingerprint):
 	case !known:
-		_ = n.wait(n.raft.AddNonvoter(id, address, 0, peerTimeout)) // the next pulse tries again
+		_ = n.wait(n.raft.AddNonvoter(id, address, 0, peerTimeout)) // the next heartbeat tries again
 	case server.Suffrage != raft.Voter && r.Ready && r.Logged > 0 && r.Logged+promotionLag >= n.raft.CommitIndex():
 		if n.wait(n.raft.AddVoter(id, address, 0, peerTimeout)) == nil {
 			n.cfg.Logger.Info("a node has caught up, and votes", "node", m.Name)

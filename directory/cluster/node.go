@@ -9,7 +9,7 @@
 // it (machine.go). Others send their requests to the leader (rpc.go). All of it
 // goes over one port with mutual TLS (network.go), open only to the keys that
 // the replicated roster lists (roster.go). Nodes ask each other how they are
-// (pulse.go), which tells each how old its copy may be.
+// (heartbeat.go), which tells each how old its copy may be.
 package cluster
 
 import (
@@ -35,8 +35,8 @@ const (
 	// A snapshot copies the whole store, so it is worth many batches.
 	snapshotThreshold = 1 << 15
 
-	pulseInterval = 250 * time.Millisecond
-	peerTimeout   = 10 * time.Second
+	heartbeatInterval = 250 * time.Millisecond
+	peerTimeout       = 10 * time.Second
 )
 
 // Config is what a running node needs from its owner. All of it must be set.
@@ -110,7 +110,7 @@ func (n *Node) Start(cfg Config) (err error) {
 	n.serveCalls()
 	n.store.SetReplicator(n)
 	n.started.Store(true)
-	for _, work := range []func(){n.network.accept, n.watch, n.pulse, n.lead} {
+	for _, work := range []func(){n.network.accept, n.watch, n.heartbeat, n.lead} {
 		n.running.Go(work)
 	}
 	cfg.Logger.Info("listening", "service", "cluster", "address", n.network.Addr().String(), "node", n.Name)
@@ -151,7 +151,7 @@ func (n *Node) applied() uint64 {
 	return v.Applied()
 }
 
-// await returns once done holds. It looks after each batch, and at each pulse.
+// await returns once done holds. It looks after each batch, and at each heartbeat.
 func (n *Node) await(ctx context.Context, done func() bool) error {
 	for {
 		changed := n.changed.next()

@@ -15,12 +15,12 @@ import (
 )
 
 const (
-	pathPulse   = "/v1/pulse"
-	pathJoin    = "/v1/join"
-	pathForward = "/v1/forward"
-	pathCatchUp = "/v1/catch-up"
-	pathInvite  = "/v1/invite"
-	pathRemove  = "/v1/remove"
+	pathHeartbeat = "/v1/pulse"
+	pathJoin      = "/v1/join"
+	pathForward   = "/v1/forward"
+	pathCatchUp   = "/v1/catch-up"
+	pathInvite    = "/v1/invite"
+	pathRemove    = "/v1/remove"
 
 	// headerApplied says how far a node must have applied to see what its call did.
 	headerApplied = "Ambit-Applied"
@@ -38,7 +38,7 @@ type handler func(ctx context.Context, request []byte) (reply []byte, err error)
 func (n *Node) serveCalls() {
 	mux := http.NewServeMux()
 	mux.HandleFunc("POST "+pathJoin, n.serveJoin)
-	mux.Handle("POST "+pathPulse, n.forMembers(n.servePulse))
+	mux.Handle("POST "+pathHeartbeat, n.forMembers(n.serveHeartbeat))
 	for path, h := range map[string]handler{
 		pathForward: func(ctx context.Context, request []byte) ([]byte, error) { return n.cfg.Serve(ctx, request), nil },
 		pathCatchUp: func(context.Context, []byte) ([]byte, error) { return nil, nil },

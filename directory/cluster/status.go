@@ -75,7 +75,7 @@ func (n *Node) describe(listed member, leader string) Member {
 	seen := *n.peers.of(listed)
 	n.peers.mu.Unlock()
 	if listed.Name == n.Name {
-		seen = sighting{report: n.report()}
+		seen = peerStatus{report: n.report()}
 	}
 	m := Member{
 		Name: listed.Name, Address: listed.Address, Role: RoleJoining,

@@ -17,8 +17,8 @@ const (
 	maxTokenLifetime = 7 * 24 * time.Hour
 )
 
-// token lets one node join. It names the authority and the members, so the node knows whom it tells the secret.
-type token struct {
+// joinToken lets one node join. It names the authority and the members, so the node knows whom it tells the secret.
+type joinToken struct {
 	Secret    string   `json:"secret"`
 	Authority []byte   `json:"authority"`
 	Members   []member `json:"members"`
@@ -27,7 +27,7 @@ type token struct {
 // IsToken reports whether a text is meant as a token.
 func IsToken(text string) bool { return strings.HasPrefix(text, tokenPrefix) }
 
-func parseToken(text string) (t token, err error) {
+func parseJoinToken(text string) (t joinToken, err error) {
 	encoded, ok := strings.CutPrefix(strings.TrimSpace(text), tokenPrefix)
 	plain, err := base64.RawURLEncoding.DecodeString(encoded)
 	if !ok || err != nil || json.Unmarshal(plain, &t) != nil || len(t.Members) == 0 {
@@ -52,7 +52,7 @@ func (n *Node) serveInvite(ctx context.Context, request []byte) ([]byte, error) 
 	if err != nil || lifetime <= 0 || lifetime > maxTokenLifetime {
 		return nil, RefusalError(fmt.Sprintf("a token lasts for more than no time, and at most %.0fh", maxTokenLifetime.Hours()))
 	}
-	t, now := token{Secret: rand.Text(), Authority: n.Authority.Certificate, Members: n.roster.Load().Members}, time.Now()
+	t, now := joinToken{Secret: rand.Text(), Authority: n.Authority.Certificate, Members: n.roster.Load().Members}, time.Now()
 	err = n.store.Update(ctx, func(tx *store.Tx) error {
 		dropInvitations(tx, now.After)
 		invitations.Put(tx, fingerprint([]byte(t.Secret)), now.Add(lifetime))

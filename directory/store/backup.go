@@ -133,7 +133,7 @@ func (s *Store) Restore(from io.Reader) error {
 		if err == nil {
 			var restored state
 			if restored, err = w.latest().loadState(); err == nil {
-				if err := w.settle(w.begin()); err != nil {
+				if err := w.finishBulk(w.begin()); err != nil {
 					return w.halt(err)
 				}
 				w.publish(restored)

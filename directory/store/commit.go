@@ -31,10 +31,10 @@ func (w *writer) commit(tx *Tx) error {
 	if err := w.flush(tx.pending, true); err != nil {
 		return err
 	}
-	if tx.mirror != nil {
-		tx.mirror.apply(tx.pending, w.version)
-		if tx.mirror.isStale() {
-			tx.mirror = nil
+	if tx.cache != nil {
+		tx.cache.apply(tx.pending, w.version)
+		if tx.cache.isStale() {
+			tx.cache = nil
 		}
 	}
 	w.publish(tx.state)
@@ -48,7 +48,7 @@ func (tx *Tx) Spill() {
 		return
 	}
 	w := tx.writer
-	tx.mirror, tx.touched = nil, nil // it will not see these changes, so a new one follows the write
+	tx.cache, tx.touched = nil, nil // it will not see these changes, so a new one follows the write
 	if tx.err = tx.fits(); tx.err == nil {
 		tx.err = w.halt(w.flush(tx.pending, false))
 	}
@@ -66,16 +66,16 @@ func (tx *Tx) fits() error {
 
 // flush stores changes in as few transactions as hold them. With last, the write is complete.
 func (w *writer) flush(changes *btree.Map[string, []byte], last bool) error {
-	if last && !w.unsettled {
+	if last && !w.undoable {
 		if err := w.flushAtOnce(changes); !errors.Is(err, badger.ErrTxnTooBig) {
 			return err
 		}
 	}
-	if !w.unsettled {
+	if !w.undoable {
 		if err := w.storeOne(keyUndo, strconv.AppendUint(nil, w.store.current.Load().version, 10)); err != nil {
 			return err
 		}
-		w.unsettled = true
+		w.undoable = true
 	}
 	out := w.begin()
 	var err error
@@ -87,7 +87,7 @@ func (w *writer) flush(changes *btree.Map[string, []byte], last bool) error {
 	if err != nil || !last {
 		return errors.Join(err, out.commit())
 	}
-	return w.settle(out)
+	return w.finishBulk(out)
 }
 
 func (w *writer) flushAtOnce(changes *btree.Map[string, []byte]) error {
@@ -111,8 +111,8 @@ func (w *writer) storeOne(key, value []byte) error {
 	return out.commit()
 }
 
-// settle commits what is left and takes the undo mark away.
-func (w *writer) settle(out *output) error {
+// finishBulk commits what is left and takes the undo mark away.
+func (w *writer) finishBulk(out *output) error {
 	if err := out.commit(); err != nil {
 		return err
 	}
@@ -121,7 +121,7 @@ func (w *writer) settle(out *output) error {
 	if err := errors.Join(out.putFormat(), out.put(keyUndo, nil)); err != nil {
 		return err
 	}
-	w.unsettled, w.undoBytes = false, 0
+	w.undoable, w.undoBytes = false, 0
 	return out.commit()
 }
 
@@ -133,7 +133,7 @@ func (w *writer) undo() error {
 	if !now.get(keyUndo, func(value []byte) { mark, err = strconv.ParseUint(string(value), 10, 64) }) || err != nil {
 		return errors.Join(now.err, err)
 	}
-	if !w.unsettled { // so an earlier process left it
+	if !w.undoable { // so an earlier process left it
 		w.opts.Logger.Warn("undoing an interrupted write")
 	}
 	then := &View{txn: w.store.db.NewTransactionAt(mark, false)}
@@ -150,7 +150,7 @@ func (w *writer) undo() error {
 			}
 		}
 	}
-	return w.settle(out)
+	return w.finishBulk(out)
 }
 
 type changedKey struct {
@@ -176,13 +176,13 @@ func (v *View) changedSince(mark uint64, after []byte) (changed []changedKey) {
 func (w *writer) publish(s state) {
 	s.version = w.version
 	snap := &snapshot{state: s, txn: w.latest().txn}
-	if s.mirror == nil && w.opts.CacheBytes > 0 {
-		w.startMirror(snap)
+	if s.cache == nil && w.opts.CacheBytes > 0 {
+		w.startCache(snap)
 	}
 	if old := w.store.current.Swap(snap); old != nil {
 		w.retired = append(w.retired, old)
-		if old.mirror != nil && old.mirror != snap.mirror {
-			old.mirror.dropped.Store(true)
+		if old.cache != nil && old.cache != snap.cache {
+			old.cache.dropped.Store(true)
 		}
 	}
 	w.retired = slices.DeleteFunc(w.retired, func(old *snapshot) bool { return old.readers.Load() == 0 })
@@ -192,13 +192,13 @@ func (w *writer) publish(s state) {
 	w.store.db.SetDiscardTs(snap.version)
 }
 
-func (w *writer) startMirror(snap *snapshot) {
-	snap.mirror = newMirror(w.opts.CacheBytes)
+func (w *writer) startCache(snap *snapshot) {
+	snap.cache = newCache(w.opts.CacheBytes)
 	snap.readers.Add(1)
 	v := &View{state: snap.state, txn: snap.txn, held: snap}
 	w.running.Go(func() {
 		defer v.Release()
-		v.mirror.fill(v, w.quit)
+		v.cache.fill(v, w.quit)
 	})
 }
 
@@ -227,7 +227,7 @@ func (o *output) putOrContinue(key, value []byte) error {
 	if !errors.Is(err, badger.ErrTxnTooBig) {
 		return err
 	}
-	if err := o.writer.room.forUpkeep(); err != nil {
+	if err := o.writer.disk.forUpkeep(); err != nil {
 		return err
 	}
 	if err := o.commit(); err != nil {

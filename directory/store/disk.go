@@ -42,7 +42,7 @@ func (w *writer) canStore(more uint64) error {
 	if !descriptors.Available() {
 		return errNoDescriptors
 	}
-	return w.room.forWrites(more)
+	return w.disk.forWrites(more)
 }
 
 // reclaim gives back the room of an undone write that filled the disk. Badger

@@ -30,7 +30,7 @@ func reopen(t *testing.T, s *Store) *Store {
 	if err := s.Close(); err != nil {
 		t.Fatal(err)
 	}
-	return open(t, s.writer.room.dir)
+	return open(t, s.writer.disk.dir)
 }
 
 // planted returns a store with a suffix and one domain, which have the IDs 1 and 2.

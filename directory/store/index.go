@@ -103,7 +103,7 @@ func (v *View) Lookup(t Term) iter.Seq[Location] {
 	return func(yield func(Location) bool) {
 		start := t.key()
 		if !t.prefix && slices.Contains(identifying, t.attribute) {
-			if id, ok := v.mirroredName(start); ok {
+			if id, ok := v.cachedName(start); ok {
 				if id != 0 {
 					if at, exists := v.Locate(id); exists {
 						yield(at)

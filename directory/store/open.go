@@ -9,7 +9,7 @@ import (
 )
 
 // openBadger opens the files also as a crash leaves them, and on a full disk.
-func openBadger(r room, opts Options) (*badger.DB, error) {
+func openBadger(r diskReserve, opts Options) (*badger.DB, error) {
 	usedSpare, err := prepare(r)
 	if err != nil {
 		return nil, err
@@ -28,7 +28,7 @@ func openBadger(r room, opts Options) (*badger.DB, error) {
 }
 
 // prepare works under Badger's own lock. Where it cannot have that, Badger makes the folder or reports the cause.
-func prepare(r room) (usedSpare bool, err error) {
+func prepare(r diskReserve) (usedSpare bool, err error) {
 	dir, err := os.Open(r.dir)
 	if err != nil {
 		return false, nil
@@ -61,7 +61,7 @@ func removeEmptyLogs(dir *os.File) error {
 
 // closeBadger leaves the files as they are if there is no room to tidy them. Every write is in their logs already.
 func (s *Store) closeBadger() error {
-	if err := s.writer.room.forUpkeep(); err != nil {
+	if err := s.writer.disk.forUpkeep(); err != nil {
 		s.writer.opts.Logger.Warn("the store is left for the next start to tidy; nothing is lost", "cause", err)
 		return nil
 	}

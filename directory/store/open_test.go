@@ -12,7 +12,7 @@ func TestAnEmptyLogLeftByACrashIsNoObstacle(t *testing.T) {
 		if err := s.Close(); err != nil {
 			t.Fatal(err)
 		}
-		if err := os.WriteFile(filepath.Join(s.writer.room.dir, name), nil, 0o600); err != nil {
+		if err := os.WriteFile(filepath.Join(s.writer.disk.dir, name), nil, 0o600); err != nil {
 			t.Fatal(err)
 		}
 		wantTree(t, reopen(t, s), "dc=master,dc=example")

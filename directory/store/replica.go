@@ -134,7 +134,7 @@ func (s *Store) Apply(index uint64, data []byte) error {
 		tx.get(keyCounters, func(value []byte) { tx.fail(tx.decodeCounters(value)) })
 		tx.applied = index
 		if b.reshapes {
-			// The mirror does not know this batch yet, so the containers are read past it.
+			// The cache does not know this batch yet, so the containers are read past it.
 			shape := View{txn: tx.txn, pending: tx.pending}
 			shape.loadShape()
 			tx.tree, tx.catalog = shape.tree, shape.catalog

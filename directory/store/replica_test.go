@@ -98,7 +98,7 @@ func TestReplicasStayEqual(t *testing.T) {
 	for range 40 {
 		update(t, leader, func(tx *Tx) { churn(tx, random) })
 	}
-	look(t, follower, func(v *View) { checkMirror(t, v) })
+	look(t, follower, func(v *View) { checkCache(t, v) })
 	want := backupOf(t, leader)
 
 	follower = reopen(t, follower)

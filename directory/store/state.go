@@ -6,8 +6,8 @@ import "example.com/ambit/internal/place"
 type state struct {
 	tree     *tree
 	catalog  *catalog
-	mirror   *mirror // nil where it is not to be used
-	version  uint64  // Badger's
+	cache    *cache // nil where it is not to be used
+	version  uint64 // Badger's
 	lastID   place.ID
 	sequence uint64
 	log      logEnds

@@ -71,7 +71,7 @@ func badgerOptions(dir string, log *slog.Logger) badger.Options {
 
 // Open opens the store in dir, or starts an empty one there.
 func Open(dir string, opts Options) (*Store, error) {
-	db, err := openBadger(room{dir, opts.MinFreeBytes}, opts)
+	db, err := openBadger(diskReserve{dir, opts.MinFreeBytes}, opts)
 	if err != nil {
 		return nil, err
 	}
@@ -87,7 +87,7 @@ func Open(dir string, opts Options) (*Store, error) {
 func (s *Store) load() error {
 	w := s.writer
 	if w.version == 0 {
-		if err := w.settle(w.begin()); err != nil {
+		if err := w.finishBulk(w.begin()); err != nil {
 			return err
 		}
 	}

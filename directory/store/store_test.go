@@ -19,7 +19,7 @@ func TestANewerFormatIsRefused(t *testing.T) {
 	if err := s.Close(); err != nil {
 		t.Fatal(err)
 	}
-	_, err := Open(s.writer.room.dir, Options{Logger: slog.New(slog.DiscardHandler)})
+	_, err := Open(s.writer.disk.dir, Options{Logger: slog.New(slog.DiscardHandler)})
 	if err == nil || !strings.Contains(err.Error(), "use a newer release") {
 		t.Errorf("got %v", err)
 	}

@@ -37,7 +37,7 @@ func (tx *Tx) unset(key []byte) {
 }
 
 func (tx *Tx) touch(id place.ID) {
-	if tx.mirror != nil {
+	if tx.cache != nil {
 		tx.touched[id] = true
 	}
 }

@@ -88,25 +88,25 @@ func (v *View) stored(id place.ID) *Entry {
 	return v.At(at)
 }
 
-// mirrored returns the mirror's row for an entry that the transaction, if this is one, has not touched.
-func (v *View) mirrored(id place.ID) *row {
-	if v.mirror == nil || v.touched[id] {
+// cached returns the cache's row for an entry that the transaction, if this is one, has not touched.
+func (v *View) cached(id place.ID) *row {
+	if v.cache == nil || v.touched[id] {
 		return nil
 	}
-	return v.mirror.row(id, v.version)
+	return v.cache.row(id, v.version)
 }
 
-// mirroredName asks the mirror for the entry under a key or term that the transaction has not touched.
-func (v *View) mirroredName(key []byte) (id place.ID, ok bool) {
-	if v.mirror == nil || len(v.pendingFrom(key, key)) > 0 {
+// cachedName asks the cache for the entry under a key or term that the transaction has not touched.
+func (v *View) cachedName(key []byte) (id place.ID, ok bool) {
+	if v.cache == nil || len(v.pendingFrom(key, key)) > 0 {
 		return 0, false
 	}
-	return v.mirror.named(key)
+	return v.cache.named(key)
 }
 
 // Locate returns where an entry lies, if it exists.
 func (v *View) Locate(id place.ID) (Location, bool) {
-	if r := v.mirrored(id); r != nil {
+	if r := v.cached(id); r != nil {
 		return Location{r.parent, id}, r.record != "" || r.onDisk
 	}
 	at := Location{ID: id}
@@ -119,7 +119,7 @@ func (v *View) At(at Location) *Entry { return v.load(at, nil) }
 
 // load decodes into the scratch, or into new memory if that is nil.
 func (v *View) load(at Location, into *scratch) *Entry {
-	r := v.mirrored(at.ID)
+	r := v.cached(at.ID)
 	switch {
 	case r == nil || r.onDisk:
 		return v.loadFromDisk(at, into)
@@ -149,7 +149,7 @@ func (v *View) Child(parent place.ID, rdnKey string) *Entry {
 		return v.Container(id).Entry
 	}
 	key := nameKey(parent, rdnKey)
-	id, isHint := v.mirroredName(key)
+	id, isHint := v.cachedName(key)
 	if !isHint {
 		v.get(key, func(value []byte) { id = lastID(value) })
 	}
@@ -167,7 +167,7 @@ func (v *View) Child(parent place.ID, rdnKey string) *Entry {
 func (v *View) Children(parent, after place.ID) iter.Seq[*Entry] {
 	return func(yield func(*Entry) bool) {
 		into := new(scratch)
-		if ids, ok := v.mirroredChildren(parent); ok {
+		if ids, ok := v.cachedChildren(parent); ok {
 			first, _ := slices.BinarySearch(ids, after+1)
 			for _, id := range ids[first:] {
 				if e := v.load(Location{parent, id}, into); v.err != nil || e != nil && !yield(e) {
@@ -184,11 +184,11 @@ func (v *View) Children(parent, after place.ID) iter.Seq[*Entry] {
 	}
 }
 
-func (v *View) mirroredChildren(parent place.ID) ([]place.ID, bool) {
-	if v.mirror == nil || v.pending != nil {
+func (v *View) cachedChildren(parent place.ID) ([]place.ID, bool) {
+	if v.cache == nil || v.pending != nil {
 		return nil, false
 	}
-	return v.mirror.childrenOf(parent)
+	return v.cache.childrenOf(parent)
 }
 
 // CountChildren counts a container's entries, up to limit.

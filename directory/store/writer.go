@@ -33,7 +33,7 @@ type request struct {
 // writer is the one goroutine that changes the store.
 type writer struct {
 	store *Store
-	room  room
+	disk  diskReserve
 	opts  Options
 
 	requests chan *request
@@ -46,21 +46,21 @@ type writer struct {
 
 	mu        sync.Mutex // guards the rest: in a cluster it is Apply that commits
 	version   uint64     // Badger's version of the last transaction, published or not
-	unsettled bool       // transactions since the published version are stored under an undo mark
+	undoable  bool       // transactions since the published version are stored under an undo mark
 	undoBytes uint64     // about what it would take to undo those
 	retired   []*snapshot
 }
 
 func newWriter(s *Store, dir string, opts Options) *writer {
 	return &writer{
-		store: s, room: room{dir, opts.MinFreeBytes}, opts: opts, version: s.db.MaxVersion(),
+		store: s, disk: diskReserve{dir, opts.MinFreeBytes}, opts: opts, version: s.db.MaxVersion(),
 		requests: make(chan *request), quit: make(chan struct{}),
 	}
 }
 
 func (w *writer) start() {
-	w.room.takeSpare()
-	w.running.Go(func() { w.room.keepSpare(w.quit) })
+	w.disk.takeSpare()
+	w.running.Go(func() { w.disk.keepSpare(w.quit) })
 	w.running.Go(w.serve)
 	w.running.Go(w.collectGarbage)
 }
@@ -247,14 +247,14 @@ func (w *writer) finish(tx *Tx, batch []*request) error {
 	switch {
 	case w.failure.Load() != nil:
 		return *w.failure.Load()
-	case w.unsettled && batch[0].err != nil:
+	case w.undoable && batch[0].err != nil:
 		if err = w.undo(); err == nil {
 			w.publish(tx.state)
 			if errors.Is(batch[0].err, ErrUnwritable) {
 				w.reclaim()
 			}
 		}
-	case w.unsettled || tx.pending.Len() > 0:
+	case w.undoable || tx.pending.Len() > 0:
 		started := time.Now()
 		if err = w.commit(tx); err == nil {
 			w.observe(tx, len(batch), started)

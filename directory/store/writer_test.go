@@ -131,11 +131,11 @@ func TestABulkWriteIsInvisibleUntilItEnds(t *testing.T) {
 	added, crashed := 0, t.TempDir()
 	err := s.Bulk(t.Context(), func(tx *Tx) error {
 		added = fill(tx, ann)
-		if got := tx.CountChildren(place.MasterID, math.MaxInt); got != added || !tx.writer.unsettled {
-			t.Errorf("the write sees %d of its %d entries; spilled: %v", got, added, tx.writer.unsettled)
+		if got := tx.CountChildren(place.MasterID, math.MaxInt); got != added || !tx.writer.undoable {
+			t.Errorf("the write sees %d of its %d entries; spilled: %v", got, added, tx.writer.undoable)
 		}
 		wantTree(t, s, master, "uid=ann,"+master)
-		return copyFiles(s.writer.room.dir, crashed)
+		return copyFiles(s.writer.disk.dir, crashed)
 	})
 	if err != nil {
 		t.Fatal(err)
@@ -196,7 +196,7 @@ func TestALowDiskRefusesWrites(t *testing.T) {
 	if err := s.Close(); err != nil {
 		t.Fatal(err)
 	}
-	s, err := Open(s.writer.room.dir, Options{Logger: s.writer.opts.Logger, MinFreeBytes: math.MaxUint64})
+	s, err := Open(s.writer.disk.dir, Options{Logger: s.writer.opts.Logger, MinFreeBytes: math.MaxUint64})
 	if err != nil {
 		t.Fatal(err)
 	}

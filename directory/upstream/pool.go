@@ -56,7 +56,7 @@ func answered(err error) bool {
 }
 
 func (p *pool) run(ctx context.Context, c *conn, op func(*conn) error) error {
-	err := c.guard(ctx, op)
+	err := c.interruptible(ctx, op)
 	p.mu.Lock()
 	keep := (err == nil || isRefusal(err)) && ctx.Err() == nil && !p.closed
 	if keep {

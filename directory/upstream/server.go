@@ -87,8 +87,8 @@ func (c *conn) close() {
 	c.Close()
 }
 
-// guard runs op, and breaks the connection if ctx ends first.
-func (c *conn) guard(ctx context.Context, op func(*conn) error) error {
+// interruptible runs op, and breaks the connection if ctx ends first.
+func (c *conn) interruptible(ctx context.Context, op func(*conn) error) error {
 	defer context.AfterFunc(ctx, func() { c.socket.Close() })()
 	return op(c)
 }
@@ -113,7 +113,7 @@ func (s *server) dial(ctx context.Context) (*conn, error) {
 	c.SetTimeout(s.config.Timeout)
 	c.Start()
 	if s.startTLS {
-		if err := c.guard(ctx, func(c *conn) error { return c.StartTLS(s.tls) }); err != nil {
+		if err := c.interruptible(ctx, func(c *conn) error { return c.StartTLS(s.tls) }); err != nil {
 			c.close()
 			return nil, fmt.Errorf("StartTLS: %w", err)
 		}
@@ -129,7 +129,7 @@ func (s *server) dialLookup(ctx context.Context) (*conn, error) {
 	if err != nil {
 		return nil, err
 	}
-	err = c.guard(ctx, func(c *conn) error {
+	err = c.interruptible(ctx, func(c *conn) error {
 		if err := c.bind(s.config.BindDN, s.config.BindPassword); err != nil {
 			return err
 		}

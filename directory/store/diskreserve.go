@@ -19,16 +19,16 @@ const (
 	spareInterval = time.Second
 )
 
-// room watches the disk that holds a store. With no reserve it checks nothing.
-type room struct {
+// diskReserve watches the disk that holds a store. With no reserve it checks nothing.
+type diskReserve struct {
 	dir     string
 	reserve uint64
 }
 
-func (r room) spareBytes() uint64 { return min(r.reserve/2, maxSpareBytes) }
-func (r room) sparePath() string  { return filepath.Join(r.dir, spareName) }
+func (r diskReserve) spareBytes() uint64 { return min(r.reserve/2, maxSpareBytes) }
+func (r diskReserve) sparePath() string  { return filepath.Join(r.dir, spareName) }
 
-func (r room) need(bytes uint64, what string) error {
+func (r diskReserve) need(bytes uint64, what string) error {
 	if r.reserve == 0 {
 		return nil
 	}
@@ -43,7 +43,7 @@ func (r room) need(bytes uint64, what string) error {
 }
 
 // forWrites returns nil if the reserve is whole, with more bytes on top.
-func (r room) forWrites(more uint64) error {
+func (r diskReserve) forWrites(more uint64) error {
 	err := r.need(r.reserve, "the reserve")
 	if err == nil && more > 0 {
 		err = r.need(r.reserve+more, "this write's need, with the reserve,")
@@ -55,10 +55,10 @@ func (r room) forWrites(more uint64) error {
 }
 
 // forUpkeep returns nil if Badger can write out its memory and merge a few tables.
-func (r room) forUpkeep() error { return r.need(r.spareBytes()/2, "the store's least need") }
+func (r diskReserve) forUpkeep() error { return r.need(r.spareBytes()/2, "the store's least need") }
 
 // takeSpare makes the spare file if the disk can afford it. The store works without one.
-func (r room) takeSpare() {
+func (r diskReserve) takeSpare() {
 	size := r.spareBytes()
 	if info, err := os.Stat(r.sparePath()); err == nil && uint64(info.Size()) == size {
 		return
@@ -74,7 +74,7 @@ func (r room) takeSpare() {
 }
 
 // keepSpare takes the spare again once a start has used it and the disk has been cleared.
-func (r room) keepSpare(quit <-chan struct{}) {
+func (r diskReserve) keepSpare(quit <-chan struct{}) {
 	tick := time.NewTicker(spareInterval)
 	defer tick.Stop()
 	for {

@@ -8,7 +8,7 @@ import (
 	"time"
 )
 
-const pulseTimeout = 2 * time.Second
+const heartbeatTimeout = 2 * time.Second
 
 // report is a node's word on itself.
 type report struct {
@@ -22,8 +22,8 @@ type report struct {
 	Roster  roster        `json:"roster"`
 }
 
-// sighting is the outcome of the latest pulse to a peer.
-type sighting struct {
+// peerStatus is the outcome of the latest heartbeat to a peer.
+type peerStatus struct {
 	report        // the last that came
 	fault  string // "" if it came just now
 	asking bool
@@ -38,17 +38,17 @@ type milestone struct {
 // peers is what a node has heard of the others.
 type peers struct {
 	mu   sync.Mutex
-	seen map[string]*sighting // by fingerprint
-	goal *milestone           // kept until it is reached, or a node under load would chase it for ever
+	seen map[string]*peerStatus // by fingerprint
+	goal *milestone             // kept until it is reached, or a node under load would chase it for ever
 }
 
 // of needs the lock.
-func (p *peers) of(m member) *sighting {
+func (p *peers) of(m member) *peerStatus {
 	if p.seen == nil {
-		p.seen = map[string]*sighting{}
+		p.seen = map[string]*peerStatus{}
 	}
 	if p.seen[m.Fingerprint] == nil {
-		p.seen[m.Fingerprint] = &sighting{fault: "it has not answered yet"}
+		p.seen[m.Fingerprint] = &peerStatus{fault: "it has not answered yet"}
 	}
 	return p.seen[m.Fingerprint]
 }
@@ -61,11 +61,13 @@ func (n *Node) report() report {
 	return r
 }
 
-func (n *Node) servePulse(context.Context, []byte) ([]byte, error) { return json.Marshal(n.report()) }
+func (n *Node) serveHeartbeat(context.Context, []byte) ([]byte, error) {
+	return json.Marshal(n.report())
+}
 
-// pulse asks each peer for its report, again and again.
-func (n *Node) pulse() {
-	tick := time.NewTicker(pulseInterval)
+// heartbeat asks each peer for its report, again and again.
+func (n *Node) heartbeat() {
+	tick := time.NewTicker(heartbeatInterval)
 	defer tick.Stop()
 	for {
 		n.peers.mu.Lock()
@@ -108,9 +110,9 @@ func (n *Node) visit(m member) {
 }
 
 func (n *Node) ask(m member) (r report, err error) {
-	ctx, cancel := context.WithTimeout(n.ctx, pulseTimeout)
+	ctx, cancel := context.WithTimeout(n.ctx, heartbeatTimeout)
 	defer cancel()
-	reply, _, err := n.call(ctx, m.Address, pathPulse, nil)
+	reply, _, err := n.call(ctx, m.Address, pathHeartbeat, nil)
 	if err != nil {
 		return r, plainly(err)
 	}

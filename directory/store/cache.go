@@ -13,7 +13,7 @@ import (
 )
 
 // A seek in Badger costs about as much as all the rest of a lookup, so the
-// mirror keeps in memory what lookups and listings need. It is never the truth:
+// cache keeps in memory what lookups and listings need. It is never the truth:
 // whatever it cannot answer for a reader's version is read from Badger.
 //
 // Its rows hold each entry's latest record with the version that wrote it. Its
@@ -40,14 +40,14 @@ type row struct {
 
 type rowChunk [rowsPerChunk]atomic.Pointer[row]
 
-type mirror struct {
+type cache struct {
 	budget int64
 	bytes  atomic.Int64
 	chunks atomic.Pointer[[]*rowChunk]
 
 	filled    atomic.Bool // the tables hold all there is
 	overflown atomic.Bool // rows have been left on disk for want of room
-	dropped   atomic.Bool // a newer mirror has taken over
+	dropped   atomic.Bool // a newer cache has taken over
 	stale     int         // keys deleted since it began; the writer's
 
 	seed     maphash.Seed
@@ -56,22 +56,22 @@ type mirror struct {
 	children map[place.ID][]place.ID // in order; a list is only appended to or replaced
 }
 
-// mirroredTerms are the prefixes of the indexes whose values usually name one entry.
-var mirroredTerms = func() (prefixes [][]byte) {
+// cachedTerms are the prefixes of the indexes whose values usually name one entry.
+var cachedTerms = func() (prefixes [][]byte) {
 	for _, t := range identifying {
 		prefixes = append(prefixes, Term{attribute: t, prefix: true}.key())
 	}
 	return prefixes
 }()
 
-func newMirror(budget int64) *mirror {
-	m := &mirror{budget: budget, seed: maphash.MakeSeed(), names: map[uint64]place.ID{}, children: map[place.ID][]place.ID{}}
+func newCache(budget int64) *cache {
+	m := &cache{budget: budget, seed: maphash.MakeSeed(), names: map[uint64]place.ID{}, children: map[place.ID][]place.ID{}}
 	m.chunks.Store(new([]*rowChunk))
 	return m
 }
 
-// row returns what the mirror knows of an entry at a version, or nil.
-func (m *mirror) row(id place.ID, version uint64) *row {
+// row returns what the cache knows of an entry at a version, or nil.
+func (m *cache) row(id place.ID, version uint64) *row {
 	chunks := *m.chunks.Load()
 	if i := id / rowsPerChunk; i < place.ID(len(chunks)) && chunks[i] != nil {
 		if r := chunks[i][id%rowsPerChunk].Load(); r != nil && r.from <= version {
@@ -81,8 +81,8 @@ func (m *mirror) row(id place.ID, version uint64) *row {
 	return nil
 }
 
-// named returns the one entry that a key can stand for, or zero for none. It is not ok if the mirror cannot tell.
-func (m *mirror) named(key []byte) (id place.ID, ok bool) {
+// named returns the one entry that a key can stand for, or zero for none. It is not ok if the cache cannot tell.
+func (m *cache) named(key []byte) (id place.ID, ok bool) {
 	if !m.filled.Load() {
 		return 0, false
 	}
@@ -94,7 +94,7 @@ func (m *mirror) named(key []byte) (id place.ID, ok bool) {
 }
 
 // childrenOf returns, in order, all entries that may be in a container.
-func (m *mirror) childrenOf(parent place.ID) (ids []place.ID, ok bool) {
+func (m *cache) childrenOf(parent place.ID) (ids []place.ID, ok bool) {
 	if !m.filled.Load() || m.overflown.Load() {
 		return nil, false
 	}
@@ -104,7 +104,7 @@ func (m *mirror) childrenOf(parent place.ID) (ids []place.ID, ok bool) {
 }
 
 // slot needs the lock.
-func (m *mirror) slot(id place.ID) *atomic.Pointer[row] {
+func (m *cache) slot(id place.ID) *atomic.Pointer[row] {
 	chunks, i := *m.chunks.Load(), int(id/rowsPerChunk)
 	if i >= len(chunks) || chunks[i] == nil {
 		grown := make([]*rowChunk, max(len(chunks), i+1))
@@ -116,22 +116,22 @@ func (m *mirror) slot(id place.ID) *atomic.Pointer[row] {
 }
 
 // note takes in one key as it is from a version on. A nil value is a deletion.
-func (m *mirror) note(key, value []byte, from uint64) {
+func (m *cache) note(key, value []byte, from uint64) {
 	switch {
 	case key[0] == spaceRecord:
 		m.noteRecord(lastLocation(key), value, from)
 	case key[0] == spaceName && value != nil:
 		m.noteName(key, lastID(value))
-	case value != nil && isMirroredTerm(key):
+	case value != nil && isCachedTerm(key):
 		m.noteName(key[:len(key)-2*idSize], lastID(key))
 	}
 }
 
-func isMirroredTerm(key []byte) bool {
-	return slices.ContainsFunc(mirroredTerms, func(prefix []byte) bool { return bytes.HasPrefix(key, prefix) })
+func isCachedTerm(key []byte) bool {
+	return slices.ContainsFunc(cachedTerms, func(prefix []byte) bool { return bytes.HasPrefix(key, prefix) })
 }
 
-func (m *mirror) noteName(key []byte, id place.ID) {
+func (m *cache) noteName(key []byte, id place.ID) {
 	hash := maphash.Bytes(m.seed, key)
 	m.mu.Lock()
 	defer m.mu.Unlock()
@@ -141,7 +141,7 @@ func (m *mirror) noteName(key []byte, id place.ID) {
 	m.names[hash] = id
 }
 
-func (m *mirror) noteRecord(at Location, record []byte, from uint64) {
+func (m *cache) noteRecord(at Location, record []byte, from uint64) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	if record != nil {
@@ -175,12 +175,12 @@ func (m *mirror) noteRecord(at Location, record []byte, from uint64) {
 }
 
 // apply takes in a committed batch, before its version is published.
-func (m *mirror) apply(changes *btree.Map[string, []byte], version uint64) {
+func (m *cache) apply(changes *btree.Map[string, []byte], version uint64) {
 	var buffer []byte
 	changes.Scan(func(key string, value []byte) bool {
 		buffer = append(buffer[:0], key...)
 		m.note(buffer, value, version)
-		if value == nil && (key[0] == spaceName || isMirroredTerm(buffer)) {
+		if value == nil && (key[0] == spaceName || isCachedTerm(buffer)) {
 			m.stale++
 		}
 		return true
@@ -188,15 +188,15 @@ func (m *mirror) apply(changes *btree.Map[string, []byte], version uint64) {
 }
 
 // isStale reports whether starting over would free about half of the tables.
-func (m *mirror) isStale() bool {
+func (m *cache) isStale() bool {
 	m.mu.RLock()
 	defer m.mu.RUnlock()
 	return m.stale > max(minStaleToDrop, len(m.names)/2)
 }
 
-// fill reads in the version at which the mirror began, while the writer goes on adding to it.
-func (m *mirror) fill(v *View, quit <-chan struct{}) {
-	for _, prefix := range slices.Concat([][]byte{{spaceRecord}, {spaceName}}, mirroredTerms) {
+// fill reads in the version at which the cache began, while the writer goes on adding to it.
+func (m *cache) fill(v *View, quit <-chan struct{}) {
+	for _, prefix := range slices.Concat([][]byte{{spaceRecord}, {spaceName}}, cachedTerms) {
 		for key, value := range v.scan(prefix, prefix) {
 			select {
 			case <-quit:

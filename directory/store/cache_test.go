@@ -16,7 +16,7 @@ const (
 	churnNames = 12
 )
 
-// answers asks a view everything that the mirror can answer.
+// answers asks a view everything that the cache can answer.
 func answers(v *View) (all []string) {
 	add := func(e *Entry) {
 		if e != nil {
@@ -46,12 +46,12 @@ func answers(v *View) (all []string) {
 	return all
 }
 
-func checkMirror(t *testing.T, v *View) {
+func checkCache(t *testing.T, v *View) {
 	t.Helper()
 	bare := *v
-	bare.mirror = nil
+	bare.cache = nil
 	if got, want := answers(v), answers(&bare); !slices.Equal(got, want) {
-		t.Errorf("at version %d the mirror gives\n%q, Badger\n%q", v.version, got, want)
+		t.Errorf("at version %d the cache gives\n%q, Badger\n%q", v.version, got, want)
 	}
 }
 
@@ -72,7 +72,7 @@ func churn(tx *Tx, random *rand.Rand) {
 	}
 }
 
-func TestTheMirrorAnswersAsBadgerDoes(t *testing.T) {
+func TestTheCacheAnswersAsBadgerDoes(t *testing.T) {
 	for _, budget := range []int64{1 << 20, 2000} {
 		t.Run(fmt.Sprint("budget ", budget), func(t *testing.T) {
 			s, random := planted(t), rand.New(rand.NewPCG(1, uint64(budget)))
@@ -86,12 +86,12 @@ func TestTheMirrorAnswersAsBadgerDoes(t *testing.T) {
 			for step := range 120 {
 				err := s.Update(t.Context(), func(tx *Tx) error {
 					if step%40 == 0 {
-						tx.mirror = nil // starts a new one, which fills while the writes go on
+						tx.cache = nil // starts a new one, which fills while the writes go on
 					}
 					for range 1 + random.IntN(3) {
 						churn(tx, random)
 					}
-					checkMirror(t, &tx.View)
+					checkCache(t, &tx.View)
 					if step%7 == 3 {
 						return errGiveUp
 					}
@@ -101,14 +101,14 @@ func TestTheMirrorAnswersAsBadgerDoes(t *testing.T) {
 				if viewErr != nil || err != nil && !errors.Is(err, errGiveUp) {
 					t.Fatal(err, viewErr)
 				}
-				for step%40 == 10 && !v.mirror.filled.Load() {
+				for step%40 == 10 && !v.cache.filled.Load() {
 					runtime.Gosched()
 				}
-				checkMirror(t, v)
+				checkCache(t, v)
 				held = append(held, v)
 			}
 			for _, v := range held {
-				checkMirror(t, v)
+				checkCache(t, v)
 				v.Release()
 			}
 		})

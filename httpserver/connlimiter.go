@@ -5,22 +5,22 @@ import (
 	"sync"
 )
 
-// crowd counts the open connections. When they are too many, the one that has
+// connLimiter counts the open connections. When they are too many, the one that has
 // waited longest for a request gives way, so that silent ones shut nobody out.
-type crowd struct {
+type connLimiter struct {
 	mu      sync.Mutex
 	room    int
 	waiting queue.List // of *connection, the longest first
 }
 
-// seat is a connection's state in its crowd, under crowd.mu.
+// seat is a connection's state in its connLimiter, under connLimiter.mu.
 type seat struct {
 	waiting *queue.Element
 	gone    bool
 }
 
 // join reports whether there is room for a new connection.
-func (all *crowd) join(c *connection) bool {
+func (all *connLimiter) join(c *connection) bool {
 	all.mu.Lock()
 	defer all.mu.Unlock()
 	if first := all.waiting.Front(); all.room == 0 && first != nil {
@@ -36,13 +36,13 @@ func (all *crowd) join(c *connection) bool {
 	return true
 }
 
-func (all *crowd) leave(c *connection) {
+func (all *connLimiter) leave(c *connection) {
 	all.mu.Lock()
 	defer all.mu.Unlock()
 	all.remove(c)
 }
 
-func (all *crowd) remove(c *connection) {
+func (all *connLimiter) remove(c *connection) {
 	if !c.gone {
 		all.unlist(c)
 		c.gone = true
@@ -50,7 +50,7 @@ func (all *crowd) remove(c *connection) {
 	}
 }
 
-func (all *crowd) unlist(c *connection) {
+func (all *connLimiter) unlist(c *connection) {
 	if c.waiting != nil {
 		all.waiting.Remove(c.waiting)
 		c.waiting = nil
@@ -59,10 +59,10 @@ func (all *crowd) unlist(c *connection) {
 
 // setWaiting says whether the server is waiting for the client, or working for it.
 func (c *connection) setWaiting(waiting bool) {
-	c.crowd.mu.Lock()
-	defer c.crowd.mu.Unlock()
-	c.crowd.unlist(c)
+	c.connLimiter.mu.Lock()
+	defer c.connLimiter.mu.Unlock()
+	c.connLimiter.unlist(c)
 	if waiting && !c.gone {
-		c.waiting = c.crowd.waiting.PushBack(c)
+		c.waiting = c.connLimiter.waiting.PushBack(c)
 	}
 }
