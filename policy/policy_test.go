@@ -98,6 +98,10 @@ func TestPrivilegeNames(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	var names []string
+	for _, row := range privilegeTable {
+		names = append(names, row.name)
+	}
 	if len(names) != bits.OnesCount64(uint64(All)) {
 		t.Errorf("%d names for the bits %b", len(names), All)
 	}
@@ -176,6 +180,14 @@ func TestTheDecidingRule(t *testing.T) {
 	} {
 		if tc.got.Verdict != tc.verdict || tc.got.Rule() != tc.rule {
 			t.Errorf("case %d: got %+v, want verdict %d by %s", i, tc.got, tc.verdict, tc.rule)
+		}
+	}
+}
+
+func TestEveryPrivilegeCanBeAskedAbout(t *testing.T) {
+	for _, name := range (All &^ accessAllDomains).Names() {
+		if !slices.ContainsFunc(Actions(), func(a Action) bool { return a.Name == name }) {
+			t.Errorf("no action is named %s", name)
 		}
 	}
 }

@@ -17,23 +17,6 @@ func Presets() []Preset {
 	}
 }
 
-// Family names the part of the directory that a single privilege is about.
-func (p Privileges) Family() string {
-	switch {
-	case p < viewGroup:
-		return "accounts"
-	case p < viewOther:
-		return "groups"
-	case p < viewAuthenticator:
-		return "other"
-	case p < createOU:
-		return "authenticators"
-	case p < adminLogon:
-		return "containers"
-	}
-	return "system"
-}
-
 // MayToggle decides on granting or revoking privileges of an account, as a Modify of just those would.
 // Those that the account has are asked as a revocation only if it has them all.
 func (a *Actor) MayToggle(t Target, p Privileges) Decision {

@@ -15,10 +15,15 @@ const (
 	RunReports
 )
 
-var functionPrivileges = map[Function]Privileges{
-	Logon: adminLogon, ViewAudit: viewAudit, ManageSessions: manageSessions, ManageSettings: manageSettings,
-	Approve: approveOperations, RunReports: runReports,
-}
+var functionPrivileges = func() map[Function]Privileges {
+	privileges := map[Function]Privileges{}
+	for _, row := range privilegeTable {
+		if row.function != 0 {
+			privileges[row.function] = row.bit
+		}
+	}
+	return privileges
+}()
 
 // May decides on a function. What it then shows or touches is limited to what the actor sees.
 func (a *Actor) May(f Function) Decision { return a.needs(functionPrivileges[f]) }
