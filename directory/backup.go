@@ -8,6 +8,7 @@ import (
 	"os"
 
 	"example.com/ambit/directory/store"
+	"example.com/ambit/policy"
 )
 
 // Backup writes one version of the whole store, while writes go on. It holds
@@ -18,8 +19,8 @@ func (d *Directory) Backup(ctx context.Context, c *Caller, out io.Writer) error 
 		d.logUnstored(d.recordGlobal(ctx, c, "backup", "begun"))
 	}
 	return d.read(ctx, c, "backup", func(v *viewer) error {
-		if !c.owner {
-			return refuse(Denied, "a backup is made by the owner of the files")
+		if err := refusal(policy.MayAsOwner(policy.Backup, c.owner)); err != nil {
+			return err
 		}
 		return v.WriteBackup(out)
 	})

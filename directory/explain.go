@@ -108,20 +108,15 @@ func (v *viewer) inquire(q Question) (in inquiry, err error) {
 }
 
 func (v *viewer) verdict(account *store.Entry, in inquiry) Verdict {
-	if v.checkAccountActive(account) != nil {
-		return Verdict{Rule: "account-barred", Reason: "the account is disabled or has expired"}
-	}
-	if in.action.Name == "admin-logon" && isSet(account, attrServiceUser) {
-		return Verdict{Rule: "service-user", Reason: "a service user never logs on to the console"}
-	}
 	// Only the memberships that the asker sees count, or the verdict would tell of the others.
 	q := policy.Question{Target: v.target(in.target), Groups: v.groupsThrough(account, v.follow)}
+	q.ActorInactive = v.checkAccountActive(account) != nil
 	if in.to != nil {
 		q.To = v.containerPath(in.to)
 	}
-	decision := v.dir.policy.Actor(v.target(account)).Explain(in.action, q)
-	if b := v.sourceOf(in.target); decision.Allowed() && b != nil && b.reserves(account, in) {
-		return Verdict{Rule: "synced", Reason: "the entry is synced, so this is done in the upstream directory"}
+	if b := v.sourceOf(in.target); b != nil {
+		q.UpstreamOwned = b.reserves(in.action.Name, account, in.target, in.to)
 	}
+	decision := v.dir.policy.Actor(v.target(account)).Explain(in.action, q)
 	return Verdict{Allowed: decision.Allowed(), Rule: string(decision.Rule()), Reason: decision.Reason()}
 }

@@ -17,6 +17,7 @@ import (
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/userlist"
 	"example.com/ambit/internal/place"
+	"example.com/ambit/policy"
 )
 
 // ExportRequest asks for an export.
@@ -47,8 +48,8 @@ func (d *Directory) Export(ctx context.Context, c *Caller, req ExportRequest, ou
 	x := &exporter{ExportRequest: req}
 	err = d.read(ctx, c, "export", func(v *viewer) error {
 		x.viewer = v
-		if !c.owner {
-			return refuse(Denied, "an export is made offline, by the owner of the files")
+		if err := refusal(policy.MayAsOwner(policy.Export, c.owner)); err != nil {
+			return err
 		}
 		if err := x.start(out); err != nil {
 			return err

@@ -6,6 +6,7 @@ import (
 
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
+	"example.com/ambit/policy"
 )
 
 // Operation is an effect that maker-checker can guard.
@@ -88,16 +89,12 @@ func (d difference) credentialChanged() (accounts []place.ID) {
 	return accounts
 }
 
-// rightsDiffer counts the move of an administrator too, since its scope follows from where it sits.
 func (w *writer) rightsDiffer(d difference) bool {
 	after := w.target(d.after)
 	if d.before == nil {
-		return after.IsAdministrator() || after.Rights.HasLevel || len(after.Rights.Domains) > 0
+		return policy.ChangesRights(policy.Target{Kind: after.Kind, Above: after.Above}, after)
 	}
-	was, is := w.target(d.before).Rights, after.Rights
-	return was.Privileges != is.Privileges || was.Level != is.Level || was.HasLevel != is.HasLevel ||
-		!slices.Equal(slices.Sorted(slices.Values(was.Domains)), slices.Sorted(slices.Values(is.Domains))) ||
-		after.IsAdministrator() && d.before.Parent != d.after.Parent
+	return policy.ChangesRights(w.target(d.before), after)
 }
 
 // requireApproval ends a write that has to wait for approval.

@@ -165,13 +165,11 @@ func (d *Directory) RemoveNode(ctx context.Context, c *Caller, name string) erro
 
 func (d *Directory) mayChangeMembers(ctx context.Context, c *Caller) error {
 	return d.read(ctx, c, "cluster", func(*viewer) error {
-		switch {
-		case !c.owner:
-			return refuse(Denied, "nodes are added and removed by the owner of the files")
-		case d.node == nil:
+		err := refusal(policy.MayAsOwner(policy.ChangeNodes, c.owner))
+		if err == nil && d.node == nil {
 			return errSingleNode
 		}
-		return nil
+		return err
 	})
 }
 

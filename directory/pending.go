@@ -159,10 +159,12 @@ func (p *pending) makerThen() policy.Target {
 	return maker
 }
 
-// knows reports whether an operation exists for the viewer: its own, or one of a maker and target that it oversees as a checker.
+// knows reports whether an operation exists for the viewer.
 func (v *viewer) knows(p *pending) bool {
-	return p.Maker.ID == v.self.ID ||
-		v.actor.May(policy.Approve).Allowed() && v.oversees(&p.Maker) && (v.mayCheck(v.actor, p).Allowed() || v.oversees(p.Target))
+	return v.actor.MayKnowOf(policy.OperationSight{
+		Maker: p.Maker.ID, OverseesMaker: v.oversees(&p.Maker), OverseesTarget: p.Target != nil && v.oversees(p.Target),
+		MayCheck: v.mayCheck(v.actor, p).Allowed(),
+	}).Allowed()
 }
 
 func (v *viewer) findPending(id string) (*pending, error) {

@@ -136,16 +136,15 @@ func (w *syncWriter) scopeEscalation(e, parent *store.Entry) string {
 		return ""
 	}
 	to, moved := w.containerPath(parent), w.target(e)
-	moved.Above = to
-	if moved.IsAdministrator() && !to.Has(e.Parent) || !policy.Valid(moved).Allowed() {
+	if !policy.MaySyncMove(moved, to).Allowed() {
 		return fmt.Sprintf("the move would change the scope of the administrator %s: make the same move here, or remove its rights", w.DN(e))
 	}
 	for _, container := range to {
 		if e.Kind != place.OU || w.Above(e).Has(container) {
-			continue
+			continue // the policy would refuse nothing there, and a container may be large
 		}
 		for other := range w.Children(container, 0) {
-			if w.target(other).IsAdministrator() {
+			if !policy.MaySyncMoveBelow(moved, w.target(other)).Allowed() {
 				return fmt.Sprintf("the move would bring %s into the scope of the administrator %s: make the same move here, or remove that administrator's rights",
 					w.DN(e), w.DN(other))
 			}

@@ -63,17 +63,17 @@ func (b *upstreamSource) heldMove(e *store.Entry) place.ID {
 	return b.held[e.ID]
 }
 
-// reserves reports whether an action on one of its entries is for the upstream alone.
-func (b *upstreamSource) reserves(actor *store.Entry, in inquiry) bool {
-	switch in.action.Name {
+// reserves reports whether an action on one of its entries is for the upstream alone. Only a move has a new parent.
+func (b *upstreamSource) reserves(action string, actor, target, newParent *store.Entry) bool {
+	switch action {
 	case "set-password":
-		return actor.ID != in.target.ID
+		return actor.ID != target.ID
 	case "move", "move-user":
-		to := b.heldMove(in.target)
-		return to == 0 || in.to != nil && in.to.ID != to
+		to := b.heldMove(target)
+		return to == 0 || newParent != nil && newParent.ID != to
 	}
 	return slices.Contains(strings.Fields(`update update-user update-group update-ou delete delete-user delete-group delete-ou
-		set-api-key set-service-user`), in.action.Name)
+		set-api-key set-service-user`), action)
 }
 
 // checkUpstreamArrival keeps what was once synced out of another domain's upstream, whose next sync would delete it.

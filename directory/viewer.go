@@ -42,6 +42,8 @@ func (v *viewer) target(e *store.Entry) policy.Target {
 				privilege, _ := policy.ParsePrivilege(name)
 				t.Rights.Privileges |= privilege
 			}
+		case attrServiceUser:
+			t.ServiceUser = isSet(e, attrServiceUser)
 		case attrLevel:
 			t.Rights.Level, t.Rights.HasLevel = int(number(e, attrLevel, policy.MaxLevel)), true
 		case attrDomainScope:

@@ -11,6 +11,9 @@ type Question struct {
 	Target Target
 	To     place.Path // the new parent of a move; nil for a rename
 	Groups Memberships
+
+	ActorInactive bool // the account that would act is disabled or has expired
+	UpstreamOwned bool // the target is synced, and this action on it belongs to its upstream
 }
 
 // Action is something that can be asked about. Most are named as their privilege is.
@@ -141,7 +144,13 @@ func (a *Actor) Explain(act Action, q Question) Decision {
 	if act.decide == nil || !act.AppliesTo(q.Target.Kind) {
 		return Decision{}
 	}
+	if q.ActorInactive {
+		return deny(ruleInactive)
+	}
 	decision := act.decide(a, q)
+	if decision.Allowed() && q.UpstreamOwned {
+		return deny(ruleSynced)
+	}
 	if decision.Verdict == Protected && a.Sees(q.Target, q.Groups) == Unseen {
 		return a.mayView(q)
 	}

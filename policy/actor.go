@@ -35,10 +35,19 @@ type Target struct {
 	Kind   place.Kind
 	Above  place.Path // from the suffix to the parent
 	Rights Rights
+
+	ServiceUser bool
 }
 
 // IsAdministrator reports whether the entry is an account that holds a privilege.
 func (t Target) IsAdministrator() bool { return t.ID == place.FirstID || t.Rights.Privileges != 0 }
+
+func (t Target) parent() place.ID {
+	if len(t.Above) == 0 {
+		return 0
+	}
+	return t.Above[len(t.Above)-1]
+}
 
 // Role is the kind of an administrator.
 type Role string

@@ -1,6 +1,10 @@
 package policy
 
-import "example.com/ambit/internal/place"
+import (
+	"slices"
+
+	"example.com/ambit/internal/place"
+)
 
 // NeedsChecker reports whether the actor's guarded writes wait for approval.
 func (a *Actor) NeedsChecker() bool { return a.Account.ID != place.FirstID }
@@ -42,4 +46,26 @@ func (a *Actor) sitsAbove(maker Target) bool {
 // on. Whoever got the first administrator's would need no checker any more.
 func (a *Actor) MayTakeOverUnchecked(account place.ID) Decision {
 	return denyIf(account == place.FirstID && a.NeedsChecker(), ruleFirstUnchecked)
+}
+
+// OperationSight says how an actor stands to a pending operation.
+type OperationSight struct {
+	Maker                         place.ID
+	OverseesMaker, OverseesTarget bool // as they were, and as they are
+	MayCheck                      bool
+}
+
+// MayKnowOf decides whether a pending operation exists for the actor.
+func (a *Actor) MayKnowOf(op OperationSight) Decision {
+	asChecker := a.May(Approve).Allowed() && op.OverseesMaker && (op.MayCheck || op.OverseesTarget)
+	return denyIf(!a.is(Target{ID: op.Maker}) && !asChecker, ruleUnknownRequest)
+}
+
+// ChangesRights reports whether two states of an account differ in their rights. That counts the
+// move of an administrator too, since its scope follows from where it sits. For a new account, before has no rights.
+func ChangesRights(before, after Target) bool {
+	was, is := before.Rights, after.Rights
+	return was.Privileges != is.Privileges || was.Level != is.Level || was.HasLevel != is.HasLevel ||
+		!slices.Equal(slices.Sorted(slices.Values(was.Domains)), slices.Sorted(slices.Values(is.Domains))) ||
+		after.IsAdministrator() && before.parent() != after.parent()
 }

@@ -49,6 +49,14 @@ const (
 	ruleMakerOnly        Rule = "maker-only"
 	ruleFirstUnchecked   Rule = "first-unchecked"
 	ruleNewServiceUser   Rule = "new-service-user"
+	ruleServiceUser      Rule = "service-user"
+	ruleInactive         Rule = "account-barred"
+	ruleSynced           Rule = "synced"
+	ruleSyncedMove       Rule = "synced-move"
+	ruleUnknownRequest   Rule = "unknown-request"
+	ruleOwnerBackup      Rule = "owner-backup"
+	ruleOwnerExport      Rule = "owner-export"
+	ruleOwnerNodes       Rule = "owner-nodes"
 )
 
 var reasons = map[Rule]string{
@@ -80,6 +88,14 @@ var reasons = map[Rule]string{
 	ruleMakerOnly:        "only the maker of an operation may do this",
 	ruleFirstUnchecked:   "while maker-checker is on, nobody else sets the first administrator's credential",
 	ruleNewServiceUser:   "only an existing account can be made a service user: add it first",
+	ruleServiceUser:      "a service user never logs on to the console",
+	ruleInactive:         "the account is disabled or has expired",
+	ruleSynced:           "the entry is synced, so this is done in the upstream directory",
+	ruleSyncedMove:       "a move in the upstream directory never widens an administrator's scope",
+	ruleUnknownRequest:   "an operation is known only to its maker, and to checkers who oversee it",
+	ruleOwnerBackup:      "a backup is made by the owner of the files",
+	ruleOwnerExport:      "an export is made offline, by the owner of the files",
+	ruleOwnerNodes:       "nodes are added and removed by the owner of the files",
 }
 
 // Decision is a verdict with the rule behind it. The zero Decision denies.

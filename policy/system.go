@@ -26,7 +26,9 @@ var functionPrivileges = func() map[Function]Privileges {
 }()
 
 // May decides on a function. What it then shows or touches is limited to what the actor sees.
-func (a *Actor) May(f Function) Decision { return a.needs(functionPrivileges[f]) }
+func (a *Actor) May(f Function) Decision {
+	return every(denyIf(f == Logon && a.Account.ServiceUser, ruleServiceUser), a.needs(functionPrivileges[f]))
+}
 
 // Oversees reports whether the actor sees an entry as its administrator, not
 // merely as its own entry, its group or the path to those.
@@ -43,4 +45,22 @@ func (a *Actor) SeesAll() bool {
 // MayVerifyAudit decides on checking the audit log's hash chain, which runs over every record.
 func (a *Actor) MayVerifyAudit() Decision {
 	return every(a.May(ViewAudit), denyIf(!a.SeesAll(), ruleScope))
+}
+
+// OwnerTask is something that no privilege allows, since it hands out every secret.
+type OwnerTask uint8
+
+// The tasks of whoever owns the files.
+const (
+	Backup OwnerTask = 1 + iota
+	Export
+	ChangeNodes
+)
+
+var ownerRules = map[OwnerTask]Rule{Backup: ruleOwnerBackup, Export: ruleOwnerExport, ChangeNodes: ruleOwnerNodes}
+
+// MayAsOwner decides on a task for a caller that does or does not own the files.
+func MayAsOwner(task OwnerTask, isOwner bool) Decision {
+	rule, known := ownerRules[task]
+	return denyIf(!known || !isOwner, rule)
 }
