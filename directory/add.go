@@ -86,17 +86,12 @@ func (w *writer) nameNew(e *store.Entry, rdn schema.RDN) error {
 	return nil
 }
 
-// impliedOnAdd are sent by Active Directory tools with a new entry. Here they follow from its name and classes.
-var impliedOnAdd = map[*schema.AttributeType]bool{
-	attrName: true, attrDistinguishedName: true, attrCategory: true, attrSAMType: true, builtin("primaryGroupID"): true,
-}
-
 // parseAttributes reads a new entry's attributes as additions to an empty one.
 func (v *viewer) parseAttributes(attributes []Attribute) ([]edit, error) {
 	changes := make([]Change, 0, len(attributes))
 	for _, a := range attributes {
 		t := v.Schema().Attribute(a.Name)
-		if isEmptyGroup := len(a.Values) == 0 && t != nil && viaOf(t) != 0; !isEmptyGroup && !impliedOnAdd[t] {
+		if isEmptyGroup := len(a.Values) == 0 && t != nil && viaOf(t) != 0; !isEmptyGroup && !isImpliedOnAdd(t) {
 			changes = append(changes, Change{Op: ChangeAdd, Attribute: a})
 		}
 	}
@@ -137,7 +132,7 @@ func (w *writer) authoriseAdd(kind place.Kind, parent *store.Entry, edits []edit
 	}
 	fresh := policy.Target{Kind: kind, Above: w.containerPath(parent)}
 	for _, ed := range edits {
-		if f := accountFields[ed.Type]; f != nil && f.neutral != nil && f.neutral(ed.values[0]) {
+		if isNeutral(ed.Type, ed.values[0]) {
 			continue
 		}
 		if err := refusal(w.actor.MayWriteNew(fresh, aspectOf(kind, ed))); err != nil {

@@ -10,8 +10,6 @@ import (
 	"example.com/ambit/internal/place"
 )
 
-var attrANR = builtin("anr")
-
 // anrAttributes are those in which ambiguous name resolution looks. All are indexed.
 var anrAttributes = []string{"cn", "displayName", "givenName", "sn", "sAMAccountName", "mail"}
 

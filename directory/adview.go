@@ -49,15 +49,15 @@ func adAttributes() []*derived {
 			}
 			return cmp.Or(e.Value(attrGroupType), globalSecurityGroup)
 		})},
-		{builtin("primaryGroupID"), withPlus, ofAccount(func(*viewer, *store.Entry) string { return decimal(domainUsersRID) })},
+		{attrPrimaryGroup, withPlus, ofAccount(func(*viewer, *store.Entry) string { return decimal(domainUsersRID) })},
 		{attrExpires, withPlus, ofAccount(func(_ *viewer, e *store.Entry) string { return decimal(number(e, attrExpires, ad.Never)) })},
 		{attrPasswordSet, withPlus, ofAccount(passwordLastSet)},
 		{attrLockoutTime, withPlus, ofAccount(func(v *viewer, e *store.Entry) string { return decimal(ad.FileTime(v.lock(e).At)) })},
-		{builtin("whenCreated"), withPlus, one(func(_ *viewer, e *store.Entry) string { return adTimestamp(e.Created.At) })},
-		{builtin("whenChanged"), withPlus, one(func(_ *viewer, e *store.Entry) string { return adTimestamp(e.Modified.At) })},
-		{builtin("uSNCreated"), withPlus, one(func(_ *viewer, e *store.Entry) string { return decimal(int64(e.Created.Sequence)) })},
-		{builtin("uSNChanged"), withPlus, one(func(_ *viewer, e *store.Entry) string { return decimal(int64(e.Modified.Sequence)) })},
-		{builtin("tokenGroups"), 0, tokenGroups},
+		{attrWhenCreated, withPlus, one(func(_ *viewer, e *store.Entry) string { return adTimestamp(e.Created.At) })},
+		{attrWhenChanged, withPlus, one(func(_ *viewer, e *store.Entry) string { return adTimestamp(e.Modified.At) })},
+		{attrUSNCreated, withPlus, one(func(_ *viewer, e *store.Entry) string { return decimal(int64(e.Created.Sequence)) })},
+		{attrUSNChanged, withPlus, one(func(_ *viewer, e *store.Entry) string { return decimal(int64(e.Modified.Sequence)) })},
+		{attrTokenGroups, 0, tokenGroups},
 	}
 }
 

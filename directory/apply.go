@@ -11,7 +11,7 @@ import (
 
 // apply makes an edit on a clone or a new entry. Passwords go through setPassword.
 func (w *writer) apply(e *store.Entry, ed edit) error {
-	field := accountFields[ed.Type]
+	set := setters[ed.Type]
 	switch {
 	case isSecret(ed.Type) && isMisplaced(e.Kind, ed.Type):
 		return refuse(ClassViolation, "%s cannot stand on this kind of entry", ed)
@@ -23,23 +23,12 @@ func (w *writer) apply(e *store.Entry, ed edit) error {
 		return w.editMembers(e, ed)
 	case ed.Type.HoldsDN():
 		return w.editReferences(e, ed)
-	case field != nil && field.set != nil && e.Kind == place.Account:
-		return w.editField(e, field, ed)
+	case set != nil && e.Kind == place.Account:
+		return w.editField(e, set, ed)
 	}
 	values, err := w.editValues(attrOf(e, ed.Description).Values, ed)
 	e.Put(store.Attr{Description: ed.Description, Values: values})
 	return err
-}
-
-// isMisplaced reports whether an attribute belongs to another kind of entry, whatever an entry's classes allow.
-func isMisplaced(kind place.Kind, t *schema.AttributeType) bool {
-	if authenticatorAttributes[t] {
-		return kind != place.Authenticator
-	}
-	if viaOf(t) != 0 || t == attrGroupType {
-		return kind != place.Group
-	}
-	return kind != place.Account && accountFields[t] != nil && t != attrUID && (t != attrSAM || kind != place.Group)
 }
 
 func attrOf(e *store.Entry, d schema.Description) store.Attr {

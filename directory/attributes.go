@@ -4,58 +4,80 @@ import (
 	"slices"
 	"strconv"
 
+	"example.com/ambit/directory/ad"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
+	"example.com/ambit/policy"
 )
 
-func builtin(name string) *schema.AttributeType {
-	t := schema.Builtin().Attribute(name)
-	if t == nil {
-		panic("the built-in schema has no attribute " + name)
-	}
-	return t
-}
-
-// The attributes that mean something to the directory itself.
+// The attributes that mean something to the directory itself, each with its traits.
+// A new one needs its definition in the schema, a row here, and the code of its behaviour.
 var (
-	attrClass             = builtin("objectClass")
-	attrCN                = builtin("cn")
-	attrDC                = builtin("dc")
-	attrUID               = builtin("uid")
-	attrName              = builtin("name")
-	attrDistinguishedName = builtin("distinguishedName")
-	attrEntryDN           = builtin("entryDN")
-	attrUUID              = builtin("entryUUID")
+	attrClass = define("objectClass", traits{flags: reserved})
+	attrCN    = builtin("cn")
+	attrDC    = builtin("dc")
 
-	attrMember       = builtin("member")
-	attrUniqueMember = builtin("uniqueMember")
-	attrMemberUID    = builtin("memberUid")
-	attrMemberOf     = builtin("memberOf")
+	attrMember       = define("member", traits{only: onGroups, via: store.ViaMember, flags: reserved})
+	attrUniqueMember = define("uniqueMember", traits{only: onGroups, via: store.ViaUniqueMember, flags: reserved})
+	attrMemberUID    = define("memberUid", traits{only: onGroups, via: store.ViaMemberUID, flags: reserved})
+	attrGroupType    = define("groupType", traits{only: onGroups, flags: reserved | anyClass | copied})
 
-	attrPassword        = builtin("userPassword")
-	attrUnicodePassword = builtin("unicodePwd")
+	attrUID = define("uid", traits{aspect: policy.LogonName, flags: reserved | copied})
+	attrSAM = define("sAMAccountName", traits{only: onAccountsAndGroups, aspect: policy.LogonName, flags: reserved | anyClass | copied})
+	attrUPN = accountField("userPrincipalName", policy.LogonName, copied, nil)
 
-	attrPrivilege   = builtin("ambitPrivilege")
-	attrLevel       = builtin("ambitLevel")
-	attrDomainScope = builtin("ambitDomainScope")
-	attrServiceUser = builtin("ambitServiceUser")
-	attrDisabled    = builtin("ambitDisabled")
-	attrLocked      = builtin("ambitLocked")
+	attrPrivilege   = accountField("ambitPrivilege", policy.PrivilegeList, 0, nil)
+	attrLevel       = accountField("ambitLevel", policy.Level, 0, nil)
+	attrDomainScope = accountField("ambitDomainScope", policy.DomainScope, 0, nil)
+	attrServiceUser = accountField("ambitServiceUser", policy.ServiceUser, 0, is(ldapFalse))
 
-	attrUPNSuffix = builtin("associatedDomain")
-	attrNetBIOS   = builtin("ambitNetBIOSName")
+	attrDisabled    = accountField("ambitDisabled", policy.Enablement, 0, is(ldapFalse))
+	attrControl     = accountField("userAccountControl", policy.Enablement, 0, isEnabledControl)
+	attrExpires     = accountField("accountExpires", policy.Enablement, 0, is("0", decimal(ad.Never)))
+	attrLocked      = accountField("ambitLocked", policy.Unlock, 0, is(ldapFalse))
+	attrLockoutTime = accountField("lockoutTime", policy.Unlock, local, is("0"))
 
-	attrSAM         = builtin("sAMAccountName")
-	attrSAMType     = builtin("sAMAccountType")
-	attrUPN         = builtin("userPrincipalName")
-	attrGUID        = builtin("objectGUID")
-	attrSID         = builtin("objectSid")
-	attrCategory    = builtin("objectCategory")
-	attrControl     = builtin("userAccountControl")
-	attrExpires     = builtin("accountExpires")
-	attrGroupType   = builtin("groupType")
-	attrPasswordSet = builtin("pwdLastSet")
-	attrLockoutTime = builtin("lockoutTime")
+	attrPassword        = accountField("userPassword", policy.Password, secret, nil)
+	attrUnicodePassword = accountField("unicodePwd", policy.Password, secret, nil)
+	attrPasswordSet     = accountField("pwdLastSet", policy.PasswordChangeDemand, 0, nil)
+
+	attrSerial         = define("ambitSerial", traits{only: onAuthenticators, flags: reserved})
+	attrAssignedTo     = define("ambitAssignedTo", traits{only: onAuthenticators, flags: reserved})
+	attrTokenType      = define("ambitTokenType", traits{only: onAuthenticators, flags: reserved})
+	attrTokenAlgorithm = define("ambitTokenAlgorithm", traits{only: onAuthenticators, flags: reserved})
+	attrTokenDigits    = define("ambitTokenDigits", traits{only: onAuthenticators, flags: reserved})
+	attrTokenStep      = define("ambitTokenStep", traits{only: onAuthenticators, flags: reserved})
+	attrTokenKey       = define("ambitTokenKey", traits{only: onAuthenticators, flags: reserved | secret})
+	attrTokenCounter   = define("ambitTokenCounter", traits{only: onAuthenticators, flags: reserved | secret})
+
+	attrUPNSuffix = define("associatedDomain", traits{flags: reserved | anyDomainClass})
+	attrNetBIOS   = define("ambitNetBIOSName", traits{flags: reserved | anyDomainClass})
+
+	// attrSynced marks an entry that stands for an upstream object, whose GUID is the entry's UUID.
+	attrSynced = builtin("ambitSynced")
+
+	attrRole      = define("ambitRole", traits{flags: computed})
+	attrLockCount = define("ambitLockCount", traits{flags: computed})
+	attrMemberOf  = define("memberOf", traits{flags: computed})
+	attrUUID      = define("entryUUID", traits{flags: computed})
+	attrEntryDN   = define("entryDN", traits{flags: computed})
+
+	attrName              = define("name", traits{flags: computed | impliedOnAdd})
+	attrDistinguishedName = define("distinguishedName", traits{flags: computed | impliedOnAdd})
+	attrCategory          = define("objectCategory", traits{flags: computed | impliedOnAdd})
+	attrSAMType           = define("sAMAccountType", traits{flags: computed | impliedOnAdd})
+	attrPrimaryGroup      = define("primaryGroupID", traits{flags: computed | impliedOnAdd})
+	attrGUID              = define("objectGUID", traits{flags: computed})
+	attrSID               = define("objectSid", traits{flags: computed | anyClass | copied})
+	attrWhenCreated       = define("whenCreated", traits{flags: computed})
+	attrWhenChanged       = define("whenChanged", traits{flags: computed})
+	attrUSNCreated        = define("uSNCreated", traits{flags: computed})
+	attrUSNChanged        = define("uSNChanged", traits{flags: computed})
+	attrTokenGroups       = define("tokenGroups", traits{flags: computed})
+	attrANR               = define("anr", traits{flags: computed})
+
+	// Active Directory tools send it with an entry of any class.
+	_ = define("instanceType", traits{flags: anyClass})
 )
 
 // memberAttributes are kept as edges between entries, not in the group's record.
@@ -64,58 +86,16 @@ var memberAttributes = []struct {
 	*schema.AttributeType
 }{{store.ViaMember, attrMember}, {store.ViaUniqueMember, attrUniqueMember}, {store.ViaMemberUID, attrMemberUID}}
 
-// viaOf returns the kind of edge that holds an attribute, or zero.
-func viaOf(t *schema.AttributeType) store.Via {
-	for _, m := range memberAttributes {
-		if m.AttributeType == t {
-			return m.via
-		}
-	}
-	return 0
+// accountField defines an attribute of accounts that has its own rule for writing.
+func accountField(name string, aspect policy.Aspect, more flags, neutral func(string) bool) *schema.AttributeType {
+	return define(name, traits{only: onAccounts, aspect: aspect, neutral: neutral, flags: reserved | anyClass | more})
 }
 
-func isSecret(t *schema.AttributeType) bool {
-	return t != nil && (t.Is(attrPassword) || t.Is(attrUnicodePassword) || t.Is(attrTokenKey) || t.Is(attrTokenCounter))
+func is(values ...string) func(string) bool {
+	return func(value string) bool { return slices.Contains(values, value) }
 }
 
-func plain(t *schema.AttributeType) schema.Description { return schema.Description{Type: t} }
-
-const ldapTrue, ldapFalse = "TRUE", "FALSE"
-
-func boolean(b bool) string {
-	if b {
-		return ldapTrue
-	}
-	return ldapFalse
-}
-
-func isSet(e *store.Entry, flag *schema.AttributeType) bool { return e.Value(flag) == ldapTrue }
-
-// number returns an attribute's value, or fallback if there is none that fits 64 bits.
-func number(e *store.Entry, t *schema.AttributeType, fallback int64) int64 {
-	if text := e.Value(t); text != "" {
-		if n, err := strconv.ParseInt(text, 10, 64); err == nil {
-			return n
-		}
-	}
-	return fallback
-}
-
-// normal returns the form in which equal values of an attribute are the same string.
-func (v *viewer) normal(t *schema.AttributeType, value string) string {
-	if normal, ok := v.Schema().Normalize(t, value); ok {
-		return normal
-	}
-	return value
-}
-
-func (v *viewer) hasValue(t *schema.AttributeType, values []string, value string) bool {
-	value = v.normal(t, value)
-	return slices.ContainsFunc(values, func(other string) bool { return v.normal(t, other) == value })
-}
-
-// without returns a copy of values that lacks one value.
-func (v *viewer) without(t *schema.AttributeType, values []string, value string) []string {
-	value = v.normal(t, value)
-	return slices.DeleteFunc(slices.Clone(values), func(other string) bool { return v.normal(t, other) == value })
+func isEnabledControl(value string) bool {
+	flags, err := strconv.ParseUint(value, 10, 32)
+	return err == nil && flags&(ad.AccountDisabled|ad.PasswordNeverExpires) == 0
 }

@@ -10,9 +10,6 @@ import (
 
 const maxRDNBytes = 1024
 
-// attrInstanceType is sent by Active Directory tools with an entry of any class.
-var attrInstanceType = builtin("instanceType")
-
 var classKinds = func() map[*schema.ObjectClass]place.Kind {
 	kinds := map[*schema.ObjectClass]place.Kind{}
 	for kind, classes := range map[place.Kind][]string{
@@ -62,8 +59,7 @@ func (v *viewer) checkClasses(e *store.Entry) error {
 		present = append(present, a.Type)
 	}
 	_, err := v.Schema().Check(e.Attr(attrClass).Values, present, func(t *schema.AttributeType) bool {
-		return t == attrSID || t == attrGroupType || t == attrInstanceType || accountFields[t] != nil && t != attrUID ||
-			e.Kind == place.Domain && (t == attrUPNSuffix || t == attrNetBIOS)
+		return needsNoClass(e.Kind, t)
 	})
 	return err
 }

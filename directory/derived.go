@@ -66,7 +66,7 @@ func ofAccount(value func(v *viewer, e *store.Entry) string) valuesFunc {
 
 func accountAttributes() []*derived {
 	return []*derived{
-		{builtin("ambitRole"), withStar, ofAccount(func(v *viewer, e *store.Entry) string {
+		{attrRole, withStar, ofAccount(func(v *viewer, e *store.Entry) string {
 			return string(v.target(e).Role())
 		})},
 		{attrLevel, withStar, ofAccount(func(v *viewer, e *store.Entry) string {
@@ -76,7 +76,7 @@ func accountAttributes() []*derived {
 			return strconv.Itoa(v.dir.policy.Level(v.target(e)))
 		})},
 		{attrLocked, withStar, ofAccount(func(v *viewer, e *store.Entry) string { return boolean(v.lock(e).At != 0) })},
-		{builtin("ambitLockCount"), withStar, ofAccount(func(v *viewer, e *store.Entry) string {
+		{attrLockCount, withStar, ofAccount(func(v *viewer, e *store.Entry) string {
 			return strconv.FormatUint(v.lock(e).Count, 10)
 		})},
 		{attrMemberOf, withStar | withPlus, func(v *viewer, e *store.Entry, out []string) []string {

@@ -69,11 +69,6 @@ func isPlaceholder(member string) bool {
 	return member == "" || strings.EqualFold(member, "cn=empty-membership-placeholder")
 }
 
-func isReadOnly(t *schema.AttributeType) bool {
-	return t.NoUserModification || t.Operational || t == attrANR ||
-		derivedByType[t] != nil && accountFields[t] == nil && t != attrGroupType
-}
-
 func checkShape(change Change) error {
 	switch {
 	case change.Op > ChangeIncrement:
@@ -129,17 +124,6 @@ func (v *viewer) distinct(ed edit) ([]string, error) {
 		}
 	}
 	return values, nil
-}
-
-// reservedType returns the attribute with rules of its own that t is, or is a
-// subtype of. A variant of one would match its filters and escape its rules.
-func reservedType(t *schema.AttributeType) *schema.AttributeType {
-	for ; t != nil; t = t.Sup {
-		if accountFields[t] != nil || authenticatorAttributes[t] || viaOf(t) != 0 || t == attrClass || t == attrUPNSuffix || t == attrNetBIOS || t == attrGroupType {
-			return t
-		}
-	}
-	return nil
 }
 
 func (v *viewer) normalSet(t *schema.AttributeType, values []string) map[string]bool {

@@ -43,7 +43,7 @@ func (w *writer) noteEdits(e *store.Entry, edits []edit) {
 		}
 		noted[ed.Type] = true
 		change := eventChange{Op: changeNames[ed.op], Attribute: ed.Type.Name, Cut: true}
-		if accountFields[ed.Type] != nil && !isSecret(ed.Type) {
+		if accountAspect(ed.Type) != 0 && !isSecret(ed.Type) {
 			change = w.describeEdit(e, edit{op: ChangeReplace, Description: ed.Description, values: w.visibleValues(e, ed.Type)})
 		}
 		w.event.Changes = append(w.event.Changes, change)

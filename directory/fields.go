@@ -11,53 +11,36 @@ import (
 	"example.com/ambit/policy"
 )
 
-// field is an attribute of accounts that has its own privilege or is not stored as written.
-type field struct {
-	aspect policy.Aspect
-	// neutral reports whether a new account would behave the same without the value.
-	neutral func(value string) bool
-	// set stores the value, or "" for none. It is nil for an attribute that is stored as written.
-	set func(w *writer, e *store.Entry, value string) error
-}
+// setter stores the value of an attribute, or "" for none.
+type setter func(w *writer, e *store.Entry, value string) error
 
-var accountFields = map[*schema.AttributeType]*field{
-	attrPrivilege:       {aspect: policy.PrivilegeList},
-	attrLevel:           {aspect: policy.Level},
-	attrDomainScope:     {aspect: policy.DomainScope},
-	attrServiceUser:     {aspect: policy.ServiceUser, neutral: is(ldapFalse)},
-	attrDisabled:        {aspect: policy.Enablement, neutral: is(ldapFalse)},
-	attrControl:         {aspect: policy.Enablement, neutral: isEnabledControl, set: setControl},
-	attrExpires:         {aspect: policy.Enablement, neutral: is("0", decimal(ad.Never)), set: setExpiry},
-	attrLocked:          {aspect: policy.Unlock, neutral: is(ldapFalse), set: setLocked},
-	attrLockoutTime:     {aspect: policy.Unlock, neutral: is("0"), set: setLockoutTime},
-	attrPassword:        {aspect: policy.Password},
-	attrUnicodePassword: {aspect: policy.Password},
-	attrPasswordSet:     {aspect: policy.PasswordChangeDemand, set: setPasswordLastSet},
-	attrUID:             {aspect: policy.LogonName},
-	attrSAM:             {aspect: policy.LogonName, set: setLogonName},
-	attrUPN:             {aspect: policy.LogonName, set: setPrincipalName},
-}
-
-func is(values ...string) func(string) bool {
-	return func(value string) bool { return slices.Contains(values, value) }
+// setters serve the attributes of accounts that are not stored as they are written.
+var setters = map[*schema.AttributeType]setter{
+	attrControl:     setControl,
+	attrExpires:     setExpiry,
+	attrLocked:      setLocked,
+	attrLockoutTime: setLockoutTime,
+	attrPasswordSet: setPasswordLastSet,
+	attrSAM:         setLogonName,
+	attrUPN:         setPrincipalName,
 }
 
 // aspectOf returns what the policy is asked about for an edit.
 func aspectOf(kind place.Kind, ed edit) policy.Aspect {
-	field := accountFields[ed.Type]
+	aspect := accountAspect(ed.Type)
 	switch {
-	case field == nil || kind != place.Account:
+	case aspect == 0 || kind != place.Account:
 		return policy.General
 	case ed.Type == attrLocked && ed.op != ChangeDelete && slices.Contains(ed.values, ldapTrue):
 		return policy.Lock
 	case ed.Type == attrPasswordSet && ed.op != ChangeIncrement && slices.Equal(ed.values, []string{"-1"}):
 		return policy.PasswordChangeWaiver
 	}
-	return field.aspect
+	return aspect
 }
 
 // editField edits the single value that a reader is shown. Since one always is, an add replaces it.
-func (w *writer) editField(e *store.Entry, f *field, ed edit) error {
+func (w *writer) editField(e *store.Entry, set setter, ed edit) error {
 	if ed.op == ChangeAdd {
 		ed.op = ChangeReplace
 	}
@@ -66,9 +49,9 @@ func (w *writer) editField(e *store.Entry, f *field, ed edit) error {
 		return err
 	}
 	if len(values) == 0 {
-		return f.set(w, e, "")
+		return set(w, e, "")
 	}
-	return f.set(w, e, values[0])
+	return set(w, e, values[0])
 }
 
 // setUnless stores a single value, or none where that means the same.
@@ -78,11 +61,6 @@ func setUnless(e *store.Entry, t *schema.AttributeType, value string, defaults .
 	} else {
 		e.Set(t, value)
 	}
-}
-
-func isEnabledControl(value string) bool {
-	flags, err := strconv.ParseUint(value, 10, 32)
-	return err == nil && flags&(ad.AccountDisabled|ad.PasswordNeverExpires) == 0
 }
 
 func setControl(_ *writer, e *store.Entry, value string) error {

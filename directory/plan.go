@@ -145,8 +145,8 @@ func (v *viewer) nameSources(term func(*schema.AttributeType, string) (store.Ter
 // changeMarks are the attributes by which clients ask what has changed.
 var changeMarks = map[*schema.AttributeType]func(normal string, onwards bool) (store.Term, bool){
 	builtin("modifyTimestamp"): timeTerm,
-	builtin("whenChanged"):     timeTerm,
-	builtin("uSNChanged"): func(normal string, onwards bool) (store.Term, bool) {
+	attrWhenChanged:            timeTerm,
+	attrUSNChanged: func(normal string, onwards bool) (store.Term, bool) {
 		sequence, err := strconv.ParseUint(normal, 10, 64)
 		return store.SequenceTerm(sequence, onwards), err == nil
 	},

@@ -100,7 +100,7 @@ func (w *writer) authoriseRename(e, parent *store.Entry, rdn schema.RDN) error {
 	// The new RDN's values are written to the entry, which must be no way round update-user.
 	naming := w.naming(e)
 	for _, ava := range rdn.AVAs {
-		isName := ava.Type == attrCN || accountFields[ava.Type] != nil || w.hasValue(ava.Type, e.Attr(ava.Type).Values, ava.Value) ||
+		isName := ava.Type == attrCN || accountAspect(ava.Type) != 0 || w.hasValue(ava.Type, e.Attr(ava.Type).Values, ava.Value) ||
 			slices.ContainsFunc(naming, func(old schema.AVA) bool { return old.Type == ava.Type })
 		if !isName {
 			if err := refusal(w.actor.MayWrite(target, policy.General)); err != nil {

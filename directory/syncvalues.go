@@ -13,20 +13,12 @@ import (
 	"example.com/ambit/directory/upstream"
 )
 
-// attrSynced marks an entry that stands for an upstream object, whose GUID is the entry's UUID.
-var attrSynced = builtin("ambitSynced")
-
 // disabledBySync lists the accounts whose ambitDisabled a sync set, and so may take back.
 var disabledBySync = store.Collection[bool]{Name: "disabled-by-sync"}
 
 // syncedClasses are those whose required attributes are all fetched.
 var syncedClasses = strings.Fields(`top person organizationalPerson inetOrgPerson user account posixAccount
 	group groupOfNames groupOfUniqueNames posixGroup organizationalUnit container`)
-
-// isLocal reports whether an attribute of a synced entry is kept here. All others come from the upstream.
-func isLocal(t *schema.AttributeType) bool {
-	return t != attrSynced && strings.HasPrefix(t.Name, "ambit") || t == attrLockoutTime
-}
 
 // fill replaces an entry's upstream attributes, except references and what syncAccountStatus sets.
 // What the schema here would refuse is left out.
@@ -64,15 +56,6 @@ func (w *syncWriter) fill(e *store.Entry, o *upstream.Object) {
 		e.Set(attrUPN)
 		w.conflicts[o.DN] = SyncConflict{DN: o.DN, Reason: "its userPrincipalName is left out: add " + suffix + " to the domain's associatedDomain"}
 	}
-}
-
-// isCopied holds whatever the upstream sends: it cannot grant a right by naming an attribute.
-func isCopied(t *schema.AttributeType) bool {
-	switch t {
-	case attrUID, attrSAM, attrUPN, attrSID, attrGroupType:
-		return true
-	}
-	return !isLocal(t) && !isReadOnly(t) && !isSecret(t) && !t.HoldsDN() && reservedType(t) == nil
 }
 
 func (v *viewer) validValues(t *schema.AttributeType, given []string) (values []string) {

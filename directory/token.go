@@ -13,23 +13,6 @@ import (
 	"example.com/ambit/internal/place"
 )
 
-var (
-	attrSerial         = builtin("ambitSerial")
-	attrAssignedTo     = builtin("ambitAssignedTo")
-	attrTokenType      = builtin("ambitTokenType")
-	attrTokenAlgorithm = builtin("ambitTokenAlgorithm")
-	attrTokenDigits    = builtin("ambitTokenDigits")
-	attrTokenStep      = builtin("ambitTokenStep")
-	attrTokenKey       = builtin("ambitTokenKey")
-	attrTokenCounter   = builtin("ambitTokenCounter")
-
-	// authenticatorAttributes stand on authenticators alone.
-	authenticatorAttributes = map[*schema.AttributeType]bool{
-		attrSerial: true, attrAssignedTo: true, attrTokenType: true, attrTokenAlgorithm: true,
-		attrTokenDigits: true, attrTokenStep: true, attrTokenKey: true, attrTokenCounter: true,
-	}
-)
-
 const (
 	defaultDigits = 6
 	defaultStep   = 30

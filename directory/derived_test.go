@@ -1,0 +1,12 @@
+package directory
+
+import "testing"
+
+// A value that is written and then hidden by a derived one would be lost without a word.
+func TestDerivedAttributesAreReadOnlyOrHaveARuleForWriting(t *testing.T) {
+	for _, d := range derivedAttributes {
+		if writable := accountAspect(d.typ) != 0 || d.typ == attrGroupType; writable == isReadOnly(d.typ) {
+			t.Errorf("%s is derived; it has a rule for writing: %v; it is read-only: %v", d.typ.Name, writable, isReadOnly(d.typ))
+		}
+	}
+}
