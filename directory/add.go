@@ -2,7 +2,6 @@ package directory
 
 import (
 	"cmp"
-	"context"
 	"slices"
 
 	"example.com/ambit/directory/schema"
@@ -11,28 +10,15 @@ import (
 	"example.com/ambit/policy"
 )
 
-// Add creates an entry.
-func (d *Directory) Add(ctx context.Context, c *Caller, req AddRequest) error {
-	if d.follows() {
-		return d.forward(ctx, c, "Add", req)
-	}
-	var password passwordChange
-	return d.write(ctx, c, "add", func(w *writer) error {
-		w.storedForm = func() *storedRequest {
-			return storedRequest{Action: "add", DN: req.DN}.withChanges(w.viewer, additions(req.Attributes), &password)
-		}
-		return w.add(req, &password)
-	})
-}
-
-func (w *writer) add(req AddRequest, password *passwordChange) error {
+// add creates an entry.
+func (w *writer) add(req AddRequest) error {
 	w.event.Name = clip(req.DN)
 	name, nameErr := w.Schema().ParseName(req.DN)
 	edits, err := w.parseAttributes(req.Attributes)
 	if err := firstFault(nameErr, err); err != nil {
 		return err
 	}
-	if e, complete := w.descend(name); len(name) == 0 || complete && e.Kind == place.Suffix {
+	if e, complete := w.Raw.descend(name); len(name) == 0 || complete && e.Kind == place.Suffix {
 		return refuse(EntryExists, "the entry exists")
 	}
 	kind, err := w.kindOf(valuesOf(edits, attrClass))
@@ -52,7 +38,7 @@ func (w *writer) add(req AddRequest, password *passwordChange) error {
 	if err != nil {
 		return err
 	}
-	if err := w.finalize(nil, e, edits, password); err != nil {
+	if err := w.finalize(nil, e, edits); err != nil {
 		return err
 	}
 	if err := w.insert(e, name[0]); err != nil {
@@ -63,7 +49,7 @@ func (w *writer) add(req AddRequest, password *passwordChange) error {
 	w.after(req.Conditions, req.DN)
 	if req.Assertion != nil {
 		v, added := w.afterwards(req.DN)
-		return v.assert(req.Assertion, added)
+		return assert(v, req.Assertion, added)
 	}
 	return nil
 }
@@ -87,15 +73,15 @@ func (w *writer) nameNew(e *store.Entry, rdn schema.RDN) error {
 }
 
 // parseAttributes reads a new entry's attributes as additions to an empty one.
-func (v *viewer) parseAttributes(attributes []Attribute) ([]edit, error) {
+func (w *writer) parseAttributes(attributes []Attribute) ([]edit, error) {
 	changes := make([]Change, 0, len(attributes))
 	for _, a := range attributes {
-		t := v.Schema().Attribute(a.Name)
+		t := w.Schema().Attribute(a.Name)
 		if isEmptyGroup := len(a.Values) == 0 && t != nil && viaOf(t) != 0; !isEmptyGroup && !isImpliedOnAdd(t) {
 			changes = append(changes, Change{Op: ChangeAdd, Attribute: a})
 		}
 	}
-	edits, err := v.parseChanges(changes)
+	edits, err := w.parseChanges(changes)
 	if err != nil {
 		return nil, err
 	}
@@ -120,7 +106,7 @@ func valuesOf(edits []edit, t *schema.AttributeType) []string {
 
 // containerPath returns the path of the container that an entry is, or else of the one that it is in.
 func (v *viewer) containerPath(e *store.Entry) place.Path {
-	if c := v.Container(e.ID); c != nil {
+	if c := v.Raw.Container(e.ID); c != nil {
 		return c.Path
 	}
 	return v.Above(e)
@@ -177,7 +163,7 @@ func (w *writer) insert(e *store.Entry, rdn schema.RDN) error {
 	if err := w.conform(nil, e); err != nil {
 		return err
 	}
-	if w.Child(e.Parent, rdn.Key) != nil {
+	if w.Raw.Child(e.Parent, rdn.Key) != nil {
 		return refuse(EntryExists, "the name is taken")
 	}
 	if err := w.checkNames(nil, e); err != nil {

@@ -20,11 +20,11 @@ var shortCategories = map[string]place.Kind{
 }
 
 // rewriteAD turns Active Directory's shorthands into plain filter items.
-func (v *viewer) rewriteAD(f filter.Filter) filter.Filter {
+func rewriteAD(v *viewer, f filter.Filter) filter.Filter {
 	if len(f.Children) > 0 {
 		children := make([]filter.Filter, len(f.Children))
 		for i, child := range f.Children {
-			children[i] = v.rewriteAD(child)
+			children[i] = rewriteAD(v, child)
 		}
 		f.Children = children
 		return f
@@ -37,7 +37,7 @@ func (v *viewer) rewriteAD(f filter.Filter) filter.Filter {
 	case t == attrANR:
 		return ambiguousName(f.Value)
 	case t == attrCategory:
-		f.Value = v.fullCategory(f.Value)
+		f.Value = fullCategory(v, f.Value)
 	case t == attrSID:
 		if sid, ok := ad.ParseSID(f.Value); ok {
 			f.Value = sid
@@ -51,12 +51,12 @@ func (v *viewer) rewriteAD(f filter.Filter) filter.Filter {
 }
 
 // fullCategory goes by the first RDN alone, since tools build the rest from whichever base they were given.
-func (v *viewer) fullCategory(value string) string {
+func fullCategory(v *viewer, value string) string {
 	if kind, ok := shortCategories[strings.ToLower(value)]; ok {
-		return v.categoryDN(categories[kind])
+		return categoryDN(v, categories[kind])
 	}
 	if name, err := v.Schema().ParseName(value); err == nil && len(name) > 0 {
-		return v.categoryDN(name[0].AVAs[0].Value)
+		return categoryDN(v, name[0].AVAs[0].Value)
 	}
 	return value
 }

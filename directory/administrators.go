@@ -11,8 +11,8 @@ import (
 )
 
 // Administrators lists those that the caller sees. With a DN, it lists those whose scope holds that entry.
-func (d *Directory) Administrators(ctx context.Context, c *Caller, of string) (who []Identity, err error) {
-	err = d.read(ctx, c, "explain", func(v *viewer) error {
+func (svc *reportingService) Administrators(ctx context.Context, c *caller, of string) (who []Identity, err error) {
+	err = svc.read(ctx, c, "explain", func(v *viewer) error {
 		var path place.Path
 		if of != "" {
 			e, err := v.findEntry(of)
@@ -21,7 +21,7 @@ func (d *Directory) Administrators(ctx context.Context, c *Caller, of string) (w
 			}
 			path = v.containerPath(e)
 		}
-		who = v.administrators(func(e *store.Entry) bool { return path == nil || d.policy.Actor(v.target(e)).InScope(path) })
+		who = v.administrators(func(e *store.Entry) bool { return path == nil || svc.policy.Actor(v.target(e)).InScope(path) })
 		return nil
 	})
 	return who, err
@@ -31,13 +31,13 @@ func (d *Directory) Administrators(ctx context.Context, c *Caller, of string) (w
 func (v *viewer) administrators(keep func(*store.Entry) bool) (who []Identity) {
 	met := map[place.ID]bool{}
 	for _, privilege := range policy.All.Names() {
-		term, _ := v.EqualTerm(attrPrivilege, privilege)
-		for at := range v.Lookup(term) {
+		term, _ := v.Raw.EqualTerm(attrPrivilege, privilege)
+		for at := range v.Raw.Lookup(term) {
 			if met[at.ID] {
 				continue
 			}
 			met[at.ID] = true
-			if e, ok := v.see(v.At(at)); ok && keep(e.Entry) {
+			if e, ok := v.see(v.Raw.At(at)); ok && keep(e.Entry) {
 				who = append(who, v.identity(e.Entry))
 			}
 		}
@@ -48,7 +48,7 @@ func (v *viewer) administrators(keep func(*store.Entry) bool) (who []Identity) {
 
 // identity describes an account, with as much of its scope as the viewer sees.
 func (v *viewer) identity(account *store.Entry) Identity {
-	actor := v.dir.policy.Actor(v.target(account))
+	actor := v.env.policy.Actor(v.target(account))
 	who := Identity{
 		DN: v.DN(account), Role: string(actor.Account.Role()),
 		Level: actor.Level, Privileges: actor.Privileges.Names(),

@@ -15,8 +15,12 @@ const (
 	samTypeAccount      = "805306368"
 	samTypeGroup        = "268435456"
 	globalSecurityGroup = "-2147483646"
-	domainUsersRID      = 513
-	firstRID            = 1000 // those below are well known
+)
+
+// The last part of a SID.
+const (
+	domainUsersRID = 513
+	firstRID       = 1000 // those below are well known
 )
 
 var categories = map[place.Kind]string{
@@ -39,7 +43,7 @@ func adAttributes() []*derived {
 			}
 			return ""
 		})},
-		{attrCategory, withPlus | onBare, one(func(v *viewer, e *store.Entry) string { return v.categoryDN(categories[e.Kind]) })},
+		{attrCategory, withPlus | onBare, one(func(v *viewer, e *store.Entry) string { return categoryDN(v, categories[e.Kind]) })},
 		{attrSAMType, withPlus, one(func(_ *viewer, e *store.Entry) string {
 			return map[place.Kind]string{place.Account: samTypeAccount, place.Group: samTypeGroup}[e.Kind]
 		})},
@@ -93,11 +97,11 @@ func passwordLastSet(_ *viewer, e *store.Entry) string {
 	return decimal(ad.FileTime(cmp.Or(e.Secrets.ChangedAt, e.Created.At)))
 }
 
-func (v *viewer) categoryDN(category string) string {
+func categoryDN(v *viewer, category string) string {
 	if category == "" {
 		return ""
 	}
-	return "CN=" + category + ",CN=Schema,CN=Configuration," + v.Container(place.SuffixID).DN
+	return "CN=" + category + ",CN=Schema,CN=Configuration," + v.Raw.Container(place.SuffixID).DN
 }
 
 func tokenGroups(v *viewer, e *store.Entry, out []string) []string {
@@ -112,7 +116,7 @@ func (w *writer) newSID(e *store.Entry) string {
 	if e.Kind != place.Domain && e.Kind != place.Account && e.Kind != place.Group {
 		return ""
 	}
-	domain := w.Container(place.SuffixID).Value(attrSID)
+	domain := w.Raw.Container(place.SuffixID).Value(attrSID)
 	if e.Kind == place.Domain {
 		return domain
 	}

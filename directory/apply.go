@@ -58,7 +58,7 @@ func (ed edit) unlessPermissive(err error) error {
 }
 
 // editValues returns the values after an edit, and leaves current as it is.
-func (v *viewer) editValues(current []string, ed edit) ([]string, error) {
+func (w *writer) editValues(current []string, ed edit) ([]string, error) {
 	switch {
 	case ed.op == ChangeReplace, ed.op == ChangeAdd && len(current) == 0:
 		return ed.values, nil
@@ -71,10 +71,10 @@ func (v *viewer) editValues(current []string, ed edit) ([]string, error) {
 	case ed.op == ChangeIncrement:
 		return increment(current, ed.values[0]), nil
 	}
-	present, values := v.normalSet(ed.Type, current), slices.Clone(current)
+	present, values := w.normalSet(ed.Type, current), slices.Clone(current)
 	for _, value := range ed.values {
 		var err error
-		switch normal := v.normal(ed.Type, value); {
+		switch normal := w.normal(ed.Type, value); {
 		case ed.op == ChangeAdd && present[normal]:
 			err = errHasValue(ed)
 		case ed.op == ChangeAdd:
@@ -89,7 +89,7 @@ func (v *viewer) editValues(current []string, ed edit) ([]string, error) {
 		}
 	}
 	if ed.op == ChangeDelete {
-		values = slices.DeleteFunc(values, func(value string) bool { return !present[v.normal(ed.Type, value)] })
+		values = slices.DeleteFunc(values, func(value string) bool { return !present[w.normal(ed.Type, value)] })
 	}
 	return values, nil
 }

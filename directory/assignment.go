@@ -13,7 +13,7 @@ func (w *writer) finalizeAssignment(old, e *store.Entry) error {
 	if len(e.Attr(attrAssignedTo).Refs) > 1 {
 		return refuse(ConstraintViolation, "the authenticator is assigned already")
 	}
-	before, after := w.holderOf(old), w.holderOf(e)
+	before, after := w.Raw.holderOf(old), w.Raw.holderOf(e)
 	if idOf(before) == idOf(after) {
 		return nil
 	}
@@ -32,28 +32,28 @@ func (w *writer) finalizeAssignment(old, e *store.Entry) error {
 var errNoHolder = refuse(ConstraintViolation, "an authenticator is assigned to an account")
 
 // checkHolder checks an assignment that is not stored yet, if the entry has one.
-func (v *viewer) checkHolder(authenticator *store.Entry) error {
-	holder := v.holderOf(authenticator)
+func (w *writer) checkHolder(authenticator *store.Entry) error {
+	holder := w.Raw.holderOf(authenticator)
 	if holder == nil {
 		return nil
 	}
-	if err := v.checkRoom(holder); err != nil {
+	if err := checkRoom(w.viewer, holder); err != nil {
 		return err
 	}
-	if secret, _ := authenticatorSecrets.Get(v.View, documentKey(authenticator.ID)); secret.Owner != 0 && secret.Owner != holder.ID {
+	if secret, _ := authenticatorSecrets.Get(w.Raw.View, documentKey(authenticator.ID)); secret.Owner != 0 && secret.Owner != holder.ID {
 		return refuse(ConstraintViolation, "this software token was enrolled for another account, which knows its key")
 	}
 	return nil
 }
 
 // checkRoom says why an entry cannot take one more authenticator.
-func (v *viewer) checkRoom(e *store.Entry) error {
+func checkRoom(v *viewer, e *store.Entry) error {
 	switch {
 	case e.Kind != place.Account:
 		return errNoHolder
 	case isSet(e, attrServiceUser):
 		return refuse(ConstraintViolation, "a service user binds with its API key alone")
-	case len(v.authenticatorsOf(e.ID)) >= maxAuthenticatorsPerAccount:
+	case len(v.Raw.authenticatorsOf(e.ID)) >= maxAuthenticatorsPerAccount:
 		return refuse(ConstraintViolation, "an account has at most %d authenticators", maxAuthenticatorsPerAccount)
 	}
 	return nil
@@ -71,7 +71,7 @@ func (w *writer) authoriseRelease(e *store.Entry) error {
 	if e.Kind != place.Authenticator {
 		return nil
 	}
-	if holder := w.holderOf(e); holder != nil {
+	if holder := w.Raw.holderOf(e); holder != nil {
 		return refusal(w.actor.MayRelease(w.target(holder)))
 	}
 	return nil
@@ -79,11 +79,11 @@ func (w *writer) authoriseRelease(e *store.Entry) error {
 
 // authoriseReleaseBelow asks about the holders that a container's authenticators have outside it.
 func (w *writer) authoriseReleaseBelow(container *store.Entry) error {
-	if !container.Kind.IsContainer() || w.actor.MayDoAll() || !w.hasAuthenticators() {
+	if !container.Kind.IsContainer() || w.actor.MayDoAll() || !w.Raw.hasAuthenticators() {
 		return nil
 	}
-	for e := range w.Descendants(container.ID) {
-		if holder := w.holderOf(e); holder != nil && !w.Above(holder).Has(container.ID) {
+	for e := range w.Raw.Descendants(container.ID) {
+		if holder := w.Raw.holderOf(e); holder != nil && !w.Above(holder).Has(container.ID) {
 			if err := w.authoriseRelease(e); err != nil {
 				return err
 			}
@@ -94,11 +94,11 @@ func (w *writer) authoriseReleaseBelow(container *store.Entry) error {
 
 // bringAuthenticators takes authenticators along with the accounts that have moved with an entry.
 func (w *writer) bringAuthenticators(moved *store.Entry) {
-	if !w.hasAuthenticators() {
+	if !w.Raw.hasAuthenticators() {
 		return
 	}
 	bring := func(account *store.Entry) {
-		for _, authenticator := range w.authenticatorsOf(account.ID) {
+		for _, authenticator := range w.Raw.authenticatorsOf(account.ID) {
 			if authenticator.Parent != account.Parent && !w.Above(authenticator).Has(moved.ID) {
 				ev := w.sideEffect("rename", authenticator, "with its account")
 				authenticator.Parent = account.Parent
@@ -111,7 +111,7 @@ func (w *writer) bringAuthenticators(moved *store.Entry) {
 	if moved.Kind == place.Account {
 		bring(moved)
 	} else if moved.Kind.IsContainer() {
-		for e := range w.Descendants(moved.ID) {
+		for e := range w.Raw.Descendants(moved.ID) {
 			if e.Kind == place.Account {
 				bring(e)
 			}
@@ -121,10 +121,10 @@ func (w *writer) bringAuthenticators(moved *store.Entry) {
 
 // freeAuthenticators unassigns the authenticators of an account.
 func (w *writer) freeAuthenticators(account place.ID, why string) {
-	if !w.hasAuthenticators() {
+	if !w.Raw.hasAuthenticators() {
 		return
 	}
-	for _, authenticator := range w.authenticatorsOf(account) {
+	for _, authenticator := range w.Raw.authenticatorsOf(account) {
 		ev := w.sideEffect("modify", authenticator, why)
 		ev.Changes = []eventChange{{Op: changeNames[ChangeDelete], Attribute: attrAssignedTo.Name}}
 		w.extraEvents = append(w.extraEvents, ev)

@@ -5,6 +5,7 @@ import (
 	"encoding/hex"
 	"encoding/json"
 	"fmt"
+	"iter"
 	"strings"
 	"time"
 
@@ -49,36 +50,35 @@ type AuditQuery struct {
 	After       uint64 // the number of the last record of the page before
 }
 
-// Audit passes the records that the caller may see to emit, by default newest first.
-func (d *Directory) Audit(ctx context.Context, c *Caller, q AuditQuery, emit func(AuditRecord) error) error {
-	return d.read(ctx, c, "audit", func(v *viewer) error {
-		if err := refusal(v.actor.May(policy.ViewAudit)); err != nil {
+// queryAudit passes the records that the viewer may see to emit.
+func queryAudit(ctx context.Context, v *viewer, q AuditQuery, emit func(AuditRecord) error) error {
+	if err := refusal(v.actor.May(policy.ViewAudit)); err != nil {
+		return err
+	}
+	sent := 0
+	for number := range recordNumbers(q, v.Raw.View) {
+		if err := ctx.Err(); err != nil {
 			return err
 		}
-		sent := 0
-		for number := range q.numbers(v.View) {
-			if err := ctx.Err(); err != nil {
+		ev, hash, err := storedEvent(v, number)
+		if err != nil {
+			return err
+		}
+		if r, ok := showEvent(v, ev, number, hash); ok && q.selects(r) {
+			if err := emit(r); err != nil {
 				return err
 			}
-			ev, hash, err := v.storedEvent(number)
-			if err != nil {
-				return err
-			}
-			if r, ok := v.showEvent(ev, number, hash); ok && q.selects(r) {
-				if err := emit(r); err != nil {
-					return err
-				}
-				sent++
-				if sent == q.Limit {
-					break
-				}
+			sent++
+			if sent == q.Limit {
+				break
 			}
 		}
-		return nil
-	})
+	}
+	return nil
 }
 
-func (q AuditQuery) numbers(v *store.View) func(yield func(uint64) bool) {
+// recordNumbers yields the numbers of the records that a query looks at, in its order.
+func recordNumbers(q AuditQuery, v *store.View) iter.Seq[uint64] {
 	return func(yield func(uint64) bool) {
 		first, last := v.LogRange()
 		if q.OldestFirst {
@@ -103,8 +103,8 @@ func (q AuditQuery) selects(r AuditRecord) bool {
 		has(r.Actor, q.Actor) && (has(r.Target, q.Target) || has(r.NewName, q.Target))
 }
 
-func (v *viewer) storedEvent(number uint64) (ev event, hash []byte, err error) {
-	stored, _ := v.LogRecord(number)
+func storedEvent(v *viewer, number uint64) (ev event, hash []byte, err error) {
+	stored, _ := v.Raw.LogRecord(number)
 	if err := json.Unmarshal(stored.Data, &ev); err != nil {
 		return ev, nil, fmt.Errorf("audit record %d is missing or damaged: %w", number, err)
 	}
@@ -116,7 +116,7 @@ func (v *viewer) sawAndSees(m *entryRef) bool {
 	if v.actor.Sees(m.target(), (*memberships)(v)) == policy.Unseen || !v.seesPath(m.Above) {
 		return false
 	}
-	_, exists := v.Locate(m.ID)
+	_, exists := v.Raw.Locate(m.ID)
 	return !exists || v.follow(m.ID) != nil
 }
 
@@ -137,11 +137,11 @@ func (v *viewer) oversees(m *entryRef) bool {
 	if !v.actor.Oversees(m.target()) || !v.seesPath(m.Above) {
 		return false
 	}
-	e := v.Entry(m.ID)
+	e := v.Raw.Entry(m.ID)
 	return e == nil || v.actor.Oversees(v.target(e))
 }
 
-func (v *viewer) showEvent(ev event, number uint64, hash []byte) (AuditRecord, bool) {
+func showEvent(v *viewer, ev event, number uint64, hash []byte) (AuditRecord, bool) {
 	r := AuditRecord{
 		Number: number, Time: time.UnixMilli(ev.At).UTC(), Action: ev.Action, Outcome: ev.Outcome,
 		Target: ev.Name, Rule: ev.Rule, Message: ev.Message,
@@ -189,20 +189,17 @@ type AuditChain struct {
 	Hash  string `json:"hash"` // of the last record
 }
 
-// VerifyAudit follows the hash chain. If that is broken, the error names the record.
-func (d *Directory) VerifyAudit(ctx context.Context, c *Caller) (chain AuditChain, err error) {
-	err = d.read(ctx, c, "audit", func(v *viewer) error {
-		if err := refusal(v.actor.MayVerifyAudit()); err != nil {
-			return err
-		}
-		chain.First, chain.Last = v.LogRange()
-		if last, ok := v.LogRecord(chain.Last); ok {
-			chain.Hash = hex.EncodeToString(last.Hash[:])
-		}
-		if err := v.VerifyLog(ctx); err != nil && ctx.Err() == nil {
-			return refuse(ConstraintViolation, "%v", err)
-		}
-		return ctx.Err()
-	})
-	return chain, err
+// verifyAudit follows the hash chain.
+func verifyAudit(ctx context.Context, v *viewer) (chain AuditChain, err error) {
+	if err := refusal(v.actor.MayVerifyAudit()); err != nil {
+		return chain, err
+	}
+	chain.First, chain.Last = v.Raw.LogRange()
+	if last, ok := v.Raw.LogRecord(chain.Last); ok {
+		chain.Hash = hex.EncodeToString(last.Hash[:])
+	}
+	if err := v.Raw.VerifyLog(ctx); err != nil && ctx.Err() == nil {
+		return chain, refuse(ConstraintViolation, "%v", err)
+	}
+	return chain, ctx.Err()
 }

@@ -36,24 +36,27 @@ func authenticatorRequest(a tokenfile.Token, container string) AddRequest {
 	return req
 }
 
+// tokenImport is a file of tokens, and the DN of the container that they go into.
+type tokenImport struct {
+	Into string
+	File tokenfile.File
+}
+
 // ImportTokenFile adds the tokens of a file to a container, all of them or none,
 // and returns their number. It never overwrites a serial. Opening a file may be
 // slow, so that is done only for a caller who may import.
-func (d *Directory) ImportTokenFile(ctx context.Context, c *Caller, into string, file tokenfile.File) (int, error) {
-	if d.follows() {
-		return forwardFor[int](ctx, d, c, "ImportTokenFile", into, file)
-	}
+func (svc *authnService) ImportTokenFile(ctx context.Context, c *caller, req tokenImport) (int, error) {
 	var tokens []tokenfile.Token
-	err := d.write(ctx, c, "import-authenticators", func(w *writer) error {
+	err := svc.write(ctx, c, "import-authenticators", func(w *writer) error {
 		if tokens == nil {
 			w.deferredWork = func(context.Context) (err error) {
-				if tokens, err = file.Tokens(); err != nil {
+				if tokens, err = req.File.Tokens(); err != nil {
 					return refuse(InvalidSyntax, "%v", err)
 				}
 				return nil
 			}
 		}
-		return w.importAuthenticators(into, tokens)
+		return importAuthenticators(w, req.Into, tokens)
 	})
 	if err != nil {
 		return 0, err
@@ -61,7 +64,7 @@ func (d *Directory) ImportTokenFile(ctx context.Context, c *Caller, into string,
 	return len(tokens), nil
 }
 
-func (w *writer) importAuthenticators(into string, tokens []tokenfile.Token) error {
+func importAuthenticators(w *writer, into string, tokens []tokenfile.Token) error {
 	w.about(into)
 	container, err := w.findDN(into)
 	if err != nil {
@@ -81,7 +84,7 @@ func (w *writer) importAuthenticators(into string, tokens []tokenfile.Token) err
 	for _, token := range tokens {
 		w.event = whole
 		w.event.Action = "add"
-		err := translate(w.add(authenticatorRequest(token, w.DN(container.Entry)), &passwordChange{}))
+		err := translate(w.add(authenticatorRequest(token, w.DN(container.Entry))))
 		if why, ok := errors.AsType[*Error](err); ok && why.Fault == EntryExists {
 			return refuse(why.Fault, "%s, serial %.64q: %s", token.Source, token.Serial, serialTaken)
 		} else if ok {
@@ -97,31 +100,31 @@ func (w *writer) importAuthenticators(into string, tokens []tokenfile.Token) err
 // FreeAuthenticators lists the DNs of the unassigned tokens that the caller
 // could assign to an account, nearest to it first, at most limit. Only serials
 // that start with prefix count.
-func (d *Directory) FreeAuthenticators(ctx context.Context, c *Caller, account, prefix string, limit int) (dns []string, err error) {
-	err = d.read(ctx, c, "search", func(v *viewer) error {
+func (svc *authnService) FreeAuthenticators(ctx context.Context, c *caller, account, prefix string, limit int) (dns []string, err error) {
+	err = svc.read(ctx, c, "search", func(v *viewer) error {
 		holder, err := v.findAccount(account)
 		if err != nil {
 			return err
 		}
-		if err := cmp.Or(refusal(v.actor.MayEquip(v.target(holder))), v.checkRoom(holder)); err != nil {
+		if err := cmp.Or(refusal(v.actor.MayEquip(v.target(holder))), checkRoom(v, holder)); err != nil {
 			return err
 		}
-		term, ok := v.PrefixTerm(attrSerial, prefix)
+		term, ok := v.Raw.PrefixTerm(attrSerial, prefix)
 		if !ok && strings.TrimSpace(prefix) != "" {
 			return nil // no serial can start so
 		} else if !ok {
-			term, _ = v.EqualTerm(attrClass, "ambitAuthenticator")
+			term, _ = v.Raw.EqualTerm(attrClass, "ambitAuthenticator")
 		}
-		found := slices.Collect(v.Lookup(term))
+		found := slices.Collect(v.Raw.Lookup(term))
 		home := v.Above(holder)
 		slices.SortStableFunc(found, func(a, b store.Location) int {
-			return distance(home, v.Container(a.Parent).Path) - distance(home, v.Container(b.Parent).Path)
+			return distance(home, v.Raw.Container(a.Parent).Path) - distance(home, v.Raw.Container(b.Parent).Path)
 		})
 		for _, at := range found {
 			if len(dns) >= limit {
 				break
 			}
-			if e, ok := v.see(v.At(at)); ok && v.isFreeFor(e.Entry, holder) {
+			if e, ok := v.see(v.Raw.At(at)); ok && isFreeFor(v, e.Entry, holder) {
 				dns = append(dns, v.DN(e.Entry))
 			}
 		}
@@ -139,40 +142,38 @@ func distance(home, other place.Path) int {
 	return (len(home)-shared)<<16 + len(other) - shared
 }
 
-func (v *viewer) isFreeFor(token, account *store.Entry) bool {
-	if token.Kind != place.Authenticator || v.holderOf(token) != nil {
+func isFreeFor(v *viewer, token, account *store.Entry) bool {
+	if token.Kind != place.Authenticator || v.Raw.holderOf(token) != nil {
 		return false
 	}
-	secret, _ := authenticatorSecrets.Get(v.View, documentKey(token.ID))
+	secret, _ := authenticatorSecrets.Get(v.Raw.View, documentKey(token.ID))
 	return secret.Owner == 0 || secret.Owner == account.ID
 }
 
-// Resynchronise finds a token's position from two codes in a row. Codes that were spent stay spent.
-func (d *Directory) Resynchronise(ctx context.Context, c *Caller, dn, first, second string) error {
-	if d.follows() {
-		return d.forward(ctx, c, "Resynchronise", dn, first, second)
+// resyncRequest gives two codes in a row of the authenticator with a DN.
+type resyncRequest struct{ DN, First, Second string }
+
+// resynchronise finds a token's position from two codes in a row. Codes that were spent stay spent.
+func resynchronise(w *writer, req resyncRequest) error {
+	w.about(req.DN)
+	e, err := w.findDN(req.DN)
+	if err != nil {
+		return err
 	}
-	return d.write(ctx, c, "resynchronise", func(w *writer) error {
-		w.about(dn)
-		e, err := w.findDN(dn)
-		if err != nil {
-			return err
-		}
-		if e.Kind != place.Authenticator {
-			return refuse(Unwilling, "the entry is not an authenticator")
-		}
-		if err := cmp.Or(refusal(w.actor.MayAssign(w.target(e.Entry))), w.authoriseRelease(e.Entry)); err != nil {
-			return err
-		}
-		token, secret, err := w.openAuthenticator(e.Entry)
-		if err != nil {
-			return err
-		}
-		var ok bool
-		if secret.State, ok = token.Resynchronise(secret.State, strings.TrimSpace(first), strings.TrimSpace(second), w.now); !ok {
-			return refuse(ConstraintViolation, "these are not two unused codes in a row from this authenticator")
-		}
-		authenticatorSecrets.Put(w.tx, documentKey(e.ID), secret)
-		return nil
-	})
+	if e.Kind != place.Authenticator {
+		return refuse(Unwilling, "the entry is not an authenticator")
+	}
+	if err := cmp.Or(refusal(w.actor.MayAssign(w.target(e.Entry))), w.authoriseRelease(e.Entry)); err != nil {
+		return err
+	}
+	token, secret, err := w.Raw.openAuthenticator(e.Entry)
+	if err != nil {
+		return err
+	}
+	var ok bool
+	if secret.State, ok = token.Resynchronise(secret.State, strings.TrimSpace(req.First), strings.TrimSpace(req.Second), w.now); !ok {
+		return refuse(ConstraintViolation, "these are not two unused codes in a row from this authenticator")
+	}
+	authenticatorSecrets.Put(w.tx, documentKey(e.ID), secret)
+	return nil
 }

@@ -13,16 +13,16 @@ import (
 
 // Backup writes one version of the whole store, while writes go on. It holds
 // every hash, so only [Directory.Owner] may ask for it.
-func (d *Directory) Backup(ctx context.Context, c *Caller, out io.Writer) error {
+func (svc *maintenanceService) Backup(ctx context.Context, c *caller, out io.Writer) error {
 	if c != nil && c.owner {
 		// Recorded first, so that the copy equals the original. A full disk must not keep it from being made.
-		d.logUnstored(d.recordGlobal(ctx, c, "backup", "begun"))
+		svc.recordGlobal(ctx, c, "backup", "begun")
 	}
-	return d.read(ctx, c, "backup", func(v *viewer) error {
+	return svc.read(ctx, c, "backup", func(v *viewer) error {
 		if err := refusal(policy.MayAsOwner(policy.Backup, c.owner)); err != nil {
 			return err
 		}
-		return v.WriteBackup(out)
+		return v.Raw.WriteBackup(out)
 	})
 }
 
@@ -61,10 +61,10 @@ func Restore(ctx context.Context, path string, backup io.Reader, opts Options) (
 }
 
 func (d *Directory) restore(ctx context.Context, backup io.Reader) (r Restored, err error) {
-	if err := d.store.Restore(interruptible{ctx.Err, backup}); err != nil {
+	if err := d.env.store.Restore(interruptible{ctx.Err, backup}); err != nil {
 		return r, err
 	}
-	if err := d.store.Detach(); err != nil {
+	if err := d.env.store.Detach(); err != nil {
 		return r, err
 	}
 	if err := d.start(); err != nil {

@@ -13,16 +13,16 @@ import (
 
 // findBase returns the entry that a DN names, given what parsing it gave. The
 // text may also be Active Directory's <GUID=...> or <SID=...>.
-func (v *viewer) findBase(text string, name schema.Name, parseErr error) (visibleEntry, error) {
+func findBase(v *viewer, text string, name schema.Name, parseErr error) (visibleEntry, error) {
 	if parseErr == nil {
 		return v.find(name)
 	}
-	term, ok := v.identifierTerm(text)
+	term, ok := identifierTerm(v, text)
 	if !ok {
 		return visibleEntry{}, parseErr
 	}
-	for at := range v.Lookup(term) {
-		if found, ok := v.see(v.At(at)); ok {
+	for at := range v.Raw.Lookup(term) {
+		if found, ok := v.see(v.Raw.At(at)); ok {
 			return found, nil
 		}
 	}
@@ -30,7 +30,7 @@ func (v *viewer) findBase(text string, name schema.Name, parseErr error) (visibl
 }
 
 // identifierTerm reads <GUID=...> and <SID=...>, each in its text form or as the hex digits of its bytes.
-func (v *viewer) identifierTerm(text string) (store.Term, bool) {
+func identifierTerm(v *viewer, text string) (store.Term, bool) {
 	inner, opened := strings.CutPrefix(text, "<")
 	inner, closed := strings.CutSuffix(inner, ">")
 	kind, value, _ := strings.Cut(inner, "=")
@@ -48,7 +48,7 @@ func (v *viewer) identifierTerm(text string) (store.Term, bool) {
 		if isHex {
 			sid = string(raw)
 		}
-		term, _ := v.EqualTerm(attrSID, sid)
+		term, _ := v.Raw.EqualTerm(attrSID, sid)
 		return term, ad.ValidSID(sid)
 	}
 	return store.Term{}, false

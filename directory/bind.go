@@ -31,19 +31,26 @@ type attempt struct {
 
 	Refusal string // the "data" code with which an upstream refused it
 
+	// These do not travel to the leader as fields.
+	console  bool // it is a logon, which begins a stored session
+	remote   bool // another node has checked it, and keeps its session
 	caughtUp bool // this node has asked its leader for what it lacks
 }
 
 // Bind checks a password or an API key. An unknown name costs and answers the
 // same as a wrong password. Close the Caller when it is no longer needed.
-func (d *Directory) Bind(ctx context.Context, req BindRequest) (*Caller, error) {
+func (svc *authnService) Bind(ctx context.Context, req BindRequest) (*caller, error) {
+	return svc.signIn(ctx, req, false)
+}
+
+func (svc *authnService) signIn(ctx context.Context, req BindRequest, console bool) (*caller, error) {
 	if req.Password == "" {
 		return nil, refuse(Unwilling, "a bind with a name needs a password")
 	}
-	a := &attempt{Request: req, Method: methodPassword}
+	a := &attempt{Request: req, Method: methodPassword, console: console}
 	a.Request.Password = ""
-	c, err := d.bind(ctx, a, req.Password)
-	d.opts.Observer.Bound(a.Method, bindOutcome(err))
+	c, err := svc.bind(ctx, a, req.Password)
+	svc.opts.Observer.Bound(a.Method, bindOutcome(err))
 	return c, translate(err)
 }
 
@@ -62,27 +69,27 @@ func bindOutcome(err error) string {
 	return "unavailable"
 }
 
-func (d *Directory) bind(ctx context.Context, a *attempt, given string) (c *Caller, err error) {
-	if err := d.fresh(); err != nil {
+func (svc *authnService) bind(ctx context.Context, a *attempt, given string) (c *caller, err error) {
+	if err := svc.fresh(); err != nil {
 		return nil, err
 	}
 	password := given
 	var name bindName
-	var remote *upstreamBind
+	var remote verifier
 	var locked, codeFits bool
-	err = d.inspect(ctx, func(v *viewer) error {
-		name = v.resolveBindName(a.Request.Name)
+	err = svc.inspect(ctx, func(v *viewer) error {
+		name = v.Raw.resolveBindName(a.Request.Name)
 		if a.Request.Credential != KeyOnly {
-			remote = v.routeBind(name, a.Request.Name)
+			remote = svc.upstream.Route(v, name, a.Request.Name)
 		}
 		a.identify(name, password, remote != nil)
 		if a.Right && name.account.Lock == (store.Lock{}) {
 			// A key that works changes nothing and is not audited. A refusal takes the long way.
-			c, _ = v.evaluateBind(a, name.account)
+			c, _ = svc.evaluateBind(v, a, name.account)
 			return nil
 		}
-		locked = v.lockOf(a, name.account).At != 0
-		password, a.Code, codeFits, err = v.takeCode(name.account, given)
+		locked = svc.lockOf(v, a, name.account).At != 0
+		password, a.Code, codeFits, err = takeCode(v, name.account, given)
 		return err
 	})
 	if err != nil {
@@ -92,24 +99,24 @@ func (d *Directory) bind(ctx context.Context, a *attempt, given string) (c *Call
 	if c != nil {
 		return c, nil
 	}
-	if !a.Right && d.failedBinds.exhausted(a.Request.Origin.Address, d.opts.Now()) {
+	if !a.Right && svc.failedBinds.exhausted(a.Request.Origin.Address, svc.opts.Now()) {
 		return nil, errThrottled
 	}
-	if !a.caughtUp && d.catchUp(ctx) {
-		*a = attempt{Request: a.Request, Method: methodPassword, caughtUp: true}
-		return d.bind(ctx, a, given)
+	if !a.caughtUp && svc.catchUp(ctx) {
+		*a = attempt{Request: a.Request, Method: methodPassword, console: a.console, caughtUp: true}
+		return svc.bind(ctx, a, given)
 	}
 	if !codeFits {
 		// The password is not looked at, here or upstream, so nothing can tell whether it was right.
 		name.account, remote = nil, nil
 	}
 	if !a.Right && !locked {
-		if err := d.checkPassword(ctx, a, name, remote, password); err != nil {
-			d.recordOutage(ctx, a, err)
+		if err := svc.checkPassword(ctx, a, name, remote, password); err != nil {
+			svc.recordOutage(ctx, a, err)
 			return nil, err
 		}
 	}
-	if c, err = d.commitBind(ctx, a, locked); err == nil {
+	if c, err = svc.commitBind(ctx, a, locked); err == nil {
 		c.spentCode = given[len(password):]
 	}
 	return c, err
@@ -136,16 +143,16 @@ func (a *attempt) identify(name bindName, password string, remote bool) {
 }
 
 // checkPassword does the slow part. With no hash to check it does the same work.
-func (d *Directory) checkPassword(ctx context.Context, a *attempt, name bindName, remote *upstreamBind, password string) (err error) {
+func (svc *authnService) checkPassword(ctx context.Context, a *attempt, name bindName, remote verifier, password string) (err error) {
 	if remote != nil {
-		return d.checkUpstream(ctx, a, remote, password)
+		return remote.Verify(ctx, a, password)
 	}
-	end, ok := d.failedBinds.beginCheck(a.Request.Origin.Address)
+	end, ok := svc.failedBinds.beginCheck(a.Request.Origin.Address)
 	if !ok {
 		return credential.ErrBusy
 	}
 	defer end()
-	leave, err := d.failedBinds.queue(ctx, a.Request.Origin.Address)
+	leave, err := svc.failedBinds.queue(ctx, a.Request.Origin.Address)
 	if err != nil {
 		return err
 	}
@@ -154,43 +161,42 @@ func (d *Directory) checkPassword(ctx context.Context, a *attempt, name bindName
 	if name.account != nil && a.Request.Credential != KeyOnly {
 		hash = name.account.Secrets.Password
 	}
-	a.Right, err = d.opts.Hasher.Verify(ctx, hash, password)
-	if a.Right && d.opts.Hasher.Outdated(hash) {
-		a.Rehash, _ = d.opts.Hasher.Hash(ctx, password) // if the hasher is busy, the next bind does it
+	a.Right, err = svc.opts.Hasher.Verify(ctx, hash, password)
+	if a.Right && svc.opts.Hasher.Outdated(hash) {
+		a.Rehash, _ = svc.opts.Hasher.Hash(ctx, password) // if the hasher is busy, the next bind does it
 	}
 	return err
 }
 
 // commitBind gives the answer. It does so in the writer, so that of any number of
 // parallel guesses only those before the lock learn anything.
-func (d *Directory) commitBind(ctx context.Context, a *attempt, wasLocked bool) (c *Caller, verdict error) {
-	if d.follows() {
-		c, verdict = d.commitBindOnLeader(ctx, a, wasLocked)
+func (svc *authnService) commitBind(ctx context.Context, a *attempt, wasLocked bool) (c *caller, verdict error) {
+	if svc.follows() {
+		c, verdict = svc.commitBindOnLeader(ctx, a, wasLocked)
 		if verdict == nil || FaultOf(verdict) != Unavailable {
 			return c, verdict
 		}
 	}
 	decide := func(v *viewer) *store.Entry {
 		c.Close()
-		e := v.Entry(a.Account)
-		c, verdict = v.evaluateBind(a, e)
+		e := v.Raw.Entry(a.Account)
+		c, verdict = svc.evaluateBind(v, a, e)
 		if wasLocked && errors.Is(verdict, errWrongPassword) {
 			verdict = errLocked // the password was not even looked at
 		}
 		return e
 	}
-	err := d.store.Update(context.WithoutCancel(ctx), func(tx *store.Tx) error {
-		w := d.newWriter(tx)
+	err := svc.writeAsSystem(context.WithoutCancel(ctx), func(w *writer) error {
 		e := decide(w.viewer)
-		return w.recordBind(a, e, c, verdict)
+		return svc.recordBind(w, a, e, c, verdict)
 	})
 	if err != nil {
 		// A store that takes no writes still answers.
-		d.logUnstored(err)
+		svc.logUnstored(err)
 		if !a.Right {
-			d.failedBinds.add(a.Request.Origin.Address, d.opts.Now())
+			svc.failedBinds.add(a.Request.Origin.Address, svc.opts.Now())
 		}
-		if err := d.inspect(ctx, func(v *viewer) error { decide(v); return nil }); err != nil || c != nil && (c.sessionToken != "" || a.Code.Token != 0) {
+		if err := svc.inspect(ctx, func(v *viewer) error { decide(v); return nil }); err != nil || c != nil && (c.sessionToken != "" || a.Code.Token != 0) {
 			c.Close()
 			return nil, cmp.Or[error](err, refuse(Unavailable, "the store takes no writes, which this sign-in needs"))
 		}
@@ -199,11 +205,11 @@ func (d *Directory) commitBind(ctx context.Context, a *attempt, wasLocked bool) 
 }
 
 // evaluateBind decides a bind, and begins the session if it is one.
-func (v *viewer) evaluateBind(a *attempt, e *store.Entry) (*Caller, error) {
+func (svc *authnService) evaluateBind(v *viewer, a *attempt, e *store.Entry) (*caller, error) {
 	switch {
-	case v.lockOf(a, e).At != 0:
+	case svc.lockOf(v, a, e).At != 0:
 		return nil, errLocked
-	case !v.accepts(e, a.Code):
+	case !accepts(v, e, a.Code):
 		return nil, errWrongPassword
 	case a.Refusal != "" && !a.Right:
 		return nil, a.upstreamVerdict()
@@ -213,7 +219,7 @@ func (v *viewer) evaluateBind(a *attempt, e *store.Entry) (*Caller, error) {
 	if err := v.checkAccountActive(e); err != nil {
 		return nil, err
 	}
-	c := &Caller{account: e.ID, origin: a.Request.Origin, dir: v.dir, remote: a.Request.remote}
+	c := &caller{account: e.ID, origin: a.Request.Origin, pools: &svc.sessions, remote: a.remote}
 	c.serial.Store(a.Serial)
 	due, expiresIn := v.passwordDue(e)
 	due = cmp.Or(a.upstreamVerdict(), due)
@@ -225,24 +231,24 @@ func (v *viewer) evaluateBind(a *attempt, e *store.Entry) (*Caller, error) {
 		c.mustChange.Store(true)
 	}
 	s := v.rightsOf(e)
-	if a.Request.console {
-		return v.beginConsoleSession(c, s)
+	if a.console {
+		return beginConsoleSession(v, c, s)
 	}
-	if err := v.keepSession(c, s); err != nil {
+	if err := keepSession(v, c, s); err != nil {
 		return nil, err
 	}
 	return c, nil
 }
 
 // recordBind stores what a bind changes, with its audit record.
-func (w *writer) recordBind(a *attempt, e *store.Entry, c *Caller, verdict error) error {
+func (svc *authnService) recordBind(w *writer, a *attempt, e *store.Entry, c *caller, verdict error) error {
 	ev := event{Action: "bind", Origin: a.Request.Origin, Target: w.refTo(e), Name: a.Name}
-	if a.Request.console {
+	if a.console {
 		ev.Action = "logon"
 	}
 	why, refused := errors.AsType[*Error](verdict)
 	if !refused {
-		w.noteSuccess(a, e, c)
+		noteSuccess(w, a, e, c)
 		if a.Method == methodKey {
 			return nil
 		}
@@ -252,27 +258,27 @@ func (w *writer) recordBind(a *attempt, e *store.Entry, c *Caller, verdict error
 	ev = ev.refused(why)
 	ev.Rule = cmp.Or(ev.Rule, bindOutcome(why))
 	if why == errWrongPassword || why == errLocked {
-		failures := w.dir.failedBinds
+		failures := svc.failedBinds
 		if failures.applies(ev.Origin.Address) && failures.add(ev.Origin.Address, w.now) == failures.limit().Failures {
 			ev.Message += "; the address is now throttled"
 		}
 	}
 	if why == errWrongPassword && e == nil {
-		w.dir.unknownNameLockouts.fail(a.NameKey, w.dir.rules().Lockout, w.now)
+		svc.unknownNameLockouts.fail(a.NameKey, w.env.rules().Lockout, w.now)
 	} else if why == errWrongPassword && w.countFailure(e) {
 		ev.Message += "; the account is now locked"
 	}
 	return w.record(ev)
 }
 
-func (w *writer) noteSuccess(a *attempt, e *store.Entry, c *Caller) {
+func noteSuccess(w *writer, a *attempt, e *store.Entry, c *caller) {
 	if e.Lock != (store.Lock{}) || a.Rehash != "" {
 		e.Lock, e.Secrets.Password = store.Lock{}, cmp.Or(a.Rehash, e.Secrets.Password)
 		w.tx.Put(e)
 	}
-	w.spend(a.Code)
-	w.noteActivity(e, a.Method)
+	spend(w, a.Code)
+	noteActivity(w, e, a.Method)
 	if c.sessionToken != "" {
-		w.storeConsoleSession(c)
+		storeConsoleSession(w, c)
 	}
 }

@@ -20,52 +20,52 @@ type bindName struct {
 }
 
 // resolveBindName reads a DN, a name of adbindname.go, DOMAIN\uid, uid@domain, a user principal name, or a bare uid of the default domain.
-func (v *viewer) resolveBindName(text string) bindName {
+func (r rawView) resolveBindName(text string) bindName {
 	if len(text) > maxBindName {
 		return bindName{}
 	}
-	if name, err := v.Schema().ParseName(text); err == nil && len(name) > 1 {
+	if name, err := r.Schema().ParseName(text); err == nil && len(name) > 1 {
 		found := bindName{key: name.Key(), qualified: true}
-		if e, complete := v.descend(name); e != nil {
+		if e, complete := r.descend(name); e != nil {
 			if complete && e.Kind == place.Account {
 				found.account = e
 			}
-			found.domain = v.Container(v.Above(e).Down(e.ID).Domain())
+			found.domain = r.Container(r.Above(e).Down(e.ID).Domain())
 		}
 		return found
 	}
 	text = strings.TrimSpace(text)
-	if e := v.byADName(text); e != nil && e.Kind == place.Account {
-		return bindName{account: e, domain: v.Container(v.Above(e).Domain()), qualified: true}
+	if e := r.byADName(text); e != nil && e.Kind == place.Account {
+		return bindName{account: e, domain: r.Container(r.Above(e).Domain()), qualified: true}
 	}
 	if short, uid, ok := strings.Cut(text, `\`); ok {
-		if domain := v.domainCalled(short); domain != nil {
-			return v.uidIn(domain, uid)
+		if domain := r.domainCalled(short); domain != nil {
+			return r.uidIn(domain, uid)
 		}
 	}
 	if uid, suffix, ok := cutAddress(text); ok {
-		if domain := v.domainCalled(suffix); domain != nil {
-			found := v.uidIn(domain, uid)
+		if domain := r.domainCalled(suffix); domain != nil {
+			found := r.uidIn(domain, uid)
 			// A principal name that was given wins, but nothing takes uid@domain from its account.
-			if found.account == nil || !v.hasValue(attrCN, domain.Attr(attrDC).Values, suffix) {
-				for account := range v.accountsWith(attrUPN, text) {
+			if found.account == nil || !r.hasValue(attrCN, domain.Attr(attrDC).Values, suffix) {
+				for account := range r.accountsWith(attrUPN, text) {
 					found.account = account
 				}
 			}
 			return found
 		}
 	}
-	if domain := v.domainCalled(v.dir.rules().DefaultDomain); domain != nil {
-		found := v.uidIn(domain, text)
+	if domain := r.domainCalled(r.env.rules().DefaultDomain); domain != nil {
+		found := r.uidIn(domain, text)
 		found.qualified = false
 		return found
 	}
-	return bindName{key: v.normal(attrUID, text)}
+	return bindName{key: r.normal(attrUID, text)}
 }
 
-func (v *viewer) uidIn(domain *store.Container, uid string) bindName {
+func (r rawView) uidIn(domain *store.Container, uid string) bindName {
 	return bindName{
-		account: v.accountIn(domain.ID, uid), domain: domain,
-		key: documentKey(domain.ID) + "/" + v.normal(attrUID, uid), qualified: true,
+		account: r.accountIn(domain.ID, uid), domain: domain,
+		key: documentKey(domain.ID) + "/" + r.normal(attrUID, uid), qualified: true,
 	}
 }

@@ -22,9 +22,9 @@ func checkerID(operation string, e *store.Entry) string {
 }
 
 // eligible returns the accounts that could decide an operation, whatever the viewer sees.
-func (v *viewer) eligible(p *pending) (checkers []*store.Entry) {
-	for e := range v.accountsWith(attrPrivilege, "approve-operations") {
-		if v.checkAccountActive(e) == nil && v.mayCheck(v.dir.policy.Actor(v.target(e)), p).Allowed() {
+func eligible(v *viewer, p *pending) (checkers []*store.Entry) {
+	for e := range v.Raw.accountsWith(attrPrivilege, "approve-operations") {
+		if v.checkAccountActive(e) == nil && mayCheck(v, v.env.policy.Actor(v.target(e)), p).Allowed() {
 			checkers = append(checkers, e)
 		}
 	}
@@ -32,13 +32,13 @@ func (v *viewer) eligible(p *pending) (checkers []*store.Entry) {
 }
 
 // Checkers lists those who could decide one of the caller's own operations.
-func (d *Directory) Checkers(ctx context.Context, c *Caller, id string) (list []Checker, err error) {
-	err = d.read(ctx, c, "pending", func(v *viewer) error {
-		p, err := v.ownPending(id)
+func (svc *approvalService) Checkers(ctx context.Context, c *caller, id string) (list []Checker, err error) {
+	err = svc.read(ctx, c, "pending", func(v *viewer) error {
+		p, err := ownPending(v, id)
 		if err != nil {
 			return err
 		}
-		for _, e := range v.eligible(p) {
+		for _, e := range eligible(v, p) {
 			list = append(list, Checker{checkerID(id, e), displayName(e)})
 		}
 		return nil
@@ -47,32 +47,31 @@ func (d *Directory) Checkers(ctx context.Context, c *Caller, id string) (list []
 	return list, err
 }
 
-// NameChecker leaves one of the caller's own operations to one checker, given
+// checkerChoice names a checker for the pending operation with an ID.
+type checkerChoice struct{ ID, Checker string }
+
+// nameChecker leaves one of the caller's own operations to one checker, given
 // by a Checker's ID or Name. With "" any eligible one may decide again.
-func (d *Directory) NameChecker(ctx context.Context, c *Caller, id, checker string) error {
-	if d.follows() {
-		return d.forward(ctx, c, "NameChecker", id, checker)
+func nameChecker(w *writer, req checkerChoice) error {
+	id, checker := req.ID, req.Checker
+	p, err := ownPending(w.viewer, id)
+	if err != nil {
+		return err
 	}
-	return d.write(ctx, c, "name-checker", func(w *writer) error {
-		p, err := w.ownPending(id)
-		if err != nil {
-			return err
-		}
-		w.aboutPending(id, *p, "")
-		named := slices.DeleteFunc(w.eligible(p), func(e *store.Entry) bool {
-			return checkerID(id, e) != checker && !strings.EqualFold(displayName(e), checker)
-		})
-		switch {
-		case checker == "":
-			p.Checker = 0
-		case len(named) == 0:
-			return refuse(ConstraintViolation, "that is not one of the checkers who could decide this operation")
-		case len(named) > 1:
-			return refuse(ConstraintViolation, "several checkers have that name: give the ID of one")
-		default:
-			p.Checker = named[0].ID
-		}
-		openOperations.Put(w.tx, id, *p)
-		return nil
+	w.aboutPending(id, *p, "")
+	named := slices.DeleteFunc(eligible(w.viewer, p), func(e *store.Entry) bool {
+		return checkerID(id, e) != checker && !strings.EqualFold(displayName(e), checker)
 	})
+	switch {
+	case checker == "":
+		p.Checker = 0
+	case len(named) == 0:
+		return refuse(ConstraintViolation, "that is not one of the checkers who could decide this operation")
+	case len(named) > 1:
+		return refuse(ConstraintViolation, "several checkers have that name: give the ID of one")
+	default:
+		p.Checker = named[0].ID
+	}
+	openOperations.Put(w.tx, id, *p)
+	return nil
 }

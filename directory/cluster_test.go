@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -17,6 +18,7 @@ import (
 	"example.com/ambit/directory"
 	"example.com/ambit/directory/cluster"
 	"example.com/ambit/directory/filter"
+	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/tokenfile"
 	"example.com/ambit/directory/upstream"
 	"example.com/ambit/internal/rig"
@@ -282,4 +284,51 @@ func TestAnUpstreamThroughAFollower(t *testing.T) {
 	if all, err := o.d.Upstreams(t.Context(), o.d.Owner()); err != nil || all[0].Objects != 2 {
 		t.Errorf("got %v, %v", all, err)
 	}
+}
+
+// A write that a follower tried by itself would find that its store takes none.
+func TestEveryWriteIsForwardable(t *testing.T) {
+	_, o, _ := newPair(t, directory.Options{})
+	// These are offline, or the leader's, or say that this follower has no disk to spare.
+	local := []string{"Close", "InitCluster", "RecoverCluster", "StartNode", "StartSync", "WriteWithoutForwarding", "Ready"}
+	given := map[reflect.Type]reflect.Value{
+		reflect.TypeFor[context.Context]():   reflect.ValueOf(t.Context()),
+		reflect.TypeFor[*directory.Caller](): reflect.ValueOf(o.d.Owner()),
+		reflect.TypeFor[io.Writer]():         reflect.ValueOf(io.Discard),
+		reflect.TypeFor[string]():            reflect.ValueOf("some text or other"),
+	}
+	called := 0
+	for method, call := range reflect.ValueOf(o.d).Methods() {
+		if slices.Contains(local, method.Name) {
+			continue
+		}
+		var in []reflect.Value
+		for typ := range call.Type().Ins() {
+			value, ok := given[typ]
+			if typ.Kind() == reflect.Func {
+				value = reflect.MakeFunc(typ, func([]reflect.Value) (out []reflect.Value) {
+					for result := range typ.Outs() {
+						out = append(out, reflect.Zero(result))
+					}
+					return out
+				})
+			} else if !ok {
+				value = reflect.Zero(typ)
+			}
+			in = append(in, value)
+		}
+		called++
+		for _, result := range call.Call(in) {
+			if err, failed := result.Interface().(error); failed && isUnwritable(err) {
+				t.Errorf("%s would fail on a follower: give it a row in the table of operations: %v", method.Name, err)
+			}
+		}
+	}
+	if err := o.d.WriteWithoutForwarding(t.Context()); called < 50 || !isUnwritable(err) {
+		t.Errorf("a write that did not forward would go unnoticed: %d methods were called, and it gives %v", called, err)
+	}
+}
+
+func isUnwritable(err error) bool {
+	return err != nil && (errors.Is(err, store.ErrUnwritable) || directory.FaultOf(err) == directory.Unavailable)
 }

@@ -1,74 +1,68 @@
 package directory
 
 import (
-	"context"
-
 	"example.com/ambit/directory/filter"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/internal/place"
 )
 
-// Compare reports whether an entry, as the caller sees it, has a value.
-func (d *Directory) Compare(ctx context.Context, c *Caller, req CompareRequest) (equal bool, err error) {
+// runCompare reports whether an entry has a value. It calls admit as a search does.
+func runCompare(v *viewer, admit func() error, req CompareRequest) (equal bool, err error) {
 	equals := filter.Filter{Op: filter.Equal, Attribute: req.Attribute, Value: req.Value}
 	present := filter.Filter{Op: filter.Present, Attribute: req.Attribute}
-	err = d.inspect(ctx, func(v *viewer) error {
-		name, err := v.Schema().ParseName(req.DN)
-		if err != nil {
-			return err
+	name, err := v.Schema().ParseName(req.DN)
+	if err != nil {
+		return false, err
+	}
+	described, err := checkAssertion(v, equals)
+	if err != nil {
+		return false, err
+	}
+	var has func(filter.Filter) bool
+	if public := publicEntry(v, name, ScopeBase, nil); public != nil {
+		has = func(f filter.Filter) bool { return matchesPublic(public, f, v.Schema()) }
+		if req.Assertion != nil && !has(*req.Assertion) {
+			return false, errAssertion
 		}
-		attr, err := v.checkAssertion(equals)
-		if err != nil {
-			return err
-		}
-		var has func(filter.Filter) bool
-		if public := v.publicEntry(name, ScopeBase, nil); public != nil {
-			has = func(f filter.Filter) bool { return matchesPublic(public, f, v.Schema()) }
-			if req.Assertion != nil && !has(*req.Assertion) {
-				return errAssertion
-			}
-		} else if has, err = v.comparer(c, name, attr, req.Assertion); err != nil {
-			return err
-		}
-		equal = has(equals)
-		if !equal && !has(present) {
-			return refuse(NoSuchAttribute, "the entry has no %s", attr)
-		}
-		return nil
-	})
-	return equal, d.auditRead(ctx, c, "compare", req.DN, err)
+	} else if err := admit(); err != nil {
+		return false, err
+	} else if has, err = comparer(v, name, described, req.Assertion); err != nil {
+		return false, err
+	}
+	equal = has(equals)
+	if !equal && !has(present) {
+		return false, refuse(NoSuchAttribute, "the entry has no %s", described)
+	}
+	return equal, nil
 }
 
-func (v *viewer) checkAssertion(equals filter.Filter) (schema.Description, error) {
-	attr, err := v.Schema().Describe(equals.Attribute)
+func checkAssertion(v *viewer, equals filter.Filter) (schema.Description, error) {
+	described, err := v.Schema().Describe(equals.Attribute)
 	switch {
 	case err != nil:
-		return attr, err
-	case attr.Type.Equality == nil:
-		return attr, refuse(InappropriateMatching, "%s has no equality rule", attr)
+		return described, err
+	case described.Type.Equality == nil:
+		return described, refuse(InappropriateMatching, "%s has no equality rule", described)
 	case filter.Compile(equals, v.Schema()).Invalid:
-		return attr, refuse(InvalidSyntax, "the value does not fit the syntax of %s", attr)
+		return described, refuse(InvalidSyntax, "the value does not fit the syntax of %s", described)
 	}
-	return attr, nil
+	return described, nil
 }
 
-func (v *viewer) comparer(c *Caller, name schema.Name, attr schema.Description, assertion *filter.Filter) (func(filter.Filter) bool, error) {
-	if err := v.admitReader(c); err != nil {
-		return nil, err
-	}
+func comparer(v *viewer, name schema.Name, described schema.Description, assertion *filter.Filter) (func(filter.Filter) bool, error) {
 	e, err := v.find(name)
 	if err != nil {
 		return nil, err
 	}
-	if err := v.assert(assertion, e); err != nil {
+	if err := assert(v, assertion, e); err != nil {
 		return nil, err
 	}
-	if isSecret(attr.Type) {
-		return nil, refuse(Denied, "%s cannot be compared: bind with it instead", attr.Type.Name)
+	if isSecret(described.Type) {
+		return nil, refuse(Denied, "%s cannot be compared: bind with it instead", described.Type.Name)
 	}
 	return func(f filter.Filter) bool {
 		// Applications that ask an empty group about a member expect "false", not an error.
-		isEmptyGroup := f.Op == filter.Present && e.Kind == place.Group && attr == plain(attrMember)
-		return isEmptyGroup || v.newMatcher(f).matches(e)
+		isEmptyGroup := f.Op == filter.Present && e.Kind == place.Group && described == plain(attrMember)
+		return isEmptyGroup || newMatcher(v, f).matches(e)
 	}, nil
 }

@@ -27,13 +27,13 @@ var classKinds = func() map[*schema.ObjectClass]place.Kind {
 }()
 
 // kindOf returns the kind of entry that a set of classes makes.
-func (v *viewer) kindOf(classes []string) (place.Kind, error) {
+func (w *writer) kindOf(classes []string) (place.Kind, error) {
 	if len(classes) == 0 {
 		return 0, refuse(ClassViolation, "an entry needs an objectClass")
 	}
 	kind := place.Other
 	for _, name := range classes {
-		for class := range v.Schema().Class(name).Lineage {
+		for class := range w.Schema().Class(name).Lineage {
 			superKind := classKinds[class]
 			if superKind == 0 {
 				continue
@@ -47,8 +47,8 @@ func (v *viewer) kindOf(classes []string) (place.Kind, error) {
 	return kind, nil
 }
 
-func (v *viewer) checkClasses(e *store.Entry) error {
-	present := v.linkedAttributes(e)
+func checkClasses(v *viewer, e *store.Entry) error {
+	present := linkedAttributes(v, e)
 	if e.Kind == place.Account {
 		present = append(present, attrPassword) // for a class that requires it: whether one is set is nobody's business
 	}
@@ -90,7 +90,7 @@ func (w *writer) conform(old, e *store.Entry) error {
 			return refuse(NamingViolation, "the entry must keep the %s that it is named by: rename it instead", ava.Type.Name)
 		}
 	}
-	return w.checkClasses(e)
+	return checkClasses(w.viewer, e)
 }
 
 func (w *writer) checkClassChange(old, e *store.Entry) error {
@@ -114,12 +114,12 @@ func (w *writer) checkClassChange(old, e *store.Entry) error {
 }
 
 // linkedAttributes returns the member attributes that a group has edges for.
-func (v *viewer) linkedAttributes(e *store.Entry) (linked []*schema.AttributeType) {
+func linkedAttributes(v *viewer, e *store.Entry) (linked []*schema.AttributeType) {
 	if e.Kind != place.Group {
 		return nil
 	}
 	for _, m := range memberAttributes {
-		for range v.Members(e.ID, m.via) {
+		for range v.Raw.Members(e.ID, m.via) {
 			linked = append(linked, m.AttributeType)
 			break
 		}
@@ -173,10 +173,10 @@ func checkParent(kind place.Kind, parent *store.Entry) error {
 }
 
 // addNaming gives an entry the values of its RDN that it lacks.
-func (v *viewer) addNaming(e *store.Entry, rdn schema.RDN) {
+func (w *writer) addNaming(e *store.Entry, rdn schema.RDN) {
 	for _, ava := range rdn.AVAs {
 		t := storedAs(e.Kind, ava.Type)
-		if values := e.Attr(t).Values; !v.hasValue(t, values, ava.Value) {
+		if values := e.Attr(t).Values; !w.hasValue(t, values, ava.Value) {
 			e.Set(t, append(slices.Clip(values), ava.Value)...)
 		}
 	}

@@ -31,61 +31,61 @@ func sessionName(token string) string {
 
 // Logon checks a password as Bind does, and begins a stored session for an
 // interactive account that holds admin-logon. The token is what Resume takes.
-func (d *Directory) Logon(ctx context.Context, req BindRequest) (token string, err error) {
-	req.console, req.Credential, req.AcceptMustChange = true, PasswordOnly, false
-	c, err := d.Bind(ctx, req)
+func (svc *authnService) Logon(ctx context.Context, req BindRequest) (token string, err error) {
+	req.Credential, req.AcceptMustChange = PasswordOnly, false
+	c, err := svc.signIn(ctx, req, true)
 	if err != nil {
 		return "", err
 	}
 	return c.sessionToken, nil
 }
 
-func (v *viewer) beginConsoleSession(c *Caller, s *effectiveRights) (*Caller, error) {
+func beginConsoleSession(v *viewer, c *caller, s *effectiveRights) (*caller, error) {
 	if err := refusal(s.actor.May(policy.Logon)); err != nil {
 		return nil, err
 	}
-	if limit := s.limits.MaxConcurrent; limit > 0 && len(v.consoleSessions())+len(v.sessionsIn(poolInteractive)) >= limit {
+	if limit := s.limits.MaxConcurrent; limit > 0 && len(liveConsoleSessions(v))+len(c.pools.sessionsIn(v, poolInteractive)) >= limit {
 		return nil, errPoolFull
 	}
 	c.sessionToken = rand.Text() + rand.Text()
 	return c, nil
 }
 
-func (w *writer) storeConsoleSession(c *Caller) {
+func storeConsoleSession(w *writer, c *caller) {
 	consoleSessions.Put(w.tx, sessionName(c.sessionToken), consoleSession{c.account, c.serial.Load(), c.origin, w.now, w.now})
 }
 
-// consoleSessions returns the stored sessions that still hold, by name.
-func (v *viewer) consoleSessions() map[string]consoleSession {
+// liveConsoleSessions returns the stored sessions that still hold, by name.
+func liveConsoleSessions(v *viewer) map[string]consoleSession {
 	live, limits := map[string]consoleSession{}, v.sessionLimits(poolInteractive)
-	for name, s := range consoleSessions.All(v.View) {
-		if !limits.haveEnded(s.Started, s.Used, v.now) && v.credentialHolds(v.Entry(s.Account), s.Serial) {
+	for name, s := range consoleSessions.All(v.Raw.View) {
+		if !sessionHasEnded(limits, s.Started, s.Used, v.now) && v.credentialHolds(v.Raw.Entry(s.Account), s.Serial) {
 			live[name] = s
 		}
 	}
 	return live
 }
 
-func (v *viewer) keepConsoleSession(c *Caller, s *effectiveRights) error {
-	stored, ok := consoleSessions.Get(v.View, sessionName(c.sessionToken))
-	if !ok || s.limits.haveEnded(stored.Started, stored.Used, v.now) || !s.actor.May(policy.Logon).Allowed() {
+func keepConsoleSession(v *viewer, c *caller, s *effectiveRights) error {
+	stored, ok := consoleSessions.Get(v.Raw.View, sessionName(c.sessionToken))
+	if !ok || sessionHasEnded(s.limits, stored.Started, stored.Used, v.now) || !s.actor.May(policy.Logon).Allowed() {
 		return errSessionEnded
 	}
 	return nil
 }
 
 // Resume returns the caller of a session that Logon began.
-func (d *Directory) Resume(ctx context.Context, token string, origin Origin) (*Caller, error) {
-	c := &Caller{origin: origin, dir: d, sessionToken: token}
+func (svc *authnService) Resume(ctx context.Context, token string, origin Origin) (*caller, error) {
+	c := &caller{origin: origin, pools: &svc.sessions, sessionToken: token}
 	var stale bool
 	look := func(v *viewer) error {
-		stored, ok := consoleSessions.Get(v.View, sessionName(token))
+		stored, ok := consoleSessions.Get(v.Raw.View, sessionName(token))
 		if !ok {
 			return errSessionEnded
 		}
 		c.account = stored.Account
 		c.serial.Store(stored.Serial)
-		if err := v.admitReader(c); err != nil {
+		if err := admit(v, c); err != nil {
 			return err
 		}
 		// Use is stored now and then, so a session may end up to a tenth of its idle time early.
@@ -94,56 +94,49 @@ func (d *Directory) Resume(ctx context.Context, token string, origin Origin) (*C
 		stale = unstored > time.Minute || v.limits.IdleTimeout > 0 && unstored > v.limits.IdleTimeout/10
 		return nil
 	}
-	err := d.inspect(ctx, look)
-	if err != nil && FaultOf(err) == NotBound && d.catchUp(ctx) {
-		err = d.inspect(ctx, look)
+	err := svc.inspect(ctx, look)
+	if err != nil && FaultOf(err) == NotBound && svc.catchUp(ctx) {
+		err = svc.inspect(ctx, look)
 	}
 	if err != nil {
-		return nil, d.auditRead(WithOrigin(ctx, origin), nil, "resume", "", err)
+		return nil, svc.auditRead(WithOrigin(ctx, origin), nil, "resume", "", err)
 	}
 	if stale {
-		d.logUnstored(d.touchSession(context.WithoutCancel(ctx), c))
+		svc.logUnstored(svc.touchSessionOp.Call(context.WithoutCancel(ctx), c, none{}))
 	}
 	return c, nil
 }
 
-func (d *Directory) touchSession(ctx context.Context, c *Caller) error {
-	if d.follows() {
-		return d.forward(ctx, c, "touchSession")
-	}
-	return d.store.Update(ctx, func(tx *store.Tx) error {
-		w := d.newWriter(tx)
+// touchSession notes that a stored session is in use.
+func (svc *authnService) touchSession(ctx context.Context, c *caller, _ none) error {
+	return svc.writeAsSystem(ctx, func(w *writer) error {
 		w.editConsoleSession(c, func(s *consoleSession) { s.Used = w.now })
 		return nil
 	})
 }
 
 // editConsoleSession changes the caller's stored session, if it has one.
-func (w *writer) editConsoleSession(c *Caller, change func(*consoleSession)) {
-	if stored, ok := consoleSessions.Get(w.View, sessionName(c.sessionToken)); ok {
+func (w *writer) editConsoleSession(c *caller, change func(*consoleSession)) {
+	if stored, ok := consoleSessions.Get(w.Raw.View, sessionName(c.sessionToken)); ok {
 		change(&stored)
 		consoleSessions.Put(w.tx, sessionName(c.sessionToken), stored)
 	}
 }
 
-// Logoff ends the stored session of a caller that Resume gave.
-func (d *Directory) Logoff(ctx context.Context, c *Caller) error {
-	if d.follows() {
-		return d.forward(ctx, c, "Logoff")
-	}
-	return d.write(ctx, c, "logoff", func(w *writer) error {
-		w.event.Target = w.refTo(w.self)
-		consoleSessions.Delete(w.tx, sessionName(c.sessionToken))
-		return nil
-	})
+// logoff ends the stored session of a caller that Resume gave.
+func logoff(w *writer, _ none) error {
+	w.event.Target = w.refTo(w.self)
+	consoleSessions.Delete(w.tx, sessionName(w.caller.sessionToken))
+	return nil
 }
 
-func (d *Directory) pruneSessions(ctx context.Context) error {
-	return d.store.Update(ctx, func(tx *store.Tx) error {
-		live := d.newWriter(tx).consoleSessions()
-		for name := range consoleSessions.All(&tx.View) {
+// pruneSessions removes the stored sessions that have ended.
+func (svc *authnService) pruneSessions(ctx context.Context) error {
+	return svc.writeAsSystem(ctx, func(w *writer) error {
+		live := liveConsoleSessions(w.viewer)
+		for name := range consoleSessions.All(w.Raw.View) {
 			if _, ok := live[name]; !ok {
-				consoleSessions.Delete(tx, name)
+				consoleSessions.Delete(w.tx, name)
 			}
 		}
 		return nil

@@ -23,11 +23,11 @@ type Readback struct {
 
 var errAssertion = refuse(AssertionFailed, "the entry does not match the assertion")
 
-func (v *viewer) assert(assertion *filter.Filter, e visibleEntry) error {
+func assert(v *viewer, assertion *filter.Filter, e visibleEntry) error {
 	if assertion == nil {
 		return nil
 	}
-	m := v.newMatcher(*assertion)
+	m := newMatcher(v, *assertion)
 	m.maxSteps = maxAssertionSteps
 	if e.Entry == nil || !m.matches(e) {
 		return cmp.Or[error](m.stopped, errAssertion)
@@ -35,26 +35,27 @@ func (v *viewer) assert(assertion *filter.Filter, e visibleEntry) error {
 	return nil
 }
 
-func (v *viewer) readBack(r *Readback, e visibleEntry) {
+func readBack(v *viewer, r *Readback, e visibleEntry) {
 	if r == nil {
 		return
 	}
 	r.Entry = nil
 	if e.Entry != nil {
-		r.Entry = v.newSelection(r.Attributes, false).render(e)
+		r.Entry = newSelection(v, r.Attributes, false).render(e)
 	}
 }
 
 // before checks and reads the entry that a write has found.
 func (w *writer) before(c Conditions, e visibleEntry) error {
-	w.readBack(c.Before, e)
-	return w.assert(c.Assertion, e)
+	readBack(w.viewer, c.Before, e)
+	return assert(w.viewer, c.Assertion, e)
 }
 
 // afterwards returns a viewer that has the write behind it, and how that sees an entry.
 func (w *writer) afterwards(dn string) (*viewer, visibleEntry) {
-	v := &viewer{View: w.View, dir: w.dir, now: w.now, effectiveRights: w.effectiveRights}
-	v.self = v.Entry(w.self.ID)
+	v := w.env.newViewer(w.Raw.View)
+	v.now, v.effectiveRights = w.now, w.effectiveRights
+	v.self = v.Raw.Entry(w.self.ID)
 	e, _ := v.findDN(dn)
 	return v, e
 }
@@ -62,6 +63,19 @@ func (w *writer) afterwards(dn string) (*viewer, visibleEntry) {
 func (w *writer) after(c Conditions, dn string) {
 	if c.After != nil {
 		v, e := w.afterwards(dn)
-		v.readBack(c.After, e)
+		readBack(v, c.After, e)
 	}
+}
+
+// conditional is a request that may ask for read-backs.
+type conditional interface{ conditions() Conditions }
+
+func (c Conditions) conditions() Conditions { return c }
+
+// conditionsOf returns the conditions of a request. One that can have none gives the zero value.
+func conditionsOf[Request any](req Request) Conditions {
+	if c, ok := any(req).(conditional); ok {
+		return c.conditions()
+	}
+	return Conditions{}
 }

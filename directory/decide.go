@@ -5,36 +5,35 @@ import (
 	"errors"
 	"reflect"
 
-	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 )
 
 // openPending returns an operation that still waits.
-func (v *viewer) openPending(id string) (*pending, error) {
-	p, err := v.findPending(id)
+func openPending(v *viewer, id string) (*pending, error) {
+	p, err := findPending(v, id)
 	if err == nil && p.statusAt(v.now) != statusPending {
 		return nil, refuse(Unwilling, "the operation has ended: it is %s", p.statusAt(v.now))
 	}
 	return p, err
 }
 
-func (v *viewer) ownPending(id string) (*pending, error) {
-	p, err := v.openPending(id)
+func ownPending(v *viewer, id string) (*pending, error) {
+	p, err := openPending(v, id)
 	if err != nil {
 		return nil, err
 	}
 	return p, refusal(v.actor.MayActAsMaker(p.Maker.ID))
 }
 
-func (v *viewer) authoriseDecision(p *pending) error {
-	if err := refusal(v.mayCheck(v.actor, p)); err != nil {
+func authoriseDecision(v *viewer, p *pending) error {
+	if err := refusal(mayCheck(v, v.actor, p)); err != nil {
 		return err
 	}
 	return refusal(v.actor.MayStandAsChecker(p.Checker))
 }
 
-// end stores the outcome of an operation, and forgets its request.
-func (w *writer) end(id string, p pending, status string, by place.ID, note string) error {
+// endOperation stores the outcome of an operation, and forgets its request.
+func endOperation(w *writer, id string, p pending, status string, by place.ID, note string) error {
 	if len(note) > maxNoteBytes {
 		return refuse(ConstraintViolation, "a note takes at most %d bytes", maxNoteBytes)
 	}
@@ -42,79 +41,72 @@ func (w *writer) end(id string, p pending, status string, by place.ID, note stri
 	p.Status, p.Request, p.Decided, p.Decider, p.Note = status, nil, w.now.UTC(), by, note
 	openOperations.Delete(w.tx, id)
 	decidedOperations.Put(w.tx, id, p)
-	w.committed = func() { w.dir.opts.Observer.Approval(status) }
+	w.committed = func() { w.env.opts.Observer.Approval(status) }
 	return nil
 }
 
 // decidable returns an operation that the writer may approve or reject.
-func (w *writer) decidable(id string) (*pending, error) {
-	p, err := w.openPending(id)
+func decidable(w *writer, id string) (*pending, error) {
+	p, err := openPending(w.viewer, id)
 	if err != nil {
 		return nil, err
 	}
 	w.aboutPending(id, *p, "")
-	return p, w.authoriseDecision(p)
+	return p, authoriseDecision(w.viewer, p)
 }
 
-// Withdraw ends one of the caller's own operations.
-func (d *Directory) Withdraw(ctx context.Context, c *Caller, id, note string) error {
-	if d.follows() {
-		return d.forward(ctx, c, "Withdraw", id, note)
+// decision ends the pending operation with an ID.
+type decision struct{ ID, Note string }
+
+// withdraw ends one of the caller's own operations.
+func withdraw(w *writer, req decision) error {
+	id, note := req.ID, req.Note
+	p, err := ownPending(w.viewer, id)
+	if err != nil {
+		return err
 	}
-	return d.write(ctx, c, "withdraw", func(w *writer) error {
-		p, err := w.ownPending(id)
-		if err != nil {
-			return err
-		}
-		return w.end(id, *p, statusWithdrawn, w.self.ID, note)
-	})
+	return endOperation(w, id, *p, statusWithdrawn, w.self.ID, note)
 }
 
-// Reject ends an operation without running it.
-func (d *Directory) Reject(ctx context.Context, c *Caller, id, note string) error {
-	if d.follows() {
-		return d.forward(ctx, c, "Reject", id, note)
+// reject ends an operation without running it.
+func reject(w *writer, req decision) error {
+	id, note := req.ID, req.Note
+	p, err := decidable(w, id)
+	if err != nil {
+		return err
 	}
-	return d.write(ctx, c, "reject", func(w *writer) error {
-		p, err := w.decidable(id)
-		if err != nil {
-			return err
-		}
-		return w.end(id, *p, statusRejected, w.self.ID, note)
-	})
+	return endOperation(w, id, *p, statusRejected, w.self.ID, note)
 }
 
 // Approve runs an operation at once, with the rights that its maker has now. One that can no longer run ends as failed.
-func (d *Directory) Approve(ctx context.Context, c *Caller, id, note string) error {
-	if d.follows() {
-		return d.forward(ctx, c, "Approve", id, note)
-	}
+func (svc *approvalService) Approve(ctx context.Context, c *caller, req decision) error {
+	id, note := req.ID, req.Note
 	var failure *Error
-	err := d.write(ctx, c, "approve", func(w *writer) error {
+	err := svc.write(ctx, c, "approve", func(w *writer) error {
 		failure = nil
-		p, err := w.decidable(id)
+		p, err := decidable(w, id)
 		if err != nil {
 			return err
 		}
-		if err := translate(w.runAsMaker(id, p)); err != nil {
+		if err := translate(svc.runAsMaker(w, id, p)); err != nil {
 			if why, refused := errors.AsType[*Error](err); refused && why.Fault != Unavailable {
 				failure = whyNotRun(why)
 				return failure
 			}
 			return err
 		}
-		return w.end(id, *p, statusApproved, w.self.ID, note)
+		return endOperation(w, id, *p, statusApproved, w.self.ID, note)
 	})
 	if failure == nil {
 		return err
 	}
 	// If this is lost, the next approval meets the same fault.
-	_ = d.write(ctx, c, "fail", func(w *writer) error {
-		p, err := w.decidable(id)
+	_ = svc.write(ctx, c, "fail", func(w *writer) error {
+		p, err := decidable(w, id)
 		if err != nil {
 			return err
 		}
-		return w.end(id, *p, statusFailed, w.self.ID, failure.Message)
+		return endOperation(w, id, *p, statusFailed, w.self.ID, failure.Message)
 	})
 	return err
 }
@@ -127,16 +119,13 @@ func whyNotRun(why *Error) *Error {
 	return refuse(Unwilling, "the operation cannot run: %s", why.Message)
 }
 
-func (w *writer) runAsMaker(id string, p *pending) error {
-	account := w.Entry(p.Maker.ID)
+func (svc *approvalService) runAsMaker(w *writer, id string, p *pending) error {
+	account := w.Raw.Entry(p.Maker.ID)
 	if account == nil || w.checkAccountActive(account) != nil {
 		return refuse(Denied, "the maker is gone or disabled")
 	}
-	maker := w.dir.newWriter(w.tx)
-	maker.effectiveRights = *maker.rightsOf(account)
-	maker.actAs(&Caller{dir: w.dir, account: account.ID, origin: p.Origin})
-	maker.approved = true
-	if err := p.Request.replay(maker); err != nil {
+	maker, err := svc.replay(w.tx, account, p.Origin, p.Request)
+	if err != nil {
 		return err
 	}
 	if err := maker.checkTakeOver(); err != nil {
@@ -149,21 +138,20 @@ func (w *writer) runAsMaker(id string, p *pending) error {
 	return maker.recordAll()
 }
 
-func (d *Directory) expirePending(ctx context.Context) error {
+func (svc *approvalService) expirePending(ctx context.Context) error {
 	expired := 0
-	err := d.store.Update(ctx, func(tx *store.Tx) error {
-		w := d.newWriter(tx)
+	err := svc.writeAsSystem(ctx, func(w *writer) error {
 		expired = 0
-		for id, p := range decidedOperations.All(w.View) {
+		for id, p := range decidedOperations.All(w.Raw.View) {
 			if w.now.Sub(p.Decided) > decidedKept {
-				decidedOperations.Delete(tx, id)
+				decidedOperations.Delete(w.tx, id)
 			}
 		}
-		for id, p := range openOperations.All(w.View) {
+		for id, p := range openOperations.All(w.Raw.View) {
 			if p.statusAt(w.now) == statusExpired {
 				expired++
 				w.event = event{Action: "expire"}
-				if err := errors.Join(w.end(id, p, statusExpired, 0, ""), w.record(w.event)); err != nil {
+				if err := errors.Join(endOperation(w, id, p, statusExpired, 0, ""), w.record(w.event)); err != nil {
 					return err
 				}
 			}
@@ -171,7 +159,7 @@ func (d *Directory) expirePending(ctx context.Context) error {
 		return nil
 	})
 	for ; err == nil && expired > 0; expired-- {
-		d.opts.Observer.Approval(statusExpired)
+		svc.opts.Observer.Approval(statusExpired)
 	}
 	return err
 }

@@ -2,7 +2,6 @@ package directory
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"slices"
 
@@ -10,17 +9,7 @@ import (
 	"example.com/ambit/internal/place"
 )
 
-// Delete removes an entry. References to it go with it.
-func (d *Directory) Delete(ctx context.Context, c *Caller, req DeleteRequest) error {
-	if d.follows() {
-		return d.forward(ctx, c, "Delete", req)
-	}
-	return d.write(ctx, c, "delete", func(w *writer) error {
-		w.storedForm = func() *storedRequest { return &storedRequest{Action: "delete", DN: req.DN, Subtree: req.Subtree} }
-		return w.delete(req)
-	})
-}
-
+// delete removes an entry. References to it go with it.
 func (w *writer) delete(req DeleteRequest) error {
 	w.about(req.DN)
 	e, err := w.findDN(req.DN)
@@ -30,13 +19,13 @@ func (w *writer) delete(req DeleteRequest) error {
 	if err := refusal(w.actor.MayDelete(w.target(e.Entry))); err != nil {
 		return err
 	}
-	if err := cmp.Or(w.authoriseRelease(e.Entry), w.checkUpstreamDelete(e.Entry)); err != nil {
+	if err := cmp.Or(w.authoriseRelease(e.Entry), w.upstream.CheckDelete(w, e.Entry)); err != nil {
 		return err
 	}
 	if err := w.before(req.Conditions, e); err != nil {
 		return err
 	}
-	if e.Kind.IsContainer() && w.CountChildren(e.ID, 1) > 0 {
+	if e.Kind.IsContainer() && w.Raw.CountChildren(e.ID, 1) > 0 {
 		if !req.Subtree {
 			return refuse(NotLeaf, "the container is not empty")
 		}
@@ -56,13 +45,13 @@ func (w *writer) deleteBelow(container *store.Entry) error {
 		return err
 	}
 	var doomed []place.ID
-	for e := range w.Descendants(container.ID) {
+	for e := range w.Raw.Descendants(container.ID) {
 		doomed = append(doomed, e.ID)
 	}
 	ev := w.event
 	ev.Message = "with its container"
 	for _, id := range slices.Backward(doomed) {
-		e := w.Entry(id)
+		e := w.Raw.Entry(id)
 		if e == nil {
 			return fmt.Errorf("entry %d has a record and no locator", id)
 		}

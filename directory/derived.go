@@ -73,7 +73,7 @@ func accountAttributes() []*derived {
 			if e.Value(attrLevel) == "" {
 				return ""
 			}
-			return strconv.Itoa(v.dir.policy.Level(v.target(e)))
+			return strconv.Itoa(v.env.policy.Level(v.target(e)))
 		})},
 		{attrLocked, withStar, ofAccount(func(v *viewer, e *store.Entry) string { return boolean(v.lock(e).At != 0) })},
 		{attrLockCount, withStar, ofAccount(func(v *viewer, e *store.Entry) string {
@@ -100,10 +100,10 @@ func operationalAttributes() []*derived {
 		})},
 		{builtin("subschemaSubentry"), withPlus | onBare, one(func(*viewer, *store.Entry) string { return subschemaDN })},
 		{builtin("hasSubordinates"), withPlus | onBare, one(func(v *viewer, e *store.Entry) string {
-			return boolean(v.countSeen(e, 1) > 0)
+			return boolean(countSeen(v, e, 1) > 0)
 		})},
 		{builtin("numSubordinates"), withPlus | onBare, one(func(v *viewer, e *store.Entry) string {
-			return strconv.Itoa(v.countSeen(e, -1))
+			return strconv.Itoa(countSeen(v, e, -1))
 		})},
 		{builtin("createTimestamp"), withPlus, one(func(_ *viewer, e *store.Entry) string { return timestamp(e.Created.At) })},
 		{builtin("modifyTimestamp"), withPlus, one(func(_ *viewer, e *store.Entry) string { return timestamp(e.Modified.At) })},
@@ -123,9 +123,9 @@ func (v *viewer) dnOrEmpty(e *store.Entry) string {
 func timestamp(unix int64) string { return time.Unix(unix, 0).UTC().Format("20060102150405Z") }
 
 // countSeen counts the children that the viewer sees, and stops at limit.
-func (v *viewer) countSeen(e *store.Entry, limit int) int {
+func countSeen(v *viewer, e *store.Entry, limit int) int {
 	n := 0
-	if c := v.Container(e.ID); c != nil {
+	if c := v.Raw.Container(e.ID); c != nil {
 		for child := range v.children(c, 0) {
 			if _, ok := v.see(child); ok {
 				n++
@@ -136,4 +136,12 @@ func (v *viewer) countSeen(e *store.Entry, limit int) int {
 		}
 	}
 	return n
+}
+
+// isDerived reports whether an attribute is worked out when it is read.
+func isDerived(t *schema.AttributeType) bool { return derivedByType[t] != nil }
+
+// derivedValues returns the values of such an attribute as the viewer reads them.
+func derivedValues(v *viewer, e *store.Entry, t *schema.AttributeType) []string {
+	return derivedByType[t].values(v, e, nil)
 }

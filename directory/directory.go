@@ -8,14 +8,11 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
-	"sync/atomic"
 	"time"
 
 	"example.com/ambit/directory/cluster"
-	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
-	"example.com/ambit/policy"
 )
 
 // Errors of Open that have a likely remedy.
@@ -26,23 +23,17 @@ var (
 
 // Directory is an open directory. It is safe for concurrent use.
 type Directory struct {
-	opts   Options
-	store  *store.Store
-	node   *cluster.Node // nil for a single node
-	path   string
-	policy policy.Policy
-	suffix schema.Name
+	path     string
+	env      *environment
+	pipeline *pipeline
+	ops      operations
 
-	started time.Time
-	current atomic.Pointer[Options] // see rules
-
-	sessions              liveSessions
-	secretKey             secretKey
-	unknownNameLockouts   unknownNameLockouts
-	interim               interimLocks
-	failedBinds           *rateLimiter // failed binds
-	anonymousAuditLimiter *rateLimiter // audited refusals of anonymous callers, who could otherwise fill the disk
-	logLimiter            *rateLimiter // log lines on one lasting fault
+	authn       *authnService
+	approvals   *approvalService
+	transfer    *transferService
+	maintenance *maintenanceService
+	federation  *federationService
+	reporting   *reportingService
 }
 
 func storePath(data string) string { return filepath.Join(data, "store") }
@@ -58,7 +49,7 @@ func Open(path string, opts Options) (*Directory, error) {
 	if err != nil {
 		return nil, err
 	}
-	if d.node, err = cluster.Open(path, d.store); err == nil {
+	if d.env.node, err = cluster.Open(path, d.env.store); err == nil {
 		err = d.start()
 	}
 	if err != nil {
@@ -82,29 +73,37 @@ func openWhenFree(path string, opts store.Options) (*store.Store, error) {
 }
 
 func openStore(path string, opts Options) (*Directory, error) {
-	opts = opts.withDefaults()
-	if opts.MaxLevel < 1 || opts.MaxLevel > policy.MaxLevel {
-		return nil, fmt.Errorf("the top level must lie between 1 and %d", policy.MaxLevel)
+	opts = withDefaults(opts)
+	opts.SecretKeyFile = cmp.Or(opts.SecretKeyFile, defaultKeyPath(path))
+	env, err := newEnvironment(opts)
+	if err != nil {
+		return nil, err
 	}
-	s, err := openWhenFree(storePath(path), store.Options{
+	env.store, err = openWhenFree(storePath(path), store.Options{
 		Logger: opts.Logger, MinFreeBytes: opts.MinFreeBytes, CacheBytes: opts.CacheBytes, Committed: opts.Observer.Committed,
 	})
 	if err != nil {
 		return nil, fmt.Errorf("opening %s: %w", path, err)
 	}
+	return assemble(path, env), nil
+}
+
+// assemble builds the layers from the bottom up.
+func assemble(path string, env *environment) *Directory {
+	p := newPipeline(env)
 	d := &Directory{
-		opts: opts, store: s, path: path, policy: policy.Policy{TopLevel: opts.MaxLevel}, started: opts.Now(),
-		secretKey:             secretKey{path: cmp.Or(opts.SecretKeyFile, defaultKeyPath(path))},
-		failedBinds:           &rateLimiter{Throttle: opts.Throttle},
-		anonymousAuditLimiter: &rateLimiter{Throttle: Throttle{Failures: 10, Window: time.Minute}},
-		logLimiter:            &rateLimiter{Throttle: Throttle{Failures: 1, Window: time.Minute}},
+		path: path, env: env, pipeline: p,
+		authn: newAuthnService(p), approvals: &approvalService{pipeline: p}, transfer: &transferService{pipeline: p},
+		maintenance: &maintenanceService{pipeline: p}, federation: &federationService{pipeline: p},
 	}
-	d.current.Store(&d.opts)
-	return d, nil
+	d.reporting = &reportingService{pipeline: p, federation: d.federation}
+	p.upstream, d.authn.upstream = d.federation, d.federation
+	d.defineOperations()
+	return d
 }
 
 func (d *Directory) start() error {
-	v, err := d.store.View()
+	v, err := d.env.store.View()
 	if err != nil {
 		return err
 	}
@@ -113,45 +112,37 @@ func (d *Directory) start() error {
 	if suffix == nil {
 		return fmt.Errorf("%w: its set-up never finished", ErrNoStore)
 	}
-	if d.suffix, err = v.Schema().ParseName(suffix.DN); err != nil {
+	if d.env.suffix, err = v.Schema().ParseName(suffix.DN); err != nil {
 		return err
 	}
-	return d.alignIndexes(v)
+	return d.maintenance.alignIndexes(v)
 }
 
 // Close waits for running requests and closes the store.
 func (d *Directory) Close() (err error) {
-	if d.node != nil {
-		err = d.node.Close()
+	if d.env.node != nil {
+		err = d.env.node.Close()
 	}
-	return errors.Join(err, d.store.Close())
+	return errors.Join(err, d.env.store.Close())
 }
 
 // Suffix returns the DN at the top of the tree.
-func (d *Directory) Suffix() string { return d.suffix.String() }
+func (d *Directory) Suffix() string { return d.env.suffix.String() }
 
 // Ready returns nil while the directory can read and write. A node
 // of a cluster stays ready through an election, and until its copy is stale.
 func (d *Directory) Ready() error {
-	v, err := d.store.View()
+	v, err := d.env.store.View()
 	if err != nil {
 		return err
 	}
 	v.Release()
-	return cmp.Or(d.store.Healthy(), d.fresh())
-}
-
-// fresh returns nil if the store may be trusted with credentials, as a single node's always is.
-func (d *Directory) fresh() error {
-	if d.node == nil {
-		return nil
-	}
-	return translate(d.node.Fresh())
+	return cmp.Or(d.env.store.Healthy(), d.env.fresh())
 }
 
 // Verify reports each disagreement between records and indexes, and returns the number of entries.
 func (d *Directory) Verify(ctx context.Context, report func(problem string)) (entries int, err error) {
-	v, err := d.store.View()
+	v, err := d.env.store.View()
 	if err != nil {
 		return 0, err
 	}

@@ -23,7 +23,7 @@ const maxEdits = 1024
 var integerSyntax = attrLevel.Syntax
 
 // parseChanges makes the checks that need no entry.
-func (v *viewer) parseChanges(changes []Change) ([]edit, error) {
+func (w *writer) parseChanges(changes []Change) ([]edit, error) {
 	for _, change := range changes {
 		if err := checkShape(change); err != nil {
 			return nil, err
@@ -31,7 +31,7 @@ func (v *viewer) parseChanges(changes []Change) ([]edit, error) {
 	}
 	edits, costly := make([]edit, 0, len(changes)), 0
 	for _, change := range changes {
-		d, err := v.Schema().Describe(change.Name)
+		d, err := w.Schema().Describe(change.Name)
 		if err != nil {
 			return nil, err
 		}
@@ -49,10 +49,10 @@ func (v *viewer) parseChanges(changes []Change) ([]edit, error) {
 				continue
 			}
 		}
-		if err := v.checkEdit(ed); err != nil {
+		if err := w.checkEdit(ed); err != nil {
 			return nil, err
 		}
-		if ed.values, err = v.distinct(ed); err != nil {
+		if ed.values, err = w.distinct(ed); err != nil {
 			return nil, err
 		}
 		edits = append(edits, ed)
@@ -81,7 +81,7 @@ func checkShape(change Change) error {
 	return nil
 }
 
-func (v *viewer) checkEdit(ed edit) error {
+func (w *writer) checkEdit(ed edit) error {
 	switch {
 	case ed.HasRange():
 		return refuse(UndefinedAttribute, "%s: a language range can be searched for, not stored", ed)
@@ -92,7 +92,7 @@ func (v *viewer) checkEdit(ed edit) error {
 		return refuse(Unwilling, "%s: %s takes no options and has no subtypes here", ed, guarded.Name)
 	}
 	for _, value := range ed.values {
-		if err := v.Schema().Validate(ed.Type, value); err != nil {
+		if err := w.Schema().Validate(ed.Type, value); err != nil {
 			return err
 		}
 		if ed.Type == attrPrivilege {
@@ -108,16 +108,16 @@ func (v *viewer) checkEdit(ed edit) error {
 }
 
 // distinct returns an edit's values as they are stored, each once. Only a delete may repeat one.
-func (v *viewer) distinct(ed edit) ([]string, error) {
+func (w *writer) distinct(ed edit) ([]string, error) {
 	if len(ed.values) < 2 && ed.Type != attrClass {
 		return ed.values, nil
 	}
 	values, given := make([]string, 0, len(ed.values)), make(map[string]bool, len(ed.values))
 	for _, value := range ed.values {
 		if ed.Type == attrClass {
-			value = v.Schema().Class(value).Name
+			value = w.Schema().Class(value).Name
 		}
-		if normal := v.normal(ed.Type, value); !given[normal] {
+		if normal := w.normal(ed.Type, value); !given[normal] {
 			values, given[normal] = append(values, value), true
 		} else if ed.op != ChangeDelete {
 			return nil, refuse(ValueExists, "%s: a value is given twice", ed)
@@ -126,10 +126,10 @@ func (v *viewer) distinct(ed edit) ([]string, error) {
 	return values, nil
 }
 
-func (v *viewer) normalSet(t *schema.AttributeType, values []string) map[string]bool {
+func (w *writer) normalSet(t *schema.AttributeType, values []string) map[string]bool {
 	set := make(map[string]bool, len(values))
 	for _, value := range values {
-		set[v.normal(t, value)] = true
+		set[w.normal(t, value)] = true
 	}
 	return set
 }

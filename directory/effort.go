@@ -71,7 +71,7 @@ func (m *matcher) checkLimits() {
 	case m.ctx == nil:
 	case m.ctx.Err() != nil:
 		m.stopped = m.ctx.Err()
-	case m.timeLimit > 0 && m.dir.opts.Now().Sub(m.now) > m.timeLimit:
+	case m.timeLimit > 0 && m.env.opts.Now().Sub(m.now) > m.timeLimit:
 		m.stopped = refuse(TimeLimitExceeded, "the search took longer than %s", m.timeLimit.Round(time.Millisecond))
 	case m.turnEnds.IsZero():
 		m.turnEnds = time.Now().Add(headStart)

@@ -41,7 +41,7 @@ func TestTheWorkOnOneEntryIsBounded(t *testing.T) {
 		t.Errorf("with a time limit: %v", err)
 	}
 	ctx, cancel := context.WithCancel(t.Context())
-	p.opts.Now = func() time.Time { cancel(); return time.Now() } // just as the search begins
+	p.env.opts.Now = func() time.Time { cancel(); return time.Now() } // just as the search begins
 	if err := search(ctx, 0); !errors.Is(err, context.Canceled) {
 		t.Errorf("when cancelled: %v", err)
 	}
@@ -62,7 +62,7 @@ func TestTheChangesOfOneWriteAreBounded(t *testing.T) {
 
 func TestOneAddressCannotFillTheHashersQueue(t *testing.T) {
 	p, flooder := newPlanned(t), netip.MustParseAddr("192.0.2.1")
-	p.failedBinds.Throttle = Throttle{Failures: 1000, Window: time.Minute}
+	p.authn.failedBinds.Throttle = Throttle{Failures: 1000, Window: time.Minute}
 	bind := func(from netip.Addr) error {
 		c, err := p.Bind(t.Context(), BindRequest{Name: "uid=desk," + planUnit, Password: planPassword, Origin: Origin{Address: from}})
 		c.Close()
@@ -70,7 +70,7 @@ func TestOneAddressCannotFillTheHashersQueue(t *testing.T) {
 	}
 	var end func()
 	for range maxChecks {
-		end, _ = p.failedBinds.beginCheck(flooder)
+		end, _ = p.authn.failedBinds.beginCheck(flooder)
 	}
 	if err := bind(flooder); FaultOf(err) != Busy {
 		t.Errorf("at its limit: %v", err)

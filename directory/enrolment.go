@@ -39,25 +39,25 @@ func (t ticket) token() otp.Token {
 	return otp.Token{Type: otp.TOTP, Algorithm: "sha1", Digits: defaultDigits, Step: defaultStep, Key: t.Key}
 }
 
-func (v *viewer) authoriseEnrolment(account *store.Entry) error {
+func authoriseEnrolment(v *viewer, account *store.Entry) error {
 	return cmp.Or(
 		refusal(v.actor.MayCreate(place.Authenticator, v.Above(account))),
 		refusal(v.actor.MayEquip(v.target(account))),
-		v.checkRoom(account),
+		checkRoom(v, account),
 	)
 }
 
 // BeginEnrolment makes a TOTP key for an account's authenticator app.
-func (d *Directory) BeginEnrolment(ctx context.Context, c *Caller, account string) (e Enrolment, err error) {
-	err = d.read(ctx, c, "enrol", func(v *viewer) error {
+func (svc *authnService) BeginEnrolment(ctx context.Context, c *caller, account string) (e Enrolment, err error) {
+	err = svc.read(ctx, c, "enrol", func(v *viewer) error {
 		holder, err := v.findAccount(account)
 		if err != nil {
 			return err
 		}
-		if err := v.authoriseEnrolment(holder); err != nil {
+		if err := authoriseEnrolment(v, holder); err != nil {
 			return err
 		}
-		key, err := v.sealKey()
+		key, err := v.Raw.sealKey()
 		if err != nil {
 			return err
 		}
@@ -71,28 +71,28 @@ func (d *Directory) BeginEnrolment(ctx context.Context, c *Caller, account strin
 	return e, err
 }
 
+// confirmation is the ticket of an Enrolment, with the code that the app shows.
+type confirmation struct{ Ticket, Code string }
+
 // ConfirmEnrolment stores the token beside its account if code is its present
 // one, and assigns it. It returns the token's DN, also when the assignment waits for approval.
-func (d *Directory) ConfirmEnrolment(ctx context.Context, c *Caller, sealedTicket, code string) (dn string, err error) {
-	if d.follows() {
-		return forwardFor[string](ctx, d, c, "ConfirmEnrolment", sealedTicket, code)
-	}
+func (svc *authnService) ConfirmEnrolment(ctx context.Context, c *caller, req confirmation) (dn string, err error) {
 	var assign *ModifyRequest
-	err = d.write(ctx, c, "enrol", func(w *writer) (err error) {
-		t, holder, err := w.openTicket(sealedTicket)
+	err = svc.write(ctx, c, "enrol", func(w *writer) (err error) {
+		t, holder, err := openTicket(w, req.Ticket)
 		if err != nil {
 			return err
 		}
-		state, ok := t.token().Check(otp.State{}, strings.TrimSpace(code), w.now)
+		state, ok := t.token().Check(otp.State{}, strings.TrimSpace(req.Code), w.now)
 		if !ok {
 			return refuse(ConstraintViolation, "that is not the code that the app shows now")
 		}
-		req := authenticatorRequest(tokenfile.Token{Serial: t.Serial, Description: "Authenticator app", Token: t.token()}, w.Container(holder.Parent).DN)
-		if err := w.add(req, &passwordChange{}); err != nil {
+		token := authenticatorRequest(tokenfile.Token{Serial: t.Serial, Description: "Authenticator app", Token: t.token()}, w.Raw.Container(holder.Parent).DN)
+		if err := w.add(token); err != nil {
 			return err
 		}
 		name := documentKey(w.event.Target.ID)
-		secret, _ := authenticatorSecrets.Get(w.View, name)
+		secret, _ := authenticatorSecrets.Get(w.Raw.View, name)
 		secret.State, secret.Owner = state, holder.ID
 		authenticatorSecrets.Put(w.tx, name, secret)
 
@@ -102,24 +102,24 @@ func (d *Directory) ConfirmEnrolment(ctx context.Context, c *Caller, sealedTicke
 			return nil // the token is kept, and its assignment asked for next
 		}
 		defer func() { assign = nil }()
-		return w.modify(*assign, &passwordChange{})
+		return w.modify(*assign)
 	})
 	if err != nil {
 		return "", err
 	}
 	if assign != nil {
-		err = d.Modify(ctx, c, *assign)
+		err = svc.modifyOp.Call(ctx, c, *assign)
 	}
 	return dn, err
 }
 
-func (w *writer) openTicket(sealedTicket string) (t ticket, holder *store.Entry, err error) {
+func openTicket(w *writer, sealedTicket string) (t ticket, holder *store.Entry, err error) {
 	errStale := refuse(Unwilling, "the enrolment has expired: start again")
 	sealed, err := base64.RawURLEncoding.DecodeString(sealedTicket)
 	if err != nil {
 		return t, nil, errStale
 	}
-	key, err := w.sealKey()
+	key, err := w.Raw.sealKey()
 	if err != nil {
 		return t, nil, err
 	}
@@ -128,5 +128,5 @@ func (w *writer) openTicket(sealedTicket string) (t ticket, holder *store.Entry,
 		return t, nil, errStale
 	}
 	holder = w.follow(t.Account)
-	return t, holder, w.authoriseEnrolment(holder)
+	return t, holder, authoriseEnrolment(w.viewer, holder)
 }

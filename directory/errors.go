@@ -76,15 +76,25 @@ type Error struct {
 	guessed place.ID // the account whose password was given wrongly
 }
 
-func (e *Error) because(reason Reason) *Error {
+func withReason(e *Error, reason Reason) *Error {
 	e.Reason = reason
 	return e
 }
 
 func (e *Error) Error() string { return e.Message }
 
+// asGuess marks a refusal as that of a wrong credential for an account, which counts towards its lock.
+func asGuess(e *Error, account place.ID) *Error {
+	e.guessed = account
+	return e
+}
+
+// guessedAccount returns the account that asGuess was given, or zero.
+func guessedAccount(e *Error) place.ID { return e.guessed }
+
+// errWrongOld refuses a change of password whose old one is wrong.
 func errWrongOld(fault Fault, account place.ID) *Error {
-	return &Error{Fault: fault, Message: "the old password is wrong", Reason: WrongOldPassword, guessed: account}
+	return asGuess(&Error{Fault: fault, Message: "the old password is wrong", Reason: WrongOldPassword}, account)
 }
 
 // FaultOf returns the fault of err, which must not be nil.

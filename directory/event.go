@@ -55,7 +55,7 @@ func (v *viewer) refTo(e *store.Entry) *entryRef {
 	t := v.target(e)
 	m := &entryRef{ID: e.ID, Kind: uint(e.Kind), Above: t.Above, Text: v.DN(e)}
 	if t.IsAdministrator() {
-		m.Level = new(v.dir.policy.Level(t))
+		m.Level = new(v.env.policy.Level(t))
 	}
 	return m
 }
@@ -81,7 +81,7 @@ func clip(text string) string {
 
 // about notes the entry that a request names, even one that the writer does not see.
 func (w *writer) about(dn string) {
-	if e := w.lookupUnchecked(dn); e != nil {
+	if e := w.Raw.lookupUnchecked(dn); e != nil {
 		w.event.Target = w.refTo(e)
 	} else {
 		w.event.Name = clip(dn)
@@ -89,9 +89,9 @@ func (w *writer) about(dn string) {
 }
 
 // lookupUnchecked returns the entry with a DN, whatever the viewer sees, or nil.
-func (v *viewer) lookupUnchecked(dn string) *store.Entry {
-	if name, err := v.Schema().ParseName(dn); err == nil {
-		if e, complete := v.descend(name); complete {
+func (r rawView) lookupUnchecked(dn string) *store.Entry {
+	if name, err := r.Schema().ParseName(dn); err == nil {
+		if e, complete := r.descend(name); complete {
 			return e
 		}
 	}
@@ -99,7 +99,7 @@ func (v *viewer) lookupUnchecked(dn string) *store.Entry {
 }
 
 // withoutSecret cuts a name that a client has sent where a password starts in it. The name need not parse.
-func (v *viewer) withoutSecret(dn string) string {
+func withoutSecret(v *viewer, dn string) string {
 	for i, start := 0, 0; i < len(dn); i++ {
 		if dn[i] == ',' || dn[i] == '+' {
 			start = i + 1
@@ -112,7 +112,7 @@ func (v *viewer) withoutSecret(dn string) string {
 
 // record appends an event to the audit log, in the same transaction as what it describes.
 func (w *writer) record(ev event) error {
-	ev.At, ev.Name = w.now.UnixMilli(), w.withoutSecret(ev.Name)
+	ev.At, ev.Name = w.now.UnixMilli(), withoutSecret(w.viewer, ev.Name)
 	if ev.Outcome == "" {
 		ev.Outcome = outcomeDone
 	}
@@ -131,42 +131,41 @@ func (ev event) refused(why *Error) event {
 }
 
 // recordRefusal counts and audits a request that the directory has refused, and returns the answer to give.
-func (d *Directory) recordRefusal(ctx context.Context, c *Caller, ev event, err error) error {
+func (p *pipeline) recordRefusal(ctx context.Context, c *caller, ev event, err error) error {
 	why, ok := errors.AsType[*Error](err)
 	if !ok || why.Fault == Busy || why.Fault == Unavailable {
 		return err
 	}
 	if why.Rule != "" {
-		d.opts.Observer.Denied(why.Rule)
+		p.opts.Observer.Denied(why.Rule)
 	}
 	ev.Origin = originOf(ctx)
 	if c != nil {
 		ev.Origin = c.origin
-	} else if !d.anonymousAuditLimiter.allow(ev.Origin.Address, d.opts.Now()) {
+	} else if !p.anonymousAuditLimiter.allow(ev.Origin.Address, p.opts.Now()) {
 		return err
 	}
-	if answer := d.storeRefusal(ctx, c, ev, why); answer != why {
+	if answer := p.storeRefusal(ctx, c, ev, why); answer != why {
 		return answer
 	}
 	return err
 }
 
 // storeRefusal returns why, or the answer that must take its place.
-func (d *Directory) storeRefusal(ctx context.Context, c *Caller, ev event, why *Error) *Error {
-	if d.follows() {
-		return d.refusalOnLeader(ctx, c, ev, why)
+func (p *pipeline) storeRefusal(ctx context.Context, c *caller, ev event, why *Error) *Error {
+	if p.follows() {
+		return p.refusalOnLeader(ctx, c, ev, why)
 	}
-	d.logUnstored(d.store.Update(context.WithoutCancel(ctx), func(tx *store.Tx) error {
-		w := d.newWriter(tx)
+	p.logUnstored(p.writeAsSystem(context.WithoutCancel(ctx), func(w *writer) error {
 		if c != nil {
-			ev.Actor = w.refTo(w.Entry(c.account))
+			ev.Actor = w.refTo(w.Raw.Entry(c.account))
 		}
 		if ev.Target != nil && ev.Target.ID == 0 {
-			ev.Target = w.intended(*ev.Target)
+			ev.Target = intended(w.viewer, *ev.Target)
 		}
 		var guessed *store.Entry
-		if why.guessed != 0 {
-			guessed = w.Entry(why.guessed)
+		if guessedAccount(why) != 0 {
+			guessed = w.Raw.Entry(guessedAccount(why))
 		}
 		if guessed != nil && guessed.Secrets.Password != "" && w.lock(guessed).At != 0 {
 			// Parallel guesses have locked it meanwhile, so the right one would get this answer too.
@@ -182,23 +181,23 @@ func (d *Directory) storeRefusal(ctx context.Context, c *Caller, ev event, why *
 }
 
 func errOldUnchecked(fault Fault) *Error {
-	return refuse(fault, "the account is locked, so its old password is not checked").because(AccountLocked)
+	return withReason(refuse(fault, "the account is locked, so its old password is not checked"), AccountLocked)
 }
 
 // intended returns what a refused Add is about: the entry that has the name, since
 // only those who see that one may learn of it, or else the entry that would have been.
-func (v *viewer) intended(m entryRef) *entryRef {
-	if e := v.lookupUnchecked(m.Text); e != nil {
+func intended(v *viewer, m entryRef) *entryRef {
+	if e := v.Raw.lookupUnchecked(m.Text); e != nil {
 		return v.refTo(e)
 	}
-	m.Text = v.withoutSecret(m.Text)
+	m.Text = withoutSecret(v, m.Text)
 	return &m
 }
 
 // logUnstored is for a record whose loss must not change the answer, as on a full disk.
-func (d *Directory) logUnstored(err error) {
-	if err != nil && d.logLimiter.allow(Origin{}.Address, d.opts.Now()) {
-		d.opts.Logger.Warn("audit records are not being stored", "error", err)
+func (p *pipeline) logUnstored(err error) {
+	if err != nil && p.logLimiter.allow(Origin{}.Address, p.opts.Now()) {
+		p.opts.Logger.Warn("audit records are not being stored", "error", err)
 	}
 }
 

@@ -27,7 +27,7 @@ var changeNames = [...]string{ChangeAdd: "add", ChangeDelete: "delete", ChangeRe
 func (w *writer) noteEdits(e *store.Entry, edits []edit) {
 	// The record is for those who see the account both as it was and as it is.
 	if m, t := w.event.Target, w.target(e); m != nil && m.ID == e.ID && t.IsAdministrator() {
-		if level := w.dir.policy.Level(t); m.Level == nil || *m.Level < level {
+		if level := w.env.policy.Level(t); m.Level == nil || *m.Level < level {
 			m.Level = &level
 		}
 	}
@@ -51,11 +51,11 @@ func (w *writer) noteEdits(e *store.Entry, edits []edit) {
 }
 
 // visibleValues returns the values of an attribute that is no secret, as the viewer would read them.
-func (v *viewer) visibleValues(e *store.Entry, t *schema.AttributeType) []string {
-	if d := derivedByType[t]; d != nil {
-		return d.values(v, e, nil)
+func (w *writer) visibleValues(e *store.Entry, t *schema.AttributeType) []string {
+	if isDerived(t) {
+		return derivedValues(w.viewer, e, t)
 	}
-	return slices.AppendSeq(slices.Clip(e.Attr(t).Values), v.references(t, slices.Values(e.Attr(t).Refs)))
+	return slices.AppendSeq(slices.Clip(e.Attr(t).Values), w.references(t, slices.Values(e.Attr(t).Refs)))
 }
 
 func (w *writer) describeEdit(e *store.Entry, ed edit) eventChange {
@@ -90,7 +90,7 @@ func (w *writer) standsFor(e *store.Entry, ed edit, value string) *store.Entry {
 		return account
 	}
 	// A member stays one when it moves to another domain.
-	for account := range w.accountsWith(attrUID, value) {
+	for account := range w.Raw.accountsWith(attrUID, value) {
 		if _, ok := w.see(account); ok {
 			return account
 		}

@@ -42,15 +42,15 @@ type inquiry struct {
 // Explain gives the policy's verdict on the target itself. A request on a
 // container may still be refused for what is inside it. The caller must see the
 // actor and the target, and learns nothing of other entries.
-func (d *Directory) Explain(ctx context.Context, c *Caller, q Question) (verdict Verdict, err error) {
-	err = d.read(ctx, c, "explain", func(v *viewer) error {
+func (svc *reportingService) Explain(ctx context.Context, c *caller, q Question) (verdict Verdict, err error) {
+	err = svc.read(ctx, c, "explain", func(v *viewer) error {
 		actor, err := v.findAccount(q.Actor)
 		if err != nil {
 			return err
 		}
-		in, err := v.inquire(q)
+		in, err := inquire(v, q)
 		if err == nil {
-			verdict = v.verdict(actor, in)
+			verdict = svc.verdict(v, actor, in)
 		}
 		return err
 	})
@@ -58,11 +58,11 @@ func (d *Directory) Explain(ctx context.Context, c *Caller, q Question) (verdict
 }
 
 // WhoCan lists the administrators, of those that the caller sees, who may take an action.
-func (d *Directory) WhoCan(ctx context.Context, c *Caller, q Question) (who []Identity, err error) {
-	err = d.read(ctx, c, "explain", func(v *viewer) error {
-		in, err := v.inquire(q)
+func (svc *reportingService) WhoCan(ctx context.Context, c *caller, q Question) (who []Identity, err error) {
+	err = svc.read(ctx, c, "explain", func(v *viewer) error {
+		in, err := inquire(v, q)
 		if err == nil {
-			who = v.administrators(func(e *store.Entry) bool { return v.verdict(e, in).Allowed })
+			who = v.administrators(func(e *store.Entry) bool { return svc.verdict(v, e, in).Allowed })
 		}
 		return err
 	})
@@ -70,14 +70,14 @@ func (d *Directory) WhoCan(ctx context.Context, c *Caller, q Question) (who []Id
 }
 
 // Allowed lists the actions that the caller may take on an entry.
-func (d *Directory) Allowed(ctx context.Context, c *Caller, dn string) (names []string, err error) {
-	err = d.read(ctx, c, "explain", func(v *viewer) error {
+func (svc *reportingService) Allowed(ctx context.Context, c *caller, dn string) (names []string, err error) {
+	err = svc.read(ctx, c, "explain", func(v *viewer) error {
 		target, err := v.findDN(dn)
 		if err != nil {
 			return err
 		}
 		for _, action := range policy.Actions() {
-			if v.verdict(v.self, inquiry{action: action, target: target.Entry}).Allowed {
+			if svc.verdict(v, v.self, inquiry{action: action, target: target.Entry}).Allowed {
 				names = append(names, action.Name)
 			}
 		}
@@ -86,7 +86,7 @@ func (d *Directory) Allowed(ctx context.Context, c *Caller, dn string) (names []
 	return names, err
 }
 
-func (v *viewer) inquire(q Question) (in inquiry, err error) {
+func inquire(v *viewer, q Question) (in inquiry, err error) {
 	actions := policy.Actions()
 	i := slices.IndexFunc(actions, func(a policy.Action) bool { return strings.EqualFold(a.Name, q.Action) })
 	if i < 0 {
@@ -107,16 +107,16 @@ func (v *viewer) inquire(q Question) (in inquiry, err error) {
 	return in, err
 }
 
-func (v *viewer) verdict(account *store.Entry, in inquiry) Verdict {
+func (svc *reportingService) verdict(v *viewer, account *store.Entry, in inquiry) Verdict {
 	// Only the memberships that the asker sees count, or the verdict would tell of the others.
 	q := policy.Question{Target: v.target(in.target), Groups: v.groupsThrough(account, v.follow)}
 	q.ActorInactive = v.checkAccountActive(account) != nil
 	if in.to != nil {
 		q.To = v.containerPath(in.to)
 	}
-	if b := v.sourceOf(in.target); b != nil {
+	if b := svc.federation.sourceOf(v, in.target); b != nil {
 		q.UpstreamOwned = b.reserves(in.action.Name, account, in.target, in.to)
 	}
-	decision := v.dir.policy.Actor(v.target(account)).Explain(in.action, q)
+	decision := v.env.policy.Actor(v.target(account)).Explain(in.action, q)
 	return Verdict{Allowed: decision.Allowed(), Rule: string(decision.Rule()), Reason: decision.Reason()}
 }

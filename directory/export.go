@@ -44,9 +44,9 @@ type exporter struct {
 // Export writes the directory as [Directory.Import] reads it, hashes included,
 // so only [Directory.Owner] may ask for it. The same content gives the same
 // bytes. It returns the number of entries.
-func (d *Directory) Export(ctx context.Context, c *Caller, req ExportRequest, out io.Writer) (entries int, err error) {
+func (svc *transferService) Export(ctx context.Context, c *caller, req ExportRequest, out io.Writer) (entries int, err error) {
 	x := &exporter{ExportRequest: req}
-	err = d.read(ctx, c, "export", func(v *viewer) error {
+	err = svc.read(ctx, c, "export", func(v *viewer) error {
 		x.viewer = v
 		if err := refusal(policy.MayAsOwner(policy.Export, c.owner)); err != nil {
 			return err
@@ -54,14 +54,14 @@ func (d *Directory) Export(ctx context.Context, c *Caller, req ExportRequest, ou
 		if err := x.start(out); err != nil {
 			return err
 		}
-		if err := x.subtree(ctx, v.Container(place.SuffixID)); err != nil {
+		if err := x.subtree(ctx, v.Raw.Container(place.SuffixID)); err != nil {
 			return err
 		}
 		return x.out.Flush()
 	})
 	if err == nil {
 		// A full disk must not keep the data from being taken out.
-		d.logUnstored(d.recordGlobal(ctx, c, "export", fmt.Sprintf("%d entries", x.entries)))
+		svc.recordGlobal(ctx, c, "export", fmt.Sprintf("%d entries", x.entries))
 	}
 	return x.entries, err
 }
@@ -72,7 +72,7 @@ func (x *exporter) start(out io.Writer) error {
 		return nil
 	}
 	x.out = ldif.NewWriter(out)
-	added := x.Additions()
+	added := x.Raw.Additions()
 	if len(added.AttributeTypes)+len(added.ObjectClasses) == 0 {
 		return nil
 	}
@@ -86,7 +86,7 @@ func (x *exporter) subtree(ctx context.Context, c *store.Container) error {
 	if err := x.entry(ctx, c.Entry); err != nil {
 		return err
 	}
-	for e := range x.Children(c.ID, 0) {
+	for e := range x.Raw.Children(c.ID, 0) {
 		if e.Kind.IsContainer() {
 			continue
 		}
@@ -94,9 +94,9 @@ func (x *exporter) subtree(ctx context.Context, c *store.Container) error {
 			return err
 		}
 	}
-	byName := func(a, b place.ID) int { return strings.Compare(x.Container(a).RDN, x.Container(b).RDN) }
+	byName := func(a, b place.ID) int { return strings.Compare(x.Raw.Container(a).RDN, x.Raw.Container(b).RDN) }
 	for _, id := range slices.SortedFunc(slices.Values(c.Children), byName) {
-		if err := x.subtree(ctx, x.Container(id)); err != nil {
+		if err := x.subtree(ctx, x.Raw.Container(id)); err != nil {
 			return err
 		}
 	}
@@ -155,7 +155,7 @@ func (x *exporter) attributes(e *store.Entry) (list attributeList) {
 	for _, a := range dead {
 		rest := e.Clone()
 		rest.Put(store.Attr{Description: a.Description})
-		list.addIf(x.checkClasses(rest) != nil, a.String(), "")
+		list.addIf(checkClasses(x.viewer, rest) != nil, a.String(), "")
 	}
 	if e.Kind == place.Group {
 		x.members(e, &list)
@@ -182,7 +182,7 @@ func (x *exporter) members(group *store.Entry, list *attributeList) {
 	list.add(attrUniqueMember.Name, slices.Sorted(x.memberValues(group, attrUniqueMember))...)
 	uids := slices.Clone(group.Attr(attrMemberUID).Values)
 	var elsewhere []string
-	for id := range x.Members(group.ID, store.ViaMemberUID) {
+	for id := range x.Raw.Members(group.ID, store.ViaMemberUID) {
 		switch e := x.follow(id); {
 		case e == nil:
 		case e.Value(attrUID) != "" && x.Above(e).Domain() == x.Above(group).Domain():
@@ -206,7 +206,7 @@ func (x *exporter) state(e *store.Entry) (list attributeList) {
 	list.add("modifyTimestamp", timestamp(e.Modified.At))
 	list.addIf(modifier != "", "modifiersName", modifier)
 	if e.Kind == place.Suffix {
-		limits, set := sessionSettings.Get(x.View, poolInteractive)
+		limits, set := sessionSettings.Get(x.Raw.View, poolInteractive)
 		text, _ := json.Marshal(limits) // it has just been read from JSON
 		list.addIf(set, nameSessionLimits, string(text))
 	}
@@ -217,8 +217,8 @@ func (x *exporter) state(e *store.Entry) (list attributeList) {
 		return list
 	}
 	secrets, lock := e.Secrets, e.Lock
-	lastLogon, loggedOn := lastLogons.Get(x.View, documentKey(e.ID))
-	bySync, _ := disabledBySync.Get(x.View, documentKey(e.ID))
+	lastLogon, loggedOn := lastLogons.Get(x.Raw.View, documentKey(e.ID))
+	bySync, _ := disabledBySync.Get(x.Raw.View, documentKey(e.ID))
 	list.addIf(bySync, nameDisabledBySync, ldapTrue)
 	list.addIf(e.ID == place.FirstID, nameRole, roleFirst)
 	list.addIf(secrets.Password != "", attrPassword.Name, secrets.Password)

@@ -44,7 +44,7 @@ func (w *writer) editField(e *store.Entry, set setter, ed edit) error {
 	if ed.op == ChangeAdd {
 		ed.op = ChangeReplace
 	}
-	values, err := w.editValues(derivedByType[ed.Type].values(w.viewer, e, nil), ed)
+	values, err := w.editValues(derivedValues(w.viewer, e, ed.Type), ed)
 	if err != nil {
 		return err
 	}

@@ -10,7 +10,7 @@ import (
 
 // catchUp gives a follower what the leader has, and reports whether to read again.
 // A password or a session that was made on another node a moment ago then works here.
-func (d *Directory) catchUp(ctx context.Context) bool { return d.follows() && d.node.CatchUp(ctx) }
+func (p *pipeline) catchUp(ctx context.Context) bool { return p.follows() && p.node.CatchUp(ctx) }
 
 // bindVerdict comes with the leader's verdict on a bind.
 type bindVerdict struct {
@@ -20,70 +20,86 @@ type bindVerdict struct {
 }
 
 // commitBindOnLeader is commitBind on a follower. Unavailable means that there is no verdict.
-func (d *Directory) commitBindOnLeader(ctx context.Context, a *attempt, wasLocked bool) (*Caller, error) {
+func (svc *authnService) commitBindOnLeader(ctx context.Context, a *attempt, wasLocked bool) (*caller, error) {
 	origin := a.Request.Origin
-	s, err := askLeader[bindVerdict](context.WithoutCancel(ctx), d, nil, "settleFor", *a, a.Request.console, wasLocked)
+	s, err := svc.commitBindOp.AskLeader(context.WithoutCancel(ctx), nil, bindCommit{*a, a.console, wasLocked})
 	if err == nil || FaultOf(err) != Unavailable {
-		d.interim.clear()
-	} else if d.interim.bars(a, d.rules().Lockout, d.opts.Now()) {
-		d.failedBinds.add(origin.Address, d.opts.Now())
+		svc.interim.clear()
+	} else if svc.interim.bars(a, svc.rules().Lockout, svc.opts.Now()) {
+		svc.failedBinds.add(origin.Address, svc.opts.Now())
 		return nil, errLocked
 	}
 	if err != nil {
 		if FaultOf(err) == InvalidCredentials && !a.Right {
 			// Noted here too, so that this node spares itself the hashing as the leader would.
-			d.failedBinds.add(origin.Address, d.opts.Now())
+			svc.failedBinds.add(origin.Address, svc.opts.Now())
 			if a.Account == 0 {
-				d.unknownNameLockouts.set(a.NameKey, s.Phantom) // a count of its own would drift, as no account's does
+				svc.unknownNameLockouts.set(a.NameKey, s.Phantom) // a count of its own would drift, as no account's does
 			}
 		}
 		return nil, err
 	}
-	c := d.callerFrom(s.Caller, origin)
+	c := svc.callerFrom(s.Caller, origin)
 	c.expiresIn = s.ExpiresIn
-	if err := d.inspect(ctx, func(v *viewer) error { return v.admit(c, v.rightsOf(v.Entry(c.account))) }); err != nil {
-		return nil, d.recordRefusal(ctx, c, event{Action: "bind"}, err)
+	if err := svc.inspect(ctx, func(v *viewer) error { return admitWith(v, c, v.rightsOf(v.Raw.Entry(c.account))) }); err != nil {
+		return nil, svc.recordRefusal(ctx, c, event{Action: "bind"}, err)
 	}
 	return c, nil
 }
 
-func (d *Directory) serveCommitBind(ctx context.Context, _ *Caller, a attempt, console, wasLocked bool) (bindVerdict, error) {
-	if (a.Method != methodKey || !a.Right) && d.failedBinds.exhausted(a.Request.Origin.Address, d.opts.Now()) {
+// bindCommit is a bind that another node has checked.
+type bindCommit struct {
+	Attempt            attempt
+	Console, WasLocked bool
+}
+
+// serveCommitBind gives the leader's verdict on a bind.
+func (svc *authnService) serveCommitBind(ctx context.Context, _ *caller, req bindCommit) (bindVerdict, error) {
+	a := req.Attempt
+	if (a.Method != methodKey || !a.Right) && svc.failedBinds.exhausted(a.Request.Origin.Address, svc.opts.Now()) {
 		return bindVerdict{}, errThrottled
 	}
-	a.Request.console, a.Request.remote = console, true
-	c, err := d.commitBind(ctx, &a, wasLocked)
+	a.console, a.remote = req.Console, true
+	c, err := svc.commitBind(ctx, &a, req.WasLocked)
 	if err != nil {
-		return bindVerdict{Phantom: d.unknownNameLockouts.lock(a.NameKey, d.rules().Lockout, d.opts.Now())}, err
+		return bindVerdict{Phantom: svc.unknownNameLockouts.lock(a.NameKey, svc.rules().Lockout, svc.opts.Now())}, err
 	}
-	return bindVerdict{Caller: c.forwarded(), ExpiresIn: c.expiresIn}, nil
+	return bindVerdict{Caller: forwardedFrom(c), ExpiresIn: c.expiresIn}, nil
 }
 
 // provisionOnLeader is provisionOnBind on a follower. An account that is known gets in even with no leader.
-func (d *Directory) provisionOnLeader(ctx context.Context, a *attempt, u *upstreamBind, o *upstream.Object) error {
-	err := d.forward(ctx, nil, "welcomeFor", u.Domain, o)
+func (svc *federationService) provisionOnLeader(ctx context.Context, a *attempt, u *upstreamBind, o *upstream.Object) error {
+	err := svc.provisionOp.Call(ctx, nil, provisionRequest{u.Domain, o})
 	a.Right = u.account != nil
 	if a.Right {
-		d.logUnstored(err)
+		svc.logUnstored(err)
 		return nil
 	} else if err != nil {
 		return err
 	}
-	return d.inspect(ctx, func(v *viewer) error {
-		v.adopt(a, u, o.ID)
+	return svc.inspect(ctx, func(v *viewer) error {
+		svc.adopt(v, a, u, o.ID)
 		a.Right = u.account != nil
 		return nil
 	})
 }
 
-func (d *Directory) serveProvision(ctx context.Context, _ *Caller, domain string, o *upstream.Object) error {
-	b, err := d.upstreamCalled(domain)
+// provisionRequest is an upstream account whose password another node has found right.
+type provisionRequest struct {
+	Domain string
+	Object *upstream.Object
+}
+
+// serveProvision registers that account, on the leader.
+func (svc *federationService) serveProvision(ctx context.Context, _ *caller, req provisionRequest) error {
+	domain, o := req.Domain, req.Object
+	b, err := svc.upstreamCalled(domain)
 	if err != nil {
 		return refuse(Unavailable, "the leader of the cluster has no upstream for %s", domain)
 	}
 	a, u := &attempt{}, &upstreamBind{upstreamSource: b}
-	if err := d.inspect(ctx, func(v *viewer) error { v.adopt(a, u, o.ID); return nil }); err != nil {
+	if err := svc.inspect(ctx, func(v *viewer) error { svc.adopt(v, a, u, o.ID); return nil }); err != nil {
 		return err
 	}
-	return d.provisionOnBind(ctx, a, u, o)
+	return svc.provisionOnBind(ctx, a, u, o)
 }

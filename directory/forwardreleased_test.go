@@ -18,16 +18,8 @@ import (
 	"example.com/ambit/internal/released"
 )
 
-// The private names that this file needs. The types of arguments and results come from the methods.
-var (
-	wireCall    = reflect.TypeFor[forwardedCall]()
-	wireReply   = reflect.TypeFor[forwardedReply]()
-	wireEvent   = reflect.TypeFor[event]() // travels as JSON, in the first argument of refusalFor
-	wireMethods = &forwardable
-	wireEncode  = encodeValues
-	wireDecode  = decodeValue
-	wireServe   = (*Directory).serveForwarded
-)
+// wireEvent travels as JSON, in the first argument of refusalFor.
+var wireEvent = reflect.TypeFor[event]()
 
 // TestReleasedForwarding is the promise that a node works beside one of the last release. Each line
 // of the record is a method, a request and a reply, as that release encoded them, in base64.
@@ -43,11 +35,15 @@ func TestReleasedForwarding(t *testing.T) {
 	}
 	defer leader.Close()
 
+	calls, replies := leader.pipeline.WireTypes()
 	for _, line := range released.Read(t, record) {
 		parts := strings.Fields(line)
 		t.Run(parts[0], func(t *testing.T) {
 			method, request, reply := parts[0], wireBytes(t, parts[1]), wireBytes(t, parts[2])
-			requestTypes, replyTypes := wireTypes(t, method)
+			requestTypes, replyTypes := calls[method], replies[method]
+			if requestTypes == nil {
+				t.Fatalf("%s is no longer served", method)
+			}
 			values := wantWireKept(t, "request", request, requestTypes)
 			wantWireKept(t, "reply", reply, replyTypes)
 			if method == "refusalFor" {
@@ -61,13 +57,13 @@ func TestReleasedForwarding(t *testing.T) {
 			if caller := values[0].FieldByName("Caller"); !caller.IsNil() {
 				caller.Elem().FieldByName("Owner").SetBool(false) // no real owner has an account as well
 			}
-			answer := wireServe(leader, t.Context(), wireStream(t, values))
+			answer := leader.pipeline.serveForwarded(t.Context(), wireStream(t, values))
 			if failure := released.GobFields(t, answer)["1.Failure"]; failure != "" {
 				t.Errorf("the leader fails: %s", failure)
 			}
 		})
 	}
-	released.Renew(t, record, func() []string { return todaysWire(t) })
+	released.Renew(t, record, func() []string { return todaysWire(t, calls, replies) })
 }
 
 func wireBytes(t *testing.T, text string) []byte {
@@ -78,23 +74,12 @@ func wireBytes(t *testing.T, text string) []byte {
 	return stream
 }
 
-// wireTypes returns the types of what travels, in order.
-func wireTypes(t *testing.T, name string) (request, reply []reflect.Type) {
-	method := reflect.TypeOf((*wireMethods)[name])
-	if method == nil {
-		t.Fatalf("%s is no longer served", name)
-	}
-	request = append([]reflect.Type{wireCall}, slices.Collect(method.Ins())[3:]...) // past the receiver, context and caller
-	reply = append([]reflect.Type{wireReply}, slices.Collect(method.Outs())[:method.NumOut()-1]...)
-	return request, reply
-}
-
 func wireStream(t *testing.T, values []reflect.Value) []byte {
 	var plain []any
 	for _, v := range values {
 		plain = append(plain, v.Interface())
 	}
-	stream, err := wireEncode(plain)
+	stream, err := encodeValues(plain)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -107,7 +92,7 @@ func wantWireKept(t *testing.T, what string, stream []byte, types []reflect.Type
 	decoder := gob.NewDecoder(bytes.NewReader(stream))
 	for _, typ := range types {
 		v := reflect.New(typ)
-		if err := wireDecode(decoder, v.Interface()); err != nil {
+		if err := decodeValue(decoder, v.Interface()); err != nil {
 			t.Fatalf("the %s, as %v: %v", what, typ, err)
 		}
 		values = append(values, v.Elem())
@@ -124,15 +109,15 @@ func wantWireKept(t *testing.T, what string, stream []byte, types []reflect.Type
 }
 
 // todaysWire makes the lines of the record.
-func todaysWire(t *testing.T) (lines []string) {
+func todaysWire(t *testing.T, calls, replies map[string][]reflect.Type) (lines []string) {
 	add := func(method string, request, reply []reflect.Value) {
 		request[0].FieldByName("Method").SetString(method)
 		text := base64.StdEncoding.EncodeToString
 		lines = append(lines, method+" "+text(wireStream(t, request))+" "+text(wireStream(t, reply)))
 	}
-	for _, method := range slices.Sorted(maps.Keys(*wireMethods)) { // gob numbers types as it meets them
+	for _, method := range slices.Sorted(maps.Keys(calls)) { // gob numbers types as it meets them
 		f := wireFiller{t: t, inside: map[reflect.Type]int{}}
-		requestTypes, replyTypes := wireTypes(t, method)
+		requestTypes, replyTypes := calls[method], replies[method]
 		request, reply := f.filled(requestTypes...), f.filled(replyTypes...)
 		if method == "refusalFor" {
 			text, err := json.Marshal(f.filled(wireEvent)[0].Interface())
@@ -144,8 +129,9 @@ func todaysWire(t *testing.T) (lines []string) {
 		add(method, request, reply)
 	}
 	// Absence has an encoding too: no caller, a nil argument, and no error.
-	add("SetSessionSettings",
-		[]reflect.Value{reflect.New(wireCall).Elem(), reflect.ValueOf((*SessionLimits)(nil))}, []reflect.Value{reflect.Zero(wireReply)})
+	const settings = "SetSessionSettings"
+	add(settings,
+		[]reflect.Value{reflect.New(calls[settings][0]).Elem(), reflect.ValueOf((*SessionLimits)(nil))}, []reflect.Value{reflect.Zero(replies[settings][0])})
 	return lines
 }
 

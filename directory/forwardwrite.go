@@ -12,8 +12,6 @@ import (
 	"example.com/ambit/policy"
 )
 
-// The writes in this file cannot travel as they are: they hold functions, or belong to one node in part.
-
 const maxForwardedImport = 64 << 20
 
 // heldFile is an ImportFile that has been read. Its folder stays behind, so URLs in it are refused.
@@ -22,7 +20,7 @@ type heldFile struct {
 	Text []byte
 }
 
-func (d *Directory) importOnLeader(ctx context.Context, c *Caller, req ImportRequest) (ImportResult, error) {
+func (svc *transferService) importOnLeader(ctx context.Context, c *caller, req ImportRequest) (ImportResult, error) {
 	var held []heldFile
 	room := int64(maxForwardedImport)
 	for _, f := range slices.Concat(req.SchemaFiles, req.Files) {
@@ -42,85 +40,99 @@ func (d *Directory) importOnLeader(ctx context.Context, c *Caller, req ImportReq
 	}
 	schemaFiles := len(req.SchemaFiles)
 	req.Files, req.SchemaFiles = nil, nil
-	return forwardFor[ImportResult](ctx, d, c, "importHeld", req, held[:schemaFiles], held[schemaFiles:])
+	return svc.importOp.Do(ctx, c, heldImport{req, held[:schemaFiles], held[schemaFiles:]})
 }
 
-func (d *Directory) importHeld(ctx context.Context, c *Caller, req ImportRequest, schemaFiles, files []heldFile) (ImportResult, error) {
+// heldImport is an import as it travels to the leader.
+type heldImport struct {
+	Request            ImportRequest // with no files
+	SchemaFiles, Files []heldFile
+}
+
+// importHeld runs an import that another node has read.
+func (svc *transferService) importHeld(ctx context.Context, c *caller, in heldImport) (ImportResult, error) {
 	opened := func(held []heldFile) (all []ImportFile) {
 		for _, f := range held {
 			all = append(all, ImportFile{Name: f.Name, Open: func() (io.ReadCloser, error) { return io.NopCloser(bytes.NewReader(f.Text)), nil }})
 		}
 		return all
 	}
-	req.SchemaFiles, req.Files = opened(schemaFiles), opened(files)
-	return d.Import(ctx, c, req)
+	req := in.Request
+	req.SchemaFiles, req.Files = opened(in.SchemaFiles), opened(in.Files)
+	return svc.Import(ctx, c, req)
 }
 
-func (d *Directory) rescueFor(ctx context.Context, _ *Caller, uid, password string) (string, error) {
-	return d.Rescue(ctx, uid, password)
+// globalEvent concerns the whole directory, and changes none of it.
+type globalEvent struct{ Action, Message string }
+
+// recordGlobal audits such an event. Its loss is logged, and stops nothing.
+func (p *pipeline) recordGlobal(ctx context.Context, c *caller, action, message string) {
+	p.logUnstored(p.globalOp.Call(ctx, c, globalEvent{action, message}))
 }
 
-// recordGlobal audits what concerns the whole directory, and changes none of it.
-func (d *Directory) recordGlobal(ctx context.Context, c *Caller, action, message string) error {
-	if d.follows() {
-		return d.forward(ctx, c, "recordSweeping", action, message)
-	}
-	return d.write(ctx, c, action, func(w *writer) error {
-		w.event.Global, w.event.Message = true, message
+// storeGlobal is the leader's side of recordGlobal.
+func (p *pipeline) storeGlobal(ctx context.Context, c *caller, ev globalEvent) error {
+	return p.write(ctx, c, ev.Action, func(w *writer) error {
+		w.event.Global, w.event.Message = true, ev.Message
 		return nil
 	})
 }
 
 // refusalOnLeader is storeRefusal on a follower.
-func (d *Directory) refusalOnLeader(ctx context.Context, c *Caller, ev event, why *Error) *Error {
+func (p *pipeline) refusalOnLeader(ctx context.Context, c *caller, ev event, why *Error) *Error {
 	stored, err := json.Marshal(ev) // gob would drop a level of 0
 	var answer *Error
 	if err == nil {
-		answer, err = askLeader[*Error](context.WithoutCancel(ctx), d, c, "refusalFor", stored, why, why.guessed)
+		answer, err = p.refusalOp.AskLeader(context.WithoutCancel(ctx), c, refusalRecord{stored, why, guessedAccount(why)})
 	}
-	d.logUnstored(err)
+	p.logUnstored(err)
 	if answer == nil {
 		return why
 	}
 	return answer
 }
 
-// refusalFor returns nil if the answer stands.
-func (d *Directory) refusalFor(ctx context.Context, c *Caller, stored []byte, why *Error, guessed place.ID) (*Error, error) {
+// refusalRecord is a refusal as it travels to the leader.
+type refusalRecord struct {
+	Event   []byte // JSON
+	Why     *Error
+	Guessed place.ID
+}
+
+// serveRefusal stores another node's refusal. It returns nil if the answer stands.
+func (p *pipeline) serveRefusal(ctx context.Context, c *caller, r refusalRecord) (*Error, error) {
 	var ev event
-	if err := json.Unmarshal(stored, &ev); err != nil {
+	if err := json.Unmarshal(r.Event, &ev); err != nil {
 		return nil, err
 	}
-	why.guessed = guessed
-	if answer := d.storeRefusal(ctx, c, ev, why); answer != why {
+	if answer := p.storeRefusal(ctx, c, ev, asGuess(r.Why, r.Guessed)); answer != r.Why {
 		return answer, nil
 	}
 	return nil, nil
 }
 
 // endSessionOnLeader is EndSession on a follower. The session of a bind ends here, once the leader has agreed.
-func (d *Directory) endSessionOnLeader(ctx context.Context, c *Caller, id string) error {
-	for _, s := range slices.Concat(d.sessions.list(poolInteractive), d.sessions.list(poolService)) {
+func (svc *authnService) endSessionOnLeader(ctx context.Context, c *caller, id string) error {
+	for _, s := range slices.Concat(svc.sessions.list(poolInteractive), svc.sessions.list(poolService)) {
 		if s.id == id {
-			err := d.forward(ctx, c, "allowEnding", s.account)
+			err := svc.allowEndingOp.Call(ctx, c, s.account)
 			if err == nil {
-				d.sessions.end(s)
+				svc.sessions.end(s)
 			}
 			return err
 		}
 	}
-	return d.forward(ctx, c, "EndSession", id)
+	return svc.endSessionOp.Call(ctx, c, id)
 }
 
-func (d *Directory) allowEnding(ctx context.Context, c *Caller, account place.ID) error {
-	return d.write(ctx, c, "end-session", func(w *writer) error {
-		if err := refusal(w.actor.May(policy.ManageSessions)); err != nil {
-			return err
-		}
-		w.event.Target = w.refTo(w.follow(account))
-		if w.event.Target == nil {
-			return errNoSuchSession
-		}
-		return nil
-	})
+// allowEnding decides on ending a session that another node keeps, and audits that.
+func allowEnding(w *writer, account place.ID) error {
+	if err := refusal(w.actor.May(policy.ManageSessions)); err != nil {
+		return err
+	}
+	w.event.Target = w.refTo(w.follow(account))
+	if w.event.Target == nil {
+		return errNoSuchSession
+	}
+	return nil
 }

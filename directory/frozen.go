@@ -22,11 +22,11 @@ type storedChange struct {
 	Values [][]byte `json:"values,omitempty"`
 }
 
-// withChanges adds a request's changes once they have run, so that p says what became of the password.
-func (f storedRequest) withChanges(v *viewer, changes []Change, p *passwordChange) *storedRequest {
-	touchesPassword := false
+// withChanges adds a request's changes once they have run, so that it is known what became of the password.
+func (f storedRequest) withChanges(w *writer, changes []Change) *storedRequest {
+	p, touchesPassword := w.password, false
 	for _, change := range changes {
-		if d, _ := v.Schema().Describe(change.Name); isSecret(d.Type) {
+		if d, _ := w.Schema().Describe(change.Name); isSecret(d.Type) {
 			touchesPassword = true
 			continue
 		}
@@ -56,29 +56,69 @@ func additions(attributes []Attribute) []Change {
 	return changes
 }
 
-// replay runs the request.
-func (f *storedRequest) replay(w *writer) error {
-	var changes []Change
-	var attributes []Attribute
+func (f *storedRequest) changes() (changes []Change) {
 	for _, kept := range f.Changes {
 		a := Attribute{Name: kept.Name}
 		for _, value := range kept.Values {
 			a.Values = append(a.Values, string(value))
 		}
-		changes, attributes = append(changes, Change{kept.Op, a}), append(attributes, a)
+		changes = append(changes, Change{kept.Op, a})
 	}
-	password := &passwordChange{replayed: true, hash: f.PasswordHash, againstSerial: f.PasswordSerial}
-	w.event.Action = f.Action
-	switch f.Action {
-	case "add":
-		return w.add(AddRequest{DN: f.DN, Attributes: attributes}, password)
-	case "modify":
-		return w.modify(ModifyRequest{DN: f.DN, Changes: changes, Permissive: f.Permissive}, password)
-	case "delete":
-		return w.delete(DeleteRequest{DN: f.DN, Subtree: f.Subtree})
-	default:
-		return w.rename(RenameRequest{DN: f.DN, NewRDN: f.NewRDN, DeleteOldRDN: f.DeleteOldRDN, NewParent: f.NewParent})
-	}
+	return changes
+}
+
+// password returns the change of password that the request had come to.
+func (f *storedRequest) password() *passwordChange {
+	return &passwordChange{replayed: true, hash: f.PasswordHash, againstSerial: f.PasswordSerial}
+}
+
+// storedForm turns a kind of request into one that waits for approval, and back.
+type storedForm[Request any] struct {
+	// Store is called once the request has run. It leaves the action to its caller.
+	Store func(*writer, Request) *storedRequest
+	Load  func(*storedRequest) Request
+}
+
+// storedAdd is the stored form of an Add.
+var storedAdd = &storedForm[AddRequest]{
+	Store: func(w *writer, req AddRequest) *storedRequest {
+		return storedRequest{DN: req.DN}.withChanges(w, additions(req.Attributes))
+	},
+	Load: func(f *storedRequest) AddRequest {
+		req := AddRequest{DN: f.DN}
+		for _, change := range f.changes() {
+			req.Attributes = append(req.Attributes, change.Attribute)
+		}
+		return req
+	},
+}
+
+// storedModify is the stored form of a Modify.
+var storedModify = &storedForm[ModifyRequest]{
+	Store: func(w *writer, req ModifyRequest) *storedRequest {
+		return storedRequest{DN: req.DN, Permissive: req.Permissive}.withChanges(w, req.Changes)
+	},
+	Load: func(f *storedRequest) ModifyRequest {
+		return ModifyRequest{DN: f.DN, Changes: f.changes(), Permissive: f.Permissive}
+	},
+}
+
+// storedDelete is the stored form of a Delete.
+var storedDelete = &storedForm[DeleteRequest]{
+	Store: func(_ *writer, req DeleteRequest) *storedRequest {
+		return &storedRequest{DN: req.DN, Subtree: req.Subtree}
+	},
+	Load: func(f *storedRequest) DeleteRequest { return DeleteRequest{DN: f.DN, Subtree: f.Subtree} },
+}
+
+// storedRename is the stored form of a Rename.
+var storedRename = &storedForm[RenameRequest]{
+	Store: func(_ *writer, req RenameRequest) *storedRequest {
+		return &storedRequest{DN: req.DN, NewRDN: req.NewRDN, DeleteOldRDN: req.DeleteOldRDN, NewParent: req.NewParent}
+	},
+	Load: func(f *storedRequest) RenameRequest {
+		return RenameRequest{DN: f.DN, NewRDN: f.NewRDN, DeleteOldRDN: f.DeleteOldRDN, NewParent: f.NewParent}
+	},
 }
 
 var errStaleRequest = refuse(Unwilling, "the directory has changed since the request, which would no longer do what was shown")

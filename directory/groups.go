@@ -33,7 +33,7 @@ func (v *viewer) groupsThrough(account *store.Entry, load func(place.ID) *store.
 
 func (v *viewer) ownGroups() *groupSet {
 	if v.own == nil {
-		v.own = v.groupsThrough(v.self, v.Entry)
+		v.own = v.groupsThrough(v.self, v.Raw.Entry)
 	}
 	return v.own
 }
@@ -67,13 +67,13 @@ func groupsOf(e *store.Entry) iter.Seq[place.ID] {
 }
 
 // membersOf yields what a group lists through any attribute.
-func (v *viewer) membersOf(e *store.Entry) iter.Seq[place.ID] {
+func (r rawView) membersOf(e *store.Entry) iter.Seq[place.ID] {
 	return func(yield func(place.ID) bool) {
 		if e.Kind != place.Group {
 			return
 		}
 		for _, m := range memberAttributes {
-			for id := range v.Members(e.ID, m.via) {
+			for id := range r.Members(e.ID, m.via) {
 				if !yield(id) {
 					return
 				}

@@ -41,18 +41,18 @@ type difference struct {
 }
 
 func (w *writer) isChecked() bool {
-	return len(w.dir.rules().MakerChecker.Operations) > 0 && w.caller != nil && w.actor.NeedsChecker()
+	return len(w.env.rules().MakerChecker.Operations) > 0 && w.caller != nil && w.actor.NeedsChecker()
 }
 
 func (w *writer) isGuarded(op Operation) bool {
-	return w.isChecked() && slices.Contains(w.dir.rules().MakerChecker.Operations, op)
+	return w.isChecked() && slices.Contains(w.env.rules().MakerChecker.Operations, op)
 }
 
 // watch notes a change that is about to be stored.
 func (w *writer) watch(before, after *store.Entry) {
 	if w.approved || w.isChecked() {
 		w.differences = append(w.differences, difference{
-			before, after, w.refTo(before), w.refTo(after), w.refTo(w.holderOf(before)), w.refTo(w.holderOf(after)),
+			before, after, w.refTo(before), w.refTo(after), w.refTo(w.Raw.holderOf(before)), w.refTo(w.Raw.holderOf(after)),
 		})
 	}
 }

@@ -60,11 +60,18 @@ type ImportNote struct {
 	Cases []string `json:"cases"` // the first hundred, each starting with its file and line
 }
 
+// transferService imports and exports.
+type transferService struct {
+	*pipeline
+
+	importOp *operation[heldImport, ImportResult]
+}
+
 // importer is what the attempts of one import share.
 type importer struct {
 	ImportRequest
-	dir     *Directory
-	caller  *Caller
+	svc     *transferService
+	caller  *caller
 	offline bool
 
 	definitions schema.Files
@@ -85,13 +92,13 @@ var errDryRun = errors.New("a dry run stores nothing")
 // identifiers, times, hashes and rights as the files give them. For anyone else
 // each record is an Add, Modify, Rename or Delete under that caller's rights.
 // Other writes wait while it stores.
-func (d *Directory) Import(ctx context.Context, c *Caller, req ImportRequest) (ImportResult, error) {
-	if d.follows() {
-		return d.importOnLeader(ctx, c, req)
+func (svc *transferService) Import(ctx context.Context, c *caller, req ImportRequest) (ImportResult, error) {
+	if svc.follows() {
+		return svc.importOnLeader(ctx, c, req)
 	}
-	im := &importer{ImportRequest: req, dir: d, caller: c, passwords: map[int]*passwordChange{}}
+	im := &importer{ImportRequest: req, svc: svc, caller: c, passwords: map[int]*passwordChange{}}
 	var known *schema.Schema
-	if err := d.read(ctx, c, "import", func(v *viewer) error { known = v.Schema(); return nil }); err != nil {
+	if err := svc.read(ctx, c, "import", func(v *viewer) error { known = v.Schema(); return nil }); err != nil {
 		return ImportResult{}, err
 	}
 	im.offline = c.owner
@@ -107,7 +114,7 @@ func (d *Directory) Import(ctx context.Context, c *Caller, req ImportRequest) (I
 	}
 	err = inputFault(err)
 	if l != nil && !im.offline {
-		err = d.recordRefusal(ctx, c, l.lastEvent, err)
+		err = svc.recordRefusal(ctx, c, l.lastEvent, err)
 	}
 	return ImportResult{}, err
 }
@@ -116,7 +123,7 @@ func (d *Directory) Import(ctx context.Context, c *Caller, req ImportRequest) (I
 // and made again once they are hashed, so a fault shows before the slow part.
 func (im *importer) attempt(ctx context.Context) (l *loader, err error) {
 	for range maxImportAttempts {
-		err = im.dir.store.Bulk(ctx, func(tx *store.Tx) error {
+		err = im.svc.store.Bulk(ctx, func(tx *store.Tx) error {
 			l = im.newLoader(tx)
 			switch err := l.load(ctx); {
 			case err != nil:
@@ -172,7 +179,7 @@ func (im *importer) passwordOf(it fileRecord) *passwordChange {
 
 // overdue ends an online import that has had the writer for too long.
 func (l *loader) overdue() error {
-	if l.offline || l.dir.opts.Now().Sub(l.now) <= maxOnlineImportTime {
+	if l.offline || l.env.opts.Now().Sub(l.now) <= maxOnlineImportTime {
 		return nil
 	}
 	return refuse(LimitExceeded, "on a running server an import may take %v to store: split the files, or import them offline", maxOnlineImportTime)

@@ -23,7 +23,7 @@ func (l *loader) addOnline(d *draft) error {
 	if len(later.references) > 0 {
 		l.deferred = append(l.deferred, later)
 	}
-	return l.step(d.fileRecord, "add", func(w *writer, p *passwordChange) error { return w.add(req, p) })
+	return l.step(d.fileRecord, "add", func(w *writer) error { return w.add(req) })
 }
 
 func (l *loader) linkDeferred() error {
@@ -37,7 +37,10 @@ func (l *loader) linkDeferred() error {
 		if len(req.Changes) == 0 {
 			continue
 		}
-		err := l.step(d.fileRecord, "modify", func(w *writer, _ *passwordChange) error { return w.modify(req, &passwordChange{}) })
+		err := l.step(d.fileRecord, "modify", func(w *writer) error {
+			w.password = new(passwordChange) // the record's own belongs to its Add
+			return w.modify(req)
+		})
 		if err := l.tolerate(d.fileRecord, err); err != nil {
 			return err
 		}
@@ -84,11 +87,11 @@ func (l *loader) change(it fileRecord) error {
 		return l.modifyAs(it, ModifyRequest{DN: name.String(), Changes: l.changesOf(it)})
 	case ldif.Rename:
 		req := RenameRequest{DN: name.String(), NewRDN: it.NewRDN, DeleteOldRDN: it.DeleteOldRDN, NewParent: l.rebaseValue(it, it.NewParent)}
-		return l.step(it, "rename", func(w *writer, _ *passwordChange) error { return w.rename(req) })
+		return l.step(it, "rename", func(w *writer) error { return w.rename(req) })
 	default:
 		req := DeleteRequest{DN: name.String()}
 		req.Subtree = slices.ContainsFunc(it.Controls, func(c ldif.Control) bool { return c.OID == oidTreeDelete })
-		return l.step(it, "delete", func(w *writer, _ *passwordChange) error { return w.delete(req) })
+		return l.step(it, "delete", func(w *writer) error { return w.delete(req) })
 	}
 }
 
@@ -133,10 +136,10 @@ func (l *loader) changesOf(it fileRecord) (changes []Change) {
 }
 
 func (l *loader) modifyAs(it fileRecord, req ModifyRequest) error {
-	return l.step(it, "modify", func(w *writer, p *passwordChange) error {
+	return l.step(it, "modify", func(w *writer) error {
 		if l.offline {
-			l.passHash(&req, p)
+			l.passHash(&req, w.password)
 		}
-		return w.modify(req, p)
+		return w.modify(req)
 	})
 }

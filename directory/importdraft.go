@@ -213,11 +213,11 @@ func (l *loader) widen(d *draft) {
 		probe.Set(ava.Type, ava.Value)
 	}
 	probe.Set(attrClass, d.classes...)
-	if l.checkClasses(probe) == nil {
+	if checkClasses(l.writer.viewer, probe) == nil {
 		return
 	}
 	probe.Set(attrClass, append(slices.Clip(d.classes), "extensibleObject")...)
-	if l.checkClasses(probe) == nil {
+	if checkClasses(l.writer.viewer, probe) == nil {
 		d.classes = probe.Attr(attrClass).Values
 		l.note("class extensibleObject added, to keep attributes that the other classes do not allow", d.fileRecord, "")
 	}

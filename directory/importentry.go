@@ -54,7 +54,7 @@ func (l *loader) skip(d *draft, why string) {
 
 // existing looks only where the answer can matter: insert finds any other name that is taken.
 func (l *loader) existing(d *draft) *store.Entry {
-	if len(d.name) > len(l.dir.suffix)+2 && d.name[0].AVAs[0].Type == attrUID {
+	if len(d.name) > len(l.env.suffix)+2 && d.name[0].AVAs[0].Type == attrUID {
 		return nil
 	}
 	found, _ := l.find(d.name)
@@ -82,7 +82,7 @@ func (l *loader) addOffline(d *draft, kind place.Kind, parent *store.Entry) erro
 	if err := l.complete(d, e); err != nil {
 		return err
 	}
-	if l.Child(parent.ID, d.name[0].Key) != nil {
+	if l.Raw.Child(parent.ID, d.name[0].Key) != nil {
 		return refuse(EntryExists, "the entry exists already")
 	}
 	l.freeIdentifiers(d, e, fresh)
@@ -167,7 +167,7 @@ func (l *loader) complete(d *draft, e *store.Entry) error {
 }
 
 func (l *loader) finalizeRights(d *draft, e *store.Entry) error {
-	top := l.dir.policy.TopLevel
+	top := l.env.policy.TopLevel
 	if t := l.target(e); t.IsAdministrator() && !t.Rights.HasLevel {
 		e.Set(attrLevel, strconv.Itoa(top))
 		l.note("administrator with no level: given the top level, "+strconv.Itoa(top), d.fileRecord, "")
@@ -184,7 +184,7 @@ func (l *loader) finalizeRights(d *draft, e *store.Entry) error {
 // freeIdentifiers replaces those that another entry has, as when one file goes into two domains.
 func (l *loader) freeIdentifiers(d *draft, e *store.Entry, fresh uuid.UUID) {
 	taken := func(term store.Term) bool {
-		for range l.Lookup(term) {
+		for range l.Raw.Lookup(term) {
 			return true
 		}
 		return false
@@ -195,7 +195,7 @@ func (l *loader) freeIdentifiers(d *draft, e *store.Entry, fresh uuid.UUID) {
 		l.note("new UUID given: another entry has the one in the file", d.fileRecord, "")
 	}
 	if sid := e.Value(attrSID); sid != "" && e.Kind != place.Domain {
-		if term, _ := l.EqualTerm(attrSID, sid); taken(term) {
+		if term, _ := l.Raw.EqualTerm(attrSID, sid); taken(term) {
 			e.Set(attrSID)
 			l.note("new objectSid given: another entry has the one in the file", d.fileRecord, "")
 		}
@@ -208,8 +208,8 @@ func (l *loader) adoptPrincipalSuffix(d *draft, e *store.Entry) error {
 	if !found || suffix == "" {
 		return nil
 	}
-	old := l.Container(l.Above(e).Domain())
-	switch owner := l.domainCalled(suffix); {
+	old := l.Raw.Container(l.Above(e).Domain())
+	switch owner := l.Raw.domainCalled(suffix); {
 	case owner != nil && owner.ID != old.ID:
 		e.Set(attrUPN)
 		l.note("userPrincipalName left out: its suffix belongs to another domain", d.fileRecord, "")

@@ -94,7 +94,7 @@ func (l *loader) link(it fileRecord) error {
 			s.link(l, d, e, s.Values)
 		}
 	}
-	if l.checkClasses(e) != nil {
+	if checkClasses(l.writer.viewer, e) != nil {
 		l.holdPlaces(d, e)
 	}
 	if err := l.conform(old.Entry, e); err != nil {
@@ -173,9 +173,9 @@ func (l *loader) linkPrimaryGroup(d *draft, e *store.Entry, values []string) {
 		return
 	}
 	if hasSID && err == nil {
-		term, _ := l.EqualTerm(attrSID, ad.WithRID(domain, uint32(rid)))
-		for at := range l.Lookup(term) {
-			if group := l.At(at); group != nil && group.Kind == place.Group {
+		term, _ := l.Raw.EqualTerm(attrSID, ad.WithRID(domain, uint32(rid)))
+		for at := range l.Raw.Lookup(term) {
+			if group := l.Raw.At(at); group != nil && group.Kind == place.Group {
 				l.tx.Link(store.Membership{Group: group.ID, Via: store.ViaMember}, e.ID)
 				return
 			}

@@ -23,7 +23,6 @@ const (
 type loader struct {
 	*importer
 	*writer
-	dir *Directory
 
 	restoring  bool // the files are an export, and the store is fresh from Init
 	intoDomain place.ID
@@ -46,7 +45,7 @@ type loader struct {
 
 func (im *importer) newLoader(tx *store.Tx) *loader {
 	return &loader{
-		importer: im, writer: im.dir.newWriter(tx), dir: im.dir,
+		importer: im, writer: im.svc.begin(tx),
 		uses: map[string]attributeUse{}, early: map[int]bool{}, skipped: map[int]bool{},
 		authors: map[string]place.ID{}, absentAuthors: map[string]bool{},
 		result: ImportResult{Notes: []ImportNote{}}, lastEvent: event{Action: "import"},
@@ -54,7 +53,7 @@ func (im *importer) newLoader(tx *store.Tx) *loader {
 }
 
 func (l *loader) load(ctx context.Context) error {
-	if err := l.enter(l.importer.caller); err != nil {
+	if err := enter(l.writer, l.importer.caller); err != nil {
 		return err
 	}
 	for _, stage := range []func(context.Context) error{l.begin, l.loadParents, l.loadLeaves, l.loadReferences, l.loadChanges} {
@@ -73,7 +72,7 @@ func (l *loader) begin(context.Context) error {
 	attributes, classes, err := l.definitions.Beyond(l.Schema())
 	l.result.Definitions = len(attributes) + len(classes)
 	if l.result.Definitions > 0 {
-		all := l.Additions()
+		all := l.Raw.Additions()
 		all.AttributeTypes, all.ObjectClasses = slices.Concat(all.AttributeTypes, attributes), slices.Concat(all.ObjectClasses, classes)
 		err = l.tx.SetAdditions(all)
 	}
@@ -82,9 +81,9 @@ func (l *loader) begin(context.Context) error {
 		l.result.Notes = append(l.result.Notes, ImportNote{"left out: not in the schema", len(unknown), unknown})
 	}
 	if first := l.survey.firstAdministrator; first != nil && l.offline {
-		e, complete := l.descend(l.rebase(first))
+		e, complete := l.Raw.descend(l.rebase(first))
 		l.restoring = complete && e.ID == place.FirstID
-		if l.restoring && l.CountChildren(place.SuffixID, 2)+l.CountChildren(place.MasterID, 2) > 2 {
+		if l.restoring && l.Raw.CountChildren(place.SuffixID, 2)+l.Raw.CountChildren(place.MasterID, 2) > 2 {
 			return refuse(EntryExists, "the files are an export, which goes into a store fresh from init, and this one has entries")
 		}
 	}
@@ -109,7 +108,7 @@ func (l *loader) loadParents(ctx context.Context) error {
 			break // all below it would fail too
 		}
 	}
-	if e, complete := l.descend(l.into); complete {
+	if e, complete := l.Raw.descend(l.into); complete {
 		l.intoDomain = l.containerPath(e).Domain()
 	}
 	return l.reserveRIDs()
@@ -118,7 +117,7 @@ func (l *loader) loadParents(ctx context.Context) error {
 // makeBase creates what is missing of the container that the import goes into, unless the files bring it.
 func (l *loader) makeBase() error {
 	_, brought := l.survey.parents[l.from.Key()]
-	for i := len(l.into) - len(l.dir.suffix) - 1; i > 0 || i == 0 && !brought; i-- {
+	for i := len(l.into) - len(l.env.suffix) - 1; i > 0 || i == 0 && !brought; i-- {
 		name := l.into[i:]
 		if _, err := l.find(name); err == nil {
 			continue
@@ -126,7 +125,7 @@ func (l *loader) makeBase() error {
 		class := cmp.Or(map[string]string{"dc": "domain", "cn": "container"}[name[0].AVAs[0].Type.Name], "organizationalUnit")
 		req := AddRequest{DN: name.String(), Attributes: []Attribute{{attrClass.Name, []string{"top", class}}}}
 		it := fileRecord{Record: &ldif.Record{DN: req.DN}, file: "the base", ordinal: -1}
-		if err := l.step(it, "add", func(w *writer, p *passwordChange) error { return w.add(req, p) }); err != nil {
+		if err := l.step(it, "add", func(w *writer) error { return w.add(req) }); err != nil {
 			return it.blame(err)
 		}
 		l.note("created, as the place that the import goes into", it, "")
@@ -136,7 +135,7 @@ func (l *loader) makeBase() error {
 
 // reserveRIDs keeps new entries, whose RIDs follow from their IDs, clear of the SIDs that the files bring.
 func (l *loader) reserveRIDs() error {
-	rid := l.survey.highestRID[l.Container(place.SuffixID).Value(attrSID)]
+	rid := l.survey.highestRID[l.Raw.Container(place.SuffixID).Value(attrSID)]
 	switch {
 	case !l.offline || rid <= firstRID:
 	case rid > math.MaxInt32:
@@ -209,11 +208,10 @@ func (l *loader) note(text string, it fileRecord, detail string) {
 }
 
 // step runs an operation as a request of its own would run, with its checks and its audit record.
-func (l *loader) step(it fileRecord, action string, op func(*writer, *passwordChange) error) error {
-	w, password := l.dir.newWriter(l.tx), l.passwordOf(it)
-	w.event.Action = action
-	err := w.run(l.importer.caller, func(w *writer) error { return op(w, password) })
-	l.related, l.own = nil, nil
+func (l *loader) step(it fileRecord, action string, op func(*writer) error) error {
+	password := l.passwordOf(it)
+	w, err := l.svc.step(l.tx, l.importer.caller, action, password, op)
+	l.forget()
 	if w.committed != nil {
 		l.committed = append(l.committed, w.committed)
 	}

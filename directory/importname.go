@@ -68,10 +68,10 @@ func (im *importer) resolveBase(s *schema.Schema) (err error) {
 		// Other commands take this for an OU, so making a domain of that name would surprise.
 		return refuse(InvalidDN, "cannot import into %q: give a domain's name, or the whole DN of an OU", into)
 	case !strings.Contains(into, "="):
-		into = "dc=" + dn.Escape(into) + "," + im.dir.Suffix()
+		into = "dc=" + dn.Escape(into) + "," + im.svc.suffix.String()
 	}
-	if im.into, err = s.ParseName(into); err != nil || !endsWith(im.into, im.dir.suffix) {
-		return refuse(InvalidDN, "cannot import into %q: it is not a DN that ends in %s", im.Into, im.dir.suffix)
+	if im.into, err = s.ParseName(into); err != nil || !endsWith(im.into, im.svc.suffix) {
+		return refuse(InvalidDN, "cannot import into %q: it is not a DN that ends in %s", im.Into, im.svc.suffix)
 	}
 	if im.From != "" {
 		if im.from, err = s.ParseName(im.From); err != nil || len(im.from) == 0 {
@@ -106,8 +106,8 @@ func (l *loader) nameOf(it fileRecord) (written, name schema.Name, err error) {
 	if it.relative {
 		name = slices.Concat(written, l.into)
 	}
-	if !endsWith(name, l.dir.suffix) {
-		return nil, nil, refuse(NamingViolation, "the name lies outside this directory's suffix, %s", l.dir.suffix)
+	if !endsWith(name, l.env.suffix) {
+		return nil, nil, refuse(NamingViolation, "the name lies outside this directory's suffix, %s", l.env.suffix)
 	}
 	return written, name, nil
 }
@@ -118,7 +118,7 @@ func (l *loader) rebaseValue(it fileRecord, value string) string {
 		value = value[:i] // the optional part of a uniqueMember
 	}
 	if it.relative && !strings.Contains(value, "=") {
-		if e, ok := l.see(l.accountIn(l.intoDomain, value)); ok {
+		if e, ok := l.see(l.Raw.accountIn(l.intoDomain, value)); ok {
 			return l.DN(e.Entry)
 		}
 		return "uid=" + dn.Escape(value) + "," + l.into.String()

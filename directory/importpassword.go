@@ -74,11 +74,11 @@ const recordsPerHash = 250
 // hashLater returns the hash that was made after the attempt before, or asks for
 // one. A few among many records are hashed at once, which costs less than another attempt.
 func (l *loader) hashLater(it fileRecord, plain string) string {
-	if l.dir.rules().checkPassword(plain) != nil {
+	if checkNewPassword(l.env.rules(), plain) != nil {
 		l.note("password kept although it breaks the password policy", it, "")
 	}
 	p := l.passwordOf(it)
-	work := l.dir.hashInto(p, plain)
+	work := l.svc.hashInto(p, plain)
 	if !p.prepared && !l.DryRun && len(l.slowWork) == 0 && len(l.passwords) < l.survey.records/recordsPerHash {
 		l.passwords[it.ordinal] = p
 		_ = work(context.Background()) // on failure it is left for later
@@ -89,9 +89,9 @@ func (l *loader) hashLater(it fileRecord, plain string) string {
 	return p.hash
 }
 
-func (d *Directory) hashInto(p *passwordChange, plain string) func(context.Context) error {
+func (svc *transferService) hashInto(p *passwordChange, plain string) func(context.Context) error {
 	return func(ctx context.Context) (err error) {
-		p.hash, err = d.opts.Hasher.Hash(ctx, plain)
+		p.hash, err = svc.opts.Hasher.Hash(ctx, plain)
 		p.prepared = err == nil
 		return err
 	}
@@ -116,7 +116,7 @@ func (l *loader) passHash(req *ModifyRequest, p *passwordChange) {
 		}
 		if e := l.lookupVisible(req.DN); e != nil && credential.CheckHash(change.Values[0]) == nil {
 			p.prepared, p.against, p.hash = true, e.Secrets.Password, change.Values[0]
-			req.Changes[i].Values = []string{l.dir.rules().newPassword()}
+			req.Changes[i].Values = []string{newPassword(l.env.rules())}
 		}
 	}
 }

@@ -9,12 +9,12 @@ import (
 )
 
 // alignIndexes builds and drops indexes until the store has those of the options. In a cluster those are the leader's.
-func (d *Directory) alignIndexes(v *store.View) error {
-	if d.opts.Indexes == nil {
+func (svc *maintenanceService) alignIndexes(v *store.View) error {
+	if svc.opts.Indexes == nil {
 		return nil
 	}
 	var names []string
-	for _, name := range d.opts.Indexes {
+	for _, name := range svc.opts.Indexes {
 		t := v.Schema().Attribute(name)
 		switch {
 		case t == nil:
@@ -27,10 +27,10 @@ func (d *Directory) alignIndexes(v *store.View) error {
 	slices.Sort(names)
 	additions := v.Additions()
 	names = slices.Compact(names)
-	if slices.Equal(names, additions.Indexes) || d.follows() {
+	if slices.Equal(names, additions.Indexes) || svc.follows() {
 		return nil
 	}
 	additions.Indexes = names
-	d.opts.Logger.Info("changing indexes", "indexes", names)
-	return d.store.Bulk(context.Background(), func(tx *store.Tx) error { return tx.SetAdditions(additions) })
+	svc.opts.Logger.Info("changing indexes", "indexes", names)
+	return svc.store.Bulk(context.Background(), func(tx *store.Tx) error { return tx.SetAdditions(additions) })
 }

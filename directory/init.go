@@ -14,10 +14,10 @@ import (
 	"example.com/ambit/policy"
 )
 
-const (
-	masterName = "master"
-	firstName  = "admin"
-)
+// masterName is the name of the domain that every directory has.
+const masterName = "master"
+
+const firstName = "admin"
 
 // suffixClasses gives the class of the suffix by the attribute that names it.
 var suffixClasses = map[*schema.AttributeType]string{
@@ -31,11 +31,11 @@ func Init(path, suffix, password string, opts Options) error {
 	if err != nil {
 		return fmt.Errorf("the suffix is not a DN: %w", err)
 	}
-	if len(name) == 0 || len(name[0].AVAs) != 1 || suffixClasses[name[0].AVAs[0].Type] == "" {
+	if !canBeSuffix(name) {
 		return errors.New("the suffix must start with dc=, o=, ou= or c=, as dc=example,dc=com does")
 	}
-	opts = opts.withDefaults()
-	if err := opts.checkPassword(password); err != nil {
+	opts = withDefaults(opts)
+	if err := checkNewPassword(&opts, password); err != nil {
 		return err
 	}
 	hash, err := opts.Hasher.Hash(context.Background(), password)
@@ -52,11 +52,7 @@ func Init(path, suffix, password string, opts Options) error {
 	if err != nil {
 		return err
 	}
-	err = d.store.Update(context.Background(), func(tx *store.Tx) error {
-		w := d.newWriter(tx)
-		w.plant(name, hash)
-		return w.record(event{Action: "init", Origin: d.Owner().origin, Target: w.refTo(w.Entry(place.FirstID))})
-	})
+	err = d.maintenance.seed(context.Background(), name, hash)
 	if err = errors.Join(err, d.Close()); err != nil {
 		return errors.Join(err, os.RemoveAll(storePath(path)))
 	}
@@ -64,7 +60,7 @@ func Init(path, suffix, password string, opts Options) error {
 }
 
 // plant creates the three entries that every directory has, in the order of their fixed IDs.
-func (w *writer) plant(suffix schema.Name, passwordHash string) {
+func plant(w *writer, suffix schema.Name, passwordHash string) {
 	w.stamp.By = place.FirstID
 
 	top := w.newEntry(place.Suffix, 0, suffix.String())
@@ -86,8 +82,21 @@ func (w *writer) plant(suffix schema.Name, passwordHash string) {
 	first.Set(attrUID, firstName)
 	first.Set(attrCN, "Administrator")
 	first.Set(builtin("sn"), "Administrator")
-	w.grantAll(first)
+	grantAll(w, first)
 	knownPrivileges.Put(w.tx, "all", policy.All.Names())
 	w.replaceCredential(first, store.Secrets{Password: passwordHash})
 	w.create(first)
+}
+
+// seed gives an empty store its first entries.
+func (svc *maintenanceService) seed(ctx context.Context, suffix schema.Name, passwordHash string) error {
+	return svc.writeAsSystem(ctx, func(w *writer) error {
+		plant(w, suffix, passwordHash)
+		return w.record(event{Action: "init", Origin: ownerCaller().origin, Target: w.refTo(w.Raw.Entry(place.FirstID))})
+	})
+}
+
+// canBeSuffix reports whether a name starts with an attribute that the top of the tree can be named by.
+func canBeSuffix(name schema.Name) bool {
+	return len(name) > 0 && len(name[0].AVAs) == 1 && suffixClasses[name[0].AVAs[0].Type] != ""
 }

@@ -13,7 +13,7 @@ var lastLogons = store.Collection[int64]{Name: "last-logon"}
 
 func documentKey(id place.ID) string { return strconv.FormatUint(uint64(id), 10) }
 
-func (w *writer) noteActivity(e *store.Entry, method string) {
+func noteActivity(w *writer, e *store.Entry, method string) {
 	if method != methodKey {
 		lastLogons.Put(w.tx, documentKey(e.ID), w.now.Unix())
 	}

@@ -16,16 +16,16 @@ type Lockout struct {
 	Duration  time.Duration // 0 locks until an administrator unlocks
 }
 
-// at returns a lock as it stands at a time.
-func (l Lockout) at(lock store.Lock, now time.Time) store.Lock {
+// lockAt returns a lock as it stands at a time.
+func lockAt(l Lockout, lock store.Lock, now time.Time) store.Lock {
 	if lock.At != 0 && !lock.Manual && l.Duration > 0 && now.Sub(time.Unix(lock.At, 0)) >= l.Duration {
 		return store.Lock{}
 	}
 	return lock
 }
 
-// afterFailure counts a failed bind on a lock that is open.
-func (l Lockout) afterFailure(lock store.Lock, now time.Time) store.Lock {
+// lockAfterFailure counts a failed bind on a lock that is open.
+func lockAfterFailure(l Lockout, lock store.Lock, now time.Time) store.Lock {
 	lock.Count++
 	if l.Threshold > 0 && lock.Count >= uint64(l.Threshold) {
 		lock.At = now.Unix()
@@ -33,17 +33,17 @@ func (l Lockout) afterFailure(lock store.Lock, now time.Time) store.Lock {
 	return lock
 }
 
-func (v *viewer) lock(e *store.Entry) store.Lock { return v.dir.rules().Lockout.at(e.Lock, v.now) }
+func (v *viewer) lock(e *store.Entry) store.Lock { return lockAt(v.env.rules().Lockout, e.Lock, v.now) }
 
 // countFailure counts a wrong credential for an account, which may be nil, and reports whether that locked it.
 func (w *writer) countFailure(e *store.Entry) bool {
 	if e == nil || w.lock(e).At != 0 {
 		return false
 	}
-	e.Lock = w.dir.rules().Lockout.afterFailure(w.lock(e), w.now)
+	e.Lock = lockAfterFailure(w.env.rules().Lockout, w.lock(e), w.now)
 	w.tx.Put(e)
 	if e.Lock.At != 0 {
-		w.dir.opts.Observer.LockedOut()
+		w.env.opts.Observer.LockedOut()
 	}
 	return e.Lock.At != 0
 }
@@ -60,11 +60,11 @@ var nameSeed = maphash.MakeSeed()
 func (p *unknownNameLockouts) lock(name string, l Lockout, now time.Time) store.Lock {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	return l.at(p.locks[maphash.String(nameSeed, name)], now)
+	return lockAt(l, p.locks[maphash.String(nameSeed, name)], now)
 }
 
 func (p *unknownNameLockouts) fail(name string, l Lockout, now time.Time) {
-	p.set(name, l.afterFailure(p.lock(name, l, now), now))
+	p.set(name, lockAfterFailure(l, p.lock(name, l, now), now))
 }
 
 func (p *unknownNameLockouts) set(name string, lock store.Lock) {
@@ -93,13 +93,13 @@ func (i *interimLocks) bars(a *attempt, l Lockout, now time.Time) bool {
 	}
 	i.mu.Lock()
 	defer i.mu.Unlock()
-	switch lock := l.at(i.locks[target], now); {
+	switch lock := lockAt(l, i.locks[target], now); {
 	case lock.At != 0:
 		return true
 	case a.Right:
 		delete(i.locks, target)
 	default:
-		i.locks = remember(i.locks, target, l.afterFailure(lock, now))
+		i.locks = remember(i.locks, target, lockAfterFailure(l, lock, now))
 	}
 	return false
 }
@@ -111,9 +111,9 @@ func (i *interimLocks) clear() {
 }
 
 // lockOf returns the lock of the account in a bind, or of its name if e is nil.
-func (v *viewer) lockOf(a *attempt, e *store.Entry) store.Lock {
+func (svc *authnService) lockOf(v *viewer, a *attempt, e *store.Entry) store.Lock {
 	if e == nil {
-		return v.dir.unknownNameLockouts.lock(a.NameKey, v.dir.rules().Lockout, v.now)
+		return svc.unknownNameLockouts.lock(a.NameKey, v.env.rules().Lockout, v.now)
 	}
 	return v.lock(e)
 }

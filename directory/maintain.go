@@ -4,42 +4,42 @@ import (
 	"context"
 	"errors"
 	"fmt"
-
-	"example.com/ambit/directory/store"
 )
 
 // pruneBatch is how many audit records one write removes, so that other writes get their turn.
 const pruneBatch = 2000
 
+// maintenanceService does what the owner of the files asks for, and keeps the store in order.
+type maintenanceService struct{ *pipeline }
+
 // Maintain removes what has had its time. A server calls it every minute or so.
 func (d *Directory) Maintain(ctx context.Context) error {
-	if d.follows() {
+	if d.env.follows() {
 		return nil // it is for the leader
 	}
-	return errors.Join(d.pruneAudit(ctx), d.pruneSessions(ctx), d.expirePending(ctx))
+	return errors.Join(d.maintenance.pruneAudit(ctx), d.authn.pruneSessions(ctx), d.approvals.expirePending(ctx))
 }
 
-func (d *Directory) pruneAudit(ctx context.Context) error {
-	retention := d.rules().AuditRetention
+func (svc *maintenanceService) pruneAudit(ctx context.Context) error {
+	retention := svc.rules().AuditRetention
 	if retention <= 0 {
 		return nil
 	}
 	for more := true; more; {
-		err := d.store.Update(ctx, func(tx *store.Tx) error {
-			w := d.newWriter(tx)
+		err := svc.writeAsSystem(ctx, func(w *writer) error {
 			cutoff := w.now.Add(-retention).UnixMilli()
 			for range pruneBatch {
-				first, last := tx.LogRange()
+				first, last := w.tx.LogRange()
 				more = first <= last
 				if !more {
 					return nil
 				}
-				ev, _, err := w.storedEvent(first)
+				ev, _, err := storedEvent(w.viewer, first)
 				more = ev.At < cutoff
 				if err != nil || !more {
 					return err
 				}
-				tx.PruneLog()
+				w.tx.PruneLog()
 			}
 			return nil
 		})

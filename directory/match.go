@@ -40,8 +40,8 @@ type item struct {
 	containing map[place.ID]bool // the groups that hold subject through any nesting
 }
 
-func (v *viewer) newMatcher(f filter.Filter) *matcher {
-	return &matcher{viewer: v, test: filter.Compile(v.rewriteAD(f), v.Schema()), items: map[*filter.Test]*item{}}
+func newMatcher(v *viewer, f filter.Filter) *matcher {
+	return &matcher{viewer: v, test: filter.Compile(rewriteAD(v, f), v.Schema()), items: map[*filter.Test]*item{}}
 }
 
 // matches is false once the effort has stopped.
@@ -144,19 +144,19 @@ func (m *matcher) matchesDerived(t *filter.Test, it *item, e visibleEntry) bool 
 
 // matchesMembers looks from the member's side where it can, which costs the same for a group of any size.
 func (m *matcher) matchesMembers(t *filter.Test, it *item, group *store.Entry) bool {
-	for _, attr := range memberAttributes {
-		edge := store.Membership{Group: group.ID, Via: attr.via}
+	for _, list := range memberAttributes {
+		edge := store.Membership{Group: group.ID, Via: list.via}
 		switch {
-		case !applies(t, plain(attr.AttributeType)):
+		case !applies(t, plain(list.AttributeType)):
 		case it.byIdentity:
 			if it.subject != nil && slices.Contains(it.subject.Groups, edge) {
 				return true
 			}
-		case attr.via == store.ViaMemberUID && isEquality(t):
+		case list.via == store.ViaMemberUID && isEquality(t):
 			if m.listedAs(edge, t.Value) != nil {
 				return true
 			}
-		case m.anyMatches(t, m.memberValues(group, attr.AttributeType)):
+		case m.anyMatches(t, m.memberValues(group, list.AttributeType)):
 			return true
 		}
 	}
@@ -165,7 +165,7 @@ func (m *matcher) matchesMembers(t *filter.Test, it *item, group *store.Entry) b
 
 // listedAs returns the account that the viewer sees in a group under a memberUid value, or nil.
 func (v *viewer) listedAs(edge store.Membership, uid string) *store.Entry {
-	for account := range v.accountsWith(attrUID, uid) {
+	for account := range v.Raw.accountsWith(attrUID, uid) {
 		if slices.Contains(account.Groups, edge) && v.hasValue(attrMemberUID, []string{account.Value(attrUID)}, uid) {
 			if _, ok := v.see(account); ok {
 				return account

@@ -1,7 +1,6 @@
 package directory
 
 import (
-	"context"
 	"slices"
 	"strconv"
 
@@ -10,21 +9,8 @@ import (
 	"example.com/ambit/policy"
 )
 
-// Modify changes an entry: all of the changes are made, or none.
-func (d *Directory) Modify(ctx context.Context, c *Caller, req ModifyRequest) error {
-	if d.follows() {
-		return d.forward(ctx, c, "Modify", req)
-	}
-	var password passwordChange
-	return d.write(ctx, c, "modify", func(w *writer) error {
-		w.storedForm = func() *storedRequest {
-			return storedRequest{Action: "modify", DN: req.DN, Permissive: req.Permissive}.withChanges(w.viewer, req.Changes, &password)
-		}
-		return w.modify(req, &password)
-	})
-}
-
-func (w *writer) modify(req ModifyRequest, password *passwordChange) error {
+// modify changes an entry: all of the changes are made, or none.
+func (w *writer) modify(req ModifyRequest) error {
 	w.about(req.DN)
 	name, nameErr := w.Schema().ParseName(req.DN)
 	edits, err := w.parseChanges(req.Changes)
@@ -38,7 +24,7 @@ func (w *writer) modify(req ModifyRequest, password *passwordChange) error {
 	if err := w.authoriseEdits(old.Entry, edits); err != nil {
 		return err
 	}
-	if err := w.checkUpstreamModify(old.Entry, edits); err != nil {
+	if err := w.upstream.CheckModify(w, old.Entry, edits); err != nil {
 		return err
 	}
 	if err := w.before(req.Conditions, old); err != nil {
@@ -51,7 +37,7 @@ func (w *writer) modify(req ModifyRequest, password *passwordChange) error {
 			return err
 		}
 	}
-	if err := w.finalize(old.Entry, e, edits, password); err != nil {
+	if err := w.finalize(old.Entry, e, edits); err != nil {
 		return err
 	}
 	w.noteEdits(e, edits)
@@ -89,10 +75,10 @@ func (w *writer) authoriseEdits(e *store.Entry, edits []edit) error {
 }
 
 // finalize finishes an entry whose edits are applied. For a new entry, old is nil.
-func (w *writer) finalize(old, e *store.Entry, edits []edit, password *passwordChange) error {
+func (w *writer) finalize(old, e *store.Entry, edits []edit) error {
 	switch {
 	case e.Kind == place.Account:
-		return w.finalizeAccount(old, e, edits, password)
+		return w.finalizeAccount(old, e, edits)
 	case e.Kind != place.Authenticator:
 		return nil
 	case old == nil:
@@ -102,7 +88,7 @@ func (w *writer) finalize(old, e *store.Entry, edits []edit, password *passwordC
 }
 
 // finalizeAccount sees to an account's rights, its service-user flag and its password.
-func (w *writer) finalizeAccount(old, e *store.Entry, edits []edit, password *passwordChange) error {
+func (w *writer) finalizeAccount(old, e *store.Entry, edits []edit) error {
 	before := policy.Target{ID: e.ID, Kind: e.Kind, Above: w.Above(e)}
 	if old != nil {
 		before = w.target(old)
@@ -123,12 +109,12 @@ func (w *writer) finalizeAccount(old, e *store.Entry, edits []edit, password *pa
 		return errPrincipalTaken
 	}
 	if old != nil && isSet(old, attrServiceUser) != isSet(e, attrServiceUser) {
-		if len(w.secondFactors(old)) > 0 {
+		if len(w.Raw.secondFactors(old)) > 0 {
 			return refuse(ConstraintViolation, "an API key would pass the account's authenticators by: unassign them first")
 		}
 		w.replaceCredential(e, store.Secrets{})
 	}
-	return w.editPassword(old, e, edits, password)
+	return w.editPassword(old, e, edits)
 }
 
 // update stores a changed entry, if it fits the schema and its names are free.

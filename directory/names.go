@@ -11,18 +11,18 @@ import (
 )
 
 // accountsWith yields the accounts with a value of an indexed attribute, whatever the viewer sees.
-func (v *viewer) accountsWith(t *schema.AttributeType, value string) iter.Seq[*store.Entry] {
-	return v.entriesWith(place.Account, t, value)
+func (r rawView) accountsWith(t *schema.AttributeType, value string) iter.Seq[*store.Entry] {
+	return r.entriesWith(place.Account, t, value)
 }
 
-func (v *viewer) entriesWith(kind place.Kind, t *schema.AttributeType, value string) iter.Seq[*store.Entry] {
+func (r rawView) entriesWith(kind place.Kind, t *schema.AttributeType, value string) iter.Seq[*store.Entry] {
 	return func(yield func(*store.Entry) bool) {
-		term, ok := v.EqualTerm(t, value)
+		term, ok := r.EqualTerm(t, value)
 		if !ok {
 			return
 		}
-		for at := range v.Lookup(term) {
-			if e := v.At(at); e != nil && e.Kind == kind && v.hasValue(t, e.Attr(t).Values, value) && !yield(e) {
+		for at := range r.Lookup(term) {
+			if e := r.At(at); e != nil && e.Kind == kind && r.hasValue(t, e.Attr(t).Values, value) && !yield(e) {
 				return
 			}
 		}
@@ -30,18 +30,18 @@ func (v *viewer) entriesWith(kind place.Kind, t *schema.AttributeType, value str
 }
 
 // accountIn returns the account with a uid in a domain, or nil.
-func (v *viewer) accountIn(domain place.ID, uid string) *store.Entry {
-	for e := range v.accountsWith(attrUID, uid) {
-		if v.Above(e).Domain() == domain {
+func (r rawView) accountIn(domain place.ID, uid string) *store.Entry {
+	for e := range r.accountsWith(attrUID, uid) {
+		if r.Above(e).Domain() == domain {
 			return e
 		}
 	}
 	return nil
 }
 
-func (v *viewer) domains(yield func(*store.Container) bool) {
-	for _, id := range v.Container(place.SuffixID).Children {
-		if !yield(v.Container(id)) {
+func (r rawView) domains(yield func(*store.Container) bool) {
+	for _, id := range r.Container(place.SuffixID).Children {
+		if !yield(r.Container(id)) {
 			return
 		}
 	}
@@ -57,9 +57,9 @@ func domainNames(domain *store.Entry) []string {
 }
 
 // domainCalled returns the domain with that name, UPN suffix or NetBIOS name, or nil.
-func (v *viewer) domainCalled(name string) *store.Container {
-	for domain := range v.domains {
-		if v.hasValue(attrCN, domainNames(domain.Entry), name) {
+func (r rawView) domainCalled(name string) *store.Container {
+	for domain := range r.domains {
+		if r.hasValue(attrCN, domainNames(domain.Entry), name) {
 			return domain
 		}
 	}
@@ -72,7 +72,7 @@ func (v *viewer) principalName(e *store.Entry) string {
 	if given := e.Value(attrUPN); given != "" || uid == "" {
 		return given
 	}
-	domain := v.Container(v.Above(e).Domain())
+	domain := v.Raw.Container(v.Above(e).Domain())
 	if suffix := domain.Value(attrUPNSuffix); suffix != "" {
 		return uid + "@" + suffix
 	}
@@ -89,31 +89,31 @@ func cutAddress(text string) (before, after string, found bool) {
 
 // checkNames holds the names of an entry unique. For a new entry, old is nil. A
 // change to a container can affect all below it, so that must be stored by now.
-func (v *viewer) checkNames(old, e *store.Entry) error {
+func (w *writer) checkNames(old, e *store.Entry) error {
 	changed := func(types ...*schema.AttributeType) bool {
-		return old == nil || v.Above(old).Domain() != v.Above(e).Domain() ||
+		return old == nil || w.Above(old).Domain() != w.Above(e).Domain() ||
 			slices.ContainsFunc(types, func(t *schema.AttributeType) bool { return !slices.Equal(old.Attr(t).Values, e.Attr(t).Values) })
 	}
 	switch {
 	case e.Kind == place.Account && changed(attrUID, attrUPN):
-		return v.checkAccountNames(e)
+		return w.checkAccountNames(e)
 	case e.Kind == place.Authenticator && old == nil:
-		return v.checkSerial(e)
+		return w.checkSerial(e)
 	case e.Kind == place.Domain && changed(attrDC, attrUPNSuffix, attrNetBIOS):
-		if err := v.checkDomainNames(e); err != nil {
+		if err := w.checkDomainNames(e); err != nil {
 			return err
 		}
-		return v.checkAccountsBelow(e, func(account *store.Entry) bool { return account.Value(attrUPN) != "" })
+		return w.checkAccountsBelow(e, func(account *store.Entry) bool { return account.Value(attrUPN) != "" })
 	case e.Kind == place.OU && old != nil && changed():
-		return v.checkAccountsBelow(e, func(*store.Entry) bool { return true })
+		return w.checkAccountsBelow(e, func(*store.Entry) bool { return true })
 	}
 	return nil
 }
 
-func (v *viewer) checkAccountsBelow(container *store.Entry, affected func(*store.Entry) bool) error {
-	for e := range v.Descendants(container.ID) {
+func (w *writer) checkAccountsBelow(container *store.Entry, affected func(*store.Entry) bool) error {
+	for e := range w.Raw.Descendants(container.ID) {
 		if e.Kind == place.Account && affected(e) {
-			if err := v.checkAccountNames(e); err != nil {
+			if err := w.checkAccountNames(e); err != nil {
 				return refuse(ConstraintViolation, "for an account in the container: %v", err)
 			}
 		}
@@ -121,15 +121,15 @@ func (v *viewer) checkAccountsBelow(container *store.Entry, affected func(*store
 	return nil
 }
 
-func (v *viewer) checkDomainNames(e *store.Entry) error {
+func (w *writer) checkDomainNames(e *store.Entry) error {
 	for _, name := range domainNames(e) {
 		if strings.ContainsAny(name, `@\`) {
 			return refuse(ConstraintViolation, `%q cannot name a domain: @ and \ set a domain apart in a bind name`, name)
 		}
 	}
-	for other := range v.domains {
+	for other := range w.Raw.domains {
 		for _, name := range domainNames(e) {
-			if other.ID != e.ID && v.hasValue(attrCN, domainNames(other.Entry), name) {
+			if other.ID != e.ID && w.hasValue(attrCN, domainNames(other.Entry), name) {
 				return refuse(ConstraintViolation, "%q is the name, a UPN suffix or the NetBIOS name of another domain", name)
 			}
 		}
@@ -139,13 +139,13 @@ func (v *viewer) checkDomainNames(e *store.Entry) error {
 
 // shadowed returns the other account that signs in, by its uid, with the
 // userPrincipalName that e is being given, or nil. For a new entry, old is nil.
-func (v *viewer) shadowed(old, e *store.Entry) *store.Entry {
+func (w *writer) shadowed(old, e *store.Entry) *store.Entry {
 	upn := e.Value(attrUPN)
-	if upn == "" || old != nil && v.hasValue(attrUPN, old.Attr(attrUPN).Values, upn) {
+	if upn == "" || old != nil && w.hasValue(attrUPN, old.Attr(attrUPN).Values, upn) {
 		return nil
 	}
 	local, _, _ := cutAddress(upn)
-	if other := v.accountIn(v.Above(e).Domain(), local); other != nil && other.ID != e.ID {
+	if other := w.Raw.accountIn(w.Above(e).Domain(), local); other != nil && other.ID != e.ID {
 		return other
 	}
 	return nil
@@ -153,17 +153,17 @@ func (v *viewer) shadowed(old, e *store.Entry) *store.Entry {
 
 var errPrincipalTaken = refuse(ConstraintViolation, "the userPrincipalName is taken")
 
-func (v *viewer) checkAccountNames(e *store.Entry) error {
-	domain := v.Container(v.Above(e).Domain())
+func (w *writer) checkAccountNames(e *store.Entry) error {
+	domain := w.Raw.Container(w.Above(e).Domain())
 	for _, uid := range e.Attr(attrUID).Values {
-		for other := range v.accountsWith(attrUID, uid) {
-			if other.ID != e.ID && v.Above(other).Domain() == domain.ID {
+		for other := range w.Raw.accountsWith(attrUID, uid) {
+			if other.ID != e.ID && w.Above(other).Domain() == domain.ID {
 				return refuse(ConstraintViolation, "the uid is taken in this domain")
 			}
 		}
 	}
-	upn := v.principalName(e)
-	for other := range v.accountsWith(attrUPN, upn) {
+	upn := w.principalName(e)
+	for other := range w.Raw.accountsWith(attrUPN, upn) {
 		if other.ID != e.ID {
 			return errPrincipalTaken
 		}
@@ -172,10 +172,10 @@ func (v *viewer) checkAccountNames(e *store.Entry) error {
 		return nil
 	}
 	local, suffix, _ := cutAddress(upn)
-	if local == "" || !v.hasValue(attrCN, upnSuffixes(domain.Entry), suffix) {
+	if local == "" || !w.hasValue(attrCN, upnSuffixes(domain.Entry), suffix) {
 		return refuse(ConstraintViolation, "a userPrincipalName must end in @ and one of its own domain's associatedDomain values")
 	}
-	if other := v.accountIn(domain.ID, local); other != nil && other.ID != e.ID && v.hasValue(attrUPN, []string{v.principalName(other)}, upn) {
+	if other := w.Raw.accountIn(domain.ID, local); other != nil && other.ID != e.ID && w.hasValue(attrUPN, []string{w.principalName(other)}, upn) {
 		return errPrincipalTaken
 	}
 	return nil

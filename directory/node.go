@@ -28,24 +28,24 @@ type ClusterOptions struct {
 
 // InCluster reports whether the directory is a node of a cluster. It then takes
 // no writes and honours no credential before [Directory.StartNode].
-func (d *Directory) InCluster() bool { return d.node != nil }
+func (d *Directory) InCluster() bool { return d.env.node != nil }
 
 // StartNode has a node take part in its cluster, until stop or Close. It returns
 // once the node has caught up, or ctx has ended. Call it after AttachUpstreams.
 func (d *Directory) StartNode(ctx context.Context, opts ClusterOptions) (stop func() error, err error) {
-	if d.node == nil {
+	if d.env.node == nil {
 		return nil, errSingleNode
 	}
 	if opts.MaxStale == 0 {
 		opts.MaxStale = DefaultMaxStale
 	}
-	err = d.node.Start(cluster.Config{
-		Logger: d.opts.Logger, Version: opts.Version, MaxStale: opts.MaxStale, KeyFile: d.secretKey.path,
-		Audit: d.auditMembership, Serve: d.serveForwarded,
+	err = d.env.node.Start(cluster.Config{
+		Logger: d.env.opts.Logger, Version: opts.Version, MaxStale: opts.MaxStale, KeyFile: d.env.opts.SecretKeyFile,
+		Audit: d.maintenance.auditMembership, Serve: d.pipeline.serveForwarded,
 		Lead: func(ctx context.Context) {
-			d.interim.clear()
-			if err := d.alignLeadersIndexes(); err != nil {
-				d.opts.Logger.Warn("the indexes stay as they are", "error", err)
+			d.authn.becameLeader()
+			if err := d.maintenance.alignLeadersIndexes(); err != nil {
+				d.env.opts.Logger.Warn("the indexes stay as they are", "error", err)
 			}
 			if opts.Lead != nil {
 				opts.Lead(ctx)
@@ -55,40 +55,40 @@ func (d *Directory) StartNode(ctx context.Context, opts ClusterOptions) (stop fu
 	if err != nil {
 		return nil, err
 	}
-	d.node.AwaitFresh(ctx)
-	return d.node.Close, nil
+	d.env.node.AwaitFresh(ctx)
+	return d.env.node.Close, nil
 }
 
-func (d *Directory) alignLeadersIndexes() error {
-	v, err := d.store.View()
+func (svc *maintenanceService) alignLeadersIndexes() error {
+	v, err := svc.store.View()
 	if err != nil {
 		return err
 	}
 	defer v.Release()
-	return d.alignIndexes(v)
+	return svc.alignIndexes(v)
 }
 
-func (d *Directory) auditMembership(tx *store.Tx, action, message string) error {
-	w := d.newWriter(tx)
-	return w.record(event{Action: action, Origin: d.Owner().origin, Target: w.refTo(w.Container(place.SuffixID).Entry), Message: message})
+func (svc *maintenanceService) auditMembership(tx *store.Tx, action, message string) error {
+	w := svc.begin(tx)
+	return w.record(event{Action: action, Origin: ownerCaller().origin, Target: w.refTo(w.Raw.Container(place.SuffixID).Entry), Message: message})
 }
 
 // InitCluster makes a single node that is not served the first of a cluster, with all its data.
 func (d *Directory) InitCluster(ctx context.Context, seat cluster.Seat) (cluster.Seat, error) {
-	if d.node != nil {
-		return seat, fmt.Errorf("this is already the node %s of a cluster", d.node.Name)
+	if d.env.node != nil {
+		return seat, fmt.Errorf("this is already the node %s of a cluster", d.env.node.Name)
 	}
-	node, err := cluster.Init(ctx, d.path, d.store, seat, func(tx *store.Tx, action, message string) error {
+	node, err := cluster.Init(ctx, d.path, d.env.store, seat, func(tx *store.Tx, action, message string) error {
 		// All nodes must come to have one key, so it cannot wait for the first authenticator.
-		if _, err := d.newWriter(tx).seal(nil, keyProofPurpose); err != nil {
+		if _, err := d.pipeline.begin(tx).seal(nil, keyProofPurpose); err != nil {
 			return err
 		}
-		return d.auditMembership(tx, action, message)
+		return d.maintenance.auditMembership(tx, action, message)
 	})
 	if err != nil {
 		return seat, err
 	}
-	d.node = node
+	d.env.node = node
 	return node.Seat, nil
 }
 
@@ -103,7 +103,7 @@ func JoinCluster(ctx context.Context, path string, seat cluster.Seat, token stri
 	}
 	d, err := openStore(path, opts)
 	if err == nil {
-		seat, err = cluster.Join(ctx, path, d.store, seat, token, d.secretKey.path)
+		seat, err = cluster.Join(ctx, path, d.env.store, seat, token, d.env.opts.SecretKeyFile)
 		err = errors.Join(err, d.Close())
 	}
 	if err != nil {
@@ -117,19 +117,19 @@ func JoinCluster(ctx context.Context, path string, seat cluster.Seat, token stri
 // that it has stored or logged. It becomes a single node, or else the first of a
 // new cluster, with which no former member can talk.
 func (d *Directory) RecoverCluster(ctx context.Context, single bool) (seat cluster.Seat, err error) {
-	if d.node != nil {
-		if seat, err = d.node.Seat, d.node.Salvage(); err != nil {
+	if d.env.node != nil {
+		if seat, err = d.env.node.Seat, d.env.node.Salvage(); err != nil {
 			return seat, err
 		}
-	} else if !single || d.store.Writable() == nil { // a recovery that was interrupted can be finished
+	} else if !single || d.env.store.Writable() == nil { // a recovery that was interrupted can be finished
 		return seat, errors.New("this is a single node already")
 	}
-	if err := cluster.Leave(d.path, d.store); err != nil {
+	if err := cluster.Leave(d.path, d.env.store); err != nil {
 		return seat, err
 	}
-	d.node = nil
-	err = d.store.Update(ctx, func(tx *store.Tx) error {
-		return d.auditMembership(tx, "cluster-recover", "the node "+seat.Name+" goes on without the others")
+	d.env.node = nil
+	err = d.env.store.Update(ctx, func(tx *store.Tx) error {
+		return d.maintenance.auditMembership(tx, "cluster-recover", "the node "+seat.Name+" goes on without the others")
 	})
 	if err != nil || single {
 		return seat, err
@@ -138,35 +138,35 @@ func (d *Directory) RecoverCluster(ctx context.Context, single bool) (seat clust
 }
 
 // ClusterStatus describes the cluster as this node sees it, to a holder of manage-settings.
-func (d *Directory) ClusterStatus(ctx context.Context, c *Caller) (status cluster.Status, err error) {
-	err = d.read(ctx, c, "cluster", func(v *viewer) error { return refusal(v.actor.May(policy.ManageSettings)) })
-	if err == nil && d.node != nil {
-		status = d.node.Status()
+func (svc *maintenanceService) ClusterStatus(ctx context.Context, c *caller) (status cluster.Status, err error) {
+	err = svc.read(ctx, c, "cluster", func(v *viewer) error { return refusal(v.actor.May(policy.ManageSettings)) })
+	if err == nil && svc.node != nil {
+		status = svc.node.Status()
 	}
 	return status, err
 }
 
 // InviteNode returns a token with which one node can join. That node gets every secret, so it is for [Directory.Owner] alone.
-func (d *Directory) InviteNode(ctx context.Context, c *Caller, lifetime time.Duration) (token string, err error) {
-	if err := d.mayChangeMembers(ctx, c); err != nil {
+func (svc *maintenanceService) InviteNode(ctx context.Context, c *caller, lifetime time.Duration) (token string, err error) {
+	if err := svc.mayChangeMembers(ctx, c); err != nil {
 		return "", err
 	}
-	token, err = d.node.Invite(ctx, lifetime)
+	token, err = svc.node.Invite(ctx, lifetime)
 	return token, translateCluster(err)
 }
 
 // RemoveNode takes a node out of the cluster, for [Directory.Owner] alone.
-func (d *Directory) RemoveNode(ctx context.Context, c *Caller, name string) error {
-	if err := d.mayChangeMembers(ctx, c); err != nil {
+func (svc *maintenanceService) RemoveNode(ctx context.Context, c *caller, name string) error {
+	if err := svc.mayChangeMembers(ctx, c); err != nil {
 		return err
 	}
-	return translateCluster(d.node.Remove(ctx, name))
+	return translateCluster(svc.node.Remove(ctx, name))
 }
 
-func (d *Directory) mayChangeMembers(ctx context.Context, c *Caller) error {
-	return d.read(ctx, c, "cluster", func(*viewer) error {
+func (svc *maintenanceService) mayChangeMembers(ctx context.Context, c *caller) error {
+	return svc.read(ctx, c, "cluster", func(*viewer) error {
 		err := refusal(policy.MayAsOwner(policy.ChangeNodes, c.owner))
-		if err == nil && d.node == nil {
+		if err == nil && svc.node == nil {
 			return errSingleNode
 		}
 		return err

@@ -33,8 +33,8 @@ func Catalogue() Offer {
 }
 
 // Privileges says what the caller may grant to an account, given by a bind name, or with "" to anyone.
-func (d *Directory) Privileges(ctx context.Context, c *Caller, account string) (o Offer, err error) {
-	err = d.read(ctx, c, "explain", func(v *viewer) error {
+func (svc *reportingService) Privileges(ctx context.Context, c *caller, account string) (o Offer, err error) {
+	err = svc.read(ctx, c, "explain", func(v *viewer) error {
 		if account == "" {
 			o = offer(v.actor.MayGrantSomewhere)
 			return nil
@@ -68,9 +68,9 @@ type Info struct {
 }
 
 // Info describes the directory to a caller that is bound.
-func (d *Directory) Info(ctx context.Context, c *Caller) (info Info, err error) {
-	err = d.read(ctx, c, "info", func(*viewer) error {
-		info = Info{d.Suffix(), d.rules().DefaultDomain, d.policy.TopLevel, d.rules().Passwords.MinLength}
+func (svc *reportingService) Info(ctx context.Context, c *caller) (info Info, err error) {
+	err = svc.read(ctx, c, "info", func(*viewer) error {
+		info = Info{svc.suffix.String(), svc.rules().DefaultDomain, svc.policy.TopLevel, svc.rules().Passwords.MinLength}
 		return nil
 	})
 	return info, err

@@ -43,11 +43,9 @@ type Options struct {
 	MakerChecker MakerChecker
 
 	AuditRetention time.Duration // 0 keeps records for ever
-
-	upstreams []*upstreamSource // set by AttachUpstreams
 }
 
-func (o Options) withDefaults() Options {
+func withDefaults(o Options) Options {
 	const hashQueue = 256
 	if o.Logger == nil {
 		o.Logger = slog.New(slog.DiscardHandler)

@@ -29,42 +29,35 @@ type passwordChange struct {
 	reused error
 }
 
-// SetPassword sets an account's password, or replaces a service user's API key.
-// It returns the secret if it generated one.
-func (d *Directory) SetPassword(ctx context.Context, c *Caller, req PasswordRequest) (generated string, err error) {
-	if d.follows() {
-		return forwardFor[string](ctx, d, c, "SetPassword", req)
-	}
-	change := passwordChange{old: req.Old, new: req.New, wrongFault: Unwilling}
-	if c != nil {
+// setCredential sets an account's password, or replaces a service user's API key. It returns the secret if it generated one.
+func (w *writer) setCredential(req PasswordRequest) (generated string, err error) {
+	change := w.password
+	if change.new == "" { // as it is in the first attempt only
 		// Clients give as the old password what they have just bound with.
-		change.old = strings.TrimSuffix(req.Old, c.spentCode)
-	}
-	if req.New == "" {
-		change.new = d.rules().newPassword()
-	}
-	err = d.write(ctx, c, "password", func(w *writer) (err error) {
-		w.event.Target = w.refTo(w.resolveBindName(req.Account).account)
-		old, err := w.findAccount(req.Account)
-		if err != nil {
-			return err
+		change.old, change.new, change.wrongFault = strings.TrimSuffix(req.Old, w.caller.spentCode), req.New, Unwilling
+		if req.New == "" {
+			change.new = newPassword(w.env.rules())
 		}
-		e := old.Clone()
-		w.event.Target = w.refTo(e)
-		if isSet(e, attrServiceUser) {
-			w.event.Action = "key"
-			generated, err = w.replaceKey(e, req)
-		} else if err = w.authorisePassword(e, req); err == nil {
-			generated, err = change.new, w.setPassword(e, &change)
-			e.Secrets.MustChange = e.Secrets.MustChange || req.MustChange
-		}
-		w.put(e)
-		return err
-	})
-	if err != nil || req.New != "" {
+	}
+	w.event.Target = w.refTo(w.Raw.resolveBindName(req.Account).account)
+	old, err := w.findAccount(req.Account)
+	if err != nil {
 		return "", err
 	}
-	return generated, nil
+	e := old.Clone()
+	w.event.Target = w.refTo(e)
+	if isSet(e, attrServiceUser) {
+		w.event.Action = "key"
+		generated, err = w.replaceKey(e, req)
+	} else if err = w.authorisePassword(e, req); err == nil {
+		generated, err = change.new, w.setPassword(e)
+		e.Secrets.MustChange = e.Secrets.MustChange || req.MustChange
+	}
+	w.put(e)
+	if req.New != "" {
+		return "", err
+	}
+	return generated, err
 }
 
 func (w *writer) authorisePassword(e *store.Entry, req PasswordRequest) error {
@@ -87,7 +80,7 @@ func (v *viewer) findAccount(text string) (*store.Entry, error) {
 		}
 		return found.Entry, err
 	}
-	if found, ok := v.see(v.resolveBindName(text).account); ok {
+	if found, ok := v.see(v.Raw.resolveBindName(text).account); ok {
 		return found.Entry, nil
 	}
 	_, err := v.find(nil)
@@ -104,7 +97,7 @@ func (w *writer) replaceKey(e *store.Entry, req PasswordRequest) (string, error)
 		return "", errChosenKey
 	}
 	if req.Old != "" && !credential.VerifyKey(e.Secrets.Key, req.Old) {
-		return "", &Error{Fault: Unwilling, Message: "the old key is wrong", guessed: e.ID}
+		return "", asGuess(refuse(Unwilling, "the old key is wrong"), e.ID)
 	}
 	key, hash := credential.NewKey()
 	w.replaceCredential(e, store.Secrets{Key: hash})
@@ -118,7 +111,8 @@ func (w *writer) replaceCredential(e *store.Entry, secrets store.Secrets) {
 }
 
 // editPassword makes the edits of userPassword and unicodePwd. For a new account, old is nil.
-func (w *writer) editPassword(old, e *store.Entry, edits []edit, change *passwordChange) error {
+func (w *writer) editPassword(old, e *store.Entry, edits []edit) error {
+	change := w.password
 	touched, err := change.read(edits)
 	switch {
 	case err != nil || !touched:
@@ -139,7 +133,7 @@ func (w *writer) editPassword(old, e *store.Entry, edits []edit, change *passwor
 	}
 	// A new password ends the duty to change it, unless the same request imposes that.
 	mustChange := e.Secrets.MustChange && slices.ContainsFunc(edits, func(ed edit) bool { return ed.Type == attrPasswordSet })
-	err = w.setPassword(e, change)
+	err = w.setPassword(e)
 	e.Secrets.MustChange = e.Secrets.MustChange || mustChange
 	return err
 }
@@ -179,12 +173,13 @@ func (p *passwordChange) read(edits []edit) (touched bool, err error) {
 }
 
 // setPassword sets or removes the password of an account that the writer may do that to.
-func (w *writer) setPassword(e *store.Entry, p *passwordChange) error {
-	if b := w.sourceOf(e); b != nil {
-		return w.passThrough(b, e, p)
+func (w *writer) setPassword(e *store.Entry) error {
+	p := w.password
+	if synced, err := w.upstream.SetPassword(w, e, p); synced {
+		return err
 	}
 	if p.new != "" && !p.replayed {
-		if err := w.dir.rules().checkPassword(p.new); err != nil {
+		if err := checkNewPassword(w.env.rules(), p.new); err != nil {
 			return err
 		}
 	}
@@ -197,15 +192,15 @@ func (w *writer) setPassword(e *store.Entry, p *passwordChange) error {
 		return errOldUnchecked(p.wrongFault)
 	case !p.prepared || p.against != secrets.Password:
 		p.due = own && w.caller.mustChange.Load()
-		w.deferredWork = func(ctx context.Context) error { return w.dir.preparePassword(ctx, e.ID, secrets, p) }
+		w.deferredWork = func(ctx context.Context) error { return p.prepare(ctx, w.env.rules(), e.ID, secrets) }
 		return nil
 	case p.reused != nil:
 		return p.reused // only now, since it tells that the old password was right
 	}
-	rules := w.dir.rules().Passwords
+	rules := w.env.rules().Passwords
 	p.againstSerial = secrets.Serial
 	w.replaceCredential(e, store.Secrets{
-		Password: p.hash, History: rules.remembered(secrets),
+		Password: p.hash, History: recent(secrets, rules.History),
 		MustChange: rules.MustChangeAfterReset && !own && p.hash != "",
 	})
 	if own {
@@ -225,9 +220,10 @@ func (w *writer) keepCaller(serial uint64) {
 	}
 }
 
-func (d *Directory) preparePassword(ctx context.Context, account place.ID, current store.Secrets, p *passwordChange) (err error) {
+// prepare does the hashing, outside the store's writer.
+func (p *passwordChange) prepare(ctx context.Context, opts *Options, account place.ID, current store.Secrets) (err error) {
 	if p.old != "" {
-		if right, err := d.opts.Hasher.Verify(ctx, current.Password, p.old); err != nil {
+		if right, err := opts.Hasher.Verify(ctx, current.Password, p.old); err != nil {
 			return err
 		} else if !right {
 			return errWrongOld(p.wrongFault, account)
@@ -235,10 +231,10 @@ func (d *Directory) preparePassword(ctx context.Context, account place.ID, curre
 	}
 	p.hash, p.reused = "", nil
 	if p.new != "" {
-		if p.reused, err = d.rules().checkHistory(ctx, current, p); err != nil {
+		if p.reused, err = checkHistory(ctx, opts, current, p); err != nil {
 			return err
 		}
-		p.hash, err = d.opts.Hasher.Hash(ctx, p.new)
+		p.hash, err = opts.Hasher.Hash(ctx, p.new)
 	}
 	p.prepared, p.against = err == nil, current.Password
 	return err

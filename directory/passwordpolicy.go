@@ -20,19 +20,19 @@ type PasswordPolicy struct {
 	MustChangeAfterReset bool // a password that someone else has set
 }
 
-func (o Options) checkPassword(password string) error {
+func checkNewPassword(o *Options, password string) error {
 	switch {
 	case password == "":
 		return refuse(ConstraintViolation, "a password cannot be empty")
 	case credential.LooksHashed(password):
 		return refuse(ConstraintViolation, "the password looks like a hash: send the password itself, and the server hashes it")
 	case utf8.RuneCountInString(password) < o.Passwords.MinLength:
-		return refuse(ConstraintViolation, "a password has at least %d characters", o.Passwords.MinLength).because(PasswordTooShort)
+		return withReason(refuse(ConstraintViolation, "a password has at least %d characters", o.Passwords.MinLength), PasswordTooShort)
 	}
 	return nil
 }
 
-func (o Options) newPassword() string { return credential.NewPassword(o.Passwords.MinLength) }
+func newPassword(o *Options) string { return credential.NewPassword(o.Passwords.MinLength) }
 
 // recent returns the hashes of the latest n passwords, the present one included.
 func recent(s store.Secrets, n int) []string {
@@ -43,11 +43,8 @@ func recent(s store.Secrets, n int) []string {
 	return hashes[:min(len(hashes), max(n, 0))]
 }
 
-// remembered returns the history to keep when a password is replaced.
-func (p PasswordPolicy) remembered(s store.Secrets) []string { return recent(s, p.History) }
-
 // checkHistory returns a refusal if the new password has been used too recently.
-func (o Options) checkHistory(ctx context.Context, current store.Secrets, p *passwordChange) (reused, err error) {
+func checkHistory(ctx context.Context, o *Options, current store.Secrets, p *passwordChange) (reused, err error) {
 	n := o.Passwords.History
 	if p.due {
 		n = max(n, 1)
@@ -56,7 +53,7 @@ func (o Options) checkHistory(ctx context.Context, current store.Secrets, p *pas
 		if used, err := o.Hasher.Verify(ctx, hash, p.new); err != nil {
 			return nil, err
 		} else if used {
-			reused = refuse(ConstraintViolation, "the password is one of the last %d", n).because(PasswordInHistory)
+			reused = withReason(refuse(ConstraintViolation, "the password is one of the last %d", n), PasswordInHistory)
 		}
 	}
 	return reused, nil
@@ -64,7 +61,7 @@ func (o Options) checkHistory(ctx context.Context, current store.Secrets, p *pas
 
 // passwordDue says why an account must change its password now, or else how long that has left, if it expires.
 func (v *viewer) passwordDue(e *store.Entry) (due *Error, left time.Duration) {
-	maxAge := v.dir.rules().Passwords.MaxAge
+	maxAge := v.env.rules().Passwords.MaxAge
 	switch {
 	case e.Secrets.Password == "":
 		return nil, 0

@@ -14,11 +14,13 @@ import (
 	"example.com/ambit/policy"
 )
 
+const defaultPendingExpiry = 7 * 24 * time.Hour
+
+const maxPendingPerMaker = 500
+
 const (
-	defaultPendingExpiry = 7 * 24 * time.Hour
-	decidedKept          = 30 * 24 * time.Hour // the audit log keeps the rest
-	maxPendingPerMaker   = 500
-	maxNoteBytes         = 2000
+	decidedKept  = 30 * 24 * time.Hour // the audit log keeps the rest
+	maxNoteBytes = 2000
 )
 
 // The statuses of a pending operation.
@@ -55,6 +57,9 @@ var (
 	decidedOperations = store.Collection[pending]{Name: "decided"}
 )
 
+// approvalService lists and decides the writes that wait for approval.
+type approvalService struct{ *pipeline }
+
 // PendingOperation is a guarded write, as far as its reader may see it.
 type PendingOperation struct {
 	ID         string          `json:"id"`
@@ -82,7 +87,7 @@ func (*heldError) Error() string { return "the write needs approval" }
 
 // hold returns the error that keeps a guarded write from being made.
 func (w *writer) hold(p *proposal) error {
-	if w.storedForm == nil {
+	if w.storeRequest == nil {
 		return refuse(Unwilling, "this change needs approval (%s), so it must be asked for on its own", joinOperations(p.Operations))
 	}
 	target := w.event.Target
@@ -91,37 +96,12 @@ func (w *writer) hold(p *proposal) error {
 	}
 	return &heldError{pending{
 		Status: statusPending, Maker: *w.event.Actor, Held: w.actor.Privileges.Names(), Origin: w.caller.origin,
-		Target: target, Proposal: *p, Request: w.storedForm(),
-		Asked: w.now.UTC(), Expires: w.now.Add(cmp.Or(w.dir.rules().MakerChecker.Expiry, defaultPendingExpiry)).UTC(),
+		Target: target, Proposal: *p, Request: w.storeRequest(),
+		Asked: w.now.UTC(), Expires: w.now.Add(cmp.Or(w.env.rules().MakerChecker.Expiry, defaultPendingExpiry)).UTC(),
 	}}
 }
 
 func joinOperations(ops []Operation) string { return strings.Trim(fmt.Sprint(ops), "[]") }
-
-// submit stores a guarded write, and returns the error that tells its maker so.
-func (d *Directory) submit(ctx context.Context, c *Caller, p pending) error {
-	id := strings.ToLower(rand.Text()[:16])
-	err := d.write(ctx, c, "request", func(w *writer) error {
-		w.aboutPending(id, p, "")
-		w.event.Outcome = statusPending
-		open := 0
-		for _, other := range openOperations.All(w.View) {
-			if other.Maker.ID == p.Maker.ID {
-				open++
-			}
-		}
-		if open >= maxPendingPerMaker {
-			return refuse(LimitExceeded, "you have %d operations waiting for approval: withdraw some, or wait", open)
-		}
-		openOperations.Put(w.tx, id, p)
-		w.committed = func() { d.opts.Observer.Approval(statusPending) }
-		return nil
-	})
-	if err != nil {
-		return err
-	}
-	return &Error{Fault: Unwilling, Pending: id, Message: "nothing is changed yet: the request waits for approval as pending operation " + id}
-}
 
 func (w *writer) aboutPending(id string, p pending, note string) {
 	w.event.Target = p.Target
@@ -140,10 +120,10 @@ func (p pending) statusAt(now time.Time) string {
 
 // mayCheck asks about an account as the checker of an operation, whoever was named.
 // It must be above the maker as that was and as it is, or stepping down would make a peer a checker.
-func (v *viewer) mayCheck(checker *policy.Actor, p *pending) policy.Decision {
-	targets := v.targets(&p.Proposal)
+func mayCheck(v *viewer, checker *policy.Actor, p *pending) policy.Decision {
+	targets := targets(v, &p.Proposal)
 	decision := checker.MayCheck(p.makerThen(), targets)
-	if maker := v.Entry(p.Maker.ID); maker != nil && decision.Allowed() {
+	if maker := v.Raw.Entry(p.Maker.ID); maker != nil && decision.Allowed() {
 		return checker.MayCheck(v.target(maker), targets)
 	}
 	return decision
@@ -160,19 +140,19 @@ func (p *pending) makerThen() policy.Target {
 }
 
 // knows reports whether an operation exists for the viewer.
-func (v *viewer) knows(p *pending) bool {
+func knows(v *viewer, p *pending) bool {
 	return v.actor.MayKnowOf(policy.OperationSight{
 		Maker: p.Maker.ID, OverseesMaker: v.oversees(&p.Maker), OverseesTarget: p.Target != nil && v.oversees(p.Target),
-		MayCheck: v.mayCheck(v.actor, p).Allowed(),
+		MayCheck: mayCheck(v, v.actor, p).Allowed(),
 	}).Allowed()
 }
 
-func (v *viewer) findPending(id string) (*pending, error) {
-	p, ok := openOperations.Get(v.View, id)
+func findPending(v *viewer, id string) (*pending, error) {
+	p, ok := openOperations.Get(v.Raw.View, id)
 	if !ok {
-		p, ok = decidedOperations.Get(v.View, id)
+		p, ok = decidedOperations.Get(v.Raw.View, id)
 	}
-	if !ok || !v.knows(&p) {
+	if !ok || !knows(v, &p) {
 		return nil, refuse(NoSuchEntry, "no such pending operation")
 	}
 	return &p, nil
@@ -186,35 +166,35 @@ func displayName(e *store.Entry) string {
 	return cmp.Or(e.Value(builtin("displayName")), e.Value(attrCN), e.Value(attrUID))
 }
 
-func (v *viewer) showPending(id string, p *pending) PendingOperation {
+func showPending(v *viewer, id string, p *pending) PendingOperation {
 	shown := PendingOperation{
 		ID: id, Status: p.statusAt(v.now), Operations: p.Proposal.Operations, Maker: p.Maker.Text,
-		Asked: p.Asked, Expires: p.Expires, Changes: v.showProposal(&p.Proposal, p.Maker.ID != v.self.ID), Decided: p.Decided, Note: p.Note,
+		Asked: p.Asked, Expires: p.Expires, Changes: showProposal(v, &p.Proposal, p.Maker.ID != v.self.ID), Decided: p.Decided, Note: p.Note,
 	}
-	shown.Target, _ = v.showRef(p.Target)
+	shown.Target, _ = showRef(v, p.Target)
 	load := v.follow
 	if p.Maker.ID == v.self.ID {
-		load = v.Entry
+		load = v.Raw.Entry
 	}
 	shown.Checker, shown.Decider = displayName(load(p.Checker)), displayName(load(p.Decider))
 	if shown.Status == statusPending {
-		shown.CanDecide, shown.CanWithdraw = v.authoriseDecision(p) == nil, v.actor.MayActAsMaker(p.Maker.ID).Allowed()
+		shown.CanDecide, shown.CanWithdraw = authoriseDecision(v, p) == nil, v.actor.MayActAsMaker(p.Maker.ID).Allowed()
 	}
 	return shown
 }
 
 // PendingOperations lists, newest first, the caller's own operations and those
 // that it may decide. With decided, it adds those that have ended lately.
-func (d *Directory) PendingOperations(ctx context.Context, c *Caller, decided bool) (list []PendingOperation, err error) {
+func (svc *approvalService) PendingOperations(ctx context.Context, c *caller, decided bool) (list []PendingOperation, err error) {
 	collections := []store.Collection[pending]{openOperations}
 	if decided {
 		collections = append(collections, decidedOperations)
 	}
-	err = d.read(ctx, c, "pending", func(v *viewer) error {
+	err = svc.read(ctx, c, "pending", func(v *viewer) error {
 		for _, collection := range collections {
-			for id, p := range collection.All(v.View) {
-				if (p.Maker.ID == v.self.ID || v.mayCheck(v.actor, &p).Allowed()) && (decided || p.statusAt(v.now) == statusPending) {
-					list = append(list, v.showPending(id, &p))
+			for id, p := range collection.All(v.Raw.View) {
+				if (p.Maker.ID == v.self.ID || mayCheck(v, v.actor, &p).Allowed()) && (decided || p.statusAt(v.now) == statusPending) {
+					list = append(list, showPending(v, id, &p))
 				}
 			}
 		}
@@ -225,11 +205,11 @@ func (d *Directory) PendingOperations(ctx context.Context, c *Caller, decided bo
 }
 
 // PendingOperation returns one operation.
-func (d *Directory) PendingOperation(ctx context.Context, c *Caller, id string) (shown PendingOperation, err error) {
-	err = d.read(ctx, c, "pending", func(v *viewer) error {
-		p, err := v.findPending(id)
+func (svc *approvalService) PendingOperation(ctx context.Context, c *caller, id string) (shown PendingOperation, err error) {
+	err = svc.read(ctx, c, "pending", func(v *viewer) error {
+		p, err := findPending(v, id)
 		if err == nil {
-			shown = v.showPending(id, p)
+			shown = showPending(v, id, p)
 		}
 		return err
 	})
@@ -237,10 +217,10 @@ func (d *Directory) PendingOperation(ctx context.Context, c *Caller, id string) 
 }
 
 // WaitingOperations counts the operations that wait for a decision, whoever made them.
-func (d *Directory) WaitingOperations() (n int) {
+func (svc *approvalService) WaitingOperations() (n int) {
 	// A store that cannot be read has none that could be decided.
-	_ = d.inspect(context.Background(), func(v *viewer) error {
-		for _, p := range openOperations.All(v.View) {
+	_ = svc.inspect(context.Background(), func(v *viewer) error {
+		for _, p := range openOperations.All(v.Raw.View) {
 			if p.statusAt(v.now) == statusPending {
 				n++
 			}
@@ -248,4 +228,29 @@ func (d *Directory) WaitingOperations() (n int) {
 		return nil
 	})
 	return n
+}
+
+// submit stores a guarded write, and returns the error that tells its maker so.
+func (p *pipeline) submit(ctx context.Context, c *caller, held pending) error {
+	id := strings.ToLower(rand.Text()[:16])
+	err := p.write(ctx, c, "request", func(w *writer) error {
+		w.aboutPending(id, held, "")
+		w.event.Outcome = statusPending
+		open := 0
+		for _, other := range openOperations.All(w.Raw.View) {
+			if other.Maker.ID == held.Maker.ID {
+				open++
+			}
+		}
+		if open >= maxPendingPerMaker {
+			return refuse(LimitExceeded, "you have %d operations waiting for approval: withdraw some, or wait", open)
+		}
+		openOperations.Put(w.tx, id, held)
+		w.committed = func() { p.opts.Observer.Approval(statusPending) }
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	return &Error{Fault: Unwilling, Pending: id, Message: "nothing is changed yet: the request waits for approval as pending operation " + id}
 }

@@ -86,58 +86,58 @@ func (m *matcher) sources(t *filter.Test) (sources []source, indexed bool) {
 	case t.Op != filter.Substrings || typ == attrMemberUID:
 		return nil, false
 	case typ == attrName:
-		return m.nameSources(m.PrefixTerm, t.Value)
+		return nameSources(m.viewer, m.Raw.PrefixTerm, t.Value)
 	case typ == attrSAM:
-		return m.listed(m.PrefixTerm(attrUID, t.Value))
+		return m.listed(m.Raw.PrefixTerm(attrUID, t.Value))
 	case derivedByType[typ] == nil:
-		return m.listed(m.PrefixTerm(typ, t.Value))
+		return m.listed(m.Raw.PrefixTerm(typ, t.Value))
 	}
 	return nil, false
 }
 
-func (v *viewer) listed(term store.Term, indexed bool) ([]source, bool) {
-	return []source{v.Lookup(term)}, indexed
+func (m *matcher) listed(term store.Term, indexed bool) ([]source, bool) {
+	return []source{m.Raw.Lookup(term)}, indexed
 }
 
 func (m *matcher) equalSources(t *filter.Test) ([]source, bool) {
 	switch typ := t.Attribute.Type; {
 	case typ == attrSAM:
-		return m.listed(m.EqualTerm(attrUID, t.Value))
+		return m.listed(m.Raw.EqualTerm(attrUID, t.Value))
 	case typ == attrName:
-		return m.nameSources(m.EqualTerm, t.Value)
+		return nameSources(m.viewer, m.Raw.EqualTerm, t.Value)
 	case typ == attrUPN:
-		explicit, ok := m.EqualTerm(attrUPN, t.Value)
+		explicit, ok := m.Raw.EqualTerm(attrUPN, t.Value)
 		// The normal form, since it may have an @ where the value has a look-alike.
 		normal := m.normal(attrUPN, t.Value)
-		implicit, _ := m.EqualTerm(attrUID, normal[:max(0, strings.LastIndexByte(normal, '@'))])
-		return []source{m.Lookup(explicit), m.Lookup(implicit)}, ok
+		implicit, _ := m.Raw.EqualTerm(attrUID, normal[:max(0, strings.LastIndexByte(normal, '@'))])
+		return []source{m.Raw.Lookup(explicit), m.Raw.Lookup(implicit)}, ok
 	case typ == attrUUID:
 		id, err := uuid.Parse(t.Value)
 		return m.listed(store.UUIDTerm(id), err == nil)
 	case typ == attrGUID:
 		id, _ := ad.UUID(t.Value)
 		return m.listed(store.UUIDTerm(id), true)
-	case typ == attrSAMType && t.Value == samTypeGroup, typ == attrCategory && t.Value == m.categoryDN(categories[place.Group]):
-		return m.listed(m.EqualTerm(attrClass, "group"))
+	case typ == attrSAMType && t.Value == samTypeGroup, typ == attrCategory && t.Value == categoryDN(m.viewer, categories[place.Group]):
+		return m.listed(m.Raw.EqualTerm(attrClass, "group"))
 	case typ == attrMemberUID:
-		sources, ok := m.listed(m.EqualTerm(typ, t.Value))
-		for account := range m.accountsWith(attrUID, t.Value) {
-			sources = append(sources, m.locate(groupsOf(account)))
+		sources, ok := m.listed(m.Raw.EqualTerm(typ, t.Value))
+		for account := range m.Raw.accountsWith(attrUID, t.Value) {
+			sources = append(sources, locate(m.viewer, groupsOf(account)))
 		}
 		return sources, ok
 	case typ == attrSID || derivedByType[typ] == nil:
-		return m.listed(m.EqualTerm(typ, t.Value))
+		return m.listed(m.Raw.EqualTerm(typ, t.Value))
 	}
 	return nil, false
 }
 
-func (v *viewer) nameSources(term func(*schema.AttributeType, string) (store.Term, bool), value string) (sources []source, indexed bool) {
+func nameSources(v *viewer, term func(*schema.AttributeType, string) (store.Term, bool), value string) (sources []source, indexed bool) {
 	for _, t := range store.NameAttributes {
 		listed, ok := term(t, value)
 		if !ok {
 			return nil, false
 		}
-		sources = append(sources, v.Lookup(listed))
+		sources = append(sources, v.Raw.Lookup(listed))
 	}
 	return sources, true
 }
@@ -169,25 +169,25 @@ func (m *matcher) referenceSources(t *filter.Test, it *item) ([]source, bool) {
 	case isOwnName:
 		found = func(yield func(store.Location) bool) { yield(it.subject.Location()) }
 	case typ == attrMemberOf && chain:
-		found = locations(reach(it.subject, m.membersOf, m.follow))
+		found = locations(reach(it.subject, m.Raw.membersOf, m.follow))
 	case typ == attrMemberOf:
-		found = m.locate(m.membersOf(it.subject))
+		found = locate(m.viewer, m.Raw.membersOf(it.subject))
 	case viaOf(typ) != 0 && chain:
 		found = locations(reach(it.subject, groupsOf, m.follow))
 	case viaOf(typ) != 0:
-		found = m.locate(groupsOf(it.subject))
+		found = locate(m.viewer, groupsOf(it.subject))
 	case chain:
 		return nil, false
 	default:
-		return m.listed(m.ReferenceTerm(typ, it.subject.ID))
+		return m.listed(m.Raw.ReferenceTerm(typ, it.subject.ID))
 	}
 	return []source{found}, true
 }
 
-func (v *viewer) locate(ids iter.Seq[place.ID]) source {
+func locate(v *viewer, ids iter.Seq[place.ID]) source {
 	return func(yield func(store.Location) bool) {
 		for id := range ids {
-			if at, ok := v.Locate(id); ok && !yield(at) {
+			if at, ok := v.Raw.Locate(id); ok && !yield(at) {
 				return
 			}
 		}

@@ -82,12 +82,12 @@ func newPlanned(t *testing.T) *planned {
 
 // bothWays returns what a filter matches among the indexes' candidates, if there are any, and in a scan.
 func (p *planned) bothWays(c *Caller, f filter.Filter) (byIndex, byScan []place.ID, indexed bool) {
-	p.check(p.inspect(p.t.Context(), func(v *viewer) error {
-		if err := v.admitReader(c); err != nil {
+	p.check(p.env.inspect(p.t.Context(), func(v *viewer) error {
+		if err := admit(v, c.inner()); err != nil {
 			return err
 		}
-		s := search{viewer: v, matcher: v.newMatcher(f)}
-		r := &region{viewer: v, base: v.Container(place.SuffixID), deep: true}
+		s := search{viewer: v, matcher: newMatcher(v, f)}
+		r := &region{viewer: v, base: v.Raw.Container(place.SuffixID), deep: true}
 		matching := func(entries func(func(*store.Entry) bool)) (ids []place.ID) {
 			for e := range entries {
 				if _, ok := s.match(e); ok {

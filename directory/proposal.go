@@ -89,7 +89,7 @@ func (w *writer) shownValues(e *store.Entry, holder *entryRef) map[string][]prop
 			add(a.String(), proposedValue{Text: value})
 		}
 		for _, id := range a.Refs {
-			if m := w.refTo(w.Entry(id)); m != nil && a.Type != attrAssignedTo {
+			if m := w.refTo(w.Raw.Entry(id)); m != nil && a.Type != attrAssignedTo {
 				add(a.String(), proposedValue{Entry: m})
 			}
 		}
@@ -111,13 +111,13 @@ func (w *writer) shownValues(e *store.Entry, holder *entryRef) map[string][]prop
 }
 
 // targets returns what a checker must have in scope: each entry where it was and where it will be, and the accounts of authenticators.
-func (v *viewer) targets(p *proposal) (targets []policy.Target) {
+func targets(v *viewer, p *proposal) (targets []policy.Target) {
 	add := func(m *entryRef) {
 		if m == nil {
 			return
 		}
 		targets = append(targets, m.target())
-		if e := v.Entry(m.ID); e != nil {
+		if e := v.Raw.Entry(m.ID); e != nil {
 			targets = append(targets, v.target(e))
 		}
 	}
@@ -147,18 +147,18 @@ type PendingAttribute struct {
 
 // showProposal leaves out what the viewer does not see. A checker who sees
 // no authenticators is still told which account gains or loses one.
-func (v *viewer) showProposal(p *proposal, asChecker bool) []PendingChange {
+func showProposal(v *viewer, p *proposal, asChecker bool) []PendingChange {
 	changes := []PendingChange{}
 	for _, e := range p.Entries {
-		before, sawBefore := v.showRef(e.Before)
-		after, sawAfter := v.showRef(e.After)
+		before, sawBefore := showRef(v, e.Before)
+		after, sawAfter := showRef(v, e.After)
 		var change PendingChange
 		visible := sawBefore && sawAfter
 		if visible {
 			change.Before, change.After = before, after
 		}
 		for _, a := range e.Attributes {
-			shown := PendingAttribute{a.Name, v.showValues(a.Before), v.showValues(a.After)}
+			shown := PendingAttribute{a.Name, showValues(v, a.Before), showValues(v, a.After)}
 			if (visible || asChecker && a.Name == attrAssignedTo.Name) && !slices.Equal(shown.Before, shown.After) {
 				change.Attributes = append(change.Attributes, shown)
 			}
@@ -171,17 +171,17 @@ func (v *viewer) showProposal(p *proposal, asChecker bool) []PendingChange {
 }
 
 // showRef takes nil, which is "" and ok.
-func (v *viewer) showRef(m *entryRef) (dn string, ok bool) {
+func showRef(v *viewer, m *entryRef) (dn string, ok bool) {
 	if m == nil || !v.sawAndSees(m) {
 		return "", m == nil
 	}
 	return m.Text, true
 }
 
-func (v *viewer) showValues(values []proposedValue) []string {
+func showValues(v *viewer, values []proposedValue) []string {
 	shown := []string{}
 	for _, value := range values {
-		if dn, ok := v.showRef(value.Entry); ok {
+		if dn, ok := showRef(v, value.Entry); ok {
 			shown = append(shown, value.Text+dn)
 		}
 	}

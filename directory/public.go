@@ -19,18 +19,18 @@ const (
 )
 
 // publicEntry returns the root DSE or the subschema entry, which need no bind, or nil for any other name.
-func (v *viewer) publicEntry(name schema.Name, scope Scope, frontEnd []Attribute) *store.Entry {
+func publicEntry(v *viewer, name schema.Name, scope Scope, frontEnd []Attribute) *store.Entry {
 	switch {
 	case len(name) == 0 && scope == ScopeBase:
-		return v.rootDSE(frontEnd)
+		return rootDSE(v, frontEnd)
 	case len(name) == 1 && strings.EqualFold(name[0].Text, subschemaDN):
-		return v.subschema()
+		return subschema(v)
 	}
 	return nil
 }
 
-func (v *viewer) rootDSE(frontEnd []Attribute) *store.Entry {
-	e, suffix := &store.Entry{}, v.dir.Suffix()
+func rootDSE(v *viewer, frontEnd []Attribute) *store.Entry {
+	e, suffix := &store.Entry{}, v.env.suffix.String()
 	e.Set(attrClass, "top")
 	e.Set(builtin("namingContexts"), suffix)
 	e.Set(builtin("subschemaSubentry"), subschemaDN)
@@ -51,7 +51,7 @@ func (v *viewer) rootDSE(frontEnd []Attribute) *store.Entry {
 	return e
 }
 
-func (v *viewer) subschema() *store.Entry {
+func subschema(v *viewer) *store.Entry {
 	e, published := &store.Entry{RDN: subschemaDN}, v.Schema().Published()
 	e.Set(attrClass, "top", "subentry", "subschema", "extensibleObject")
 	e.Set(attrCN, "Subschema")
@@ -60,9 +60,9 @@ func (v *viewer) subschema() *store.Entry {
 	e.Set(builtin("matchingRuleUse"), published.MatchingRuleUses...)
 	e.Set(builtin("attributeTypes"), published.AttributeTypes...)
 	e.Set(builtin("objectClasses"), published.ObjectClasses...)
-	e.Set(builtin("createTimestamp"), timestamp(v.Container(place.SuffixID).Created.At))
+	e.Set(builtin("createTimestamp"), timestamp(v.Raw.Container(place.SuffixID).Created.At))
 	// Browsers cache the schema by this time, and it can change only with a start.
-	e.Set(builtin("modifyTimestamp"), timestamp(v.dir.started.Unix()))
+	e.Set(builtin("modifyTimestamp"), timestamp(v.env.started.Unix()))
 	e.Set(builtin("subschemaSubentry"), subschemaDN)
 	e.Set(attrEntryDN, subschemaDN)
 	return e
@@ -80,14 +80,14 @@ func matchesPublic(e *store.Entry, f filter.Filter, s *schema.Schema) bool {
 	}) == filter.True
 }
 
-func (v *viewer) searchPublic(e *store.Entry, req *SearchRequest, emit func(*Entry) error) error {
+func searchPublic(v *viewer, e *store.Entry, req *SearchRequest, emit func(*Entry) error) error {
 	if req.Assertion != nil && !matchesPublic(e, *req.Assertion, v.Schema()) {
 		return errAssertion
 	}
 	if req.Scope == ScopeOne || req.Scope == ScopeChildren || !matchesPublic(e, req.Filter, v.Schema()) {
 		return nil
 	}
-	s := v.newSelection(req.Attributes, req.TypesOnly)
+	s := newSelection(v, req.Attributes, req.TypesOnly)
 	if e.RDN == "" && s.lists != 0 {
 		// Active Directory gives all of the root DSE for "*", and its tools count on that.
 		s.lists = withStar | withPlus

@@ -37,7 +37,7 @@ func (w *writer) editReferences(e *store.Entry, ed edit) error {
 	}
 	attr := attrOf(e, ed.Description)
 	refs := slices.DeleteFunc(slices.Clone(attr.Refs), func(id place.ID) bool {
-		_, exists := w.Locate(id)
+		_, exists := w.Raw.Locate(id)
 		return !exists
 	})
 	if clears := ed.op == ChangeDelete && len(ed.values) == 0; clears || ed.op == ChangeReplace {
@@ -102,7 +102,7 @@ func (w *writer) editMembers(group *store.Entry, ed edit) error {
 func (w *writer) unlinkSeen(edge store.Membership, keep []place.ID) int {
 	keep = slices.Sorted(slices.Values(keep))
 	removed := 0
-	for id := range w.Members(edge.Group, edge.Via) {
+	for id := range w.Raw.Members(edge.Group, edge.Via) {
 		if _, kept := slices.BinarySearch(keep, id); !kept && w.follow(id) != nil {
 			w.tx.Unlink(edge, id)
 			removed++
@@ -136,9 +136,9 @@ func (w *writer) resolveMembers(group *store.Entry, ed edit) (ids []place.ID, te
 }
 
 // seenAs returns the account of a domain that the viewer sees and that a memberUid value stands for.
-func (v *viewer) seenAs(domain place.ID, uid string) (*store.Entry, bool) {
-	found, ok := v.see(v.accountIn(domain, uid))
-	if !ok || !v.hasValue(attrMemberUID, []string{found.Value(attrUID)}, uid) {
+func (w *writer) seenAs(domain place.ID, uid string) (*store.Entry, bool) {
+	found, ok := w.see(w.Raw.accountIn(domain, uid))
+	if !ok || !w.hasValue(attrMemberUID, []string{found.Value(attrUID)}, uid) {
 		return nil, false
 	}
 	return found.Entry, true
@@ -147,12 +147,12 @@ func (v *viewer) seenAs(domain place.ID, uid string) (*store.Entry, bool) {
 // adoptMemberUID links a stored account to the groups of its domain that listed its uid before it was there.
 func (w *writer) adoptMemberUID(account *store.Entry) {
 	uid := account.Value(attrUID)
-	term, ok := w.EqualTerm(attrMemberUID, uid)
+	term, ok := w.Raw.EqualTerm(attrMemberUID, uid)
 	if uid == "" || !ok {
 		return
 	}
-	for at := range w.Lookup(term) {
-		group := w.At(at)
+	for at := range w.Raw.Lookup(term) {
+		group := w.Raw.At(at)
 		if group == nil || w.Above(group).Domain() != w.Above(account).Domain() {
 			continue
 		}

@@ -1,7 +1,6 @@
 package directory
 
 import (
-	"context"
 	"errors"
 	"slices"
 
@@ -11,19 +10,7 @@ import (
 	"example.com/ambit/policy"
 )
 
-// Rename renames or moves an entry with all that is below it. References follow.
-func (d *Directory) Rename(ctx context.Context, c *Caller, req RenameRequest) error {
-	if d.follows() {
-		return d.forward(ctx, c, "Rename", req)
-	}
-	return d.write(ctx, c, "rename", func(w *writer) error {
-		w.storedForm = func() *storedRequest {
-			return &storedRequest{Action: "rename", DN: req.DN, NewRDN: req.NewRDN, DeleteOldRDN: req.DeleteOldRDN, NewParent: req.NewParent}
-		}
-		return w.rename(req)
-	})
-}
-
+// rename renames or moves an entry with all that is below it. References follow.
 func (w *writer) rename(req RenameRequest) error {
 	w.about(req.DN)
 	name, rdn, parentName, err := w.parseRename(req)
@@ -34,7 +21,7 @@ func (w *writer) rename(req RenameRequest) error {
 	if err != nil {
 		return err
 	}
-	parent := w.parent(old.Entry)
+	parent := w.Raw.parent(old.Entry)
 	if parentName != nil {
 		found, err := w.find(parentName)
 		if absent, ok := errors.AsType[*Error](err); ok {
@@ -46,7 +33,7 @@ func (w *writer) rename(req RenameRequest) error {
 	if err := w.authoriseRename(old.Entry, parent, rdn); err != nil {
 		return err
 	}
-	if err := w.checkUpstreamRename(old.Entry, parent, rdn); err != nil {
+	if err := w.upstream.CheckRename(w, old.Entry, parent, rdn); err != nil {
 		return err
 	}
 	if err := w.before(req.Conditions, old); err != nil {
@@ -59,17 +46,17 @@ func (w *writer) rename(req RenameRequest) error {
 	return nil
 }
 
-func (v *viewer) parseRename(req RenameRequest) (name schema.Name, rdn schema.RDN, parent schema.Name, err error) {
-	if name, err = v.Schema().ParseName(req.DN); err != nil {
+func (w *writer) parseRename(req RenameRequest) (name schema.Name, rdn schema.RDN, parent schema.Name, err error) {
+	if name, err = w.Schema().ParseName(req.DN); err != nil {
 		return nil, rdn, nil, err
 	}
-	newRDN, err := v.Schema().ParseName(req.NewRDN)
+	newRDN, err := w.Schema().ParseName(req.NewRDN)
 	if err != nil || len(newRDN) != 1 {
 		return nil, rdn, nil, refuse(InvalidDN, "the new RDN is not one valid RDN")
 	}
 	rdn = newRDN[0]
 	if req.NewParent != "" {
-		if parent, err = v.Schema().ParseName(req.NewParent); err != nil {
+		if parent, err = w.Schema().ParseName(req.NewParent); err != nil {
 			return nil, rdn, nil, err
 		}
 	}
@@ -129,7 +116,7 @@ func (w *writer) authoriseBelow(container *store.Entry, decide func(policy.Targe
 	if !container.Kind.IsContainer() || w.actor.MayDoAll() {
 		return nil
 	}
-	for e := range w.Descendants(container.ID) {
+	for e := range w.Raw.Descendants(container.ID) {
 		if err := refusal(decide(w.target(e))); err != nil {
 			return err
 		}
@@ -148,7 +135,7 @@ func (w *writer) relocate(old, parent *store.Entry, rdn schema.RDN, deleteOldRDN
 	if err := checkRDN(old.Kind, rdn); err != nil {
 		return err
 	}
-	if other := w.Child(parent.ID, rdn.Key); other != nil && other.ID != old.ID {
+	if other := w.Raw.Child(parent.ID, rdn.Key); other != nil && other.ID != old.ID {
 		return refuse(EntryExists, "the name is taken")
 	}
 	e := old.Clone()
@@ -170,18 +157,18 @@ func (w *writer) relocate(old, parent *store.Entry, rdn schema.RDN, deleteOldRDN
 	return w.update(old, e)
 }
 
-func (v *viewer) dropNaming(e *store.Entry, naming []schema.AVA) {
+func (w *writer) dropNaming(e *store.Entry, naming []schema.AVA) {
 	for _, ava := range naming {
 		t := storedAs(e.Kind, ava.Type)
-		e.Set(t, v.without(t, e.Attr(t).Values, ava.Value)...)
+		e.Set(t, w.without(t, e.Attr(t).Values, ava.Value)...)
 	}
 }
 
 // leadWithNamingUID makes the uid of a new RDN the logon name, where the old one stays as a second value.
-func (v *viewer) leadWithNamingUID(old, e *store.Entry, rdn schema.RDN) {
+func (w *writer) leadWithNamingUID(old, e *store.Entry, rdn schema.RDN) {
 	for _, ava := range rdn.AVAs {
-		if storedAs(e.Kind, ava.Type) == attrUID && !v.hasValue(attrUID, old.Attr(attrUID).Values, ava.Value) {
-			e.Set(attrUID, slices.Insert(v.without(attrUID, e.Attr(attrUID).Values, ava.Value), 0, ava.Value)...)
+		if storedAs(e.Kind, ava.Type) == attrUID && !w.hasValue(attrUID, old.Attr(attrUID).Values, ava.Value) {
+			e.Set(attrUID, slices.Insert(w.without(attrUID, e.Attr(attrUID).Values, ava.Value), 0, ava.Value)...)
 		}
 	}
 }

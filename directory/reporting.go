@@ -31,9 +31,16 @@ type reportKind struct {
 	run func(*reporter) error
 }
 
+// reportingService answers questions about the directory and its rules.
+type reportingService struct {
+	*pipeline
+	federation *federationService
+}
+
 // reporter is one run of a report.
 type reporter struct {
 	*viewer
+	svc  *reportingService
 	ctx  context.Context
 	base visibleEntry
 	days int
@@ -41,8 +48,8 @@ type reporter struct {
 }
 
 // Reports describes the reports that can be run.
-func (d *Directory) Reports(ctx context.Context, c *Caller) (kinds []report.Kind, err error) {
-	err = d.read(ctx, c, "report", func(v *viewer) error {
+func (svc *reportingService) Reports(ctx context.Context, c *caller) (kinds []report.Kind, err error) {
+	err = svc.read(ctx, c, "report", func(v *viewer) error {
 		if err := refusal(v.actor.May(policy.RunReports)); err != nil {
 			return err
 		}
@@ -63,8 +70,8 @@ func ReportNames() (names []string) {
 }
 
 // Report passes a report on what the caller sees to sink, from one version of the store. A refusal comes before sink is used.
-func (d *Directory) Report(ctx context.Context, c *Caller, req ReportRequest, sink report.Sink) error {
-	return d.read(ctx, c, "report", func(v *viewer) error {
+func (svc *reportingService) Report(ctx context.Context, c *caller, req ReportRequest, sink report.Sink) error {
+	return svc.read(ctx, c, "report", func(v *viewer) error {
 		if err := refusal(v.actor.May(policy.RunReports)); err != nil {
 			return err
 		}
@@ -72,7 +79,7 @@ func (d *Directory) Report(ctx context.Context, c *Caller, req ReportRequest, si
 		if err != nil {
 			return err
 		}
-		base, err := v.findDN(cmp.Or(req.Base, d.Suffix()))
+		base, err := v.findDN(cmp.Or(req.Base, svc.suffix.String()))
 		if err != nil {
 			return err
 		}
@@ -80,7 +87,7 @@ func (d *Directory) Report(ctx context.Context, c *Caller, req ReportRequest, si
 		if err := sink.Begin(head); err != nil {
 			return err
 		}
-		return kind.run(&reporter{v, ctx, base, kind.Days, sink})
+		return kind.run(&reporter{v, svc, ctx, base, kind.Days, sink})
 	})
 }
 
@@ -102,8 +109,8 @@ func (req ReportRequest) kind() (kind reportKind, err error) {
 
 // entries yields the base and all below it, seen or not, by the walk that a search takes.
 func (r *reporter) entries(yield func(*store.Entry) bool) {
-	if c := r.Container(r.base.ID); yield(r.base.Entry) && c != nil {
-		(&region{viewer: r.viewer, base: c, deep: true}).scan(yield)
+	if c := r.Raw.Container(r.base.ID); yield(r.base.Entry) && c != nil {
+		below(r.viewer, c)(yield)
 	}
 }
 

@@ -62,7 +62,7 @@ func (r *reporter) state(e *store.Entry) string {
 }
 
 func (r *reporter) lastLogon(e *store.Entry) int64 {
-	at, _ := lastLogons.Get(r.View, documentKey(e.ID))
+	at, _ := lastLogons.Get(r.Raw.View, documentKey(e.ID))
 	return at
 }
 
@@ -70,10 +70,10 @@ func (r *reporter) accountRow(e visibleEntry) []string {
 	credential, tokens := "password", 0
 	if isSet(e.Entry, attrServiceUser) {
 		credential = "key"
-	} else if r.sourceOf(e.Entry) != nil {
+	} else if r.svc.federation.sourceOf(r.viewer, e.Entry) != nil {
 		credential = "upstream"
 	}
-	for _, token := range r.authenticatorsOf(e.ID) {
+	for _, token := range r.Raw.authenticatorsOf(e.ID) {
 		if _, ok := r.see(token); ok {
 			tokens++
 		}
@@ -85,7 +85,7 @@ func (r *reporter) accountRow(e visibleEntry) []string {
 }
 
 func (r *reporter) authenticatorRow(e visibleEntry) []string {
-	holder, _ := r.see(r.holderOf(e.Entry))
+	holder, _ := r.see(r.Raw.holderOf(e.Entry))
 	token := otpSettings(e.Entry)
 	return []string{e.Value(attrSerial), token.Type, strconv.Itoa(token.Digits), r.dnOrEmpty(holder.Entry), moment(e.Created.At)}
 }
@@ -99,7 +99,7 @@ func (r *reporter) containerRow(e visibleEntry) []string {
 		description = e.Value(builtin("description"))
 	}
 	counts, administrators := map[place.Kind]int{}, 0
-	for child := range r.children(r.Container(e.ID), 0) {
+	for child := range r.children(r.Raw.Container(e.ID), 0) {
 		if _, ok := r.see(child); ok {
 			counts[child.Kind]++
 			if r.target(child).IsAdministrator() {

@@ -25,8 +25,8 @@ func (r *reporter) logonRows() error {
 
 func (r *reporter) countLogons(start time.Time) ([]logonDay, error) {
 	days, countedOn := make([]logonDay, r.days), map[place.ID]*logonDay{}
-	for number := range (AuditQuery{}).numbers(r.View) {
-		ev, _, err := r.storedEvent(number)
+	for number := range recordNumbers((AuditQuery{}), r.Raw.View) {
+		ev, _, err := storedEvent(r.viewer, number)
 		if err := cmp.Or(err, r.ctx.Err()); err != nil {
 			return nil, err
 		}

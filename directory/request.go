@@ -36,9 +36,6 @@ type BindRequest struct {
 	// With these, a password that must be changed, or has expired too, gives a
 	// Caller that can do nothing but change it.
 	AcceptMustChange, AcceptExpired bool
-
-	console bool
-	remote  bool // another node has checked it, and keeps its session
 }
 
 // CredentialKind narrows what a bind accepts. The other kind fails as a wrong password does.

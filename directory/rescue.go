@@ -10,28 +10,29 @@ import (
 	"example.com/ambit/policy"
 )
 
+// rescueRequest names the account to rescue, and its new password.
+type rescueRequest struct{ UID, Password string }
+
 // Rescue is for whoever holds the files and can no longer sign in. With no name
 // it resets the first administrator's password, lock and authenticators. With a uid it makes,
 // or repairs, that account of the master domain, with all privileges and the
 // top level. Console sessions end. It returns the account's DN.
-func (d *Directory) Rescue(ctx context.Context, uid, password string) (account string, err error) {
-	if d.follows() {
-		return forwardFor[string](ctx, d, d.Owner(), "rescueFor", uid, password)
-	}
-	if err := d.rules().checkPassword(password); err != nil {
+func (svc *maintenanceService) Rescue(ctx context.Context, _ *caller, req rescueRequest) (account string, err error) {
+	uid, password := req.UID, req.Password
+	if err := checkNewPassword(svc.rules(), password); err != nil {
 		return "", err
 	}
-	hash, err := d.opts.Hasher.Hash(ctx, password)
+	hash, err := svc.opts.Hasher.Hash(ctx, password)
 	if err != nil {
 		return "", translate(err)
 	}
-	err = d.write(ctx, d.Owner(), "rescue", func(w *writer) error {
-		old, err := w.rescueAccount(uid)
+	err = svc.write(ctx, ownerCaller(), "rescue", func(w *writer) error {
+		old, err := rescueAccount(w, uid)
 		if err != nil {
 			return err
 		}
 		e := old.Clone()
-		w.grantAll(e)
+		grantAll(w, e)
 		e.Set(attrDisabled)
 		e.Set(attrControl)
 		e.Set(attrExpires)
@@ -41,7 +42,7 @@ func (d *Directory) Rescue(ctx context.Context, uid, password string) (account s
 		w.put(e)
 		w.freeAuthenticators(e.ID, "its account is rescued")
 		// Stored sessions could fill the pool, and so keep the rescued account out.
-		for name := range consoleSessions.All(w.View) {
+		for name := range consoleSessions.All(w.Raw.View) {
 			consoleSessions.Delete(w.tx, name)
 		}
 		sessionSettings.Delete(w.tx, poolInteractive)
@@ -52,26 +53,26 @@ func (d *Directory) Rescue(ctx context.Context, uid, password string) (account s
 	return account, err
 }
 
-func (w *writer) rescueAccount(uid string) (*store.Entry, error) {
+func rescueAccount(w *writer, uid string) (*store.Entry, error) {
 	if uid == "" {
-		return w.Entry(place.FirstID), nil
+		return w.Raw.Entry(place.FirstID), nil
 	}
-	if e := w.accountIn(place.MasterID, uid); e != nil && e.Parent != place.MasterID {
+	if e := w.Raw.accountIn(place.MasterID, uid); e != nil && e.Parent != place.MasterID {
 		return nil, refuse(ConstraintViolation, "%s is in an OU, where it cannot hold all privileges: choose another name", w.DN(e))
 	} else if e != nil {
 		return e, nil
 	}
 	err := w.add(AddRequest{
-		DN: "uid=" + dn.Escape(uid) + "," + w.Container(place.MasterID).DN,
+		DN: "uid=" + dn.Escape(uid) + "," + w.Raw.Container(place.MasterID).DN,
 		Attributes: []Attribute{
 			{attrClass.Name, []string{"top", "person", "organizationalPerson", "inetOrgPerson"}},
 			{"cn", []string{uid}}, {"sn", []string{uid}},
 		},
-	}, &passwordChange{})
-	return w.accountIn(place.MasterID, uid), err
+	})
+	return w.Raw.accountIn(place.MasterID, uid), err
 }
 
-func (w *writer) grantAll(e *store.Entry) {
+func grantAll(w *writer, e *store.Entry) {
 	e.Set(attrPrivilege, policy.All.Names()...)
-	e.Set(attrLevel, strconv.Itoa(w.dir.policy.TopLevel))
+	e.Set(attrLevel, strconv.Itoa(w.env.policy.TopLevel))
 }

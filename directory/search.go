@@ -31,32 +31,27 @@ type search struct {
 	onPage int
 }
 
-// Search passes each matching entry to emit, parents before their children. The
-// entry and its slices are valid only during that call, and an error from emit
-// ends the search. The cursor is not nil while pages remain.
-func (d *Directory) Search(ctx context.Context, c *Caller, req SearchRequest, emit func(*Entry) error) (next *Cursor, err error) {
-	err = d.inspect(ctx, func(v *viewer) error {
-		name, err := v.Schema().ParseName(req.Base)
-		if public := v.publicEntry(name, req.Scope, req.RootDSE); err == nil && public != nil {
-			return v.searchPublic(public, &req, emit)
-		}
-		if err := v.admitReader(c); err != nil {
-			return err
-		}
-		base, err := v.findBase(req.Base, name, err)
-		if err != nil {
-			return err
-		}
-		s := search{
-			viewer: v, req: &req, emit: emit,
-			matcher: v.newMatcher(req.Filter), selection: v.newSelection(req.Attributes, req.TypesOnly),
-		}
-		if err = s.runMetered(ctx, base); errors.Is(err, errPageFull) {
-			next, err = new(s.cursor), nil
-		}
-		return err
-	})
-	return next, d.auditRead(ctx, c, "search", req.Base, err)
+// runSearch passes each matching entry to emit. Unless the base is public it first calls admit, which gives the viewer its rights.
+func runSearch(ctx context.Context, v *viewer, admit func() error, req *SearchRequest, emit func(*Entry) error) (next *Cursor, err error) {
+	name, err := v.Schema().ParseName(req.Base)
+	if public := publicEntry(v, name, req.Scope, req.RootDSE); err == nil && public != nil {
+		return nil, searchPublic(v, public, req, emit)
+	}
+	if err := admit(); err != nil {
+		return nil, err
+	}
+	base, err := findBase(v, req.Base, name, err)
+	if err != nil {
+		return nil, err
+	}
+	s := search{
+		viewer: v, req: req, emit: emit,
+		matcher: newMatcher(v, req.Filter), selection: newSelection(v, req.Attributes, req.TypesOnly),
+	}
+	if err = s.runMetered(ctx, base); errors.Is(err, errPageFull) {
+		return new(s.cursor), nil
+	}
+	return nil, err
 }
 
 func (s *search) runMetered(ctx context.Context, base visibleEntry) error {
@@ -68,7 +63,7 @@ func (s *search) runMetered(ctx context.Context, base visibleEntry) error {
 }
 
 func (s *search) run(base visibleEntry) error {
-	if err := s.assert(s.req.Assertion, base); err != nil {
+	if err := assert(s.viewer, s.req.Assertion, base); err != nil {
 		return err
 	}
 	switch {
@@ -89,7 +84,7 @@ func (s *search) visit(base visibleEntry, each func(*store.Entry) error) error {
 			return err
 		}
 	}
-	container := s.Container(base.ID)
+	container := s.Raw.Container(base.ID)
 	if container == nil || s.req.Scope == ScopeBase {
 		return nil
 	}

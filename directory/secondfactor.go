@@ -14,10 +14,10 @@ type usedCode struct {
 
 // takeCode takes the code off the password of an account that has an
 // authenticator. It is not ok if no token gives that code.
-func (v *viewer) takeCode(account *store.Entry, given string) (password string, code usedCode, ok bool, err error) {
-	tokens := v.secondFactors(account)
+func takeCode(v *viewer, account *store.Entry, given string) (password string, code usedCode, ok bool, err error) {
+	tokens := v.Raw.secondFactors(account)
 	for _, e := range tokens {
-		token, secret, err := v.openAuthenticator(e)
+		token, secret, err := v.Raw.openAuthenticator(e)
 		if err != nil {
 			return "", code, false, err
 		}
@@ -30,27 +30,27 @@ func (v *viewer) takeCode(account *store.Entry, given string) (password string, 
 	return given, code, len(tokens) == 0, nil
 }
 
-func (v *viewer) secondFactors(account *store.Entry) []*store.Entry {
-	if account == nil || isSet(account, attrServiceUser) || !v.hasAuthenticators() {
+func (r rawView) secondFactors(account *store.Entry) []*store.Entry {
+	if account == nil || isSet(account, attrServiceUser) || !r.hasAuthenticators() {
 		return nil
 	}
-	return v.authenticatorsOf(account.ID)
+	return r.authenticatorsOf(account.ID)
 }
 
 // accepts reports whether a code, or the lack of one, is still right for an account.
-func (v *viewer) accepts(account *store.Entry, code usedCode) bool {
-	tokens := v.secondFactors(account)
+func accepts(v *viewer, account *store.Entry, code usedCode) bool {
+	tokens := v.Raw.secondFactors(account)
 	for _, token := range tokens {
 		if token.ID == code.Token {
-			secret, _ := authenticatorSecrets.Get(v.View, documentKey(token.ID))
+			secret, _ := authenticatorSecrets.Get(v.Raw.View, documentKey(token.ID))
 			return code.State.Next > secret.Next
 		}
 	}
 	return len(tokens) == 0 && code.Token == 0
 }
 
-func (w *writer) spend(code usedCode) {
-	if secret, ok := authenticatorSecrets.Get(w.View, documentKey(code.Token)); ok {
+func spend(w *writer, code usedCode) {
+	if secret, ok := authenticatorSecrets.Get(w.Raw.View, documentKey(code.Token)); ok {
 		secret.Next = max(secret.Next, code.State.Next)
 		authenticatorSecrets.Put(w.tx, documentKey(code.Token), secret)
 	}

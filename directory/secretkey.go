@@ -18,58 +18,56 @@ const keyProofPurpose = "key proof"
 
 // secretKey is the key file, read when it is first needed.
 type secretKey struct {
-	path string
-
 	mu  sync.Mutex
 	key *seal.Key
 }
 
 // sealKey returns the key of the store's secrets. A store that has no secrets gets a new one.
-func (v *viewer) sealKey() (*seal.Key, error) {
-	k := &v.dir.secretKey
+func (r rawView) sealKey() (*seal.Key, error) {
+	k, path := &r.env.secretKey, r.env.opts.SecretKeyFile
 	k.mu.Lock()
 	defer k.mu.Unlock()
 	if k.key == nil {
-		key, err := seal.Load(k.path)
-		if errors.Is(err, fs.ErrNotExist) && !v.hasSecrets() {
-			key, err = seal.Create(k.path)
+		key, err := seal.Load(path)
+		if errors.Is(err, fs.ErrNotExist) && !r.hasSecrets() {
+			key, err = seal.Create(path)
 		}
 		if err != nil {
 			return nil, fmt.Errorf("the key of the authenticators' secrets: %w", err)
 		}
 		k.key = key
 	}
-	if !v.isProven(k.key) && v.hasSecrets() {
+	if !r.isProven(k.key) && r.hasSecrets() {
 		k.key = nil
-		return nil, fmt.Errorf("%s is not the key under which this store's authenticators were sealed", k.path)
+		return nil, fmt.Errorf("%s is not the key under which this store's authenticators were sealed", path)
 	}
-	return k.key, v.Err()
+	return k.key, r.Err()
 }
 
 // hasSecrets is also true if the store cannot tell.
-func (v *viewer) hasSecrets() bool {
-	for range authenticatorSecrets.All(v.View) {
+func (r rawView) hasSecrets() bool {
+	for range authenticatorSecrets.All(r.View) {
 		return true
 	}
-	return v.Err() != nil
+	return r.Err() != nil
 }
 
-func (v *viewer) isProven(key *seal.Key) bool {
-	proof, _ := keyProofs.Get(v.View, "current")
+func (r rawView) isProven(key *seal.Key) bool {
+	proof, _ := keyProofs.Get(r.View, "current")
 	_, fits := key.Open(proof, keyProofPurpose)
 	return fits
 }
 
 // proveKey notes the key that sealKey gave as that of the store's secrets.
 func (w *writer) proveKey(key *seal.Key) {
-	if !w.isProven(key) {
+	if !w.Raw.isProven(key) {
 		keyProofs.Put(w.tx, "current", key.Seal(nil, keyProofPurpose))
 	}
 }
 
 // seal encrypts a secret that is to be stored.
 func (w *writer) seal(secret []byte, purpose string) ([]byte, error) {
-	key, err := w.sealKey()
+	key, err := w.Raw.sealKey()
 	if err != nil {
 		return nil, err
 	}
@@ -79,9 +77,9 @@ func (w *writer) seal(secret []byte, purpose string) ([]byte, error) {
 
 // CheckSecretKey reports a key file that is missing or wrong for the secrets in the store.
 func (d *Directory) CheckSecretKey(ctx context.Context) error {
-	return d.inspect(ctx, func(v *viewer) (err error) {
-		if v.hasSecrets() {
-			_, err = v.sealKey()
+	return d.env.inspect(ctx, func(v *viewer) (err error) {
+		if v.Raw.hasSecrets() {
+			_, err = v.Raw.sealKey()
 		}
 		return err
 	})

@@ -24,7 +24,7 @@ type selection struct {
 }
 
 // newSelection ignores the names that mean nothing, as RFC 4511 asks.
-func (v *viewer) newSelection(attributes []string, typesOnly bool) *selection {
+func newSelection(v *viewer, attributes []string, typesOnly bool) *selection {
 	s := &selection{viewer: v, typesOnly: typesOnly, names: make([]schema.Description, 0, min(len(attributes), 16))}
 	if len(attributes) == 0 {
 		s.lists = withStar

@@ -17,7 +17,7 @@ type SessionLimits struct {
 	IdleTimeout   time.Duration `json:"idleTimeout"`
 }
 
-func (l SessionLimits) haveEnded(started, used, now time.Time) bool {
+func sessionHasEnded(l SessionLimits, started, used, now time.Time) bool {
 	return l.MaxLength > 0 && now.Sub(started) >= l.MaxLength || l.IdleTimeout > 0 && now.Sub(used) >= l.IdleTimeout
 }
 
@@ -43,12 +43,12 @@ func poolOf(account *store.Entry) string {
 
 func (v *viewer) sessionLimits(pool string) SessionLimits {
 	if pool == poolService {
-		return v.dir.rules().Sessions.Service
+		return v.env.rules().Sessions.Service
 	}
-	if limits, ok := sessionSettings.Get(v.View, pool); ok {
+	if limits, ok := sessionSettings.Get(v.Raw.View, pool); ok {
 		return limits
 	}
-	return v.dir.rules().Sessions.Interactive
+	return v.env.rules().Sessions.Interactive
 }
 
 // session is an administrator's bind. It lives in memory, as its connection does.
@@ -65,13 +65,13 @@ type session struct {
 
 func (s *session) lastUsed() time.Time { return time.Unix(0, s.used.Load()) }
 
-// liveSessions are the sessions in memory, by pool and ID.
-type liveSessions struct {
+// sessionPools are the sessions in memory, by pool and ID.
+type sessionPools struct {
 	mu    sync.Mutex
 	pools map[string]map[string]*session
 }
 
-func (l *liveSessions) end(s *session) {
+func (l *sessionPools) end(s *session) {
 	s.ended.Store(true)
 	l.mu.Lock()
 	defer l.mu.Unlock()
@@ -79,7 +79,7 @@ func (l *liveSessions) end(s *session) {
 }
 
 // add puts a session in its pool if that has fewer than room, not counting the void ones, or room is negative.
-func (l *liveSessions) add(s *session, room int, void []*session) bool {
+func (l *sessionPools) add(s *session, room int, void []*session) bool {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	taken := len(l.pools[s.pool])
@@ -98,7 +98,7 @@ func (l *liveSessions) add(s *session, room int, void []*session) bool {
 	return true
 }
 
-func (l *liveSessions) list(pool string) []*session {
+func (l *sessionPools) list(pool string) []*session {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	list := make([]*session, 0, len(l.pools[pool]))
@@ -109,19 +109,19 @@ func (l *liveSessions) list(pool string) []*session {
 }
 
 // sessionsIn returns the sessions of a pool that can be used.
-func (v *viewer) sessionsIn(pool string) []*session {
-	live, _ := v.sweep(pool)
+func (l *sessionPools) sessionsIn(v *viewer, pool string) []*session {
+	live, _ := l.sweep(v, pool)
 	return live
 }
 
 // sweep ends the sessions of a pool that are over, and returns the others by whether their credential holds.
-func (v *viewer) sweep(pool string) (live, void []*session) {
+func (l *sessionPools) sweep(v *viewer, pool string) (live, void []*session) {
 	limits := v.sessionLimits(pool)
-	for _, s := range v.dir.sessions.list(pool) {
+	for _, s := range l.list(pool) {
 		switch {
-		case limits.haveEnded(s.started, s.lastUsed(), v.now):
-			v.dir.sessions.end(s)
-		case v.credentialHolds(v.Entry(s.account), s.serial.Load()):
+		case sessionHasEnded(limits, s.started, s.lastUsed(), v.now):
+			l.end(s)
+		case v.credentialHolds(v.Raw.Entry(s.account), s.serial.Load()):
 			live = append(live, s)
 		default:
 			void = append(void, s)
@@ -137,43 +137,43 @@ var (
 
 // keepSession holds a caller to its session's limits. It begins the session of
 // an administrator that has none, which may have been an ordinary user at its bind.
-func (v *viewer) keepSession(c *Caller, s *effectiveRights) error {
+func keepSession(v *viewer, c *caller, s *effectiveRights) error {
 	current := c.session.Load()
 	switch {
 	case c.owner, c.remote && c.sessionToken == "":
 		return nil
 	case c.sessionToken != "":
-		return v.keepConsoleSession(c, s)
+		return keepConsoleSession(v, c, s)
 	case current == nil && !s.actor.Account.IsAdministrator():
 		return nil
 	case current == nil:
-		return v.beginSession(c, s)
-	case current.ended.Load() || s.limits.haveEnded(current.started, current.lastUsed(), v.now):
-		v.dir.sessions.end(current)
+		return beginSession(v, c, s)
+	case current.ended.Load() || sessionHasEnded(s.limits, current.started, current.lastUsed(), v.now):
+		c.pools.end(current)
 		return errSessionEnded
 	}
 	current.used.Store(v.now.UnixNano())
 	return nil
 }
 
-func (v *viewer) beginSession(c *Caller, s *effectiveRights) error {
+func beginSession(v *viewer, c *caller, s *effectiveRights) error {
 	fresh := &session{id: rand.Text(), pool: poolOf(s.self), account: c.account, serial: &c.serial, origin: c.origin, started: v.now}
 	fresh.used.Store(v.now.UnixNano())
 	room := -1
 	if s.limits.MaxConcurrent > 0 {
 		room = s.limits.MaxConcurrent
 		if fresh.pool == poolInteractive {
-			room = max(0, room-len(v.consoleSessions()))
+			room = max(0, room-len(liveConsoleSessions(v)))
 		}
 	}
-	if !v.dir.sessions.add(fresh, room, nil) {
+	if !c.pools.add(fresh, room, nil) {
 		// Sessions that are over are cleared only now, and those whose credential is gone take no room.
-		if _, void := v.sweep(fresh.pool); !v.dir.sessions.add(fresh, room, void) {
+		if _, void := c.pools.sweep(v, fresh.pool); !c.pools.add(fresh, room, void) {
 			return errPoolFull
 		}
 	}
 	if !c.session.CompareAndSwap(nil, fresh) {
-		v.dir.sessions.end(fresh) // another request on the connection was first
+		c.pools.end(fresh) // another request on the connection was first
 	}
 	return nil
 }

@@ -30,7 +30,7 @@ type openSession struct {
 	live    *session // nil for a stored one
 }
 
-func (v *viewer) openSessions() (all []openSession) {
+func (l *sessionPools) openSessions(v *viewer) (all []openSession) {
 	add := func(id, pool string, account place.ID, origin Origin, started, used time.Time, live *session) {
 		s := Session{ID: id, Pool: pool, Protocol: origin.Protocol, Started: started.UTC(), LastUsed: used.UTC()}
 		if origin.Address.IsValid() {
@@ -39,23 +39,23 @@ func (v *viewer) openSessions() (all []openSession) {
 		all = append(all, openSession{s, account, live})
 	}
 	for _, pool := range []string{poolInteractive, poolService} {
-		for _, s := range v.sessionsIn(pool) {
+		for _, s := range l.sessionsIn(v, pool) {
 			add(s.id, pool, s.account, s.origin, s.started, s.lastUsed(), s)
 		}
 	}
-	for name, s := range v.consoleSessions() {
+	for name, s := range liveConsoleSessions(v) {
 		add(name, poolInteractive, s.Account, s.Origin, s.Started, s.Used, nil)
 	}
 	return all
 }
 
 // Sessions lists the live sessions of the accounts that the caller sees, newest first.
-func (d *Directory) Sessions(ctx context.Context, c *Caller) (list []Session, err error) {
-	err = d.read(ctx, c, "sessions", func(v *viewer) error {
+func (svc *authnService) Sessions(ctx context.Context, c *caller) (list []Session, err error) {
+	err = svc.read(ctx, c, "sessions", func(v *viewer) error {
 		if err := refusal(v.actor.May(policy.ManageSessions)); err != nil {
 			return err
 		}
-		for _, s := range v.openSessions() {
+		for _, s := range svc.sessions.openSessions(v) {
 			if account := v.follow(s.account); account != nil {
 				s.Account = v.DN(account)
 				s.Own = s.live != nil && s.live == c.session.Load() || c.sessionToken != "" && s.ID == sessionName(c.sessionToken)
@@ -71,35 +71,38 @@ func (d *Directory) Sessions(ctx context.Context, c *Caller) (list []Session, er
 var errNoSuchSession = refuse(NoSuchEntry, "no such session")
 
 // EndSession ends a session that Sessions listed.
-func (d *Directory) EndSession(ctx context.Context, c *Caller, id string) error {
-	if d.follows() {
-		return d.endSessionOnLeader(ctx, c, id)
+func (svc *authnService) EndSession(ctx context.Context, c *caller, id string) error {
+	if svc.follows() {
+		return svc.endSessionOnLeader(ctx, c, id)
 	}
-	return d.write(ctx, c, "end-session", func(w *writer) error {
-		if err := refusal(w.actor.May(policy.ManageSessions)); err != nil {
-			return err
+	return svc.endSessionOp.Call(ctx, c, id)
+}
+
+// endSessionHere ends a session that is stored, or that the leader keeps.
+func (svc *authnService) endSessionHere(w *writer, id string) error {
+	if err := refusal(w.actor.May(policy.ManageSessions)); err != nil {
+		return err
+	}
+	for _, s := range svc.sessions.openSessions(w.viewer) {
+		if s.ID != id || w.follow(s.account) == nil {
+			continue
 		}
-		for _, s := range w.openSessions() {
-			if s.ID != id || w.follow(s.account) == nil {
-				continue
-			}
-			w.event.Target = w.refTo(w.follow(s.account))
-			if s.live != nil {
-				w.committed = func() { d.sessions.end(s.live) }
-			} else {
-				consoleSessions.Delete(w.tx, id)
-			}
-			return nil
+		w.event.Target = w.refTo(w.follow(s.account))
+		if s.live != nil {
+			w.committed = func() { svc.sessions.end(s.live) }
+		} else {
+			consoleSessions.Delete(w.tx, id)
 		}
-		return errNoSuchSession
-	})
+		return nil
+	}
+	return errNoSuchSession
 }
 
 // SessionCounts returns the number of live sessions in each pool.
-func (d *Directory) SessionCounts() map[string]int {
+func (svc *authnService) SessionCounts() map[string]int {
 	counts := map[string]int{poolInteractive: 0, poolService: 0}
-	_ = d.inspect(context.Background(), func(v *viewer) error { // a closed directory has none
-		for _, s := range v.openSessions() {
+	_ = svc.inspect(context.Background(), func(v *viewer) error { // a closed directory has none
+		for _, s := range svc.sessions.openSessions(v) {
 			counts[s.Pool]++
 		}
 		return nil
@@ -108,8 +111,8 @@ func (d *Directory) SessionCounts() map[string]int {
 }
 
 // SessionSettings returns the limits of the interactive pool.
-func (d *Directory) SessionSettings(ctx context.Context, c *Caller) (limits SessionLimits, err error) {
-	err = d.read(ctx, c, "settings", func(v *viewer) error {
+func (svc *authnService) SessionSettings(ctx context.Context, c *caller) (limits SessionLimits, err error) {
+	err = svc.read(ctx, c, "settings", func(v *viewer) error {
 		if err = refusal(v.actor.May(policy.ManageSettings)); err == nil {
 			limits = v.sessionLimits(poolInteractive)
 		}
@@ -118,18 +121,13 @@ func (d *Directory) SessionSettings(ctx context.Context, c *Caller) (limits Sess
 	return limits, err
 }
 
-// SetSessionSettings replaces the configured limits of the interactive pool. Nil goes back to them.
-func (d *Directory) SetSessionSettings(ctx context.Context, c *Caller, limits *SessionLimits) error {
-	if d.follows() {
-		return d.forward(ctx, c, "SetSessionSettings", limits)
+// setSessionSettings replaces the configured limits of the interactive pool. Nil goes back to them.
+func setSessionSettings(w *writer, limits *SessionLimits) error {
+	w.event.Target = w.refTo(w.Raw.Container(place.SuffixID).Entry)
+	if err := refusal(w.actor.May(policy.ManageSettings)); err != nil {
+		return err
 	}
-	return d.write(ctx, c, "settings", func(w *writer) error {
-		w.event.Target = w.refTo(w.Container(place.SuffixID).Entry)
-		if err := refusal(w.actor.May(policy.ManageSettings)); err != nil {
-			return err
-		}
-		return setSessionLimits(w.tx, &w.event, limits)
-	})
+	return setSessionLimits(w.tx, &w.event, limits)
 }
 
 func setSessionLimits(tx *store.Tx, ev *event, limits *SessionLimits) error {

@@ -50,22 +50,22 @@ type sortRow struct {
 	keys []*string
 }
 
-func (v *viewer) sortKeys(keys []SortKey) ([]sortKey, error) {
+func sortKeys(v *viewer, keys []SortKey) ([]sortKey, error) {
 	if len(keys) > maxSortKeys {
-		return nil, refuse(Unwilling, "a search is sorted by at most %d keys", maxSortKeys).because(Unsortable)
+		return nil, withReason(refuse(Unwilling, "a search is sorted by at most %d keys", maxSortKeys), Unsortable)
 	}
 	resolved := make([]sortKey, len(keys))
 	for i, key := range keys {
 		d, err := v.Schema().Describe(key.Attribute)
 		if err != nil {
-			return nil, refuse(NoSuchAttribute, "cannot sort: %v", err).because(Unsortable)
+			return nil, withReason(refuse(NoSuchAttribute, "cannot sort: %v", err), Unsortable)
 		}
 		rule := v.Schema().Rule(key.Rule)
 		order, ok := v.Schema().Order(d.Type, rule)
 		if !ok || rule == nil && key.Rule != "" {
-			return nil, refuse(InappropriateMatching, "%s cannot be sorted by that rule", d).because(Unsortable)
+			return nil, withReason(refuse(InappropriateMatching, "%s cannot be sorted by that rule", d), Unsortable)
 		}
-		resolved[i] = sortKey{key, order, d, v.newSelection([]string{d.String()}, false)}
+		resolved[i] = sortKey{key, order, d, newSelection(v, []string{d.String()}, false)}
 	}
 	return resolved, nil
 }
@@ -145,7 +145,7 @@ func (s *search) sendInOrder(base visibleEntry, order []store.Location) error {
 		if !s.matcher.spend(stepsPerEntry) {
 			return s.matcher.stopped
 		}
-		e := s.At(order[s.cursor.place])
+		e := s.Raw.At(order[s.cursor.place])
 		if e == nil || e.ID != base.ID && !s.Above(e).Has(base.ID) {
 			continue
 		}
@@ -163,7 +163,7 @@ func (s *search) rows(base visibleEntry, keys []sortKey, memory *sortMemory) (ro
 			return nil
 		}
 		if len(rows) == maxSortEntries {
-			return refuse(LimitExceeded, "at most %d entries can be sorted: narrow the search", maxSortEntries).because(Unsortable)
+			return withReason(refuse(LimitExceeded, "at most %d entries can be sorted: narrow the search", maxSortEntries), Unsortable)
 		}
 		row := sortRow{e.Location(), make([]*string, len(keys))}
 		for i := range keys {
@@ -176,7 +176,7 @@ func (s *search) rows(base visibleEntry, keys []sortKey, memory *sortMemory) (ro
 }
 
 func (s *search) list(base visibleEntry, memory *sortMemory) ([]store.Location, error) {
-	keys, err := s.sortKeys(s.req.Sort)
+	keys, err := sortKeys(s.viewer, s.req.Sort)
 	if err != nil {
 		return nil, err
 	}

@@ -49,7 +49,7 @@ type SyncConflict struct {
 
 // syncRun is one sync, or one registration of an account.
 type syncRun struct {
-	dir     *Directory
+	svc     *federationService
 	source  *upstreamSource
 	draft   *store.Tx // in a dry run, the store as it would be by now
 	horizon uint64    // what was created after this write is newer than the snapshot
@@ -60,20 +60,20 @@ type syncRun struct {
 	held      map[place.ID]place.ID
 }
 
-func (d *Directory) newSyncRun(b *upstreamSource) *syncRun {
-	return &syncRun{dir: d, source: b, conflicts: map[string]SyncConflict{}, held: map[place.ID]place.ID{}}
+func (svc *federationService) newSyncRun(b *upstreamSource) *syncRun {
+	return &syncRun{svc: svc, source: b, conflicts: map[string]SyncConflict{}, held: map[place.ID]place.ID{}}
 }
 
-func (d *Directory) sync(ctx context.Context, b *upstreamSource, dryRun bool) (SyncReport, error) {
+func (svc *federationService) sync(ctx context.Context, b *upstreamSource, dryRun bool) (SyncReport, error) {
 	select {
 	case b.syncing <- struct{}{}:
 		defer func() { <-b.syncing }()
 	case <-ctx.Done():
 		return SyncReport{}, ctx.Err()
 	}
-	r := d.newSyncRun(b)
+	r := svc.newSyncRun(b)
 	if dryRun {
-		view, err := d.store.View()
+		view, err := svc.store.View()
 		if err != nil {
 			return SyncReport{}, err
 		}
@@ -86,7 +86,7 @@ func (d *Directory) sync(ctx context.Context, b *upstreamSource, dryRun bool) (S
 	report.Conflicts = slices.AppendSeq([]SyncConflict{}, maps.Values(r.conflicts))
 	slices.SortFunc(report.Conflicts, func(a, b SyncConflict) int { return cmp.Compare(a.DN, b.DN) })
 	if !dryRun && ctx.Err() == nil {
-		b.finished(d.opts.Now(), report, r.held, err)
+		b.finished(svc.opts.Now(), report, r.held, err)
 	}
 	return report, err
 }
@@ -128,8 +128,8 @@ func (r *syncRun) run(ctx context.Context, report *SyncReport) error {
 func (r *syncRun) findDomain(ctx context.Context) error {
 	_, err := r.transact(ctx, func(w *syncWriter) error {
 		r.horizon = w.stamp.Sequence - 1
-		for domain := range w.domains {
-			if w.sourceOfDomain(domain) == r.source {
+		for domain := range w.Raw.domains {
+			if r.svc.sourceOfDomain(w.writer.viewer, domain) == r.source {
 				r.domain = domain.ID
 				return nil
 			}
@@ -150,7 +150,7 @@ func (r *syncRun) removals(v *viewer, snapshot *upstream.Snapshot) (leaves, cont
 		present[o.ID], empty = true, empty && o.Kind != upstream.Account
 	}
 	synced, accounts := 0, 0
-	for e := range v.Descendants(r.domain) {
+	for e := range v.Raw.Descendants(r.domain) {
 		if !isSet(e, attrSynced) {
 			continue
 		}

@@ -12,7 +12,7 @@ import (
 func (w *syncWriter) note(change SyncChange, ev event) {
 	w.changes = append(w.changes, change)
 	ev.Action, ev.Rule, ev.Origin = change.Action, "upstream-sync", Origin{Protocol: "upstream"}
-	ev.Actor = w.refTo(w.Entry(w.run.domain))
+	ev.Actor = w.refTo(w.Raw.Entry(w.run.domain))
 	ev.Actor.Text = "upstream:" + w.run.source.Domain
 	w.unrecorded = errors.Join(w.unrecorded, w.record(ev))
 }
@@ -44,7 +44,7 @@ func (w *syncWriter) describe(e *store.Entry, ed edit, entries []place.ID) event
 	change := w.describeEdit(e, ed)
 	change.Cut = change.Cut || len(entries) > maxEventValues
 	for _, id := range entries[:min(len(entries), maxEventValues)] {
-		if m := w.refTo(w.Entry(id)); m != nil {
+		if m := w.refTo(w.Raw.Entry(id)); m != nil {
 			change.Entries = append(change.Entries, *m)
 		}
 	}

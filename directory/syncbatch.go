@@ -39,7 +39,7 @@ type syncWriter struct {
 
 func (r *syncRun) newWriter(tx *store.Tx) *syncWriter {
 	return &syncWriter{
-		writer: r.dir.newWriter(tx), run: r,
+		writer: r.svc.begin(tx), run: r,
 		conflicts: map[string]SyncConflict{}, held: map[place.ID]place.ID{}, parked: map[place.ID]former{},
 	}
 }
@@ -47,9 +47,9 @@ func (r *syncRun) newWriter(tx *store.Tx) *syncWriter {
 // look reads the store as the run has left it so far.
 func (r *syncRun) look(ctx context.Context, read func(*viewer) error) error {
 	if r.draft == nil {
-		return r.dir.inspect(ctx, read)
+		return r.svc.inspect(ctx, read)
 	}
-	err := read(&viewer{View: &r.draft.View, dir: r.dir, now: r.dir.opts.Now()})
+	err := read(r.svc.newViewer(&r.draft.View))
 	return errors.Join(err, r.draft.Err(), ctx.Err())
 }
 
@@ -63,12 +63,12 @@ func (r *syncRun) transact(ctx context.Context, op func(*syncWriter) error) (w *
 		}
 		return err
 	}
-	err = r.look(ctx, func(v *viewer) error { return attempt(v.Draft()) })
+	err = r.look(ctx, func(v *viewer) error { return attempt(v.Raw.Draft()) })
 	switch {
 	case err == nil && r.draft != nil:
 		r.draft = w.tx
 	case err == nil && len(w.changes) > 0:
-		err = translate(r.dir.store.Update(ctx, attempt))
+		err = translate(r.svc.store.Update(ctx, attempt))
 	}
 	if err == nil {
 		r.changes = append(r.changes, w.changes...)

@@ -19,9 +19,9 @@ var syncedKinds = map[upstream.Kind]place.Kind{
 	upstream.Container: place.OU, upstream.Account: place.Account, upstream.Group: place.Group,
 }
 
-func (v *viewer) withUUID(id uuid.UUID) *store.Entry {
-	for at := range v.Lookup(store.UUIDTerm(id)) {
-		if e := v.At(at); e != nil && e.UUID == id {
+func (r rawView) withUUID(id uuid.UUID) *store.Entry {
+	for at := range r.Lookup(store.UUIDTerm(id)) {
+		if e := r.At(at); e != nil && e.UUID == id {
 			return e
 		}
 	}
@@ -30,7 +30,7 @@ func (v *viewer) withUUID(id uuid.UUID) *store.Entry {
 
 // syncedEntry returns the entry that stands for an object of this upstream, or nil.
 func (w *syncWriter) syncedEntry(id uuid.UUID) *store.Entry {
-	if e := w.withUUID(id); e != nil && w.sourceOf(e) == w.run.source {
+	if e := w.Raw.withUUID(id); e != nil && w.run.svc.sourceOf(w.writer.viewer, e) == w.run.source {
 		return e
 	}
 	return nil
@@ -38,8 +38,8 @@ func (w *syncWriter) syncedEntry(id uuid.UUID) *store.Entry {
 
 // syncEntry makes the entry of an object agree with it, references aside.
 func (w *syncWriter) syncEntry(o *upstream.Object) error {
-	old, parent := w.withUUID(o.ID), w.Container(w.run.domain).Entry
-	if old != nil && (w.sourceOf(old) != w.run.source || old.Kind != syncedKinds[o.Kind]) {
+	old, parent := w.Raw.withUUID(o.ID), w.Raw.Container(w.run.domain).Entry
+	if old != nil && (w.run.svc.sourceOf(w.writer.viewer, old) != w.run.source || old.Kind != syncedKinds[o.Kind]) {
 		return fmt.Errorf("%s has the same GUID", w.DN(old))
 	}
 	if o.Parent != uuid.Nil {
@@ -74,7 +74,7 @@ func (w *syncWriter) addSynced(o *upstream.Object, parent *store.Entry, rdn sche
 func (w *syncWriter) moveSynced(o *upstream.Object, old, parent *store.Entry, rdn schema.RDN) error {
 	if reason := w.scopeEscalation(old, parent); reason != "" {
 		w.conflicts[o.DN], w.held[old.ID] = SyncConflict{DN: o.DN, Reason: reason, Held: true}, parent.ID
-		parent = w.parent(old)
+		parent = w.Raw.parent(old)
 	}
 	e := old.Clone()
 	e.Parent, e.RDN = parent.ID, rdn.Text
@@ -114,13 +114,13 @@ func (w *syncWriter) fit(old, e, parent *store.Entry, rdn schema.RDN) error {
 	if w.containerPath(parent).Has(e.ID) {
 		return errors.New("its new OU is still below it here")
 	}
-	if other := w.Child(parent.ID, rdn.Key); other != nil && other.ID != e.ID {
+	if other := w.Raw.Child(parent.ID, rdn.Key); other != nil && other.ID != e.ID {
 		return fmt.Errorf("the name is taken by %s", w.DN(other))
 	}
 	if e.Kind != place.Account {
 		return nil
 	}
-	if other := w.accountIn(w.run.domain, e.Value(attrUID)); other != nil && other.ID != e.ID {
+	if other := w.Raw.accountIn(w.run.domain, e.Value(attrUID)); other != nil && other.ID != e.ID {
 		return fmt.Errorf("the logon name is taken by %s", w.DN(other))
 	}
 	// Between two of its own accounts, the upstream decides.
@@ -143,7 +143,7 @@ func (w *syncWriter) scopeEscalation(e, parent *store.Entry) string {
 		if e.Kind != place.OU || w.Above(e).Has(container) {
 			continue // the policy would refuse nothing there, and a container may be large
 		}
-		for other := range w.Children(container, 0) {
+		for other := range w.Raw.Children(container, 0) {
 			if !policy.MaySyncMoveBelow(moved, w.target(other)).Allowed() {
 				return fmt.Sprintf("the move would bring %s into the scope of the administrator %s: make the same move here, or remove that administrator's rights",
 					w.DN(e), w.DN(other))
@@ -192,12 +192,12 @@ func changedAttributes(old, e *store.Entry) (names []string) {
 }
 
 func (w *syncWriter) removeSynced(id place.ID) error {
-	e := w.Entry(id)
+	e := w.Raw.Entry(id)
 	if e == nil {
 		return nil
 	}
 	if e.Kind.IsContainer() {
-		for child := range w.Children(id, 0) {
+		for child := range w.Raw.Children(id, 0) {
 			return fmt.Errorf("it is gone upstream, but still holds %s", w.DN(child))
 		}
 	}
@@ -226,7 +226,7 @@ func (w *syncWriter) createDomain() error {
 // namesStep teaches the domain the upstream's names. It forgets none: accounts may still use them.
 func namesStep(domain string, names upstream.Domain) syncStep {
 	return syncStep{dn: "dc=" + domain, do: func(w *syncWriter) error {
-		old := w.Container(w.run.domain).Entry
+		old := w.Raw.Container(w.run.domain).Entry
 		e := old.Clone()
 		var taken []string
 		learn := func(t *schema.AttributeType, name string) {
@@ -234,7 +234,7 @@ func namesStep(domain string, names upstream.Domain) syncStep {
 			if name == "" || w.hasValue(t, values, name) || t.SingleValue && len(values) > 0 {
 				return
 			}
-			if other := w.domainCalled(name); other != nil && other.ID != e.ID || w.Schema().Validate(t, name) != nil {
+			if other := w.Raw.domainCalled(name); other != nil && other.ID != e.ID || w.Schema().Validate(t, name) != nil {
 				taken = append(taken, name)
 				return
 			}

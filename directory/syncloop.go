@@ -16,20 +16,20 @@ const (
 
 // StartSync syncs each upstream now and then at its interval, until stop, which
 // waits for it to end. first is closed when each has been tried once. It may be started again.
-func (d *Directory) StartSync() (first <-chan struct{}, stop func()) {
+func (svc *federationService) StartSync() (first <-chan struct{}, stop func()) {
 	ctx, cancel := context.WithCancel(context.Background())
 	var running, starting sync.WaitGroup
-	starting.Add(len(d.opts.upstreams))
-	for _, b := range d.opts.upstreams {
+	starting.Add(len(svc.upstreams))
+	for _, b := range svc.upstreams {
 		running.Go(func() {
-			wait := d.syncAndLog(ctx, b)
+			wait := svc.syncAndLog(ctx, b)
 			starting.Done()
 			for {
 				select {
 				case <-ctx.Done():
 					return
 				case <-time.After(wait):
-					wait = d.syncAndLog(ctx, b)
+					wait = svc.syncAndLog(ctx, b)
 				}
 			}
 		})
@@ -40,9 +40,9 @@ func (d *Directory) StartSync() (first <-chan struct{}, stop func()) {
 }
 
 // syncAndLog logs only what is new, and returns the time until the next sync.
-func (d *Directory) syncAndLog(ctx context.Context, b *upstreamSource) time.Duration {
-	before, log := b.state(), d.opts.Logger.With("domain", b.Domain)
-	report, err := d.sync(ctx, b, false)
+func (svc *federationService) syncAndLog(ctx context.Context, b *upstreamSource) time.Duration {
+	before, log := b.state(), svc.opts.Logger.With("domain", b.Domain)
+	report, err := svc.sync(ctx, b, false)
 	switch {
 	case ctx.Err() != nil:
 		return 0

@@ -29,7 +29,7 @@ func (r *syncRun) linkAll(ctx context.Context, snapshot *upstream.Snapshot) erro
 	var steps []syncStep
 	if err := r.look(ctx, func(v *viewer) error {
 		x := syncedIndex{v, map[uuid.UUID]place.ID{}, map[string]place.ID{}, map[place.ID]bool{}}
-		for e := range v.Descendants(r.domain) {
+		for e := range v.Raw.Descendants(r.domain) {
 			if !isSet(e, attrSynced) {
 				continue
 			}
@@ -39,7 +39,7 @@ func (r *syncRun) linkAll(ctx context.Context, snapshot *upstream.Snapshot) erro
 			}
 		}
 		for _, o := range snapshot.Objects {
-			if e := v.Entry(x.byUUID[o.ID]); e != nil {
+			if e := v.Raw.Entry(x.byUUID[o.ID]); e != nil {
 				steps = append(append(steps, x.referenceSteps(e, o)...), x.memberSteps(e, o)...)
 			}
 		}
@@ -78,7 +78,7 @@ func (x syncedIndex) referenceSteps(e *store.Entry, o *upstream.Object) (steps [
 }
 
 func (w *syncWriter) refer(id place.ID, t *schema.AttributeType, to []place.ID) error {
-	old := w.Entry(id)
+	old := w.Raw.Entry(id)
 	e := old.Clone()
 	e.Put(store.Attr{Description: plain(t), Refs: to})
 	if err := w.conform(old, e); err != nil {
@@ -98,7 +98,7 @@ func (x syncedIndex) memberSteps(group *store.Entry, o *upstream.Object) (steps 
 			missing[id] = true
 		}
 		var extra []place.ID
-		for id := range x.Members(group.ID, m.via) {
+		for id := range x.Raw.Members(group.ID, m.via) {
 			if !missing[id] && !x.newer[id] {
 				extra = append(extra, id)
 			}
@@ -123,7 +123,7 @@ func (w *syncWriter) changeMembers(id place.ID, t *schema.AttributeType, op Chan
 	if op == ChangeDelete {
 		change = w.tx.Unlink
 	}
-	if w.Entry(id) == nil {
+	if w.Raw.Entry(id) == nil {
 		return
 	}
 	var changed []place.ID
@@ -133,7 +133,7 @@ func (w *syncWriter) changeMembers(id place.ID, t *schema.AttributeType, op Chan
 		}
 	}
 	if len(changed) > 0 {
-		group := w.Entry(id)
+		group := w.Raw.Entry(id)
 		w.put(group)
 		w.noteMembers(group, t, op, changed)
 	}

@@ -39,7 +39,7 @@ func (w *syncWriter) fill(e *store.Entry, o *upstream.Object) {
 		if t == nil || !isCopied(t) {
 			continue
 		}
-		if values := w.validValues(t, o.Values[name]); len(values) > 0 {
+		if values := validValues(w.writer.viewer, t, o.Values[name]); len(values) > 0 {
 			e.Set(t, values...)
 			present = append(present, t)
 		}
@@ -52,13 +52,13 @@ func (w *syncWriter) fill(e *store.Entry, o *upstream.Object) {
 		return true
 	})
 	upn := e.Value(attrUPN)
-	if suffix := upn[strings.LastIndex(upn, "@")+1:]; upn != "" && !w.hasValue(attrCN, upnSuffixes(w.Container(w.run.domain).Entry), suffix) {
+	if suffix := upn[strings.LastIndex(upn, "@")+1:]; upn != "" && !w.hasValue(attrCN, upnSuffixes(w.Raw.Container(w.run.domain).Entry), suffix) {
 		e.Set(attrUPN)
 		w.conflicts[o.DN] = SyncConflict{DN: o.DN, Reason: "its userPrincipalName is left out: add " + suffix + " to the domain's associatedDomain"}
 	}
 }
 
-func (v *viewer) validValues(t *schema.AttributeType, given []string) (values []string) {
+func validValues(v *viewer, t *schema.AttributeType, given []string) (values []string) {
 	for _, value := range given {
 		if v.Schema().Validate(t, value) == nil && (len(values) == 0 || !t.SingleValue && !v.hasValue(t, values, value)) {
 			values = append(values, value)
@@ -82,7 +82,7 @@ func (w *syncWriter) syncAccountStatus(e *store.Entry, o *upstream.Object) {
 		e.Set(attrDisabled, ldapTrue)
 		disabledBySync.Put(w.tx, documentKey(e.ID), true)
 	} else if !disabled && isDisabledUpstream(e) {
-		if _, bySync := disabledBySync.Get(w.View, documentKey(e.ID)); bySync {
+		if _, bySync := disabledBySync.Get(w.Raw.View, documentKey(e.ID)); bySync {
 			e.Set(attrDisabled)
 			disabledBySync.Delete(w.tx, documentKey(e.ID))
 		}

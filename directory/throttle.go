@@ -58,6 +58,9 @@ func network(address netip.Addr) netip.Addr {
 	return address
 }
 
+// setLimit replaces the limit. The counts stay.
+func (t *rateLimiter) setLimit(limit *Throttle) { t.replaced.Store(limit) }
+
 func (t *rateLimiter) limit() *Throttle { return cmp.Or(t.replaced.Load(), &t.Throttle) }
 
 func (t *rateLimiter) applies(address netip.Addr) bool {

@@ -13,12 +13,14 @@ import (
 	"example.com/ambit/internal/place"
 )
 
+// The settings of an authenticator that gives none.
 const (
 	defaultDigits = 6
 	defaultStep   = 30
-
-	serialTaken = "the serial is taken"
 )
+
+// serialTaken is the refusal of a second authenticator with one serial.
+const serialTaken = "the serial is taken"
 
 // authenticatorSecret is what is kept of an authenticator beside its entry, so that using a code is no change to that.
 type authenticatorSecret struct {
@@ -30,8 +32,8 @@ type authenticatorSecret struct {
 
 var authenticatorSecrets = store.Collection[authenticatorSecret]{Name: "token"}
 
-func (v *viewer) sealPurpose(e *store.Entry) string {
-	return "token " + v.normal(attrSerial, e.Value(attrSerial))
+func (r rawView) sealPurpose(e *store.Entry) string {
+	return "token " + r.normal(attrSerial, e.Value(attrSerial))
 }
 
 func otpSettings(e *store.Entry) otp.Token {
@@ -43,15 +45,15 @@ func otpSettings(e *store.Entry) otp.Token {
 }
 
 // openAuthenticator returns an authenticator with its key.
-func (v *viewer) openAuthenticator(e *store.Entry) (otp.Token, authenticatorSecret, error) {
+func (r rawView) openAuthenticator(e *store.Entry) (otp.Token, authenticatorSecret, error) {
 	token := otpSettings(e)
-	secret, _ := authenticatorSecrets.Get(v.View, documentKey(e.ID))
-	key, err := v.sealKey()
+	secret, _ := authenticatorSecrets.Get(r.View, documentKey(e.ID))
+	key, err := r.sealKey()
 	if err != nil {
 		return token, secret, err
 	}
 	var ok bool
-	if token.Key, ok = key.Open(secret.Sealed, v.sealPurpose(e)); !ok {
+	if token.Key, ok = key.Open(secret.Sealed, r.sealPurpose(e)); !ok {
 		return token, secret, fmt.Errorf("the secret of authenticator %d is missing or damaged", e.ID)
 	}
 	return token, secret, nil
@@ -81,15 +83,15 @@ func (w *writer) finalizeNewAuthenticator(e *store.Entry, edits []edit) error {
 			return refuse(ConstraintViolation, "a counter is a number from 0 to 2^61")
 		}
 	}
-	if secret.Sealed, err = w.seal(token.Key, w.sealPurpose(e)); err != nil {
+	if secret.Sealed, err = w.seal(token.Key, w.Raw.sealPurpose(e)); err != nil {
 		return err
 	}
 	authenticatorSecrets.Put(w.tx, documentKey(e.ID), secret)
 	return nil
 }
 
-func (v *viewer) checkSerial(e *store.Entry) error {
-	for other := range v.entriesWith(place.Authenticator, attrSerial, e.Value(attrSerial)) {
+func (w *writer) checkSerial(e *store.Entry) error {
+	for other := range w.Raw.entriesWith(place.Authenticator, attrSerial, e.Value(attrSerial)) {
 		if other.ID != e.ID {
 			return refuse(ConstraintViolation, serialTaken)
 		}
@@ -98,18 +100,18 @@ func (v *viewer) checkSerial(e *store.Entry) error {
 }
 
 // holderOf returns the account that an authenticator is assigned to, whatever the viewer sees, or nil.
-func (v *viewer) holderOf(token *store.Entry) *store.Entry {
+func (r rawView) holderOf(token *store.Entry) *store.Entry {
 	if token == nil || len(token.Attr(attrAssignedTo).Refs) == 0 {
 		return nil
 	}
-	return v.Entry(token.Attr(attrAssignedTo).Refs[0])
+	return r.Entry(token.Attr(attrAssignedTo).Refs[0])
 }
 
 // authenticatorsOf returns the authenticators of an account, whatever the viewer sees.
-func (v *viewer) authenticatorsOf(account place.ID) (tokens []*store.Entry) {
-	term, _ := v.ReferenceTerm(attrAssignedTo, account)
-	for at := range v.Lookup(term) {
-		if e := v.At(at); e != nil && e.Kind == place.Authenticator {
+func (r rawView) authenticatorsOf(account place.ID) (tokens []*store.Entry) {
+	term, _ := r.ReferenceTerm(attrAssignedTo, account)
+	for at := range r.Lookup(term) {
+		if e := r.At(at); e != nil && e.Kind == place.Authenticator {
 			tokens = append(tokens, e)
 		}
 	}
@@ -117,7 +119,7 @@ func (v *viewer) authenticatorsOf(account place.ID) (tokens []*store.Entry) {
 }
 
 // hasAuthenticators reports whether the store has ever held an authenticator.
-func (v *viewer) hasAuthenticators() bool {
-	_, inUse := keyProofs.Get(v.View, "current")
+func (r rawView) hasAuthenticators() bool {
+	_, inUse := keyProofs.Get(r.View, "current")
 	return inUse
 }

@@ -20,7 +20,7 @@ const (
 )
 
 func (x *exporter) authenticatorState(e *store.Entry, list *attributeList) {
-	secret, _ := authenticatorSecrets.Get(x.View, documentKey(e.ID))
+	secret, _ := authenticatorSecrets.Get(x.Raw.View, documentKey(e.ID))
 	// A software token whose account is gone owns itself, which keeps it from every account.
 	list.addIf(secret.Owner != 0, nameTokenOwner, x.DN(cmp.Or(x.follow(secret.Owner), e)))
 	secret.Owner = 0
@@ -33,18 +33,18 @@ func readAuthenticatorState(l *loader, _ *draft, e *store.Entry, values []string
 	if e.Kind != place.Authenticator || json.Unmarshal([]byte(values[0]), &secret) != nil || secret.Next < 0 || secret.Owner != 0 {
 		return errors.New("it stands on an authenticator, and holds what an export wrote")
 	}
-	path := l.dir.secretKey.path
+	path := l.env.opts.SecretKeyFile
 	errKey := fmt.Errorf("the sealed secret needs the key file of the store that it was exported from, at %s", path)
 	if _, err := os.Stat(path); err != nil {
 		return errKey // a new one would only be in the way
 	}
-	key, err := l.sealKey()
+	key, err := l.Raw.sealKey()
 	if err != nil {
 		return err
 	}
 	token := otpSettings(e)
 	var ok bool
-	if token.Key, ok = key.Open(secret.Sealed, l.sealPurpose(e)); !ok {
+	if token.Key, ok = key.Open(secret.Sealed, l.Raw.sealPurpose(e)); !ok {
 		return errKey
 	}
 	l.proveKey(key)
@@ -53,7 +53,7 @@ func readAuthenticatorState(l *loader, _ *draft, e *store.Entry, values []string
 }
 
 func (l *loader) linkAuthenticatorOwner(d *draft, e *store.Entry, values []string) {
-	if secret, ok := authenticatorSecrets.Get(l.View, documentKey(e.ID)); ok {
+	if secret, ok := authenticatorSecrets.Get(l.Raw.View, documentKey(e.ID)); ok {
 		secret.Owner = cmp.Or(l.lookupVisible(l.rebaseValue(d.fileRecord, values[0])), e).ID
 		authenticatorSecrets.Put(l.tx, documentKey(e.ID), secret)
 	}

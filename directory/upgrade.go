@@ -16,29 +16,29 @@ var knownPrivileges = store.Collection[[]string]{Name: "privileges"}
 // Upgrade grants the privileges that are new in this release to the upgrade
 // administrator, given by a bind name, or "" for the first administrator.
 // Without that, only the first administrator could ever hand them on.
-func (d *Directory) Upgrade(ctx context.Context, administrator string) error {
-	if d.follows() {
+func (svc *maintenanceService) Upgrade(ctx context.Context, administrator string) error {
+	if svc.follows() {
 		return nil // it is for the leader
 	}
 	var fresh []string
-	err := d.inspect(ctx, func(v *viewer) error {
-		known, _ := knownPrivileges.Get(v.View, "all")
+	err := svc.inspect(ctx, func(v *viewer) error {
+		known, _ := knownPrivileges.Get(v.Raw.View, "all")
 		fresh = slices.DeleteFunc(policy.All.Names(), func(name string) bool { return slices.Contains(known, name) })
 		return nil
 	})
 	if err != nil || len(fresh) == 0 {
 		return err
 	}
-	return d.write(ctx, d.Owner(), "upgrade", func(w *writer) error {
-		e := w.Entry(place.FirstID)
-		w.grant(e, fresh)
+	return svc.write(ctx, ownerCaller(), "upgrade", func(w *writer) error {
+		e := w.Raw.Entry(place.FirstID)
+		grant(w, e, fresh)
 		if administrator != "" {
-			e = w.resolveBindName(administrator).account
+			e = w.Raw.resolveBindName(administrator).account
 		}
 		if e == nil || e.Parent != place.MasterID || !w.target(e).IsAdministrator() {
 			return fmt.Errorf("the upgrade administrator %q is not an administrator directly in the master domain", administrator)
 		}
-		w.grant(e, fresh)
+		grant(w, e, fresh)
 		knownPrivileges.Put(w.tx, "all", policy.All.Names())
 		w.event.Target = w.refTo(e)
 		w.event.Changes = []eventChange{{Op: changeNames[ChangeAdd], Attribute: attrPrivilege.Name, Values: fresh}}
@@ -46,7 +46,7 @@ func (d *Directory) Upgrade(ctx context.Context, administrator string) error {
 	})
 }
 
-func (w *writer) grant(e *store.Entry, privileges []string) {
+func grant(w *writer, e *store.Entry, privileges []string) {
 	held := slices.Clip(e.Attr(attrPrivilege).Values)
 	for _, name := range privileges {
 		if !w.hasValue(attrPrivilege, held, name) {

@@ -42,6 +42,14 @@ type UpstreamStatus struct {
 	Conflicts []SyncConflict
 }
 
+// federationService serves the domains that upstream directories back.
+type federationService struct {
+	*pipeline
+	upstreams []*upstreamSource // set by AttachUpstreams
+
+	provisionOp *operation[provisionRequest, none]
+}
+
 // upstreamSource is an upstream at work.
 type upstreamSource struct {
 	Upstream
@@ -59,7 +67,7 @@ type upstreamSource struct {
 
 // AttachUpstreams puts domains in the care of upstreams. Call it once, before any
 // request. It connects to nothing and syncs nothing; detach closes the connections.
-func (d *Directory) AttachUpstreams(upstreams []Upstream) (detach func(), err error) {
+func (svc *federationService) AttachUpstreams(upstreams []Upstream) (detach func(), err error) {
 	var all []*upstreamSource
 	for _, u := range upstreams {
 		if slices.ContainsFunc(all, func(b *upstreamSource) bool { return strings.EqualFold(b.Domain, u.Domain) }) {
@@ -73,7 +81,7 @@ func (d *Directory) AttachUpstreams(upstreams []Upstream) (detach func(), err er
 		}
 		all = append(all, b)
 	}
-	d.opts.upstreams = all
+	svc.upstreams = all
 	return func() {
 		for _, b := range all {
 			b.client.Close()
@@ -82,8 +90,8 @@ func (d *Directory) AttachUpstreams(upstreams []Upstream) (detach func(), err er
 }
 
 // sourceOfDomain returns the upstream of a domain, which may be nil, or nil.
-func (v *viewer) sourceOfDomain(domain *store.Container) *upstreamSource {
-	for _, b := range v.dir.opts.upstreams {
+func (svc *federationService) sourceOfDomain(v *viewer, domain *store.Container) *upstreamSource {
+	for _, b := range svc.upstreams {
 		if domain != nil && domain.Kind == place.Domain && v.hasValue(attrDC, domain.Attr(attrDC).Values, b.Domain) {
 			return b
 		}
@@ -92,11 +100,11 @@ func (v *viewer) sourceOfDomain(domain *store.Container) *upstreamSource {
 }
 
 // sourceOf returns the upstream that an entry is synced from, or nil. With its upstream unconfigured, an entry is local.
-func (v *viewer) sourceOf(e *store.Entry) *upstreamSource {
-	if len(v.dir.opts.upstreams) == 0 || !isSet(e, attrSynced) {
+func (svc *federationService) sourceOf(v *viewer, e *store.Entry) *upstreamSource {
+	if len(svc.upstreams) == 0 || !isSet(e, attrSynced) {
 		return nil
 	}
-	return v.sourceOfDomain(v.Container(v.Above(e).Domain()))
+	return svc.sourceOfDomain(v, v.Raw.Container(v.Above(e).Domain()))
 }
 
 func (b *upstreamSource) finished(now time.Time, report SyncReport, held map[place.ID]place.ID, err error) {
@@ -122,18 +130,12 @@ func (b *upstreamSource) state() UpstreamStatus {
 
 // Upstreams describes each upstream to a holder of manage-settings. Conflicts may
 // name any entry, so their text is only for a caller from whom none is hidden.
-func (d *Directory) Upstreams(ctx context.Context, c *Caller) (all []UpstreamStatus, err error) {
-	if d.follows() {
-		// It is the leader that syncs. With none, this node says what it knows.
-		if all, err := forwardFor[[]UpstreamStatus](ctx, d, c, "Upstreams"); err == nil || FaultOf(err) != Unavailable {
-			return all, err
-		}
-	}
-	seesAll, err := d.mayManageUpstreams(ctx, c)
+func (svc *federationService) Upstreams(ctx context.Context, c *caller, _ none) (all []UpstreamStatus, err error) {
+	seesAll, err := svc.mayManageUpstreams(ctx, c)
 	if err != nil {
 		return nil, err
 	}
-	for _, b := range d.opts.upstreams {
+	for _, b := range svc.upstreams {
 		status := b.state()
 		if !seesAll {
 			status.Conflicts = make([]SyncConflict, len(status.Conflicts))
@@ -144,32 +146,36 @@ func (d *Directory) Upstreams(ctx context.Context, c *Caller) (all []UpstreamSta
 }
 
 // CheckUpstream tries each server of a domain's upstream, for a holder of manage-settings.
-func (d *Directory) CheckUpstream(ctx context.Context, c *Caller, domain string) ([]upstream.Finding, error) {
-	if _, err := d.mayManageUpstreams(ctx, c); err != nil {
+func (svc *federationService) CheckUpstream(ctx context.Context, c *caller, domain string) ([]upstream.Finding, error) {
+	if _, err := svc.mayManageUpstreams(ctx, c); err != nil {
 		return nil, err
 	}
-	b, err := d.upstreamCalled(domain)
+	b, err := svc.upstreamCalled(domain)
 	if err != nil {
 		return nil, err
 	}
 	return b.client.Check(ctx), nil
 }
 
+// syncRequest asks for a sync of a domain, or for what that would change.
+type syncRequest struct {
+	Domain string
+	DryRun bool
+}
+
 // SyncUpstream syncs a domain now, or says what that would change. With an error, the report
 // holds what was done before it. As in Upstreams, names are only for a caller from whom none is hidden.
-func (d *Directory) SyncUpstream(ctx context.Context, c *Caller, domain string, dryRun bool) (SyncReport, error) {
-	if d.follows() {
-		return forwardFor[SyncReport](ctx, d, c, "SyncUpstream", domain, dryRun)
-	}
-	seesAll, err := d.mayManageUpstreams(ctx, c)
+func (svc *federationService) SyncUpstream(ctx context.Context, c *caller, req syncRequest) (SyncReport, error) {
+	domain, dryRun := req.Domain, req.DryRun
+	seesAll, err := svc.mayManageUpstreams(ctx, c)
 	if err != nil {
 		return SyncReport{}, err
 	}
-	b, err := d.upstreamCalled(domain)
+	b, err := svc.upstreamCalled(domain)
 	if err != nil {
 		return SyncReport{}, err
 	}
-	report, err := d.sync(ctx, b, dryRun)
+	report, err := svc.sync(ctx, b, dryRun)
 	if !seesAll {
 		report.Changes, report.Conflicts = make([]SyncChange, len(report.Changes)), make([]SyncConflict, len(report.Conflicts))
 	}
@@ -179,16 +185,16 @@ func (d *Directory) SyncUpstream(ctx context.Context, c *Caller, domain string, 
 	return report, err
 }
 
-func (d *Directory) mayManageUpstreams(ctx context.Context, c *Caller) (seesAll bool, err error) {
-	err = d.read(ctx, c, "upstream", func(v *viewer) error {
+func (svc *federationService) mayManageUpstreams(ctx context.Context, c *caller) (seesAll bool, err error) {
+	err = svc.read(ctx, c, "upstream", func(v *viewer) error {
 		seesAll = v.actor.MayDoAll()
 		return refusal(v.actor.May(policy.ManageSettings))
 	})
 	return seesAll, err
 }
 
-func (d *Directory) upstreamCalled(domain string) (*upstreamSource, error) {
-	for _, b := range d.opts.upstreams {
+func (svc *federationService) upstreamCalled(domain string) (*upstreamSource, error) {
+	for _, b := range svc.upstreams {
 		if strings.EqualFold(b.Domain, domain) {
 			return b, nil
 		}

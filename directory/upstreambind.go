@@ -30,22 +30,23 @@ var upstreamRefusals = map[string]*Error{
 // upstreamBind is a bind that an upstream must check.
 type upstreamBind struct {
 	*upstreamSource
+	svc     *federationService
 	account *store.Entry  // nil if the name has none here
 	name    upstream.Name // to look for in that case
 }
 
-// routeBind returns the upstream's part in a bind, or nil. A local account is always checked here.
-func (v *viewer) routeBind(found bindName, text string) *upstreamBind {
-	if len(v.dir.opts.upstreams) == 0 {
+// Route returns the upstream's part in a bind, or nil. A local account is always checked here.
+func (svc *federationService) Route(v *viewer, found bindName, text string) verifier {
+	if len(svc.upstreams) == 0 {
 		return nil
 	}
 	if found.account != nil {
-		if b := v.sourceOf(found.account); b != nil {
-			return &upstreamBind{upstreamSource: b, account: found.account}
+		if b := svc.sourceOf(v, found.account); b != nil {
+			return &upstreamBind{svc: svc, upstreamSource: b, account: found.account}
 		}
 		return nil
 	}
-	u := &upstreamBind{upstreamSource: v.sourceOfDomain(found.domain)}
+	u := &upstreamBind{svc: svc, upstreamSource: svc.sourceOfDomain(v, found.domain)}
 	text = strings.TrimSpace(text)
 	short, logon, isShort := strings.Cut(text, `\`)
 	local, suffix, isPrincipal := cutAddress(text)
@@ -53,14 +54,14 @@ func (v *viewer) routeBind(found bindName, text string) *upstreamBind {
 	case len(text) > maxBindName:
 		return nil
 	case err == nil && len(name) > 1:
-		u.name.Path = name[:max(len(name)-len(v.dir.suffix)-1, 0)].String()
-	case isShort && v.domainCalled(short) != nil:
+		u.name.Path = name[:max(len(name)-len(v.env.suffix)-1, 0)].String()
+	case isShort && v.Raw.domainCalled(short) != nil:
 		u.name.Logon = logon
-	case isPrincipal && v.domainCalled(suffix) != nil:
+	case isPrincipal && v.Raw.domainCalled(suffix) != nil:
 		u.name = upstream.Name{Principal: text, Logon: local}
-	case isPrincipal && v.dir.upstreamAt(suffix) != nil:
+	case isPrincipal && svc.upstreamAt(suffix) != nil:
 		// No sync has taught the domain its suffix yet.
-		u.upstreamSource, u.name = v.dir.upstreamAt(suffix), upstream.Name{Principal: text}
+		u.upstreamSource, u.name = svc.upstreamAt(suffix), upstream.Name{Principal: text}
 	default:
 		u.name.Logon = text
 	}
@@ -71,8 +72,8 @@ func (v *viewer) routeBind(found bindName, text string) *upstreamBind {
 }
 
 // upstreamAt returns the upstream whose base lies in a DNS domain, or nil.
-func (d *Directory) upstreamAt(dnsName string) *upstreamSource {
-	for _, b := range d.opts.upstreams {
+func (svc *federationService) upstreamAt(dnsName string) *upstreamSource {
+	for _, b := range svc.upstreams {
 		base, _ := dn.Parse(b.BaseDN)
 		var labels []string
 		for _, rdn := range base {
@@ -87,9 +88,14 @@ func (d *Directory) upstreamAt(dnsName string) *upstreamSource {
 	return nil
 }
 
+// Verify has the upstream check the password.
+func (u *upstreamBind) Verify(ctx context.Context, a *attempt, password string) error {
+	return u.svc.checkUpstream(ctx, a, u, password)
+}
+
 // checkUpstream has the upstream check a password. An error means that nothing is known, and nothing is counted.
-func (d *Directory) checkUpstream(ctx context.Context, a *attempt, u *upstreamBind, password string) error {
-	id, err := d.identifyUpstream(ctx, a, u)
+func (svc *federationService) checkUpstream(ctx context.Context, a *attempt, u *upstreamBind, password string) error {
+	id, err := svc.identifyUpstream(ctx, a, u)
 	var o *upstream.Object
 	if err == nil {
 		o, err = u.client.Authenticate(ctx, id, password)
@@ -102,50 +108,54 @@ func (d *Directory) checkUpstream(ctx context.Context, a *attempt, u *upstreamBi
 		u.passwords.forget(id)
 		a.Refusal = answer.Code
 	case err != nil:
-		if u.logLimiter.allow(Origin{}.Address, d.opts.Now()) {
-			d.opts.Logger.Warn("the upstream cannot check passwords", "domain", u.Domain, "error", err)
+		if u.logLimiter.allow(Origin{}.Address, svc.opts.Now()) {
+			svc.opts.Logger.Warn("the upstream cannot check passwords", "domain", u.Domain, "error", err)
 		}
-		return d.checkOffline(ctx, a, u, password)
+		return svc.checkOffline(ctx, a, u, password)
 	}
 	if o == nil {
 		// A local account of the domain would have cost a hash. The answer stands even if the hasher is busy.
-		_, _ = d.opts.Hasher.Verify(ctx, "", password)
+		_, _ = svc.opts.Hasher.Verify(ctx, "", password)
 		return nil
 	}
-	if err := d.provisionOnBind(ctx, a, u, o); err != nil {
+	if err := svc.provisionOnBind(ctx, a, u, o); err != nil {
 		return err
 	}
 	if !a.Right {
 		a.Refusal = "" // it could not be registered, and its name must not show
 	} else if !refused {
-		d.keepOffline(ctx, u.upstreamSource, o, password)
+		svc.keepOffline(ctx, u.upstreamSource, o, password)
 	}
 	return nil
 }
 
 // recordOutage audits a bind that no upstream answered. It counts against nobody and
 // so is never throttled, which is why one address gets only as many records as a stranger.
-func (d *Directory) recordOutage(ctx context.Context, a *attempt, err error) {
-	if !errors.Is(err, errUpstreamDown) || !d.anonymousAuditLimiter.allow(a.Request.Origin.Address, d.opts.Now()) {
+func (svc *authnService) recordOutage(ctx context.Context, a *attempt, err error) {
+	if !errors.Is(err, errUpstreamDown) || !svc.anonymousAuditLimiter.allow(a.Request.Origin.Address, svc.opts.Now()) {
 		return
 	}
-	d.logUnstored(d.storeOutage(context.WithoutCancel(ctx), nil, *a, a.Request.console))
+	svc.logUnstored(svc.outageOp.Call(context.WithoutCancel(ctx), nil, outage{*a, a.console}))
 }
 
-func (d *Directory) storeOutage(ctx context.Context, _ *Caller, a attempt, console bool) error {
-	if d.follows() {
-		return d.forward(ctx, nil, "storeOutage", a, console)
-	}
-	a.Request.console = console // which does not travel
-	return d.store.Update(ctx, func(tx *store.Tx) error {
-		w := d.newWriter(tx)
-		return w.recordBind(&a, w.Entry(a.Account), nil, errUpstreamDown)
+// outage is a bind that no upstream answered.
+type outage struct {
+	Attempt attempt
+	Console bool
+}
+
+// storeOutage is the leader's side of recordOutage.
+func (svc *authnService) storeOutage(ctx context.Context, _ *caller, req outage) error {
+	a := req.Attempt
+	a.console = req.Console
+	return svc.writeAsSystem(ctx, func(w *writer) error {
+		return svc.recordBind(w, &a, w.Raw.Entry(a.Account), nil, errUpstreamDown)
 	})
 }
 
 // identifyUpstream returns the GUID that a bind is about, or zero. A name that
 // is new here may be that of a synced account, whose lock and count then apply.
-func (d *Directory) identifyUpstream(ctx context.Context, a *attempt, u *upstreamBind) (uuid.UUID, error) {
+func (svc *federationService) identifyUpstream(ctx context.Context, a *attempt, u *upstreamBind) (uuid.UUID, error) {
 	if u.account != nil {
 		return u.account.UUID, nil
 	}
@@ -153,25 +163,25 @@ func (d *Directory) identifyUpstream(ctx context.Context, a *attempt, u *upstrea
 	if err != nil || id == uuid.Nil {
 		return id, err
 	}
-	return id, d.inspect(ctx, func(v *viewer) error {
-		v.adopt(a, u, id)
+	return id, svc.inspect(ctx, func(v *viewer) error {
+		svc.adopt(v, a, u, id)
 		return nil
 	})
 }
 
-func (v *viewer) adopt(a *attempt, u *upstreamBind, id uuid.UUID) {
-	if e := v.withUUID(id); e != nil && v.sourceOf(e) == u.upstreamSource {
+func (svc *federationService) adopt(v *viewer, a *attempt, u *upstreamBind, id uuid.UUID) {
+	if e := v.Raw.withUUID(id); e != nil && svc.sourceOf(v, e) == u.upstreamSource {
 		u.account, a.Account, a.Serial = e, e.ID, e.Secrets.Serial
 	}
 }
 
 // provisionOnBind serves an account whose password was right. A new one is registered, and
 // a known one need not wait for a sync to be enabled. One that cannot be registered does not get in.
-func (d *Directory) provisionOnBind(ctx context.Context, a *attempt, u *upstreamBind, o *upstream.Object) error {
-	if d.follows() {
-		return d.provisionOnLeader(ctx, a, u, o)
+func (svc *federationService) provisionOnBind(ctx context.Context, a *attempt, u *upstreamBind, o *upstream.Object) error {
+	if svc.follows() {
+		return svc.provisionOnLeader(ctx, a, u, o)
 	}
-	r := d.newSyncRun(u.upstreamSource)
+	r := svc.newSyncRun(u.upstreamSource)
 	if err := r.findDomain(ctx); err != nil {
 		return err
 	}
@@ -183,7 +193,7 @@ func (d *Directory) provisionOnBind(ctx context.Context, a *attempt, u *upstream
 			}
 			return nil
 		})
-		d.logUnstored(err)
+		svc.logUnstored(err)
 		return nil
 	}
 	branch, err := u.client.Branch(ctx, o)
@@ -193,8 +203,8 @@ func (d *Directory) provisionOnBind(ctx context.Context, a *attempt, u *upstream
 	if err := r.register(ctx, branch); err != nil {
 		return err
 	}
-	return d.inspect(ctx, func(v *viewer) error {
-		v.adopt(a, u, o.ID)
+	return svc.inspect(ctx, func(v *viewer) error {
+		svc.adopt(v, a, u, o.ID)
 		a.Right = u.account != nil
 		return nil
 	})

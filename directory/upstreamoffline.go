@@ -59,11 +59,11 @@ func (p *offlinePasswords) hit(id uuid.UUID, hash string) bool {
 	return true
 }
 
-func (d *Directory) keepOffline(ctx context.Context, b *upstreamSource, o *upstream.Object, password string) {
+func (svc *federationService) keepOffline(ctx context.Context, b *upstreamSource, o *upstream.Object, password string) {
 	if b.OfflinePasswords <= 0 {
 		return
 	}
-	hash, err := d.opts.Hasher.Hash(ctx, password)
+	hash, err := svc.opts.Hasher.Hash(ctx, password)
 	if err != nil {
 		b.passwords.forget(o.ID) // the next bind tries again
 		return
@@ -71,19 +71,19 @@ func (d *Directory) keepOffline(ctx context.Context, b *upstreamSource, o *upstr
 	b.passwords.mu.Lock()
 	defer b.passwords.mu.Unlock()
 	b.passwords.kept = remember(b.passwords.kept, o.ID,
-		&offlinePassword{hash: hash, until: d.opts.Now().Add(b.OfflinePasswords), setAt: passwordSetAt(o)})
+		&offlinePassword{hash: hash, until: svc.opts.Now().Add(b.OfflinePasswords), setAt: passwordSetAt(o)})
 }
 
 // checkOffline serves a bind in an outage. Every miss gets the same answer, whether or not the name exists.
-func (d *Directory) checkOffline(ctx context.Context, a *attempt, u *upstreamBind, password string) (err error) {
+func (svc *federationService) checkOffline(ctx context.Context, a *attempt, u *upstreamBind, password string) (err error) {
 	if u.OfflinePasswords <= 0 {
 		return errUpstreamDown
 	}
 	hash := ""
 	if e := u.account; e != nil {
-		hash = u.passwords.try(e.UUID, e.Secrets.ChangedAt, e.Secrets.MustChange, d.opts.Now())
+		hash = u.passwords.try(e.UUID, e.Secrets.ChangedAt, e.Secrets.MustChange, svc.opts.Now())
 	}
-	right, err := d.opts.Hasher.Verify(ctx, hash, password)
+	right, err := svc.opts.Hasher.Verify(ctx, hash, password)
 	if err != nil {
 		return err
 	}

@@ -17,9 +17,9 @@ func (b *upstreamSource) errUpstreamOwned(what string) *Error {
 	return refuse(Unwilling, "%s in the upstream directory of %s (%s)", what, b.Domain, b.URLs[0])
 }
 
-// checkUpstreamModify refuses the edits of a synced entry that belong upstream.
-func (w *writer) checkUpstreamModify(e *store.Entry, edits []edit) error {
-	b := w.sourceOf(e)
+// CheckModify refuses the edits of a synced entry that belong upstream.
+func (svc *federationService) CheckModify(w *writer, e *store.Entry, edits []edit) error {
+	b := svc.sourceOf(w.viewer, e)
 	if b == nil {
 		return nil
 	}
@@ -41,16 +41,16 @@ func (w *writer) checkUpstreamModify(e *store.Entry, edits []edit) error {
 	return nil
 }
 
-// checkUpstreamRename lets a synced entry move only to where the upstream has it: that decides a move that was held back.
-func (w *writer) checkUpstreamRename(e, parent *store.Entry, rdn schema.RDN) error {
-	if b := w.sourceOfDomain(w.Container(e.ID)); b != nil {
+// CheckRename lets a synced entry move only to where the upstream has it: that decides a move that was held back.
+func (svc *federationService) CheckRename(w *writer, e, parent *store.Entry, rdn schema.RDN) error {
+	if b := svc.sourceOfDomain(w.viewer, w.Raw.Container(e.ID)); b != nil {
 		return refuse(Unwilling, "the configuration gives the domain an upstream by this name: take that out first")
 	}
-	b := w.sourceOf(e)
+	b := svc.sourceOf(w.viewer, e)
 	if b == nil {
-		return w.checkUpstreamArrival(e, parent)
+		return svc.checkArrival(w, e, parent)
 	}
-	if same := w.Child(e.Parent, rdn.Key); b.heldMove(e) == parent.ID && same != nil && same.ID == e.ID {
+	if same := w.Raw.Child(e.Parent, rdn.Key); b.heldMove(e) == parent.ID && same != nil && same.ID == e.ID {
 		return nil
 	}
 	return b.errUpstreamOwned("the entry is synced: rename or move it")
@@ -76,10 +76,10 @@ func (b *upstreamSource) reserves(action string, actor, target, newParent *store
 		set-api-key set-service-user`), action)
 }
 
-// checkUpstreamArrival keeps what was once synced out of another domain's upstream, whose next sync would delete it.
-func (w *writer) checkUpstreamArrival(e, parent *store.Entry) error {
+// checkArrival keeps what was once synced out of another domain's upstream, whose next sync would delete it.
+func (svc *federationService) checkArrival(w *writer, e, parent *store.Entry) error {
 	to := w.containerPath(parent).Domain()
-	if to == w.Above(e).Domain() || w.sourceOfDomain(w.Container(to)) == nil {
+	if to == w.Above(e).Domain() || svc.sourceOfDomain(w.viewer, w.Raw.Container(to)) == nil {
 		return nil
 	}
 	errForeign := refuse(Unwilling, "an entry that was synced from elsewhere cannot move into a domain with an upstream")
@@ -87,7 +87,7 @@ func (w *writer) checkUpstreamArrival(e, parent *store.Entry) error {
 		return errForeign
 	}
 	if e.Kind.IsContainer() {
-		for below := range w.Descendants(e.ID) {
+		for below := range w.Raw.Descendants(e.ID) {
 			if isSet(below, attrSynced) {
 				return errForeign
 			}
@@ -96,19 +96,19 @@ func (w *writer) checkUpstreamArrival(e, parent *store.Entry) error {
 	return nil
 }
 
-// checkUpstreamDelete covers subtrees too: a synced entry sits only in synced OUs and in its domain.
-func (w *writer) checkUpstreamDelete(e *store.Entry) error {
-	if b := w.sourceOf(e); b != nil {
+// CheckDelete covers subtrees too: a synced entry sits only in synced OUs and in its domain.
+func (svc *federationService) CheckDelete(w *writer, e *store.Entry) error {
+	if b := svc.sourceOf(w.viewer, e); b != nil {
 		return b.errUpstreamOwned("the entry is synced: delete it")
 	}
-	if e.Kind == place.Domain && w.sourceOfDomain(w.Container(e.ID)) != nil {
+	if e.Kind == place.Domain && svc.sourceOfDomain(w.viewer, w.Raw.Container(e.ID)) != nil {
 		return refuse(Unwilling, "the configuration gives the domain an upstream: take that out first")
 	}
 	return nil
 }
 
 // passThrough has the upstream change a synced account's password, between two attempts of the write.
-func (w *writer) passThrough(b *upstreamSource, e *store.Entry, p *passwordChange) error {
+func passThrough(w *writer, b *upstreamSource, e *store.Entry, p *passwordChange) error {
 	switch {
 	case e.ID != w.self.ID || p.new == "":
 		return b.errUpstreamOwned("the account is synced: reset its password")
@@ -119,7 +119,7 @@ func (w *writer) passThrough(b *upstreamSource, e *store.Entry, p *passwordChang
 		w.keepCaller(e.Secrets.Serial)
 		return nil
 	case w.lock(e).At != 0:
-		return refuse(p.wrongFault, "the account is locked, so its old password is not checked").because(AccountLocked)
+		return withReason(refuse(p.wrongFault, "the account is locked, so its old password is not checked"), AccountLocked)
 	}
 	w.deferredWork = func(ctx context.Context) error {
 		err := b.client.ChangePassword(ctx, e.UUID, p.old, p.new)
@@ -132,7 +132,7 @@ func (w *writer) passThrough(b *upstreamSource, e *store.Entry, p *passwordChang
 		case err == nil:
 			return nil
 		case !refused:
-			w.dir.opts.Logger.Warn("the upstream cannot change a password", "domain", b.Domain, "error", err)
+			w.env.opts.Logger.Warn("the upstream cannot change a password", "domain", b.Domain, "error", err)
 			return errUpstreamDown
 		case answer.Code == upstream.WrongPassword:
 			return errWrongOld(p.wrongFault, e.ID)
@@ -142,4 +142,13 @@ func (w *writer) passThrough(b *upstreamSource, e *store.Entry, p *passwordChang
 		return refuse(ConstraintViolation, "%v", answer)
 	}
 	return nil
+}
+
+// SetPassword has the upstream change the password of a synced account, and reports whether the account is one.
+func (svc *federationService) SetPassword(w *writer, e *store.Entry, p *passwordChange) (synced bool, err error) {
+	b := svc.sourceOf(w.viewer, e)
+	if b == nil {
+		return false, nil
+	}
+	return true, passThrough(w, b, e, p)
 }

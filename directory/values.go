@@ -52,7 +52,7 @@ func (v *viewer) memberValues(group *store.Entry, t *schema.AttributeType) iter.
 				return
 			}
 		}
-		for value := range v.references(t, v.Members(group.ID, viaOf(t))) {
+		for value := range v.references(t, v.Raw.Members(group.ID, viaOf(t))) {
 			if t == attrMemberUID {
 				if texts[value] {
 					continue
@@ -73,7 +73,7 @@ func (v *viewer) subcontainers(c *store.Container) (ids []place.ID) {
 		return c.Children
 	}
 	for _, id := range slices.Concat(v.actor.Account.Above, slices.Concat(v.actor.Scope...), slices.Collect(maps.Keys(v.ownGroups().above))) {
-		if below := v.Container(id); below != nil && below.Parent == c.ID {
+		if below := v.Raw.Container(id); below != nil && below.Parent == c.ID {
 			ids = append(ids, id)
 		}
 	}
@@ -85,7 +85,7 @@ func (v *viewer) subcontainers(c *store.Container) (ids []place.ID) {
 // the viewer cannot see. Outside its scope that costs only what it does see.
 func (v *viewer) children(c *store.Container, after place.ID) iter.Seq[*store.Entry] {
 	if v.actor.InScope(c.Path) {
-		return v.Children(c.ID, after)
+		return v.Raw.Children(c.ID, after)
 	}
 	ids := slices.Concat(v.subcontainers(c), v.ownGroups().inside[c.ID])
 	if v.self.Parent == c.ID {
@@ -97,7 +97,7 @@ func (v *viewer) children(c *store.Container, after place.ID) iter.Seq[*store.En
 			if id <= after {
 				continue
 			}
-			if e := v.Entry(id); e != nil && !yield(e) {
+			if e := v.Raw.Entry(id); e != nil && !yield(e) {
 				return
 			}
 		}

@@ -14,14 +14,38 @@ const maxRemembered = 4096
 
 // viewer is one version of the store as one account sees it, for one request.
 type viewer struct {
-	*store.View
+	Raw rawView
 	effectiveRights
-	dir *Directory
+	env *environment
 	now time.Time
 
 	own     *groupSet
 	related map[place.ID]*store.Entry // nil for unseen
 }
+
+// rawView reads the same version whatever the viewer sees. What it finds must pass the viewer before a caller learns of it.
+type rawView struct {
+	*store.View
+	env *environment
+}
+
+// Schema returns the schema of the version.
+func (v *viewer) Schema() *schema.Schema { return v.Raw.Schema() }
+
+// Err returns the first failure of any read.
+func (v *viewer) Err() error { return v.Raw.Err() }
+
+// Sequence returns the number of the last write that the version holds.
+func (v *viewer) Sequence() uint64 { return v.Raw.Sequence() }
+
+// DN returns an entry's name.
+func (v *viewer) DN(e *store.Entry) string { return v.Raw.DN(e) }
+
+// Above returns the containers above an entry.
+func (v *viewer) Above(e *store.Entry) place.Path { return v.Raw.Above(e) }
+
+// forget drops what the viewer remembers of other entries, after a write that may have changed them.
+func (v *viewer) forget() { v.related, v.own = nil, nil }
 
 // visibleEntry is an entry that exists for the viewer.
 type visibleEntry struct {
@@ -48,7 +72,7 @@ func (v *viewer) target(e *store.Entry) policy.Target {
 			t.Rights.Level, t.Rights.HasLevel = int(number(e, attrLevel, policy.MaxLevel)), true
 		case attrDomainScope:
 			for _, domain := range a.Refs {
-				if v.Container(domain) != nil {
+				if v.Raw.Container(domain) != nil {
 					t.Rights.Domains = append(t.Rights.Domains, domain)
 				}
 			}
@@ -75,7 +99,7 @@ func (v *viewer) follow(id place.ID) *store.Entry {
 	if known {
 		return e
 	}
-	found, _ := v.see(v.Entry(id))
+	found, _ := v.see(v.Raw.Entry(id))
 	if v.related == nil || len(v.related) >= maxRemembered {
 		v.related = map[place.ID]*store.Entry{}
 	}
@@ -85,19 +109,19 @@ func (v *viewer) follow(id place.ID) *store.Entry {
 
 // descend follows a name from the suffix, whatever the viewer sees. It returns
 // the last entry that it reached, or nil, and whether that is the one named.
-func (v *viewer) descend(name schema.Name) (e *store.Entry, complete bool) {
-	below := len(name) - len(v.dir.suffix)
+func (r rawView) descend(name schema.Name) (e *store.Entry, complete bool) {
+	below := len(name) - len(r.env.suffix)
 	if below < 0 {
 		return nil, false
 	}
-	for i, rdn := range v.dir.suffix {
+	for i, rdn := range r.env.suffix {
 		if name[below+i].Key != rdn.Key {
 			return nil, false
 		}
 	}
-	e = v.Container(place.SuffixID).Entry
+	e = r.Container(place.SuffixID).Entry
 	for i := below - 1; i >= 0; i-- {
-		child := v.Child(e.ID, name[i].Key)
+		child := r.Child(e.ID, name[i].Key)
 		if child == nil {
 			return e, false
 		}
@@ -108,9 +132,9 @@ func (v *viewer) descend(name schema.Name) (e *store.Entry, complete bool) {
 
 // find returns a named entry. An unseen one gives the very error that an absent one gives.
 func (v *viewer) find(name schema.Name) (visibleEntry, error) {
-	e, complete := v.descend(name)
+	e, complete := v.Raw.descend(name)
 	absent := Error{Fault: NoSuchEntry, Message: "no such entry"}
-	for ; e != nil; e, complete = v.parent(e), false {
+	for ; e != nil; e, complete = v.Raw.parent(e), false {
 		if found, ok := v.see(e); ok && complete {
 			return found, nil
 		} else if ok {
@@ -135,8 +159,8 @@ func (v *viewer) lookupVisible(dn string) *store.Entry {
 	return found.Entry
 }
 
-func (v *viewer) parent(e *store.Entry) *store.Entry {
-	if c := v.Container(e.Parent); c != nil {
+func (r rawView) parent(e *store.Entry) *store.Entry {
+	if c := r.Container(e.Parent); c != nil {
 		return c.Entry
 	}
 	return nil

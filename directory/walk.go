@@ -51,7 +51,7 @@ func (r *region) visit(c *store.Container, yield func(*store.Container) bool) bo
 		return true
 	}
 	for _, id := range r.subcontainers(c) {
-		child := r.Container(id)
+		child := r.Raw.Container(id)
 		if _, ok := r.see(child.Entry); ok && !r.visit(child, yield) {
 			return false
 		}
@@ -77,7 +77,7 @@ func (r *region) isSmallerThan(limit int) bool {
 	for c := range r.containers {
 		limit--
 		if r.actor.InScope(c.Path) {
-			limit -= r.CountChildren(c.ID, limit)
+			limit -= r.Raw.CountChildren(c.ID, limit)
 		}
 		if limit <= 0 {
 			return false
@@ -103,7 +103,7 @@ func (r *region) entries(m *matcher) (entries iter.Seq[*store.Entry], indexed bo
 func (r *region) load(found []store.Location) iter.Seq[*store.Entry] {
 	positions := make([]position, 0, len(found))
 	for _, at := range found {
-		parent := r.Container(at.Parent)
+		parent := r.Raw.Container(at.Parent)
 		if parent == nil || parent != r.base && (!r.deep || !parent.Path.Has(r.base.ID)) {
 			continue
 		}
@@ -114,9 +114,14 @@ func (r *region) load(found []store.Location) iter.Seq[*store.Entry] {
 	slices.SortFunc(positions, position.compare)
 	return func(yield func(*store.Entry) bool) {
 		for _, p := range slices.CompactFunc(positions, func(p, q position) bool { return p.id == q.id }) {
-			if e := r.At(store.Location{Parent: p.parent[len(p.parent)-1], ID: p.id}); e != nil && !yield(e) {
+			if e := r.Raw.At(store.Location{Parent: p.parent[len(p.parent)-1], ID: p.id}); e != nil && !yield(e) {
 				return
 			}
 		}
 	}
+}
+
+// below yields the entries below a container in the order of a search, leaving out many that the viewer cannot see.
+func below(v *viewer, c *store.Container) iter.Seq[*store.Entry] {
+	return (&region{viewer: v, base: c, deep: true}).scan
 }

@@ -7,21 +7,22 @@ import (
 
 	"github.com/google/uuid"
 
+	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
 )
 
-// maxWriteAttempts bounds the retries of a write whose account keeps changing while its password is hashed.
-const maxWriteAttempts = 4
-
 // writer is a viewer over a transaction.
 type writer struct {
 	*viewer
 	tx     *store.Tx
-	caller *Caller
+	caller *caller
 	stamp  store.Stamp
 	event  event // the audit record, which the operation fills in
+
+	upstream upstreamRules
+	password *passwordChange // is the same in each attempt of the request
 
 	// deferredWork is slow work that the write needs and the store's writer must
 	// not wait for. The write is then taken back, and run again after the work.
@@ -29,88 +30,41 @@ type writer struct {
 	committed    func()  // if set, runs once the write is durable
 	extraEvents  []event // audit records of what follows from the request
 
-	differences []difference
-	storedForm  func() *storedRequest // nil for a request that cannot wait for approval
-	approved    bool
+	differences  []difference
+	storeRequest func() *storedRequest // nil for a request that cannot wait for approval
+	approved     bool
+}
+
+// upstreamRules is what a write needs to know of the upstream directories.
+type upstreamRules interface {
+	// These refuse a change that belongs upstream. The policy has allowed it.
+	CheckModify(w *writer, e *store.Entry, edits []edit) error
+	CheckRename(w *writer, e, parent *store.Entry, rdn schema.RDN) error
+	CheckDelete(w *writer, e *store.Entry) error
+	// SetPassword takes over the change if the account is synced, and reports whether it is.
+	SetPassword(w *writer, e *store.Entry, p *passwordChange) (synced bool, err error)
 }
 
 var errDeferred = errors.New("the write needs work done outside the writer")
 
-func (d *Directory) newWriter(tx *store.Tx) *writer {
-	now := d.opts.Now()
+// newWriter returns a writer with no caller.
+func newWriter(env *environment, upstream upstreamRules, tx *store.Tx) *writer {
+	v := env.newViewer(&tx.View)
 	return &writer{
-		viewer: &viewer{View: &tx.View, dir: d, now: now},
-		tx:     tx, stamp: store.Stamp{At: now.Unix(), Sequence: tx.NewSequence()},
+		viewer: v, upstream: upstream, tx: tx, password: new(passwordChange),
+		stamp: store.Stamp{At: v.now.Unix(), Sequence: tx.NewSequence()},
 	}
 }
 
-// write runs op in the store's writer with the rights that the caller has
-// there. Its audit record, named by action, is committed with it.
-func (d *Directory) write(ctx context.Context, c *Caller, action string, op func(*writer) error) error {
-	w, err := d.attemptWrite(ctx, c, action, op)
-	if err == nil {
-		return nil
-	}
-	if held, ok := errors.AsType[*heldError](err); ok {
-		return d.submit(ctx, c, held.pending)
-	}
-	ev := event{Action: action}
-	if w != nil {
-		ev = w.event
-	}
-	return d.recordRefusal(ctx, c, ev, translate(err))
-}
-
-func (d *Directory) attemptWrite(ctx context.Context, c *Caller, action string, op func(*writer) error) (w *writer, err error) {
-	if c == nil {
-		return nil, errAnonymous
-	}
-	for range maxWriteAttempts {
-		err = d.store.Update(ctx, func(tx *store.Tx) error {
-			w = d.newWriter(tx)
-			w.event.Action = action
-			return w.run(c, op)
-		})
-		if err == nil && w.committed != nil {
-			w.committed()
-		}
-		if !errors.Is(err, errDeferred) {
-			return w, err
-		}
-		if err := w.deferredWork(ctx); err != nil {
-			return w, err
-		}
-	}
-	return w, refuse(Busy, "the account keeps changing: try again")
-}
-
-// enter makes the writer act as the caller.
-func (w *writer) enter(c *Caller) error {
-	if err := w.admit(c, w.rightsOf(w.Entry(c.account))); err != nil {
-		return err
-	}
-	w.actAs(c)
-	if c.mustChange.Load() {
-		// As an account with no rights it can change its password, and nothing else.
-		w.actor = w.actor.WithoutRights()
-	}
-	return nil
-}
-
-func (w *writer) actAs(c *Caller) {
+func (w *writer) actAs(c *caller) {
 	w.caller, w.stamp.By = c, c.account
 	w.event.Origin, w.event.Actor, w.event.Rule = c.origin, w.refTo(w.self), string(policy.Granted)
 }
 
-func (w *writer) run(c *Caller, op func(*writer) error) error {
-	if err := w.enter(c); err != nil {
-		return err
-	}
-	if err := op(w); err != nil {
-		return err
-	}
+// finish ends a request that has made its changes.
+func (w *writer) finish() error {
 	// A request is stored with its password's hash. One that cannot wait is refused before that work.
-	if w.deferredWork == nil || w.storedForm == nil {
+	if w.deferredWork == nil || w.storeRequest == nil {
 		if err := w.requireApproval(); err != nil {
 			return err
 		}
@@ -148,7 +102,7 @@ func (w *writer) create(e *store.Entry) {
 }
 
 func (w *writer) put(e *store.Entry) {
-	old := w.Entry(e.ID)
+	old := w.Raw.Entry(e.ID)
 	w.watch(old, e)
 	e.Modified = w.stamp
 	w.tx.Put(e)

@@ -1,0 +1,99 @@
+package directory
+
+import (
+	"context"
+	"encoding/gob"
+	"reflect"
+
+	"example.com/ambit/directory/store"
+)
+
+// none is the request of an operation that takes no arguments, or the result of one that gives none.
+type none struct{}
+
+// operation describes a call that may change the directory. In a cluster it runs on the leader.
+type operation[Request, Result any] struct {
+	// Name is sent between nodes. The request and the result travel as gob, so nodes of two
+	// releases agree while fields are only added. Any other change needs a new name.
+	Name string
+	// Positional has each field of the request travel as a value of its own, in order.
+	Positional bool
+
+	// An operation that is one transaction has Write, and Action for its audit record.
+	// With Stored it can wait for approval.
+	Action string
+	Write  func(*writer, Request) (Result, error)
+	Stored *storedForm[Request]
+
+	// Any other operation has Run.
+	Run func(context.Context, *caller, Request) (Result, error)
+
+	pipeline *pipeline
+}
+
+// operationRow is an operation of any request and result.
+type operationRow interface {
+	serve(context.Context, *caller, *gob.Decoder) (reply forwardedReply, results []any)
+	replay(*writer, *storedRequest) (known bool, err error)
+	wireTypes() (arguments, results []reflect.Type)
+}
+
+// defineOperation adds an operation to the pipeline's table.
+func defineOperation[Request, Result any](p *pipeline, op operation[Request, Result]) *operation[Request, Result] {
+	op.pipeline = p
+	p.operations[op.Name] = &op
+	return &op
+}
+
+// Do runs the operation, here or on the leader. It returns when this node has what was written.
+func (op *operation[Request, Result]) Do(ctx context.Context, c *caller, req Request) (result Result, err error) {
+	switch {
+	case op.pipeline.follows():
+		return op.forward(ctx, c, req)
+	case op.Run != nil:
+		return op.Run(ctx, c, req)
+	}
+	err = op.pipeline.write(ctx, c, op.Action, func(w *writer) (err error) {
+		if op.Stored != nil {
+			w.storeRequest = func() *storedRequest {
+				stored := op.Stored.Store(w, req)
+				stored.Action = op.Action
+				return stored
+			}
+		}
+		result, err = op.Write(w, req)
+		return err
+	})
+	if err != nil {
+		return *new(Result), err
+	}
+	return result, nil
+}
+
+// Call is Do for an operation whose result is of no interest.
+func (op *operation[Request, Result]) Call(ctx context.Context, c *caller, req Request) error {
+	_, err := op.Do(ctx, c, req)
+	return err
+}
+
+func (op *operation[Request, Result]) replay(w *writer, stored *storedRequest) (known bool, err error) {
+	if op.Stored == nil || op.Action != stored.Action {
+		return false, nil
+	}
+	_, err = op.Write(w, op.Stored.Load(stored))
+	return true, err
+}
+
+// replay runs an approved request inside a transaction, with the rights that its maker has now.
+func (p *pipeline) replay(tx *store.Tx, maker *store.Entry, origin Origin, stored *storedRequest) (*writer, error) {
+	w := p.begin(tx)
+	w.effectiveRights = *w.rightsOf(maker)
+	w.actAs(&caller{account: maker.ID, origin: origin})
+	w.approved, w.event.Action, w.password = true, stored.Action, stored.password()
+	for _, op := range p.operations {
+		if known, err := op.replay(w, stored); known {
+			return w, err
+		}
+	}
+	return w, refuse(Unwilling, "this release does not know that kind of request")
+}

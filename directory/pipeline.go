@@ -1,0 +1,112 @@
+package directory
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"example.com/ambit/directory/store"
+)
+
+// maxWriteAttempts bounds the retries of a write whose account keeps changing while its password is hashed.
+const maxWriteAttempts = 4
+
+// pipeline takes requests to the store with the rights of their callers.
+type pipeline struct {
+	*environment
+	sessions sessionPools
+	upstream upstreamRules
+
+	// anonymousAuditLimiter bounds the audited refusals of anonymous callers, who could otherwise fill the disk.
+	anonymousAuditLimiter *rateLimiter
+	logLimiter            *rateLimiter // log lines on one lasting fault
+
+	operations map[string]operationRow // by their name on the wire
+
+	// The pipeline's own calls to the leader.
+	refusalOp *operation[refusalRecord, *Error]
+	globalOp  *operation[globalEvent, none]
+}
+
+// newPipeline returns a pipeline whose upstream and operations are still to be set.
+func newPipeline(env *environment) *pipeline {
+	return &pipeline{
+		environment: env, operations: map[string]operationRow{},
+		anonymousAuditLimiter: &rateLimiter{Throttle: Throttle{Failures: 10, Window: time.Minute}},
+		logLimiter:            &rateLimiter{Throttle: Throttle{Failures: 1, Window: time.Minute}},
+	}
+}
+
+// begin returns a transaction that has no caller yet.
+func (p *pipeline) begin(tx *store.Tx) *writer { return newWriter(p.environment, p.upstream, tx) }
+
+// writeAsSystem runs op in the store's writer with no caller, for what the server does on its own account.
+func (p *pipeline) writeAsSystem(ctx context.Context, op func(*writer) error) error {
+	return p.store.Update(ctx, func(tx *store.Tx) error { return op(p.begin(tx)) })
+}
+
+// write runs op in the store's writer with the rights that the caller has
+// there. Its audit record, named by action, is committed with it.
+func (p *pipeline) write(ctx context.Context, c *caller, action string, op func(*writer) error) error {
+	w, err := p.attemptWrite(ctx, c, action, op)
+	if err == nil {
+		return nil
+	}
+	if held, ok := errors.AsType[*heldError](err); ok {
+		return p.submit(ctx, c, held.pending)
+	}
+	ev := event{Action: action}
+	if w != nil {
+		ev = w.event
+	}
+	return p.recordRefusal(ctx, c, ev, translate(err))
+}
+
+func (p *pipeline) attemptWrite(ctx context.Context, c *caller, action string, op func(*writer) error) (w *writer, err error) {
+	if c == nil {
+		return nil, errAnonymous
+	}
+	password := new(passwordChange)
+	for range maxWriteAttempts {
+		err = p.store.Update(ctx, func(tx *store.Tx) (err error) {
+			w, err = p.step(tx, c, action, password, op)
+			return err
+		})
+		if err == nil && w.committed != nil {
+			w.committed()
+		}
+		if !errors.Is(err, errDeferred) {
+			return w, err
+		}
+		if err := w.deferredWork(ctx); err != nil {
+			return w, err
+		}
+	}
+	return w, refuse(Busy, "the account keeps changing: try again")
+}
+
+// step runs one request of a caller inside a transaction of the store, which may hold others.
+func (p *pipeline) step(tx *store.Tx, c *caller, action string, password *passwordChange, op func(*writer) error) (*writer, error) {
+	w := p.begin(tx)
+	w.event.Action, w.password = action, password
+	if err := enter(w, c); err != nil {
+		return w, err
+	}
+	if err := op(w); err != nil {
+		return w, err
+	}
+	return w, w.finish()
+}
+
+// enter makes the writer act as the caller.
+func enter(w *writer, c *caller) error {
+	if err := admitWith(w.viewer, c, w.rightsOf(w.Raw.Entry(c.account))); err != nil {
+		return err
+	}
+	w.actAs(c)
+	if c.mustChange.Load() {
+		// As an account with no rights it can change its password, and nothing else.
+		w.actor = w.actor.WithoutRights()
+	}
+	return nil
+}
