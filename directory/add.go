@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -19,7 +20,7 @@ func (w *writer) add(req AddRequest) error {
 		return err
 	}
 	if e, complete := w.Raw.descend(name); len(name) == 0 || complete && e.Kind == place.Suffix {
-		return refuse(EntryExists, "the entry exists")
+		return proto.Refuse(EntryExists, "the entry exists")
 	}
 	kind, err := w.kindOf(valuesOf(edits, attrClass))
 	if err != nil {
@@ -67,7 +68,7 @@ func (w *writer) conformAlone(kind place.Kind, rdn schema.RDN, edits []edit) err
 func (w *writer) nameNew(e *store.Entry, rdn schema.RDN) error {
 	w.addNaming(e, rdn)
 	if slices.ContainsFunc(rdn.AVAs, func(ava schema.AVA) bool { return ava.Type.SingleValue && len(e.Attr(ava.Type).Values) > 1 }) {
-		return refuse(NamingViolation, "the RDN differs from the entry's single value of that attribute")
+		return proto.Refuse(NamingViolation, "the RDN differs from the entry's single value of that attribute")
 	}
 	return nil
 }
@@ -88,7 +89,7 @@ func (w *writer) parseAttributes(attributes []Attribute) ([]edit, error) {
 	given := make(map[schema.Description]bool, len(edits))
 	for _, ed := range edits {
 		if given[ed.Description] {
-			return nil, refuse(ValueExists, "%s is given twice", ed)
+			return nil, proto.Refuse(ValueExists, "%s is given twice", ed)
 		}
 		given[ed.Description] = true
 	}
@@ -113,7 +114,7 @@ func (v *viewer) containerPath(e *store.Entry) place.Path {
 }
 
 func (w *writer) authoriseAdd(kind place.Kind, parent *store.Entry, edits []edit) error {
-	if err := refusal(w.actor.MayCreate(kind, w.containerPath(parent))); err != nil {
+	if err := proto.Refusal(w.actor.MayCreate(kind, w.containerPath(parent))); err != nil {
 		return err
 	}
 	fresh := policy.Target{Kind: kind, Above: w.containerPath(parent)}
@@ -121,7 +122,7 @@ func (w *writer) authoriseAdd(kind place.Kind, parent *store.Entry, edits []edit
 		if isNeutral(ed.Type, ed.values[0]) {
 			continue
 		}
-		if err := refusal(w.actor.MayWriteNew(fresh, aspectOf(kind, ed))); err != nil {
+		if err := proto.Refusal(w.actor.MayWriteNew(fresh, aspectOf(kind, ed))); err != nil {
 			return err
 		}
 	}
@@ -153,7 +154,7 @@ func (w *writer) build(kind place.Kind, parent *store.Entry, rdn schema.RDN, edi
 	case uid == "":
 		e.Set(attrUID, logonName)
 	case !w.hasValue(attrUID, []string{uid}, logonName):
-		return nil, refuse(ConstraintViolation, "uid and sAMAccountName are one value, and these differ")
+		return nil, proto.Refuse(ConstraintViolation, "uid and sAMAccountName are one value, and these differ")
 	}
 	return e, nil
 }
@@ -164,7 +165,7 @@ func (w *writer) insert(e *store.Entry, rdn schema.RDN) error {
 		return err
 	}
 	if w.Raw.Child(e.Parent, rdn.Key) != nil {
-		return refuse(EntryExists, "the name is taken")
+		return proto.Refuse(EntryExists, "the name is taken")
 	}
 	if err := w.checkNames(nil, e); err != nil {
 		return err

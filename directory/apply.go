@@ -4,6 +4,7 @@ import (
 	"math/big"
 	"slices"
 
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -14,7 +15,7 @@ func (w *writer) apply(e *store.Entry, ed edit) error {
 	set := setters[ed.Type]
 	switch {
 	case isSecret(ed.Type) && isMisplaced(e.Kind, ed.Type):
-		return refuse(ClassViolation, "%s cannot stand on this kind of entry", ed)
+		return proto.Refuse(ClassViolation, "%s cannot stand on this kind of entry", ed)
 	case isMisplaced(e.Kind, ed.Type):
 		// Kept as text until conform refuses it, since a later edit may take it away.
 	case isSecret(ed.Type):
@@ -39,15 +40,15 @@ func attrOf(e *store.Entry, d schema.Description) store.Attr {
 }
 
 func errNoAttribute(ed edit) error {
-	return ed.unlessPermissive(refuse(NoSuchAttribute, "the entry has no %s", ed))
+	return ed.unlessPermissive(proto.Refuse(NoSuchAttribute, "the entry has no %s", ed))
 }
 
 func errNoValue(ed edit) error {
-	return ed.unlessPermissive(refuse(NoSuchAttribute, "%s does not have that value", ed))
+	return ed.unlessPermissive(proto.Refuse(NoSuchAttribute, "%s does not have that value", ed))
 }
 
 func errHasValue(ed edit) error {
-	return ed.unlessPermissive(refuse(ValueExists, "%s has that value already", ed))
+	return ed.unlessPermissive(proto.Refuse(ValueExists, "%s has that value already", ed))
 }
 
 func (ed edit) unlessPermissive(err error) error {
@@ -63,7 +64,7 @@ func (w *writer) editValues(current []string, ed edit) ([]string, error) {
 	case ed.op == ChangeReplace, ed.op == ChangeAdd && len(current) == 0:
 		return ed.values, nil
 	case ed.op != ChangeIncrement && len(ed.values) > 0 && ed.Type.Equality == nil:
-		return nil, refuse(InappropriateMatching, "%s has no equality rule: replace it as a whole", ed)
+		return nil, proto.Refuse(InappropriateMatching, "%s has no equality rule: replace it as a whole", ed)
 	case len(current) == 0:
 		return nil, errNoAttribute(ed)
 	case len(ed.values) == 0:

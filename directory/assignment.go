@@ -1,6 +1,7 @@
 package directory
 
 import (
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 )
@@ -11,7 +12,7 @@ const maxAuthenticatorsPerAccount = 5
 // finalizeAssignment checks an authenticator whose ambitAssignedTo has been edited.
 func (w *writer) finalizeAssignment(old, e *store.Entry) error {
 	if len(e.Attr(attrAssignedTo).Refs) > 1 {
-		return refuse(ConstraintViolation, "the authenticator is assigned already")
+		return proto.Refuse(ConstraintViolation, "the authenticator is assigned already")
 	}
 	before, after := w.Raw.holderOf(old), w.Raw.holderOf(e)
 	if idOf(before) == idOf(after) {
@@ -23,13 +24,13 @@ func (w *writer) finalizeAssignment(old, e *store.Entry) error {
 	if err := w.authoriseRelease(old); err != nil || after == nil {
 		return err
 	}
-	if err := refusal(w.actor.MayEquip(w.target(after))); err != nil {
+	if err := proto.Refusal(w.actor.MayEquip(w.target(after))); err != nil {
 		return err
 	}
 	return w.checkHolder(e)
 }
 
-var errNoHolder = refuse(ConstraintViolation, "an authenticator is assigned to an account")
+var errNoHolder = proto.Refuse(ConstraintViolation, "an authenticator is assigned to an account")
 
 // checkHolder checks an assignment that is not stored yet, if the entry has one.
 func (w *writer) checkHolder(authenticator *store.Entry) error {
@@ -41,7 +42,7 @@ func (w *writer) checkHolder(authenticator *store.Entry) error {
 		return err
 	}
 	if secret, _ := authenticatorSecrets.Get(w.Raw.View, documentKey(authenticator.ID)); secret.Owner != 0 && secret.Owner != holder.ID {
-		return refuse(ConstraintViolation, "this software token was enrolled for another account, which knows its key")
+		return proto.Refuse(ConstraintViolation, "this software token was enrolled for another account, which knows its key")
 	}
 	return nil
 }
@@ -52,9 +53,9 @@ func checkRoom(v *viewer, e *store.Entry) error {
 	case e.Kind != place.Account:
 		return errNoHolder
 	case isSet(e, attrServiceUser):
-		return refuse(ConstraintViolation, "a service user binds with its API key alone")
+		return proto.Refuse(ConstraintViolation, "a service user binds with its API key alone")
 	case len(v.Raw.authenticatorsOf(e.ID)) >= maxAuthenticatorsPerAccount:
-		return refuse(ConstraintViolation, "an account has at most %d authenticators", maxAuthenticatorsPerAccount)
+		return proto.Refuse(ConstraintViolation, "an account has at most %d authenticators", maxAuthenticatorsPerAccount)
 	}
 	return nil
 }
@@ -72,7 +73,7 @@ func (w *writer) authoriseRelease(e *store.Entry) error {
 		return nil
 	}
 	if holder := w.Raw.holderOf(e); holder != nil {
-		return refusal(w.actor.MayRelease(w.target(holder)))
+		return proto.Refusal(w.actor.MayRelease(w.target(holder)))
 	}
 	return nil
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
@@ -52,7 +53,7 @@ type AuditQuery struct {
 
 // queryAudit passes the records that the viewer may see to emit.
 func queryAudit(ctx context.Context, v *viewer, q AuditQuery, emit func(AuditRecord) error) error {
-	if err := refusal(v.actor.May(policy.ViewAudit)); err != nil {
+	if err := proto.Refusal(v.actor.May(policy.ViewAudit)); err != nil {
 		return err
 	}
 	sent := 0
@@ -191,7 +192,7 @@ type AuditChain struct {
 
 // verifyAudit follows the hash chain.
 func verifyAudit(ctx context.Context, v *viewer) (chain AuditChain, err error) {
-	if err := refusal(v.actor.MayVerifyAudit()); err != nil {
+	if err := proto.Refusal(v.actor.MayVerifyAudit()); err != nil {
 		return chain, err
 	}
 	chain.First, chain.Last = v.Raw.LogRange()
@@ -199,7 +200,7 @@ func verifyAudit(ctx context.Context, v *viewer) (chain AuditChain, err error) {
 		chain.Hash = hex.EncodeToString(last.Hash[:])
 	}
 	if err := v.Raw.VerifyLog(ctx); err != nil && ctx.Err() == nil {
-		return chain, refuse(ConstraintViolation, "%v", err)
+		return chain, proto.Refuse(ConstraintViolation, "%v", err)
 	}
 	return chain, ctx.Err()
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"example.com/ambit/directory/dn"
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/tokenfile"
 	"example.com/ambit/internal/place"
@@ -22,7 +23,7 @@ func authenticatorRequest(a tokenfile.Token, container string) AddRequest {
 	req := AddRequest{DN: attrSerial.Name + "=" + dn.Escape(a.Serial) + "," + container}
 	set := func(name, value string) {
 		if value != "" && value != "0" {
-			req.Attributes = append(req.Attributes, Attribute{name, []string{value}})
+			req.Attributes = append(req.Attributes, Attribute{Name: name, Values: []string{value}})
 		}
 	}
 	set(attrClass.Name, "ambitAuthenticator")
@@ -51,7 +52,7 @@ func (svc *authnService) ImportTokenFile(ctx context.Context, c *caller, req tok
 		if tokens == nil {
 			w.deferredWork = func(context.Context) (err error) {
 				if tokens, err = req.File.Tokens(); err != nil {
-					return refuse(InvalidSyntax, "%v", err)
+					return proto.Refuse(InvalidSyntax, "%v", err)
 				}
 				return nil
 			}
@@ -70,25 +71,25 @@ func importAuthenticators(w *writer, into string, tokens []tokenfile.Token) erro
 	if err != nil {
 		return err
 	}
-	if err := refusal(w.actor.MayCreate(place.Authenticator, w.containerPath(container.Entry))); err != nil {
+	if err := proto.Refusal(w.actor.MayCreate(place.Authenticator, w.containerPath(container.Entry))); err != nil {
 		return err
 	}
 	if err := checkParent(place.Authenticator, container.Entry); err != nil {
 		return err
 	}
 	if len(tokens) > maxAuthenticatorsPerImport {
-		return refuse(LimitExceeded, "one import takes at most %d authenticators", maxAuthenticatorsPerImport)
+		return proto.Refuse(LimitExceeded, "one import takes at most %d authenticators", maxAuthenticatorsPerImport)
 	}
 	whole := w.event
 	defer func() { w.event = whole }()
 	for _, token := range tokens {
 		w.event = whole
 		w.event.Action = "add"
-		err := translate(w.add(authenticatorRequest(token, w.DN(container.Entry))))
+		err := proto.Translate(w.add(authenticatorRequest(token, w.DN(container.Entry))))
 		if why, ok := errors.AsType[*Error](err); ok && why.Fault == EntryExists {
-			return refuse(why.Fault, "%s, serial %.64q: %s", token.Source, token.Serial, serialTaken)
+			return proto.Refuse(why.Fault, "%s, serial %.64q: %s", token.Source, token.Serial, serialTaken)
 		} else if ok {
-			return refuse(why.Fault, "%s, serial %.64q: %s", token.Source, token.Serial, why.Message)
+			return proto.Refuse(why.Fault, "%s, serial %.64q: %s", token.Source, token.Serial, why.Message)
 		}
 		if err := cmp.Or(err, w.record(w.event)); err != nil {
 			return err
@@ -106,7 +107,7 @@ func (svc *authnService) FreeAuthenticators(ctx context.Context, c *caller, acco
 		if err != nil {
 			return err
 		}
-		if err := cmp.Or(refusal(v.actor.MayEquip(v.target(holder))), checkRoom(v, holder)); err != nil {
+		if err := cmp.Or(proto.Refusal(v.actor.MayEquip(v.target(holder))), checkRoom(v, holder)); err != nil {
 			return err
 		}
 		term, ok := v.Raw.PrefixTerm(attrSerial, prefix)
@@ -161,9 +162,9 @@ func resynchronise(w *writer, req resyncRequest) error {
 		return err
 	}
 	if e.Kind != place.Authenticator {
-		return refuse(Unwilling, "the entry is not an authenticator")
+		return proto.Refuse(Unwilling, "the entry is not an authenticator")
 	}
-	if err := cmp.Or(refusal(w.actor.MayAssign(w.target(e.Entry))), w.authoriseRelease(e.Entry)); err != nil {
+	if err := cmp.Or(proto.Refusal(w.actor.MayAssign(w.target(e.Entry))), w.authoriseRelease(e.Entry)); err != nil {
 		return err
 	}
 	token, secret, err := w.Raw.openAuthenticator(e.Entry)
@@ -172,7 +173,7 @@ func resynchronise(w *writer, req resyncRequest) error {
 	}
 	var ok bool
 	if secret.State, ok = token.Resynchronise(secret.State, strings.TrimSpace(req.First), strings.TrimSpace(req.Second), w.now); !ok {
-		return refuse(ConstraintViolation, "these are not two unused codes in a row from this authenticator")
+		return proto.Refuse(ConstraintViolation, "these are not two unused codes in a row from this authenticator")
 	}
 	authenticatorSecrets.Put(w.tx, documentKey(e.ID), secret)
 	return nil

@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/policy"
 )
@@ -19,7 +20,7 @@ func (svc *maintenanceService) Backup(ctx context.Context, c *caller, out io.Wri
 		svc.recordGlobal(ctx, c, "backup", "begun")
 	}
 	return svc.read(ctx, c, "backup", func(v *viewer) error {
-		if err := refusal(policy.MayAsOwner(policy.Backup, c.owner)); err != nil {
+		if err := proto.Refusal(policy.MayAsOwner(policy.Backup, c.owner)); err != nil {
 			return err
 		}
 		return v.Raw.WriteBackup(out)

@@ -6,6 +6,7 @@ import (
 	"errors"
 
 	"example.com/ambit/directory/credential"
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 )
@@ -45,17 +46,17 @@ func (svc *authnService) Bind(ctx context.Context, req BindRequest) (*caller, er
 
 func (svc *authnService) signIn(ctx context.Context, req BindRequest, console bool) (*caller, error) {
 	if req.Password == "" {
-		return nil, refuse(Unwilling, "a bind with a name needs a password")
+		return nil, proto.Refuse(Unwilling, "a bind with a name needs a password")
 	}
 	a := &attempt{Request: req, Method: methodPassword, console: console}
 	a.Request.Password = ""
 	c, err := svc.bind(ctx, a, req.Password)
 	svc.opts.Observer.Bound(a.Method, bindOutcome(err))
-	return c, translate(err)
+	return c, proto.Translate(err)
 }
 
 func bindOutcome(err error) string {
-	why, ok := errors.AsType[*Error](translate(err))
+	why, ok := errors.AsType[*Error](proto.Translate(err))
 	switch {
 	case err == nil:
 		return "success"
@@ -100,7 +101,7 @@ func (svc *authnService) bind(ctx context.Context, a *attempt, given string) (c 
 		return c, nil
 	}
 	if !a.Right && svc.failedBinds.exhausted(a.Request.Origin.Address, svc.opts.Now()) {
-		return nil, errThrottled
+		return nil, proto.ErrThrottled
 	}
 	if !a.caughtUp && svc.catchUp(ctx) {
 		*a = attempt{Request: a.Request, Method: methodPassword, console: a.console, caughtUp: true}
@@ -181,8 +182,8 @@ func (svc *authnService) commitBind(ctx context.Context, a *attempt, wasLocked b
 		c.Close()
 		e := v.Raw.Entry(a.Account)
 		c, verdict = svc.evaluateBind(v, a, e)
-		if wasLocked && errors.Is(verdict, errWrongPassword) {
-			verdict = errLocked // the password was not even looked at
+		if wasLocked && errors.Is(verdict, proto.ErrWrongPassword) {
+			verdict = proto.ErrLocked // the password was not even looked at
 		}
 		return e
 	}
@@ -198,7 +199,7 @@ func (svc *authnService) commitBind(ctx context.Context, a *attempt, wasLocked b
 		}
 		if err := svc.inspect(ctx, func(v *viewer) error { decide(v); return nil }); err != nil || c != nil && (c.sessionToken != "" || a.Code.Token != 0) {
 			c.Close()
-			return nil, cmp.Or[error](err, refuse(Unavailable, "the store takes no writes, which this sign-in needs"))
+			return nil, cmp.Or[error](err, proto.Refuse(Unavailable, "the store takes no writes, which this sign-in needs"))
 		}
 	}
 	return c, verdict
@@ -208,13 +209,13 @@ func (svc *authnService) commitBind(ctx context.Context, a *attempt, wasLocked b
 func (svc *authnService) evaluateBind(v *viewer, a *attempt, e *store.Entry) (*caller, error) {
 	switch {
 	case svc.lockOf(v, a, e).At != 0:
-		return nil, errLocked
+		return nil, proto.ErrLocked
 	case !accepts(v, e, a.Code):
-		return nil, errWrongPassword
+		return nil, proto.ErrWrongPassword
 	case a.Refusal != "" && !a.Right:
 		return nil, a.upstreamVerdict()
 	case e == nil || !a.Right || e.Secrets.Serial != a.Serial:
-		return nil, errWrongPassword
+		return nil, proto.ErrWrongPassword
 	}
 	if err := v.checkAccountActive(e); err != nil {
 		return nil, err
@@ -225,7 +226,7 @@ func (svc *authnService) evaluateBind(v *viewer, a *attempt, e *store.Entry) (*c
 	due = cmp.Or(a.upstreamVerdict(), due)
 	c.expiresIn = expiresIn
 	if due != nil {
-		if !a.Request.AcceptMustChange || due != errMustChange && !a.Request.AcceptExpired {
+		if !a.Request.AcceptMustChange || due != proto.ErrMustChange && !a.Request.AcceptExpired {
 			return nil, due
 		}
 		c.mustChange.Store(true)
@@ -257,15 +258,15 @@ func (svc *authnService) recordBind(w *writer, a *attempt, e *store.Entry, c *ca
 	}
 	ev = ev.refused(why)
 	ev.Rule = cmp.Or(ev.Rule, bindOutcome(why))
-	if why == errWrongPassword || why == errLocked {
+	if why == proto.ErrWrongPassword || why == proto.ErrLocked {
 		failures := svc.failedBinds
 		if failures.applies(ev.Origin.Address) && failures.add(ev.Origin.Address, w.now) == failures.limit().Failures {
 			ev.Message += "; the address is now throttled"
 		}
 	}
-	if why == errWrongPassword && e == nil {
+	if why == proto.ErrWrongPassword && e == nil {
 		svc.unknownNameLockouts.fail(a.NameKey, w.env.rules().Lockout, w.now)
-	} else if why == errWrongPassword && w.countFailure(e) {
+	} else if why == proto.ErrWrongPassword && w.countFailure(e) {
 		ev.Message += "; the account is now locked"
 	}
 	return w.record(ev)

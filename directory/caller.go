@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
@@ -60,8 +61,6 @@ func (c *caller) IsService() bool {
 	return s != nil && s.pool == poolService
 }
 
-var errChangeFirst = &Error{Fault: Denied, Reason: MustChangePassword, Message: "change your password first"}
-
 // credentialHolds reports whether a credential that was proved for an account, which may be nil, still counts.
 func (v *viewer) credentialHolds(account *store.Entry, serial uint64) bool {
 	return account != nil && account.Secrets.Serial == serial && v.checkAccountActive(account) == nil
@@ -73,7 +72,7 @@ func admitWith(v *viewer, c *caller, s *effectiveRights) error {
 		return err
 	}
 	if !c.owner && !v.credentialHolds(s.self, c.serial.Load()) {
-		return refuse(NotBound, "the account or its credential has changed since this bind: bind again")
+		return proto.Refuse(NotBound, "the account or its credential has changed since this bind: bind again")
 	}
 	v.effectiveRights = *s
 	return keepSession(v, c, s)
@@ -92,7 +91,7 @@ func (v *viewer) rightsOf(account *store.Entry) *effectiveRights {
 // WhoAmI describes the caller.
 func (svc *authnService) WhoAmI(ctx context.Context, c *caller) (who Identity, err error) {
 	err = svc.inspect(ctx, func(v *viewer) error {
-		if err := admit(v, c); err != nil && !errors.Is(err, errChangeFirst) {
+		if err := admit(v, c); err != nil && !errors.Is(err, proto.ErrChangeFirst) {
 			return err
 		}
 		who = v.identity(v.self)

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 )
 
@@ -66,9 +67,9 @@ func nameChecker(w *writer, req checkerChoice) error {
 	case checker == "":
 		p.Checker = 0
 	case len(named) == 0:
-		return refuse(ConstraintViolation, "that is not one of the checkers who could decide this operation")
+		return proto.Refuse(ConstraintViolation, "that is not one of the checkers who could decide this operation")
 	case len(named) > 1:
-		return refuse(ConstraintViolation, "several checkers have that name: give the ID of one")
+		return proto.Refuse(ConstraintViolation, "several checkers have that name: give the ID of one")
 	default:
 		p.Checker = named[0].ID
 	}

@@ -2,6 +2,7 @@ package directory
 
 import (
 	"example.com/ambit/directory/filter"
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/internal/place"
 )
@@ -22,7 +23,7 @@ func runCompare(v *viewer, admit func() error, req CompareRequest) (equal bool, 
 	if public := publicEntry(v, name, ScopeBase, nil); public != nil {
 		has = func(f filter.Filter) bool { return matchesPublic(public, f, v.Schema()) }
 		if req.Assertion != nil && !has(*req.Assertion) {
-			return false, errAssertion
+			return false, proto.ErrAssertion
 		}
 	} else if err := admit(); err != nil {
 		return false, err
@@ -31,7 +32,7 @@ func runCompare(v *viewer, admit func() error, req CompareRequest) (equal bool, 
 	}
 	equal = has(equals)
 	if !equal && !has(present) {
-		return false, refuse(NoSuchAttribute, "the entry has no %s", described)
+		return false, proto.Refuse(NoSuchAttribute, "the entry has no %s", described)
 	}
 	return equal, nil
 }
@@ -42,9 +43,9 @@ func checkAssertion(v *viewer, equals filter.Filter) (schema.Description, error)
 	case err != nil:
 		return described, err
 	case described.Type.Equality == nil:
-		return described, refuse(InappropriateMatching, "%s has no equality rule", described)
+		return described, proto.Refuse(InappropriateMatching, "%s has no equality rule", described)
 	case filter.Compile(equals, v.Schema()).Invalid:
-		return described, refuse(InvalidSyntax, "the value does not fit the syntax of %s", described)
+		return described, proto.Refuse(InvalidSyntax, "the value does not fit the syntax of %s", described)
 	}
 	return described, nil
 }
@@ -58,7 +59,7 @@ func comparer(v *viewer, name schema.Name, described schema.Description, asserti
 		return nil, err
 	}
 	if isSecret(described.Type) {
-		return nil, refuse(Denied, "%s cannot be compared: bind with it instead", described.Type.Name)
+		return nil, proto.Refuse(Denied, "%s cannot be compared: bind with it instead", described.Type.Name)
 	}
 	return func(f filter.Filter) bool {
 		// Applications that ask an empty group about a member expect "false", not an error.

@@ -3,6 +3,7 @@ package directory
 import (
 	"slices"
 
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -29,7 +30,7 @@ var classKinds = func() map[*schema.ObjectClass]place.Kind {
 // kindOf returns the kind of entry that a set of classes makes.
 func (w *writer) kindOf(classes []string) (place.Kind, error) {
 	if len(classes) == 0 {
-		return 0, refuse(ClassViolation, "an entry needs an objectClass")
+		return 0, proto.Refuse(ClassViolation, "an entry needs an objectClass")
 	}
 	kind := place.Other
 	for _, name := range classes {
@@ -39,7 +40,7 @@ func (w *writer) kindOf(classes []string) (place.Kind, error) {
 				continue
 			}
 			if kind != place.Other && kind != superKind {
-				return 0, refuse(ClassViolation, "an entry is only one of domain, OU, account, group and authenticator, and these classes mix them")
+				return 0, proto.Refuse(ClassViolation, "an entry is only one of domain, OU, account, group and authenticator, and these classes mix them")
 			}
 			kind = superKind
 		}
@@ -54,7 +55,7 @@ func checkClasses(v *viewer, e *store.Entry) error {
 	}
 	for _, a := range e.Attrs {
 		if isMisplaced(e.Kind, a.Type) {
-			return refuse(ClassViolation, "%s cannot stand on this kind of entry", a.Type.Name)
+			return proto.Refuse(ClassViolation, "%s cannot stand on this kind of entry", a.Type.Name)
 		}
 		present = append(present, a.Type)
 	}
@@ -73,7 +74,7 @@ func (v *viewer) structuralClass(e *store.Entry) *schema.ObjectClass {
 func (w *writer) conform(old, e *store.Entry) error {
 	for _, a := range e.Attrs {
 		if a.Type.SingleValue && len(a.Values)+len(a.Refs) > 1 {
-			return refuse(ConstraintViolation, "%s takes one value", a.Description)
+			return proto.Refuse(ConstraintViolation, "%s takes one value", a.Description)
 		}
 	}
 	classes := e.Attr(attrClass).Values
@@ -87,7 +88,7 @@ func (w *writer) conform(old, e *store.Entry) error {
 	}
 	for _, ava := range w.naming(e) {
 		if !w.hasValue(ava.Type, e.Attr(storedAs(e.Kind, ava.Type)).Values, ava.Value) {
-			return refuse(NamingViolation, "the entry must keep the %s that it is named by: rename it instead", ava.Type.Name)
+			return proto.Refuse(NamingViolation, "the entry must keep the %s that it is named by: rename it instead", ava.Type.Name)
 		}
 	}
 	return checkClasses(w.viewer, e)
@@ -106,9 +107,9 @@ func (w *writer) checkClassChange(old, e *store.Entry) error {
 	case err != nil:
 		return err
 	case after != before && !widened:
-		return refuse(ClassChangeProhibited, "the structural class cannot change from %s to %s", before.Name, after.Name)
+		return proto.Refuse(ClassChangeProhibited, "the structural class cannot change from %s to %s", before.Name, after.Name)
 	case kind != e.Kind && e.Kind != place.Suffix:
-		return refuse(ClassChangeProhibited, "these classes would make the entry one of another kind")
+		return proto.Refuse(ClassChangeProhibited, "these classes would make the entry one of another kind")
 	}
 	return nil
 }
@@ -138,14 +139,14 @@ func storedAs(kind place.Kind, t *schema.AttributeType) *schema.AttributeType {
 // checkRDN refuses the names that would write an attribute past its rules, or show a secret.
 func checkRDN(kind place.Kind, rdn schema.RDN) error {
 	if len(rdn.Text) > maxRDNBytes {
-		return refuse(NamingViolation, "an RDN takes at most %d bytes", maxRDNBytes)
+		return proto.Refuse(NamingViolation, "an RDN takes at most %d bytes", maxRDNBytes)
 	}
 	if kind == place.Domain && (len(rdn.AVAs) != 1 || rdn.AVAs[0].Type != attrDC) {
-		return refuse(NamingViolation, "a domain is named by its dc")
+		return proto.Refuse(NamingViolation, "a domain is named by its dc")
 	}
 	if kind == place.Authenticator {
 		if len(rdn.AVAs) != 1 || rdn.AVAs[0].Type != attrSerial {
-			return refuse(NamingViolation, "an authenticator is named by its ambitSerial")
+			return proto.Refuse(NamingViolation, "an authenticator is named by its ambitSerial")
 		}
 		return nil
 	}
@@ -153,7 +154,7 @@ func checkRDN(kind place.Kind, rdn schema.RDN) error {
 		t := ava.Type
 		isLogonName := t == attrUID || kind == place.Account && (t == attrSAM || t == attrUPN) || kind == place.Group && t == attrSAM
 		if !isLogonName && (reservedType(t) != nil || isReadOnly(t) || t.HoldsDN() || t.Equality == nil) {
-			return refuse(NamingViolation, "an entry cannot be named by its %s", t.Name)
+			return proto.Refuse(NamingViolation, "an entry cannot be named by its %s", t.Name)
 		}
 	}
 	return nil
@@ -163,11 +164,11 @@ func checkRDN(kind place.Kind, rdn schema.RDN) error {
 func checkParent(kind place.Kind, parent *store.Entry) error {
 	switch {
 	case !parent.Kind.IsContainer():
-		return refuse(NamingViolation, "only the suffix, domains and OUs have children")
+		return proto.Refuse(NamingViolation, "only the suffix, domains and OUs have children")
 	case parent.Kind == place.Suffix && kind != place.Domain:
-		return refuse(NamingViolation, "the suffix holds domains only")
+		return proto.Refuse(NamingViolation, "the suffix holds domains only")
 	case parent.Kind != place.Suffix && kind == place.Domain:
-		return refuse(NamingViolation, "a domain sits directly under the suffix")
+		return proto.Refuse(NamingViolation, "a domain sits directly under the suffix")
 	}
 	return nil
 }

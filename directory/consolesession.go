@@ -7,6 +7,7 @@ import (
 	"encoding/hex"
 	"time"
 
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
@@ -41,7 +42,7 @@ func (svc *authnService) Logon(ctx context.Context, req BindRequest) (token stri
 }
 
 func beginConsoleSession(v *viewer, c *caller, s *effectiveRights) (*caller, error) {
-	if err := refusal(s.actor.May(policy.Logon)); err != nil {
+	if err := proto.Refusal(s.actor.May(policy.Logon)); err != nil {
 		return nil, err
 	}
 	if limit := s.limits.MaxConcurrent; limit > 0 && len(liveConsoleSessions(v))+len(c.pools.sessionsIn(v, poolInteractive)) >= limit {

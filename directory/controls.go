@@ -4,24 +4,8 @@ import (
 	"cmp"
 
 	"example.com/ambit/directory/filter"
+	"example.com/ambit/directory/internal/proto"
 )
-
-// Conditions are what any write may ask for beside the write itself.
-type Conditions struct {
-	// Assertion must match the entry, as the caller sees it, or nothing is done.
-	// For an Add that is the entry as it would be.
-	Assertion *filter.Filter
-	// Before and After are filled in with the entry as the caller sees it.
-	Before, After *Readback
-}
-
-// Readback asks for an entry as a write finds or leaves it. Entry stays nil where there is none to see.
-type Readback struct {
-	Attributes []string
-	Entry      *Entry
-}
-
-var errAssertion = refuse(AssertionFailed, "the entry does not match the assertion")
 
 func assert(v *viewer, assertion *filter.Filter, e visibleEntry) error {
 	if assertion == nil {
@@ -30,7 +14,7 @@ func assert(v *viewer, assertion *filter.Filter, e visibleEntry) error {
 	m := newMatcher(v, *assertion)
 	m.maxSteps = maxAssertionSteps
 	if e.Entry == nil || !m.matches(e) {
-		return cmp.Or[error](m.stopped, errAssertion)
+		return cmp.Or[error](m.stopped, proto.ErrAssertion)
 	}
 	return nil
 }
@@ -65,17 +49,4 @@ func (w *writer) after(c Conditions, dn string) {
 		v, e := w.afterwards(dn)
 		readBack(v, c.After, e)
 	}
-}
-
-// conditional is a request that may ask for read-backs.
-type conditional interface{ conditions() Conditions }
-
-func (c Conditions) conditions() Conditions { return c }
-
-// conditionsOf returns the conditions of a request. One that can have none gives the zero value.
-func conditionsOf[Request any](req Request) Conditions {
-	if c, ok := any(req).(conditional); ok {
-		return c.conditions()
-	}
-	return Conditions{}
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"reflect"
 
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/internal/place"
 )
 
@@ -12,7 +13,7 @@ import (
 func openPending(v *viewer, id string) (*pending, error) {
 	p, err := findPending(v, id)
 	if err == nil && p.statusAt(v.now) != statusPending {
-		return nil, refuse(Unwilling, "the operation has ended: it is %s", p.statusAt(v.now))
+		return nil, proto.Refuse(Unwilling, "the operation has ended: it is %s", p.statusAt(v.now))
 	}
 	return p, err
 }
@@ -22,20 +23,20 @@ func ownPending(v *viewer, id string) (*pending, error) {
 	if err != nil {
 		return nil, err
 	}
-	return p, refusal(v.actor.MayActAsMaker(p.Maker.ID))
+	return p, proto.Refusal(v.actor.MayActAsMaker(p.Maker.ID))
 }
 
 func authoriseDecision(v *viewer, p *pending) error {
-	if err := refusal(mayCheck(v, v.actor, p)); err != nil {
+	if err := proto.Refusal(mayCheck(v, v.actor, p)); err != nil {
 		return err
 	}
-	return refusal(v.actor.MayStandAsChecker(p.Checker))
+	return proto.Refusal(v.actor.MayStandAsChecker(p.Checker))
 }
 
 // endOperation stores the outcome of an operation, and forgets its request.
 func endOperation(w *writer, id string, p pending, status string, by place.ID, note string) error {
 	if len(note) > maxNoteBytes {
-		return refuse(ConstraintViolation, "a note takes at most %d bytes", maxNoteBytes)
+		return proto.Refuse(ConstraintViolation, "a note takes at most %d bytes", maxNoteBytes)
 	}
 	w.aboutPending(id, p, note)
 	p.Status, p.Request, p.Decided, p.Decider, p.Note = status, nil, w.now.UTC(), by, note
@@ -88,7 +89,7 @@ func (svc *approvalService) Approve(ctx context.Context, c *caller, req decision
 		if err != nil {
 			return err
 		}
-		if err := translate(svc.runAsMaker(w, id, p)); err != nil {
+		if err := proto.Translate(svc.runAsMaker(w, id, p)); err != nil {
 			if why, refused := errors.AsType[*Error](err); refused && why.Fault != Unavailable {
 				failure = whyNotRun(why)
 				return failure
@@ -116,13 +117,13 @@ func whyNotRun(why *Error) *Error {
 	if why.Fault == Denied || why.Fault == NoSuchEntry {
 		return &Error{Fault: Denied, Rule: why.Rule, Message: "the operation cannot run: its maker may no longer do this, or the entry is gone"}
 	}
-	return refuse(Unwilling, "the operation cannot run: %s", why.Message)
+	return proto.Refuse(Unwilling, "the operation cannot run: %s", why.Message)
 }
 
 func (svc *approvalService) runAsMaker(w *writer, id string, p *pending) error {
 	account := w.Raw.Entry(p.Maker.ID)
 	if account == nil || w.checkAccountActive(account) != nil {
-		return refuse(Denied, "the maker is gone or disabled")
+		return proto.Refuse(Denied, "the maker is gone or disabled")
 	}
 	maker, err := svc.replay(w.tx, account, p.Origin, p.Request)
 	if err != nil {

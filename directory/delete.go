@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 )
@@ -16,7 +17,7 @@ func (w *writer) delete(req DeleteRequest) error {
 	if err != nil {
 		return err
 	}
-	if err := refusal(w.actor.MayDelete(w.target(e.Entry))); err != nil {
+	if err := proto.Refusal(w.actor.MayDelete(w.target(e.Entry))); err != nil {
 		return err
 	}
 	if err := cmp.Or(w.authoriseRelease(e.Entry), w.upstream.CheckDelete(w, e.Entry)); err != nil {
@@ -27,7 +28,7 @@ func (w *writer) delete(req DeleteRequest) error {
 	}
 	if e.Kind.IsContainer() && w.Raw.CountChildren(e.ID, 1) > 0 {
 		if !req.Subtree {
-			return refuse(NotLeaf, "the container is not empty")
+			return proto.Refuse(NotLeaf, "the container is not empty")
 		}
 		if err := w.deleteBelow(e.Entry); err != nil {
 			return err

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"example.com/ambit/directory/cluster"
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 )
@@ -73,7 +74,7 @@ func openWhenFree(path string, opts store.Options) (*store.Store, error) {
 }
 
 func openStore(path string, opts Options) (*Directory, error) {
-	opts = withDefaults(opts)
+	opts = proto.WithDefaults(opts)
 	opts.SecretKeyFile = cmp.Or(opts.SecretKeyFile, defaultKeyPath(path))
 	env, err := newEnvironment(opts)
 	if err != nil {

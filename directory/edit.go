@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/policy"
 )
@@ -38,7 +39,7 @@ func (w *writer) parseChanges(changes []Change) ([]edit, error) {
 		if viaOf(d.Type) == 0 {
 			costly++
 			if costly > maxEdits {
-				return nil, refuse(LimitExceeded, "a write takes at most %d changes: put the values of an attribute into one", maxEdits)
+				return nil, proto.Refuse(LimitExceeded, "a write takes at most %d changes: put the values of an attribute into one", maxEdits)
 			}
 		}
 		ed := edit{op: change.Op, Description: d, values: change.Values}
@@ -59,7 +60,7 @@ func (w *writer) parseChanges(changes []Change) ([]edit, error) {
 	}
 	for _, ed := range edits {
 		if isReadOnly(ed.Type) {
-			return nil, refuse(ConstraintViolation, "%s is maintained by the server and cannot be written", ed.Type.Name)
+			return nil, proto.Refuse(ConstraintViolation, "%s is maintained by the server and cannot be written", ed.Type.Name)
 		}
 	}
 	return edits, nil
@@ -72,11 +73,11 @@ func isPlaceholder(member string) bool {
 func checkShape(change Change) error {
 	switch {
 	case change.Op > ChangeIncrement:
-		return refuse(BadRequest, "%.64q: unknown kind of change", change.Name)
+		return proto.Refuse(BadRequest, "%.64q: unknown kind of change", change.Name)
 	case change.Op == ChangeAdd && len(change.Values) == 0:
-		return refuse(BadRequest, "%.64q: an add needs a value", change.Name)
+		return proto.Refuse(BadRequest, "%.64q: an add needs a value", change.Name)
 	case change.Op == ChangeIncrement && len(change.Values) != 1:
-		return refuse(BadRequest, "%.64q: an increment needs exactly one value", change.Name)
+		return proto.Refuse(BadRequest, "%.64q: an increment needs exactly one value", change.Name)
 	}
 	return nil
 }
@@ -84,12 +85,12 @@ func checkShape(change Change) error {
 func (w *writer) checkEdit(ed edit) error {
 	switch {
 	case ed.HasRange():
-		return refuse(UndefinedAttribute, "%s: a language range can be searched for, not stored", ed)
+		return proto.Refuse(UndefinedAttribute, "%s: a language range can be searched for, not stored", ed)
 	case ed.op == ChangeIncrement && ed.Type.Syntax != integerSyntax:
-		return refuse(ConstraintViolation, "%s is not an integer, so it cannot be incremented", ed)
+		return proto.Refuse(ConstraintViolation, "%s is not an integer, so it cannot be incremented", ed)
 	}
 	if guarded := reservedType(ed.Type); guarded != nil && ed.Description != plain(guarded) {
-		return refuse(Unwilling, "%s: %s takes no options and has no subtypes here", ed, guarded.Name)
+		return proto.Refuse(Unwilling, "%s: %s takes no options and has no subtypes here", ed, guarded.Name)
 	}
 	for _, value := range ed.values {
 		if err := w.Schema().Validate(ed.Type, value); err != nil {
@@ -97,12 +98,12 @@ func (w *writer) checkEdit(ed edit) error {
 		}
 		if ed.Type == attrPrivilege {
 			if _, known := policy.ParsePrivilege(value); !known {
-				return refuse(InvalidSyntax, "%s: there is no privilege %q", ed, value)
+				return proto.Refuse(InvalidSyntax, "%s: there is no privilege %q", ed, value)
 			}
 		}
 	}
 	if ed.op != ChangeDelete && len(ed.values) > 1 && (ed.Type.SingleValue || isSecret(ed.Type)) {
-		return refuse(ConstraintViolation, "%s takes one value", ed)
+		return proto.Refuse(ConstraintViolation, "%s takes one value", ed)
 	}
 	return nil
 }
@@ -120,7 +121,7 @@ func (w *writer) distinct(ed edit) ([]string, error) {
 		if normal := w.normal(ed.Type, value); !given[normal] {
 			values, given[normal] = append(values, value), true
 		} else if ed.op != ChangeDelete {
-			return nil, refuse(ValueExists, "%s: a value is given twice", ed)
+			return nil, proto.Refuse(ValueExists, "%s: a value is given twice", ed)
 		}
 	}
 	return values, nil

@@ -5,6 +5,8 @@ import (
 	"runtime"
 	"sync/atomic"
 	"time"
+
+	"example.com/ambit/directory/internal/proto"
 )
 
 // The work of a filter is counted in steps, each about one short value compared.
@@ -35,8 +37,8 @@ var (
 )
 
 var (
-	errTooManyLongSearches = refuse(Busy, "too many long searches are running: try again shortly")
-	errCostlyAssertion     = refuse(LimitExceeded, "the assertion takes too much work: make it simpler")
+	errTooManyLongSearches = proto.Refuse(Busy, "too many long searches are running: try again shortly")
+	errCostlyAssertion     = proto.Refuse(LimitExceeded, "the assertion takes too much work: make it simpler")
 )
 
 // effort meters the work of one filter, also within one entry. Its zero value sets no limit.
@@ -72,7 +74,7 @@ func (m *matcher) checkLimits() {
 	case m.ctx.Err() != nil:
 		m.stopped = m.ctx.Err()
 	case m.timeLimit > 0 && m.env.opts.Now().Sub(m.now) > m.timeLimit:
-		m.stopped = refuse(TimeLimitExceeded, "the search took longer than %s", m.timeLimit.Round(time.Millisecond))
+		m.stopped = proto.Refuse(TimeLimitExceeded, "the search took longer than %s", m.timeLimit.Round(time.Millisecond))
 	case m.turnEnds.IsZero():
 		m.turnEnds = time.Now().Add(headStart)
 	case time.Until(m.turnEnds) <= 0:

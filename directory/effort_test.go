@@ -52,7 +52,7 @@ func TestTheWorkOnOneEntryIsBounded(t *testing.T) {
 
 func TestTheChangesOfOneWriteAreBounded(t *testing.T) {
 	p := newPlanned(t)
-	change := Change{Op: ChangeReplace, Attribute: Attribute{"description", []string{"again"}}}
+	change := Change{Op: ChangeReplace, Attribute: Attribute{Name: "description", Values: []string{"again"}}}
 	p.check(p.Modify(t.Context(), p.Owner(), ModifyRequest{DN: planUnit, Changes: slices.Repeat([]Change{change}, maxEdits)}))
 	err := p.Modify(t.Context(), p.Owner(), ModifyRequest{DN: planUnit, Changes: slices.Repeat([]Change{change}, maxEdits+1)})
 	if FaultOf(err) != LimitExceeded {

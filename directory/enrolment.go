@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/otp"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/tokenfile"
@@ -41,8 +42,8 @@ func (t ticket) token() otp.Token {
 
 func authoriseEnrolment(v *viewer, account *store.Entry) error {
 	return cmp.Or(
-		refusal(v.actor.MayCreate(place.Authenticator, v.Above(account))),
-		refusal(v.actor.MayEquip(v.target(account))),
+		proto.Refusal(v.actor.MayCreate(place.Authenticator, v.Above(account))),
+		proto.Refusal(v.actor.MayEquip(v.target(account))),
 		checkRoom(v, account),
 	)
 }
@@ -85,7 +86,7 @@ func (svc *authnService) ConfirmEnrolment(ctx context.Context, c *caller, req co
 		}
 		state, ok := t.token().Check(otp.State{}, strings.TrimSpace(req.Code), w.now)
 		if !ok {
-			return refuse(ConstraintViolation, "that is not the code that the app shows now")
+			return proto.Refuse(ConstraintViolation, "that is not the code that the app shows now")
 		}
 		token := authenticatorRequest(tokenfile.Token{Serial: t.Serial, Description: "Authenticator app", Token: t.token()}, w.Raw.Container(holder.Parent).DN)
 		if err := w.add(token); err != nil {
@@ -97,7 +98,7 @@ func (svc *authnService) ConfirmEnrolment(ctx context.Context, c *caller, req co
 		authenticatorSecrets.Put(w.tx, name, secret)
 
 		dn = w.event.Target.Text
-		assign = &ModifyRequest{DN: dn, Changes: []Change{{ChangeAdd, Attribute{attrAssignedTo.Name, []string{w.DN(holder)}}}}}
+		assign = &ModifyRequest{DN: dn, Changes: []Change{{Op: ChangeAdd, Attribute: Attribute{Name: attrAssignedTo.Name, Values: []string{w.DN(holder)}}}}}
 		if w.isGuarded(AssignAuthenticator) {
 			return nil // the token is kept, and its assignment asked for next
 		}
@@ -114,7 +115,7 @@ func (svc *authnService) ConfirmEnrolment(ctx context.Context, c *caller, req co
 }
 
 func openTicket(w *writer, sealedTicket string) (t ticket, holder *store.Entry, err error) {
-	errStale := refuse(Unwilling, "the enrolment has expired: start again")
+	errStale := proto.Refuse(Unwilling, "the enrolment has expired: start again")
 	sealed, err := base64.RawURLEncoding.DecodeString(sealedTicket)
 	if err != nil {
 		return t, nil, errStale

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"example.com/ambit/directory/cluster"
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/policy"
@@ -46,7 +47,7 @@ func (env *environment) fresh() error {
 	if env.node == nil {
 		return nil
 	}
-	return translate(env.node.Fresh())
+	return proto.Translate(env.node.Fresh())
 }
 
 // follows reports whether this is a node of a cluster that must leave writes to another.
@@ -64,12 +65,12 @@ func (env *environment) inspect(ctx context.Context, look func(*viewer) error) e
 	}
 	version, err := env.store.View()
 	if err != nil {
-		return translate(err)
+		return proto.Translate(err)
 	}
 	defer version.Release()
 	err = look(env.newViewer(version))
 	if version.Err() != nil {
 		return version.Err()
 	}
-	return translate(err)
+	return proto.Translate(err)
 }

@@ -1,148 +1,62 @@
 package directory
 
-import (
-	"errors"
-	"fmt"
-
-	"example.com/ambit/directory/credential"
-	"example.com/ambit/directory/schema"
-	"example.com/ambit/directory/store"
-	"example.com/ambit/internal/place"
-	"example.com/ambit/policy"
-)
+import "example.com/ambit/directory/internal/proto"
 
 // Fault is the kind of an Error. Each front end has one table from faults to its own codes.
-type Fault uint8
+type Fault = proto.Fault
 
 // The faults. Their names follow RFC 4511 where it has one.
 const (
-	Internal Fault = iota // any error that is not an *Error; its text is for the log alone
-	BadRequest
-	TimeLimitExceeded
-	SizeLimitExceeded
-	LimitExceeded // a limit of the server's own
-	NoSuchAttribute
-	UndefinedAttribute
-	InappropriateMatching
-	ConstraintViolation
-	ValueExists
-	InvalidSyntax
-	NoSuchEntry
-	InvalidDN
-	InvalidCredentials
-	NotBound // no bind yet, or its credential no longer holds
-	Denied
-	Busy
-	Unavailable
-	Unwilling
-	NamingViolation
-	ClassViolation
-	NotLeaf
-	EntryExists
-	ClassChangeProhibited
-	AssertionFailed
-	VLVRangeError
+	Internal              = proto.Internal // any error that is not an *Error; its text is for the log alone
+	BadRequest            = proto.BadRequest
+	TimeLimitExceeded     = proto.TimeLimitExceeded
+	SizeLimitExceeded     = proto.SizeLimitExceeded
+	LimitExceeded         = proto.LimitExceeded // a limit of the server's own
+	NoSuchAttribute       = proto.NoSuchAttribute
+	UndefinedAttribute    = proto.UndefinedAttribute
+	InappropriateMatching = proto.InappropriateMatching
+	ConstraintViolation   = proto.ConstraintViolation
+	ValueExists           = proto.ValueExists
+	InvalidSyntax         = proto.InvalidSyntax
+	NoSuchEntry           = proto.NoSuchEntry
+	InvalidDN             = proto.InvalidDN
+	InvalidCredentials    = proto.InvalidCredentials
+	NotBound              = proto.NotBound // no bind yet, or its credential no longer holds
+	Denied                = proto.Denied
+	Busy                  = proto.Busy
+	Unavailable           = proto.Unavailable
+	Unwilling             = proto.Unwilling
+	NamingViolation       = proto.NamingViolation
+	ClassViolation        = proto.ClassViolation
+	NotLeaf               = proto.NotLeaf
+	EntryExists           = proto.EntryExists
+	ClassChangeProhibited = proto.ClassChangeProhibited
+	AssertionFailed       = proto.AssertionFailed
+	VLVRangeError         = proto.VLVRangeError
 )
 
 // Reason tells a program more than a Fault does.
-type Reason string
+type Reason = proto.Reason
 
 // The reasons.
 const (
-	AccountLocked      Reason = "locked"
-	AccountDisabled    Reason = "disabled"
-	AccountExpired     Reason = "expired"
-	PasswordExpired    Reason = "password-expired"
-	MustChangePassword Reason = "must-change"
-	PasswordTooShort   Reason = "too-short"
-	PasswordInHistory  Reason = "in-history"
-	WrongOldPassword   Reason = "wrong-old-password"
-	Throttled          Reason = "throttled"
-	TooManySessions    Reason = "too-many-sessions"
-	Unsortable         Reason = "unsortable"
-	SessionEnded       Reason = "session-ended"
+	AccountLocked      = proto.AccountLocked
+	AccountDisabled    = proto.AccountDisabled
+	AccountExpired     = proto.AccountExpired
+	PasswordExpired    = proto.PasswordExpired
+	MustChangePassword = proto.MustChangePassword
+	PasswordTooShort   = proto.PasswordTooShort
+	PasswordInHistory  = proto.PasswordInHistory
+	WrongOldPassword   = proto.WrongOldPassword
+	Throttled          = proto.Throttled
+	TooManySessions    = proto.TooManySessions
+	Unsortable         = proto.Unsortable
+	SessionEnded       = proto.SessionEnded
 )
 
 // Error is a refusal. Its text is safe to show to the caller: it holds no
 // secret and nothing that the caller cannot see.
-type Error struct {
-	Fault   Fault
-	Message string
-	Matched string // with NoSuchEntry, the nearest entry that the caller sees
-	Rule    string // the policy rule that decided, if one did
-	Pending string // the ID under which the request waits for approval, if it does
-	Reason  Reason // if one of them applies
-
-	guessed place.ID // the account whose password was given wrongly
-}
-
-func withReason(e *Error, reason Reason) *Error {
-	e.Reason = reason
-	return e
-}
-
-func (e *Error) Error() string { return e.Message }
-
-// asGuess marks a refusal as that of a wrong credential for an account, which counts towards its lock.
-func asGuess(e *Error, account place.ID) *Error {
-	e.guessed = account
-	return e
-}
-
-// guessedAccount returns the account that asGuess was given, or zero.
-func guessedAccount(e *Error) place.ID { return e.guessed }
-
-// errWrongOld refuses a change of password whose old one is wrong.
-func errWrongOld(fault Fault, account place.ID) *Error {
-	return asGuess(&Error{Fault: fault, Message: "the old password is wrong", Reason: WrongOldPassword}, account)
-}
+type Error = proto.Error
 
 // FaultOf returns the fault of err, which must not be nil.
-func FaultOf(err error) Fault {
-	if e, ok := errors.AsType[*Error](err); ok {
-		return e.Fault
-	}
-	return Internal
-}
-
-func refuse(fault Fault, format string, args ...any) *Error {
-	return &Error{Fault: fault, Message: fmt.Sprintf(format, args...)}
-}
-
-var verdictFaults = map[policy.Verdict]Fault{
-	policy.Deny: Denied, policy.Protected: Unwilling, policy.Invalid: ConstraintViolation,
-}
-
-// refusal turns a decision into an error, or nil.
-func refusal(decision policy.Decision) error {
-	if decision.Allowed() {
-		return nil
-	}
-	return &Error{Fault: verdictFaults[decision.Verdict], Message: decision.Reason(), Rule: string(decision.Rule())}
-}
-
-var violationFaults = map[schema.ViolationKind]Fault{
-	schema.UndefinedAttribute: UndefinedAttribute, schema.InvalidSyntax: InvalidSyntax,
-	schema.ClassViolation: ClassViolation, schema.InvalidDN: InvalidDN,
-}
-
-// translate gives the errors of the packages below their faults.
-func translate(err error) error {
-	if err == nil {
-		return nil
-	}
-	if violation, ok := errors.AsType[*schema.Violation](err); ok {
-		return &Error{Fault: violationFaults[violation.Kind], Message: violation.Message}
-	}
-	switch {
-	case errors.Is(err, store.ErrClosed), errors.Is(err, store.ErrUnwritable), errors.Is(err, store.ErrStaleBatch):
-		return refuse(Unavailable, "%v", err)
-	case errors.Is(err, store.ErrTooLarge), errors.Is(err, store.ErrBatchTooLarge):
-		return refuse(LimitExceeded, "%v", err)
-	case errors.Is(err, credential.ErrBusy):
-		return refuse(Busy, "too many passwords are being checked: try again shortly")
-	case errors.Is(err, credential.ErrTooLong):
-		return refuse(ConstraintViolation, "%v", err)
-	}
-	return err
-}
+func FaultOf(err error) Fault { return proto.FaultOf(err) }

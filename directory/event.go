@@ -7,6 +7,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
@@ -139,7 +140,7 @@ func (p *pipeline) recordRefusal(ctx context.Context, c *caller, ev event, err e
 	if why.Rule != "" {
 		p.opts.Observer.Denied(why.Rule)
 	}
-	ev.Origin = originOf(ctx)
+	ev.Origin = proto.OriginOf(ctx)
 	if c != nil {
 		ev.Origin = c.origin
 	} else if !p.anonymousAuditLimiter.allow(ev.Origin.Address, p.opts.Now()) {
@@ -164,12 +165,12 @@ func (p *pipeline) storeRefusal(ctx context.Context, c *caller, ev event, why *E
 			ev.Target = intended(w.viewer, *ev.Target)
 		}
 		var guessed *store.Entry
-		if guessedAccount(why) != 0 {
-			guessed = w.Raw.Entry(guessedAccount(why))
+		if proto.GuessedAccount(why) != 0 {
+			guessed = w.Raw.Entry(proto.GuessedAccount(why))
 		}
 		if guessed != nil && guessed.Secrets.Password != "" && w.lock(guessed).At != 0 {
 			// Parallel guesses have locked it meanwhile, so the right one would get this answer too.
-			why = errOldUnchecked(why.Fault)
+			why = proto.ErrOldUnchecked(why.Fault)
 		}
 		ev = ev.refused(why)
 		if w.countFailure(guessed) {
@@ -178,10 +179,6 @@ func (p *pipeline) storeRefusal(ctx context.Context, c *caller, ev event, why *E
 		return w.record(ev)
 	}))
 	return why
-}
-
-func errOldUnchecked(fault Fault) *Error {
-	return withReason(refuse(fault, "the account is locked, so its old password is not checked"), AccountLocked)
 }
 
 // intended returns what a refused Add is about: the entry that has the name, since
@@ -199,16 +196,4 @@ func (p *pipeline) logUnstored(err error) {
 	if err != nil && p.logLimiter.allow(Origin{}.Address, p.opts.Now()) {
 		p.opts.Logger.Warn("audit records are not being stored", "error", err)
 	}
-}
-
-type originKey struct{}
-
-// WithOrigin tells the audit log where the requests of an anonymous caller come from.
-func WithOrigin(ctx context.Context, origin Origin) context.Context {
-	return context.WithValue(ctx, originKey{}, origin)
-}
-
-func originOf(ctx context.Context) Origin {
-	origin, _ := ctx.Value(originKey{}).(Origin)
-	return origin
 }

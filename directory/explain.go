@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/policy"
 )
@@ -90,18 +91,18 @@ func inquire(v *viewer, q Question) (in inquiry, err error) {
 	actions := policy.Actions()
 	i := slices.IndexFunc(actions, func(a policy.Action) bool { return strings.EqualFold(a.Name, q.Action) })
 	if i < 0 {
-		return in, refuse(BadRequest, "there is no action %.64q; the actions are %s", q.Action, strings.Join(Actions(), ", "))
+		return in, proto.Refuse(BadRequest, "there is no action %.64q; the actions are %s", q.Action, strings.Join(Actions(), ", "))
 	}
 	in.action = actions[i]
 	if in.target, err = v.findEntry(q.Target); err != nil {
 		return in, err
 	}
 	if !in.action.AppliesTo(in.target.Kind) {
-		return in, refuse(BadRequest, "%s does not apply to that kind of entry; to ask about creating one, name its container", in.action.Name)
+		return in, proto.Refuse(BadRequest, "%s does not apply to that kind of entry; to ask about creating one, name its container", in.action.Name)
 	}
 	if q.To != "" {
 		if in.to, err = v.findEntry(q.To); err == nil && !in.to.Kind.IsContainer() {
-			err = refuse(BadRequest, "the new parent is not a container")
+			err = proto.Refuse(BadRequest, "the new parent is not a container")
 		}
 	}
 	return in, err

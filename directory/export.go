@@ -13,6 +13,7 @@ import (
 	"github.com/google/uuid"
 
 	"example.com/ambit/directory/ad"
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/ldif"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/userlist"
@@ -48,7 +49,7 @@ func (svc *transferService) Export(ctx context.Context, c *caller, req ExportReq
 	x := &exporter{ExportRequest: req}
 	err = svc.read(ctx, c, "export", func(v *viewer) error {
 		x.viewer = v
-		if err := refusal(policy.MayAsOwner(policy.Export, c.owner)); err != nil {
+		if err := proto.Refusal(policy.MayAsOwner(policy.Export, c.owner)); err != nil {
 			return err
 		}
 		if err := x.start(out); err != nil {

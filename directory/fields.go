@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"example.com/ambit/directory/ad"
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -68,7 +69,7 @@ func setControl(_ *writer, e *store.Entry, value string) error {
 	if value == "" {
 		flags = ad.NormalAccount
 	} else if err != nil || flags < 0 {
-		return refuse(ConstraintViolation, "userAccountControl holds 32 flags, as a number from 0")
+		return proto.Refuse(ConstraintViolation, "userAccountControl holds 32 flags, as a number from 0")
 	}
 	if disabled := flags&ad.AccountDisabled != 0; disabled != isSet(e, attrDisabled) {
 		e.Set(attrDisabled, boolean(disabled))
@@ -79,7 +80,7 @@ func setControl(_ *writer, e *store.Entry, value string) error {
 
 func setExpiry(_ *writer, e *store.Entry, value string) error {
 	if ticks, err := strconv.ParseInt(value, 10, 64); value != "" && (err != nil || ticks < 0) {
-		return refuse(ConstraintViolation, "accountExpires counts 100 ns since 1601, or is 0 for never")
+		return proto.Refuse(ConstraintViolation, "accountExpires counts 100 ns since 1601, or is 0 for never")
 	}
 	setUnless(e, attrExpires, value, decimal(ad.Never))
 	return nil
@@ -96,14 +97,14 @@ func setLocked(w *writer, e *store.Entry, value string) error {
 
 func setLockoutTime(w *writer, e *store.Entry, value string) error {
 	if value != "" && value != "0" {
-		return refuse(ConstraintViolation, "lockoutTime can only be set to 0, which unlocks the account")
+		return proto.Refuse(ConstraintViolation, "lockoutTime can only be set to 0, which unlocks the account")
 	}
 	return setLocked(w, e, ldapFalse)
 }
 
 func setPasswordLastSet(_ *writer, e *store.Entry, value string) error {
 	if value != "0" && value != "-1" {
-		return refuse(ConstraintViolation, "pwdLastSet can be set to 0, to ask for a new password, or to -1, to take that back")
+		return proto.Refuse(ConstraintViolation, "pwdLastSet can be set to 0, to ask for a new password, or to -1, to take that back")
 	}
 	e.Secrets.MustChange = value == "0"
 	return nil

@@ -7,6 +7,8 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+
+	"example.com/ambit/directory/internal/proto"
 )
 
 // In a cluster only the leader writes. Elsewhere an operation starts by
@@ -18,7 +20,7 @@ func (op *operation[Request, Result]) forward(ctx context.Context, c *caller, re
 	if c != nil && c.sessionToken == "" {
 		// The session of a bind is known here alone.
 		err := op.pipeline.inspect(ctx, func(v *viewer) error { return admit(v, c) })
-		if err != nil && !errors.Is(err, errChangeFirst) {
+		if err != nil && !errors.Is(err, proto.ErrChangeFirst) {
 			return result, op.pipeline.auditRead(ctx, c, "write", "", err)
 		}
 	}
@@ -28,9 +30,9 @@ func (op *operation[Request, Result]) forward(ctx context.Context, c *caller, re
 // AskLeader runs the operation on the leader, with no look at the caller's session here.
 func (op *operation[Request, Result]) AskLeader(ctx context.Context, c *caller, req Request) (result Result, err error) {
 	if ctx.Value(forwardedKey{}) != nil {
-		return result, refuse(Unavailable, "the leader of the cluster has just changed, and nothing else has: try again")
+		return result, proto.Refuse(Unavailable, "the leader of the cluster has just changed, and nothing else has: try again")
 	}
-	call := forwardedCall{Method: op.Name, Origin: originOf(ctx), Caller: forwardedFrom(c)}
+	call := forwardedCall{Method: op.Name, Origin: proto.OriginOf(ctx), Caller: forwardedFrom(c)}
 	if c != nil {
 		call.Origin = c.origin
 	}
@@ -44,7 +46,7 @@ func (op *operation[Request, Result]) AskLeader(ctx context.Context, c *caller, 
 	}
 	answer, lost := op.pipeline.node.Forward(ctx, request)
 	if answer == nil {
-		return result, translateCluster(lost)
+		return result, proto.TranslateCluster(lost)
 	}
 	var reply forwardedReply
 	decoder := gob.NewDecoder(bytes.NewReader(answer))
@@ -56,7 +58,7 @@ func (op *operation[Request, Result]) AskLeader(ctx context.Context, c *caller, 
 	if err != nil {
 		return result, fmt.Errorf("the leader's reply to %s: %w", op.Name, err)
 	}
-	return result, reply.deliver(c, conditionsOf(req), lost)
+	return result, reply.deliver(c, proto.ConditionsOf(req), lost)
 }
 
 // deliver does here what the operation has done to its caller and its request, and returns its error.
@@ -77,7 +79,7 @@ func (r forwardedReply) deliver(c *caller, conditions Conditions, lost error) er
 	case r.Failure != "":
 		return fmt.Errorf("on the leader: %s", r.Failure)
 	}
-	return translateCluster(lost)
+	return proto.TranslateCluster(lost)
 }
 
 // serveForwarded answers a call from another node, on the leader.
@@ -114,11 +116,11 @@ func (op *operation[Request, Result]) serve(ctx context.Context, c *caller, from
 	if op.hasResult() {
 		results = append(results, result)
 	}
-	return replyTo(conditionsOf(req), err), results
+	return replyTo(proto.ConditionsOf(req), err), results
 }
 
 func replyTo(conditions Conditions, err error) (reply forwardedReply) {
-	if why, refused := errors.AsType[*Error](translate(err)); refused {
+	if why, refused := errors.AsType[*Error](proto.Translate(err)); refused {
 		reply.Refusal = why
 	} else if err != nil {
 		reply.Failure = err.Error()

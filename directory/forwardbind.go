@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/upstream"
 )
@@ -27,7 +28,7 @@ func (svc *authnService) commitBindOnLeader(ctx context.Context, a *attempt, was
 		svc.interim.clear()
 	} else if svc.interim.bars(a, svc.rules().Lockout, svc.opts.Now()) {
 		svc.failedBinds.add(origin.Address, svc.opts.Now())
-		return nil, errLocked
+		return nil, proto.ErrLocked
 	}
 	if err != nil {
 		if FaultOf(err) == InvalidCredentials && !a.Right {
@@ -57,7 +58,7 @@ type bindCommit struct {
 func (svc *authnService) serveCommitBind(ctx context.Context, _ *caller, req bindCommit) (bindVerdict, error) {
 	a := req.Attempt
 	if (a.Method != methodKey || !a.Right) && svc.failedBinds.exhausted(a.Request.Origin.Address, svc.opts.Now()) {
-		return bindVerdict{}, errThrottled
+		return bindVerdict{}, proto.ErrThrottled
 	}
 	a.console, a.remote = req.Console, true
 	c, err := svc.commitBind(ctx, &a, req.WasLocked)
@@ -95,7 +96,7 @@ func (svc *federationService) serveProvision(ctx context.Context, _ *caller, req
 	domain, o := req.Domain, req.Object
 	b, err := svc.upstreamCalled(domain)
 	if err != nil {
-		return refuse(Unavailable, "the leader of the cluster has no upstream for %s", domain)
+		return proto.Refuse(Unavailable, "the leader of the cluster has no upstream for %s", domain)
 	}
 	a, u := &attempt{}, &upstreamBind{upstreamSource: b}
 	if err := svc.inspect(ctx, func(v *viewer) error { svc.adopt(v, a, u, o.ID); return nil }); err != nil {

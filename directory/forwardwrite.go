@@ -8,6 +8,7 @@ import (
 	"io"
 	"slices"
 
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
 )
@@ -34,7 +35,7 @@ func (svc *transferService) importOnLeader(ctx context.Context, c *caller, req I
 		}
 		room -= int64(len(text))
 		if room < 0 {
-			return ImportResult{}, refuse(LimitExceeded, "an import into a cluster takes at most %d MiB: make it in parts", maxForwardedImport>>20)
+			return ImportResult{}, proto.Refuse(LimitExceeded, "an import into a cluster takes at most %d MiB: make it in parts", maxForwardedImport>>20)
 		}
 		held = append(held, heldFile{f.Name, text})
 	}
@@ -83,7 +84,7 @@ func (p *pipeline) refusalOnLeader(ctx context.Context, c *caller, ev event, why
 	stored, err := json.Marshal(ev) // gob would drop a level of 0
 	var answer *Error
 	if err == nil {
-		answer, err = p.refusalOp.AskLeader(context.WithoutCancel(ctx), c, refusalRecord{stored, why, guessedAccount(why)})
+		answer, err = p.refusalOp.AskLeader(context.WithoutCancel(ctx), c, refusalRecord{stored, why, proto.GuessedAccount(why)})
 	}
 	p.logUnstored(err)
 	if answer == nil {
@@ -105,7 +106,7 @@ func (p *pipeline) serveRefusal(ctx context.Context, c *caller, r refusalRecord)
 	if err := json.Unmarshal(r.Event, &ev); err != nil {
 		return nil, err
 	}
-	if answer := p.storeRefusal(ctx, c, ev, asGuess(r.Why, r.Guessed)); answer != r.Why {
+	if answer := p.storeRefusal(ctx, c, ev, proto.AsGuess(r.Why, r.Guessed)); answer != r.Why {
 		return answer, nil
 	}
 	return nil, nil
@@ -127,7 +128,7 @@ func (svc *authnService) endSessionOnLeader(ctx context.Context, c *caller, id s
 
 // allowEnding decides on ending a session that another node keeps, and audits that.
 func allowEnding(w *writer, account place.ID) error {
-	if err := refusal(w.actor.May(policy.ManageSessions)); err != nil {
+	if err := proto.Refusal(w.actor.May(policy.ManageSessions)); err != nil {
 		return err
 	}
 	w.event.Target = w.refTo(w.follow(account))

@@ -1,5 +1,7 @@
 package directory
 
+import "example.com/ambit/directory/internal/proto"
+
 // storedRequest is a request that waits for approval. A password in it is there only as its hash.
 type storedRequest struct {
 	Action  string         `json:"action"`
@@ -51,7 +53,7 @@ func (f storedRequest) withChanges(w *writer, changes []Change) *storedRequest {
 func additions(attributes []Attribute) []Change {
 	changes := make([]Change, len(attributes))
 	for i, a := range attributes {
-		changes[i] = Change{ChangeAdd, a}
+		changes[i] = Change{Op: ChangeAdd, Attribute: a}
 	}
 	return changes
 }
@@ -62,7 +64,7 @@ func (f *storedRequest) changes() (changes []Change) {
 		for _, value := range kept.Values {
 			a.Values = append(a.Values, string(value))
 		}
-		changes = append(changes, Change{kept.Op, a})
+		changes = append(changes, Change{Op: kept.Op, Attribute: a})
 	}
 	return changes
 }
@@ -121,4 +123,4 @@ var storedRename = &storedForm[RenameRequest]{
 	},
 }
 
-var errStaleRequest = refuse(Unwilling, "the directory has changed since the request, which would no longer do what was shown")
+var errStaleRequest = proto.Refuse(Unwilling, "the directory has changed since the request, which would no longer do what was shown")

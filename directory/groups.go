@@ -15,7 +15,8 @@ type groupSet struct {
 	above  map[place.ID]bool       // the containers that lead to one
 }
 
-func (s *groupSet) Has(group place.ID) bool          { return s.ids[group] }
+func (s *groupSet) Has(group place.ID) bool { return s.ids[group] }
+
 func (s *groupSet) AnyBelow(container place.ID) bool { return s.above[container] }
 
 // groupsThrough follows an account's memberships as far as load gives the groups.

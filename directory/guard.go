@@ -2,35 +2,12 @@ package directory
 
 import (
 	"slices"
-	"time"
 
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
 )
-
-// Operation is an effect that maker-checker can guard.
-type Operation string
-
-// The operations.
-const (
-	CreateUser            Operation = "create-user"
-	DeleteUser            Operation = "delete-user"
-	AssignAuthenticator   Operation = "assign-authenticator"
-	UnassignAuthenticator Operation = "unassign-authenticator"
-	ChangeRights          Operation = "change-rights"
-)
-
-// Operations lists all that maker-checker can guard.
-func Operations() []Operation {
-	return []Operation{CreateUser, DeleteUser, AssignAuthenticator, UnassignAuthenticator, ChangeRights}
-}
-
-// MakerChecker says which writes wait for a second administrator.
-type MakerChecker struct {
-	Operations []Operation
-	Expiry     time.Duration // of a pending operation; 0 is a week
-}
 
 // difference is one entry before and after a write. Either may be nil.
 // Maker-checker looks at these and not at requests, so no route can pass it by.
@@ -107,7 +84,7 @@ func (w *writer) requireApproval() error {
 		return err
 	}
 	if len(w.differences) > maxProposalEntries {
-		return refuse(LimitExceeded, "a change that needs approval touches at most %d entries: make it in parts", maxProposalEntries)
+		return proto.Refuse(LimitExceeded, "a change that needs approval touches at most %d entries: make it in parts", maxProposalEntries)
 	}
 	slices.Sort(ops)
 	return w.hold(&proposal{slices.Compact(ops), w.proposed()})
@@ -116,7 +93,7 @@ func (w *writer) requireApproval() error {
 func (w *writer) checkTakeOver() error {
 	for _, d := range w.differences {
 		for _, account := range d.credentialChanged() {
-			if err := refusal(w.actor.MayTakeOverUnchecked(account)); err != nil {
+			if err := proto.Refusal(w.actor.MayTakeOverUnchecked(account)); err != nil {
 				return err
 			}
 		}

@@ -13,6 +13,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"example.com/ambit/directory/credential"
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 )
@@ -145,7 +146,7 @@ func (im *importer) attempt(ctx context.Context) (l *loader, err error) {
 			return l, err
 		}
 	}
-	return l, refuse(Busy, "the files set one account's password too often, or it keeps changing")
+	return l, proto.Refuse(Busy, "the files set one account's password too often, or it keeps changing")
 }
 
 // runAll hashes passwords. Online it takes one slot, and leaves the others to binds.
@@ -182,7 +183,7 @@ func (l *loader) overdue() error {
 	if l.offline || l.env.opts.Now().Sub(l.now) <= maxOnlineImportTime {
 		return nil
 	}
-	return refuse(LimitExceeded, "on a running server an import may take %v to store: split the files, or import them offline", maxOnlineImportTime)
+	return proto.Refuse(LimitExceeded, "on a running server an import may take %v to store: split the files, or import them offline", maxOnlineImportTime)
 }
 
 // finish does what waits for the commit.

@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/ldif"
 )
 
@@ -17,7 +18,7 @@ func (l *loader) addOnline(d *draft) error {
 		present, absent := l.sortReferences(d.fileRecord, a)
 		req.Attributes = putAttribute(req.Attributes, a.Name, present...)
 		if len(absent) > 0 {
-			later.references = append(later.references, Attribute{a.Name, absent})
+			later.references = append(later.references, Attribute{Name: a.Name, Values: absent})
 		}
 	}
 	if len(later.references) > 0 {
@@ -31,7 +32,7 @@ func (l *loader) linkDeferred() error {
 		req := ModifyRequest{DN: d.name.String()}
 		for _, a := range d.references {
 			if values := l.resolvable(d.fileRecord, a); len(values) > 0 {
-				req.Changes = append(req.Changes, Change{ChangeAdd, Attribute{a.Name, values}})
+				req.Changes = append(req.Changes, Change{Op: ChangeAdd, Attribute: Attribute{Name: a.Name, Values: values}})
 			}
 		}
 		if len(req.Changes) == 0 {
@@ -98,7 +99,7 @@ func (l *loader) change(it fileRecord) error {
 func checkControls(it fileRecord) error {
 	for _, c := range it.Controls {
 		if c.Critical && (c.OID != oidTreeDelete || it.Kind != ldif.Delete) {
-			return refuse(Unwilling, "an import does not support the critical control %.64s here", c.OID)
+			return proto.Refuse(Unwilling, "an import does not support the critical control %.64s here", c.OID)
 		}
 	}
 	return nil
@@ -108,13 +109,13 @@ func checkControls(it fileRecord) error {
 func (l *loader) changesOf(it fileRecord) (changes []Change) {
 	for _, c := range it.Changes {
 		u := l.useOf(c.Name)
-		change := Change{ChangeOp(c.Op), Attribute{u.String(), c.Values}}
+		change := Change{Op: ChangeOp(c.Op), Attribute: Attribute{Name: u.String(), Values: c.Values}}
 		switch {
 		case u.flag != nil:
 			if c.Op == ldif.OpDelete {
 				c.Values = nil
 			}
-			change = Change{ChangeReplace, Attribute{u.flag.becomes.Name, []string{u.flag.value(c.Values, l.stamp.At)}}}
+			change = Change{Op: ChangeReplace, Attribute: Attribute{Name: u.flag.becomes.Name, Values: []string{u.flag.value(c.Values, l.stamp.At)}}}
 			if change.Values[0] == "" {
 				continue
 			}

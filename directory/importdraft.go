@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/ldif"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
@@ -56,7 +57,7 @@ func (l *loader) draft(it fileRecord) (d *draft, err error) {
 		case u.state != nil && l.offline:
 			d.state = append(d.state, stateValues{a, u.state})
 		case u.state != nil && u.state.offlineOnly:
-			return nil, refuse(Unwilling, "%s can be imported only offline, by the owner of the files", a.Name)
+			return nil, proto.Refuse(Unwilling, "%s can be imported only offline, by the owner of the files", a.Name)
 		case u.Type == nil, u.state != nil && !isSecret(u.Type) && a.Values[0] != "0":
 		case u.Type == attrClass:
 			l.addClasses(d, a.Values)
@@ -94,7 +95,7 @@ func mergeAttribute(attributes []Attribute, name string, values []string) []Attr
 		attributes[i].Values = slices.Concat(attributes[i].Values, values)
 		return attributes
 	}
-	return append(attributes, Attribute{name, values})
+	return append(attributes, Attribute{Name: name, Values: values})
 }
 
 // putAttribute replaces an attribute. One with no values is removed.
@@ -103,7 +104,7 @@ func putAttribute(attributes []Attribute, name string, values ...string) []Attri
 	if len(values) == 0 {
 		return attributes
 	}
-	return append(attributes, Attribute{name, values})
+	return append(attributes, Attribute{Name: name, Values: values})
 }
 
 func (l *loader) addClasses(d *draft, names []string) {
@@ -224,5 +225,5 @@ func (l *loader) widen(d *draft) {
 }
 
 func (d *draft) request() AddRequest {
-	return AddRequest{DN: d.name.String(), Attributes: append([]Attribute{{attrClass.Name, d.classes}}, d.attributes...)}
+	return AddRequest{DN: d.name.String(), Attributes: append([]Attribute{{Name: attrClass.Name, Values: d.classes}}, d.attributes...)}
 }

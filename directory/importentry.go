@@ -6,6 +6,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
@@ -32,7 +33,7 @@ func (l *loader) addEntry(it fileRecord) error {
 		return nil
 	}
 	if parent.Entry == nil {
-		return refuse(NoSuchEntry, "its parent, %s, is neither in the files nor in the directory", printable(d.name[1:].String()))
+		return proto.Refuse(NoSuchEntry, "its parent, %s, is neither in the files nor in the directory", printable(d.name[1:].String()))
 	}
 	kind, err := l.shape(d, parent.Entry)
 	if err != nil || kind == 0 {
@@ -83,7 +84,7 @@ func (l *loader) addOffline(d *draft, kind place.Kind, parent *store.Entry) erro
 		return err
 	}
 	if l.Raw.Child(parent.ID, d.name[0].Key) != nil {
-		return refuse(EntryExists, "the entry exists already")
+		return proto.Refuse(EntryExists, "the entry exists already")
 	}
 	l.freeIdentifiers(d, e, fresh)
 	if err := l.adoptPrincipalSuffix(d, e); err != nil {
@@ -130,7 +131,7 @@ func (l *loader) restoreFixed(d *draft, old *store.Entry) error {
 // checkFirst holds that somebody can administer the restored directory.
 func (l *loader) checkFirst(d *draft, old, e *store.Entry) error {
 	if isSet(e, attrDisabled) || isSet(e, attrServiceUser) || e.Value(attrExpires) != "" && l.checkAccountActive(e) != nil {
-		return refuse(Unwilling, "the first administrator cannot be disabled, expired or a service user")
+		return proto.Refuse(Unwilling, "the first administrator cannot be disabled, expired or a service user")
 	}
 	if e.Secrets.Password == "" {
 		e.Secrets = old.Secrets
@@ -151,7 +152,7 @@ func (l *loader) complete(d *draft, e *store.Entry) error {
 			continue
 		}
 		if err := s.read(l, d, e, s.Values); err != nil {
-			return refuse(InvalidSyntax, "%s: %v", s.Name, err)
+			return proto.Refuse(InvalidSyntax, "%s: %v", s.Name, err)
 		}
 	}
 	l.unlinked = l.unlinked || len(d.references) > 0
@@ -176,9 +177,9 @@ func (l *loader) finalizeRights(d *draft, e *store.Entry) error {
 		top = policy.MaxLevel // a stored level outlives a lowering of the top level
 	}
 	if level := number(e, attrLevel, -1); e.Value(attrLevel) != "" && (level < 0 || level > int64(top)) {
-		return refuse(ConstraintViolation, "ambitLevel lies between 0 and %d", top)
+		return proto.Refuse(ConstraintViolation, "ambitLevel lies between 0 and %d", top)
 	}
-	return refusal(policy.Valid(l.target(e)))
+	return proto.Refusal(policy.Valid(l.target(e)))
 }
 
 // freeIdentifiers replaces those that another entry has, as when one file goes into two domains.
@@ -218,7 +219,7 @@ func (l *loader) adoptPrincipalSuffix(d *draft, e *store.Entry) error {
 		return nil
 	}
 	if err := l.Schema().Validate(attrUPNSuffix, suffix); err != nil {
-		return refuse(InvalidSyntax, "the suffix of the userPrincipalName is not ASCII, as that of a domain must be")
+		return proto.Refuse(InvalidSyntax, "the suffix of the userPrincipalName is not ASCII, as that of a domain must be")
 	}
 	suffixes := old.Attr(attrUPNSuffix).Values
 	if len(suffixes) == 0 && old.Created.Sequence < l.stamp.Sequence {

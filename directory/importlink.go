@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"example.com/ambit/directory/ad"
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
@@ -104,7 +105,7 @@ func (l *loader) link(it fileRecord) error {
 		return err
 	}
 	l.tx.Put(e)
-	return refusal(policy.Valid(l.target(e)))
+	return proto.Refusal(policy.Valid(l.target(e)))
 }
 
 func (l *loader) refersToOthers(it fileRecord) bool {
@@ -127,7 +128,7 @@ func (l *loader) applyReferences(d *draft, e *store.Entry) error {
 		if e.Kind == place.Group && (a.Name == attrMember.Name || a.Name == attrUniqueMember.Name) {
 			l.linkMembers(d.fileRecord, store.Membership{Group: e.ID, Via: viaOf(l.useOf(a.Name).Type)}, a)
 		} else {
-			changes = append(changes, Change{ChangeReplace, Attribute{a.Name, l.resolvable(d.fileRecord, a)}})
+			changes = append(changes, Change{Op: ChangeReplace, Attribute: Attribute{Name: a.Name, Values: l.resolvable(d.fileRecord, a)}})
 		}
 	}
 	edits, err := l.parseChanges(changes)
@@ -158,7 +159,7 @@ func linkedLater(waits func(*loader, fileRecord, string) bool, link func(*loader
 }
 
 func (l *loader) linkPosixMembers(d *draft, e *store.Entry, values []string) {
-	for _, name := range l.resolvable(d.fileRecord, Attribute{namePosixMember, values}) {
+	for _, name := range l.resolvable(d.fileRecord, Attribute{Name: namePosixMember, Values: values}) {
 		if member := l.lookupVisible(name); e.Kind == place.Group && member.Kind == place.Account {
 			l.tx.Link(store.Membership{Group: e.ID, Via: store.ViaMemberUID}, member.ID)
 		}

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/ldif"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -84,7 +85,7 @@ func (l *loader) begin(context.Context) error {
 		e, complete := l.Raw.descend(l.rebase(first))
 		l.restoring = complete && e.ID == place.FirstID
 		if l.restoring && l.Raw.CountChildren(place.SuffixID, 2)+l.Raw.CountChildren(place.MasterID, 2) > 2 {
-			return refuse(EntryExists, "the files are an export, which goes into a store fresh from init, and this one has entries")
+			return proto.Refuse(EntryExists, "the files are an export, which goes into a store fresh from init, and this one has entries")
 		}
 	}
 	return err
@@ -123,7 +124,7 @@ func (l *loader) makeBase() error {
 			continue
 		}
 		class := cmp.Or(map[string]string{"dc": "domain", "cn": "container"}[name[0].AVAs[0].Type.Name], "organizationalUnit")
-		req := AddRequest{DN: name.String(), Attributes: []Attribute{{attrClass.Name, []string{"top", class}}}}
+		req := AddRequest{DN: name.String(), Attributes: []Attribute{{Name: attrClass.Name, Values: []string{"top", class}}}}
 		it := fileRecord{Record: &ldif.Record{DN: req.DN}, file: "the base", ordinal: -1}
 		if err := l.step(it, "add", func(w *writer) error { return w.add(req) }); err != nil {
 			return it.blame(err)
@@ -139,7 +140,7 @@ func (l *loader) reserveRIDs() error {
 	switch {
 	case !l.offline || rid <= firstRID:
 	case rid > math.MaxInt32:
-		return refuse(ConstraintViolation, "an objectSid has the RID %d, which leaves too few for new entries", rid)
+		return proto.Refuse(ConstraintViolation, "an objectSid has the RID %d, which leaves too few for new entries", rid)
 	default:
 		l.tx.ReserveIDs(place.ID(rid - firstRID))
 	}

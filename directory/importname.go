@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"example.com/ambit/directory/dn"
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/schema"
 )
 
@@ -32,7 +33,7 @@ func (p *nameParser) parse(text string) (schema.Name, string, error) {
 	if err != nil {
 		return nil, "", err
 	} else if len(name) == 0 {
-		return nil, "", refuse(InvalidDN, "the DN is empty")
+		return nil, "", proto.Refuse(InvalidDN, "the DN is empty")
 	}
 	if p.parents == nil || len(p.parents) >= maxRemembered {
 		p.parents = map[string]parsedParent{}
@@ -59,23 +60,23 @@ func (im *importer) resolveBase(s *schema.Schema) (err error) {
 	into := im.Into
 	switch {
 	case into == "" && im.survey.relative:
-		return refuse(NamingViolation, "a list of users with no dn column needs a domain or an OU to go into")
+		return proto.Refuse(NamingViolation, "a list of users with no dn column needs a domain or an OU to go into")
 	case into == "" && im.From != "":
-		return refuse(NamingViolation, "a base to replace is given, and nothing to replace it with")
+		return proto.Refuse(NamingViolation, "a base to replace is given, and nothing to replace it with")
 	case into == "":
 		return nil
 	case !strings.Contains(into, "=") && strings.Contains(into, "@"):
 		// Other commands take this for an OU, so making a domain of that name would surprise.
-		return refuse(InvalidDN, "cannot import into %q: give a domain's name, or the whole DN of an OU", into)
+		return proto.Refuse(InvalidDN, "cannot import into %q: give a domain's name, or the whole DN of an OU", into)
 	case !strings.Contains(into, "="):
 		into = "dc=" + dn.Escape(into) + "," + im.svc.suffix.String()
 	}
 	if im.into, err = s.ParseName(into); err != nil || !endsWith(im.into, im.svc.suffix) {
-		return refuse(InvalidDN, "cannot import into %q: it is not a DN that ends in %s", im.Into, im.svc.suffix)
+		return proto.Refuse(InvalidDN, "cannot import into %q: it is not a DN that ends in %s", im.Into, im.svc.suffix)
 	}
 	if im.From != "" {
 		if im.from, err = s.ParseName(im.From); err != nil || len(im.from) == 0 {
-			return refuse(InvalidDN, "cannot import from %q: it is not a DN", im.From)
+			return proto.Refuse(InvalidDN, "cannot import from %q: it is not a DN", im.From)
 		}
 		return nil
 	}
@@ -85,7 +86,7 @@ func (im *importer) resolveBase(s *schema.Schema) (err error) {
 	if start >= 0 {
 		im.from = im.survey.shared[start:]
 	} else if im.survey.named {
-		return refuse(NamingViolation, "the entries share no dc= or o= ending: name the base to replace")
+		return proto.Refuse(NamingViolation, "the entries share no dc= or o= ending: name the base to replace")
 	}
 	return nil
 }
@@ -107,7 +108,7 @@ func (l *loader) nameOf(it fileRecord) (written, name schema.Name, err error) {
 		name = slices.Concat(written, l.into)
 	}
 	if !endsWith(name, l.env.suffix) {
-		return nil, nil, refuse(NamingViolation, "the name lies outside this directory's suffix, %s", l.env.suffix)
+		return nil, nil, proto.Refuse(NamingViolation, "the name lies outside this directory's suffix, %s", l.env.suffix)
 	}
 	return written, name, nil
 }

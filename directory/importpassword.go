@@ -8,6 +8,7 @@ import (
 
 	"example.com/ambit/directory/ad"
 	"example.com/ambit/directory/credential"
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 )
@@ -30,7 +31,7 @@ func classifyPassword(value string) (plain, hash string, err error) {
 		return "", "", err
 	}
 	if value == "" || len(value) > credential.MaxPasswordBytes {
-		return "", "", refuse(ConstraintViolation, "it is empty or too long")
+		return "", "", proto.Refuse(ConstraintViolation, "it is empty or too long")
 	}
 	return value, "", nil
 }

@@ -10,6 +10,7 @@ import (
 	"regexp"
 	"strings"
 
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/ldif"
 	"example.com/ambit/directory/userlist"
 	"example.com/ambit/internal/textfile"
@@ -34,7 +35,7 @@ func (it fileRecord) isEntry() bool { return it.Kind == ldif.Content || it.Kind 
 
 // blame puts the record's place before a refusal.
 func (it fileRecord) blame(err error) error {
-	why, ok := errors.AsType[*Error](translate(err))
+	why, ok := errors.AsType[*Error](proto.Translate(err))
 	if !ok || why.Fault == Busy || why.Fault == Unavailable {
 		return err
 	}
@@ -56,9 +57,9 @@ func printable(text string) string {
 // inputFault makes a refusal of a file that cannot be understood.
 func inputFault(err error) error {
 	if _, ok := errors.AsType[*textfile.Error](err); ok {
-		return refuse(BadRequest, "%v", err)
+		return proto.Refuse(BadRequest, "%v", err)
 	}
-	return translate(err)
+	return proto.Translate(err)
 }
 
 // each passes every record to visit. The files are parsed on another goroutine meanwhile.
@@ -87,7 +88,7 @@ func (im *importer) each(ctx context.Context, stage string, visit func(fileRecor
 		im.Progress(stage, done, im.survey.records)
 	}
 	if readErr == nil && im.survey.complete && done != im.survey.records {
-		return refuse(BadRequest, "a file changed while it was being imported")
+		return proto.Refuse(BadRequest, "a file changed while it was being imported")
 	}
 	return readErr
 }

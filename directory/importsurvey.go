@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"example.com/ambit/directory/ad"
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/ldif"
 	"example.com/ambit/directory/schema"
 )
@@ -38,7 +39,7 @@ type namedRecord struct {
 	name schema.Name
 }
 
-var errSchemaOnline = refuse(Unwilling, "schema is added offline, by the owner of the files")
+var errSchemaOnline = proto.Refuse(Unwilling, "schema is added offline, by the owner of the files")
 
 // prepare reads the schema files, surveys the others, and works out what becomes of names.
 func (im *importer) prepare(ctx context.Context, known *schema.Schema) error {
@@ -80,10 +81,10 @@ func (im *importer) prepare(ctx context.Context, known *schema.Schema) error {
 	}
 	im.survey.records, im.survey.complete = records, true
 	if records == 0 && len(im.Files) > 0 {
-		return refuse(BadRequest, "%s holds no records", im.Files[0].Name)
+		return proto.Refuse(BadRequest, "%s holds no records", im.Files[0].Name)
 	}
 	if unknown := im.survey.unknown(names.schema); len(unknown) > 0 && !im.DropUnknown {
-		return refuse(UndefinedAttribute, "the schema lacks these:\n  %s", strings.Join(unknown, "\n  "))
+		return proto.Refuse(UndefinedAttribute, "the schema lacks these:\n  %s", strings.Join(unknown, "\n  "))
 	}
 	if err := im.resolveBase(names.schema); err != nil {
 		return err
@@ -102,7 +103,7 @@ func (im *importer) readSchemaFiles() error {
 			if err != nil {
 				return err
 			} else if len(text) > maxBytes {
-				return refuse(BadRequest, "%s is larger than 32 MiB: is it a schema file?", f.Name)
+				return proto.Refuse(BadRequest, "%s is larger than 32 MiB: is it a schema file?", f.Name)
 			}
 			return im.definitions.Read(f.Name, string(text))
 		}); err != nil {

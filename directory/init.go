@@ -8,14 +8,12 @@ import (
 	"os"
 
 	"example.com/ambit/directory/ad"
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
 )
-
-// masterName is the name of the domain that every directory has.
-const masterName = "master"
 
 const firstName = "admin"
 
@@ -34,7 +32,7 @@ func Init(path, suffix, password string, opts Options) error {
 	if !canBeSuffix(name) {
 		return errors.New("the suffix must start with dc=, o=, ou= or c=, as dc=example,dc=com does")
 	}
-	opts = withDefaults(opts)
+	opts = proto.WithDefaults(opts)
 	if err := checkNewPassword(&opts, password); err != nil {
 		return err
 	}
@@ -72,9 +70,9 @@ func plant(w *writer, suffix schema.Name, passwordHash string) {
 	top.Set(attrSID, ad.DomainSID(random))
 	w.create(top)
 
-	master := w.newEntry(place.Domain, top.ID, "dc="+masterName)
+	master := w.newEntry(place.Domain, top.ID, "dc="+proto.MasterName)
 	master.Set(attrClass, "top", "domain")
-	master.Set(attrDC, masterName)
+	master.Set(attrDC, proto.MasterName)
 	w.create(master)
 
 	first := w.newEntry(place.Account, master.ID, "uid="+firstName)

@@ -6,15 +6,10 @@ import (
 	"time"
 
 	"example.com/ambit/directory/ad"
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 )
-
-// Lockout locks an account after failed binds in a row.
-type Lockout struct {
-	Threshold int           // 0 never locks
-	Duration  time.Duration // 0 locks until an administrator unlocks
-}
 
 // lockAt returns a lock as it stands at a time.
 func lockAt(l Lockout, lock store.Lock, now time.Time) store.Lock {
@@ -121,10 +116,10 @@ func (svc *authnService) lockOf(v *viewer, a *attempt, e *store.Entry) store.Loc
 // checkAccountActive says why an account may not act at all, even on a connection that is bound already.
 func (v *viewer) checkAccountActive(e *store.Entry) error {
 	if isSet(e, attrDisabled) {
-		return errDisabled
+		return proto.ErrDisabled
 	}
 	if end, expires := ad.Time(number(e, attrExpires, 0)); expires && !v.now.Before(end) {
-		return errExpired
+		return proto.ErrExpired
 	}
 	return nil
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"example.com/ambit/directory/filter"
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -219,7 +220,7 @@ func (m *matcher) groupsContaining(it *item) map[place.ID]bool {
 		for group := range reach(it.subject, groupsOf, m.follow) {
 			m.chained++
 			if m.chained > maxChained {
-				m.stopped = refuse(LimitExceeded, "the filter's in-chain items lead to more than %d groups in all", maxChained)
+				m.stopped = proto.Refuse(LimitExceeded, "the filter's in-chain items lead to more than %d groups in all", maxChained)
 			}
 			it.containing[group.ID] = true
 		}

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strconv"
 
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
@@ -60,14 +61,14 @@ func firstFault(inName, inAttributes error) error {
 func (w *writer) authoriseEdits(e *store.Entry, edits []edit) error {
 	target := w.target(e)
 	if len(edits) == 0 {
-		return refusal(w.actor.MayWrite(target, policy.General))
+		return proto.Refusal(w.actor.MayWrite(target, policy.General))
 	}
 	for _, ed := range edits {
 		decision := w.actor.MayWrite(target, aspectOf(e.Kind, ed))
 		if e.Kind == place.Authenticator && ed.Type == attrAssignedTo {
 			decision = w.actor.MayAssign(target)
 		}
-		if err := refusal(decision); err != nil {
+		if err := proto.Refusal(decision); err != nil {
 			return err
 		}
 	}
@@ -94,7 +95,7 @@ func (w *writer) finalizeAccount(old, e *store.Entry, edits []edit) error {
 		before = w.target(old)
 	}
 	if e.Value(attrLevel) != "" && slices.ContainsFunc(edits, func(ed edit) bool { return ed.Type == attrLevel }) {
-		if err := refusal(w.actor.MayWriteLevel(int(number(e, attrLevel, -1)))); err != nil {
+		if err := proto.Refusal(w.actor.MayWriteLevel(int(number(e, attrLevel, -1)))); err != nil {
 			return err
 		}
 	}
@@ -102,7 +103,7 @@ func (w *writer) finalizeAccount(old, e *store.Entry, edits []edit) error {
 		e.Set(attrLevel, strconv.Itoa(level))
 		w.noteEdits(e, []edit{{op: ChangeAdd, Description: plain(attrLevel), values: e.Attr(attrLevel).Values}})
 	}
-	if err := refusal(w.actor.MayChangeRights(before, w.target(e))); err != nil {
+	if err := proto.Refusal(w.actor.MayChangeRights(before, w.target(e))); err != nil {
 		return err
 	}
 	if w.shadowed(old, e) != nil {
@@ -110,7 +111,7 @@ func (w *writer) finalizeAccount(old, e *store.Entry, edits []edit) error {
 	}
 	if old != nil && isSet(old, attrServiceUser) != isSet(e, attrServiceUser) {
 		if len(w.Raw.secondFactors(old)) > 0 {
-			return refuse(ConstraintViolation, "an API key would pass the account's authenticators by: unassign them first")
+			return proto.Refuse(ConstraintViolation, "an API key would pass the account's authenticators by: unassign them first")
 		}
 		w.replaceCredential(e, store.Secrets{})
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -114,7 +115,7 @@ func (w *writer) checkAccountsBelow(container *store.Entry, affected func(*store
 	for e := range w.Raw.Descendants(container.ID) {
 		if e.Kind == place.Account && affected(e) {
 			if err := w.checkAccountNames(e); err != nil {
-				return refuse(ConstraintViolation, "for an account in the container: %v", err)
+				return proto.Refuse(ConstraintViolation, "for an account in the container: %v", err)
 			}
 		}
 	}
@@ -124,13 +125,13 @@ func (w *writer) checkAccountsBelow(container *store.Entry, affected func(*store
 func (w *writer) checkDomainNames(e *store.Entry) error {
 	for _, name := range domainNames(e) {
 		if strings.ContainsAny(name, `@\`) {
-			return refuse(ConstraintViolation, `%q cannot name a domain: @ and \ set a domain apart in a bind name`, name)
+			return proto.Refuse(ConstraintViolation, `%q cannot name a domain: @ and \ set a domain apart in a bind name`, name)
 		}
 	}
 	for other := range w.Raw.domains {
 		for _, name := range domainNames(e) {
 			if other.ID != e.ID && w.hasValue(attrCN, domainNames(other.Entry), name) {
-				return refuse(ConstraintViolation, "%q is the name, a UPN suffix or the NetBIOS name of another domain", name)
+				return proto.Refuse(ConstraintViolation, "%q is the name, a UPN suffix or the NetBIOS name of another domain", name)
 			}
 		}
 	}
@@ -151,14 +152,14 @@ func (w *writer) shadowed(old, e *store.Entry) *store.Entry {
 	return nil
 }
 
-var errPrincipalTaken = refuse(ConstraintViolation, "the userPrincipalName is taken")
+var errPrincipalTaken = proto.Refuse(ConstraintViolation, "the userPrincipalName is taken")
 
 func (w *writer) checkAccountNames(e *store.Entry) error {
 	domain := w.Raw.Container(w.Above(e).Domain())
 	for _, uid := range e.Attr(attrUID).Values {
 		for other := range w.Raw.accountsWith(attrUID, uid) {
 			if other.ID != e.ID && w.Above(other).Domain() == domain.ID {
-				return refuse(ConstraintViolation, "the uid is taken in this domain")
+				return proto.Refuse(ConstraintViolation, "the uid is taken in this domain")
 			}
 		}
 	}
@@ -173,7 +174,7 @@ func (w *writer) checkAccountNames(e *store.Entry) error {
 	}
 	local, suffix, _ := cutAddress(upn)
 	if local == "" || !w.hasValue(attrCN, upnSuffixes(domain.Entry), suffix) {
-		return refuse(ConstraintViolation, "a userPrincipalName must end in @ and one of its own domain's associatedDomain values")
+		return proto.Refuse(ConstraintViolation, "a userPrincipalName must end in @ and one of its own domain's associatedDomain values")
 	}
 	if other := w.Raw.accountIn(domain.ID, local); other != nil && other.ID != e.ID && w.hasValue(attrUPN, []string{w.principalName(other)}, upn) {
 		return errPrincipalTaken

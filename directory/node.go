@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"example.com/ambit/directory/cluster"
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
@@ -16,7 +17,7 @@ import (
 // DefaultMaxStale is how long a node that is cut off goes on honouring credentials.
 const DefaultMaxStale = 5 * time.Minute
 
-var errSingleNode = refuse(Unwilling, "this is a single node: make it a cluster with ambit cluster init")
+var errSingleNode = proto.Refuse(Unwilling, "this is a single node: make it a cluster with ambit cluster init")
 
 // ClusterOptions configure a node of a cluster.
 type ClusterOptions struct {
@@ -139,7 +140,7 @@ func (d *Directory) RecoverCluster(ctx context.Context, single bool) (seat clust
 
 // ClusterStatus describes the cluster as this node sees it, to a holder of manage-settings.
 func (svc *maintenanceService) ClusterStatus(ctx context.Context, c *caller) (status cluster.Status, err error) {
-	err = svc.read(ctx, c, "cluster", func(v *viewer) error { return refusal(v.actor.May(policy.ManageSettings)) })
+	err = svc.read(ctx, c, "cluster", func(v *viewer) error { return proto.Refusal(v.actor.May(policy.ManageSettings)) })
 	if err == nil && svc.node != nil {
 		status = svc.node.Status()
 	}
@@ -152,7 +153,7 @@ func (svc *maintenanceService) InviteNode(ctx context.Context, c *caller, lifeti
 		return "", err
 	}
 	token, err = svc.node.Invite(ctx, lifetime)
-	return token, translateCluster(err)
+	return token, proto.TranslateCluster(err)
 }
 
 // RemoveNode takes a node out of the cluster, for [Directory.Owner] alone.
@@ -160,22 +161,15 @@ func (svc *maintenanceService) RemoveNode(ctx context.Context, c *caller, name s
 	if err := svc.mayChangeMembers(ctx, c); err != nil {
 		return err
 	}
-	return translateCluster(svc.node.Remove(ctx, name))
+	return proto.TranslateCluster(svc.node.Remove(ctx, name))
 }
 
 func (svc *maintenanceService) mayChangeMembers(ctx context.Context, c *caller) error {
 	return svc.read(ctx, c, "cluster", func(*viewer) error {
-		err := refusal(policy.MayAsOwner(policy.ChangeNodes, c.owner))
+		err := proto.Refusal(policy.MayAsOwner(policy.ChangeNodes, c.owner))
 		if err == nil && svc.node == nil {
 			return errSingleNode
 		}
 		return err
 	})
-}
-
-func translateCluster(err error) error {
-	if why, ok := errors.AsType[cluster.RefusalError](err); ok {
-		return refuse(Unwilling, "%v", why)
-	}
-	return translate(err)
 }

@@ -5,6 +5,7 @@ import (
 	"encoding/gob"
 	"reflect"
 
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 )
 
@@ -95,5 +96,5 @@ func (p *pipeline) replay(tx *store.Tx, maker *store.Entry, origin Origin, store
 			return w, err
 		}
 	}
-	return w, refuse(Unwilling, "this release does not know that kind of request")
+	return w, proto.Refuse(Unwilling, "this release does not know that kind of request")
 }

@@ -8,26 +8,18 @@ import (
 
 	"example.com/ambit/directory/ad"
 	"example.com/ambit/directory/credential"
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 )
-
-// PasswordPolicy holds for every password, whoever sets it, and not for API keys. A zero field sets no rule.
-type PasswordPolicy struct {
-	MinLength int // in characters
-	History   int // how many passwords, the present one included, cannot be used again
-	MaxAge    time.Duration
-
-	MustChangeAfterReset bool // a password that someone else has set
-}
 
 func checkNewPassword(o *Options, password string) error {
 	switch {
 	case password == "":
-		return refuse(ConstraintViolation, "a password cannot be empty")
+		return proto.Refuse(ConstraintViolation, "a password cannot be empty")
 	case credential.LooksHashed(password):
-		return refuse(ConstraintViolation, "the password looks like a hash: send the password itself, and the server hashes it")
+		return proto.Refuse(ConstraintViolation, "the password looks like a hash: send the password itself, and the server hashes it")
 	case utf8.RuneCountInString(password) < o.Passwords.MinLength:
-		return withReason(refuse(ConstraintViolation, "a password has at least %d characters", o.Passwords.MinLength), PasswordTooShort)
+		return proto.WithReason(proto.Refuse(ConstraintViolation, "a password has at least %d characters", o.Passwords.MinLength), PasswordTooShort)
 	}
 	return nil
 }
@@ -53,7 +45,7 @@ func checkHistory(ctx context.Context, o *Options, current store.Secrets, p *pas
 		if used, err := o.Hasher.Verify(ctx, hash, p.new); err != nil {
 			return nil, err
 		} else if used {
-			reused = withReason(refuse(ConstraintViolation, "the password is one of the last %d", n), PasswordInHistory)
+			reused = proto.WithReason(proto.Refuse(ConstraintViolation, "the password is one of the last %d", n), PasswordInHistory)
 		}
 	}
 	return reused, nil
@@ -66,13 +58,13 @@ func (v *viewer) passwordDue(e *store.Entry) (due *Error, left time.Duration) {
 	case e.Secrets.Password == "":
 		return nil, 0
 	case e.Secrets.MustChange:
-		return errMustChange, 0
+		return proto.ErrMustChange, 0
 	case maxAge <= 0 || accountControl(e)&ad.PasswordNeverExpires != 0:
 		return nil, 0
 	}
 	left = time.Unix(e.Secrets.ChangedAt, 0).Add(maxAge).Sub(v.now)
 	if left <= 0 {
-		return errPasswordExpired, 0
+		return proto.ErrPasswordExpired, 0
 	}
 	return nil, left
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
@@ -88,7 +89,7 @@ func (*heldError) Error() string { return "the write needs approval" }
 // hold returns the error that keeps a guarded write from being made.
 func (w *writer) hold(p *proposal) error {
 	if w.storeRequest == nil {
-		return refuse(Unwilling, "this change needs approval (%s), so it must be asked for on its own", joinOperations(p.Operations))
+		return proto.Refuse(Unwilling, "this change needs approval (%s), so it must be asked for on its own", joinOperations(p.Operations))
 	}
 	target := w.event.Target
 	if w.event.Action == "add" {
@@ -153,7 +154,7 @@ func findPending(v *viewer, id string) (*pending, error) {
 		p, ok = decidedOperations.Get(v.Raw.View, id)
 	}
 	if !ok || !knows(v, &p) {
-		return nil, refuse(NoSuchEntry, "no such pending operation")
+		return nil, proto.Refuse(NoSuchEntry, "no such pending operation")
 	}
 	return &p, nil
 }
@@ -243,7 +244,7 @@ func (p *pipeline) submit(ctx context.Context, c *caller, held pending) error {
 			}
 		}
 		if open >= maxPendingPerMaker {
-			return refuse(LimitExceeded, "you have %d operations waiting for approval: withdraw some, or wait", open)
+			return proto.Refuse(LimitExceeded, "you have %d operations waiting for approval: withdraw some, or wait", open)
 		}
 		openOperations.Put(w.tx, id, held)
 		w.committed = func() { p.opts.Observer.Approval(statusPending) }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"time"
 
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 )
 
@@ -59,12 +60,12 @@ func (p *pipeline) write(ctx context.Context, c *caller, action string, op func(
 	if w != nil {
 		ev = w.event
 	}
-	return p.recordRefusal(ctx, c, ev, translate(err))
+	return p.recordRefusal(ctx, c, ev, proto.Translate(err))
 }
 
 func (p *pipeline) attemptWrite(ctx context.Context, c *caller, action string, op func(*writer) error) (w *writer, err error) {
 	if c == nil {
-		return nil, errAnonymous
+		return nil, proto.ErrAnonymous
 	}
 	password := new(passwordChange)
 	for range maxWriteAttempts {
@@ -82,7 +83,7 @@ func (p *pipeline) attemptWrite(ctx context.Context, c *caller, action string, o
 			return w, err
 		}
 	}
-	return w, refuse(Busy, "the account keeps changing: try again")
+	return w, proto.Refuse(Busy, "the account keeps changing: try again")
 }
 
 // step runs one request of a caller inside a transaction of the store, which may hold others.

@@ -37,7 +37,7 @@ func (p *planned) check(err error) {
 func (p *planned) add(dn string, pairs ...string) string {
 	request := AddRequest{DN: dn}
 	for pair := range slices.Chunk(pairs, 2) {
-		request.Attributes = append(request.Attributes, Attribute{pair[0], strings.Split(pair[1], "|")})
+		request.Attributes = append(request.Attributes, Attribute{Name: pair[0], Values: strings.Split(pair[1], "|")})
 	}
 	p.check(p.Add(p.t.Context(), p.Owner(), request))
 	return dn

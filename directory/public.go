@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"example.com/ambit/directory/filter"
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -82,7 +83,7 @@ func matchesPublic(e *store.Entry, f filter.Filter, s *schema.Schema) bool {
 
 func searchPublic(v *viewer, e *store.Entry, req *SearchRequest, emit func(*Entry) error) error {
 	if req.Assertion != nil && !matchesPublic(e, *req.Assertion, v.Schema()) {
-		return errAssertion
+		return proto.ErrAssertion
 	}
 	if req.Scope == ScopeOne || req.Scope == ScopeChildren || !matchesPublic(e, req.Filter, v.Schema()) {
 		return nil

@@ -1,8 +1,10 @@
 package directory
 
-import "context"
+import (
+	"context"
 
-var errAnonymous = refuse(NotBound, "bind first: without a bind only the root DSE and the schema can be read")
+	"example.com/ambit/directory/internal/proto"
+)
 
 // read runs look on the latest version as the caller sees it. The action names it in the audit log.
 func (p *pipeline) read(ctx context.Context, c *caller, action string, look func(*viewer) error) error {
@@ -24,7 +26,7 @@ func (p *pipeline) auditRead(ctx context.Context, c *caller, action, name string
 
 func admit(v *viewer, c *caller) error {
 	if c == nil {
-		return errAnonymous
+		return proto.ErrAnonymous
 	}
 	// With no write since the last request, the rights cannot have changed.
 	s := c.last.Load()
@@ -38,7 +40,7 @@ func admit(v *viewer, c *caller) error {
 	if err := admitWith(v, c, s); err != nil || !c.mustChange.Load() {
 		return err
 	}
-	return errChangeFirst
+	return proto.ErrChangeFirst
 }
 
 // readPublic is read for a request that may need no bind. look calls admit before it reads anything else.

@@ -1,6 +1,10 @@
 package directory
 
-import "context"
+import (
+	"context"
+
+	"example.com/ambit/directory/internal/proto"
+)
 
 // Reconfigure takes DefaultDomain, Passwords, Lockout, Throttle, Sessions,
 // MakerChecker and AuditRetention from opts, for the requests that follow, also
@@ -11,7 +15,7 @@ func (d *Directory) Reconfigure(ctx context.Context, opts Options, message strin
 	next.DefaultDomain, next.AuditRetention = opts.DefaultDomain, opts.AuditRetention
 	next.Passwords, next.Lockout, next.Throttle = opts.Passwords, opts.Lockout, opts.Throttle
 	next.Sessions, next.MakerChecker = opts.Sessions, opts.MakerChecker
-	next = withDefaults(next)
+	next = proto.WithDefaults(next)
 	d.env.setRules(&next)
 	d.authn.failedBinds.setLimit(&next.Throttle)
 	if message != "" {

@@ -3,6 +3,7 @@ package directory
 import (
 	"slices"
 
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 )
@@ -20,9 +21,9 @@ func (w *writer) resolve(ed edit) ([]place.ID, error) {
 				return nil, err
 			}
 		case e == nil:
-			return nil, refuse(ConstraintViolation, "%s: value %d names no entry", ed, i+1)
+			return nil, proto.Refuse(ConstraintViolation, "%s: value %d names no entry", ed, i+1)
 		case ed.Type == attrDomainScope && e.Kind != place.Domain && ed.op != ChangeDelete:
-			return nil, refuse(ConstraintViolation, "%s: value %d is not a domain", ed, i+1)
+			return nil, proto.Refuse(ConstraintViolation, "%s: value %d is not a domain", ed, i+1)
 		default:
 			ids = append(ids, e.ID)
 		}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"slices"
 
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -52,7 +53,7 @@ func (w *writer) parseRename(req RenameRequest) (name schema.Name, rdn schema.RD
 	}
 	newRDN, err := w.Schema().ParseName(req.NewRDN)
 	if err != nil || len(newRDN) != 1 {
-		return nil, rdn, nil, refuse(InvalidDN, "the new RDN is not one valid RDN")
+		return nil, rdn, nil, proto.Refuse(InvalidDN, "the new RDN is not one valid RDN")
 	}
 	rdn = newRDN[0]
 	if req.NewParent != "" {
@@ -61,10 +62,10 @@ func (w *writer) parseRename(req RenameRequest) (name schema.Name, rdn schema.RD
 		}
 	}
 	if slices.ContainsFunc(rdn.AVAs, func(ava schema.AVA) bool { return ava.Type.Equality == nil }) {
-		return nil, rdn, nil, refuse(NamingViolation, "an attribute with no equality rule cannot name an entry")
+		return nil, rdn, nil, proto.Refuse(NamingViolation, "an attribute with no equality rule cannot name an entry")
 	}
 	if moved := slices.Concat(newRDN, parent); parent != nil && (isBelow(moved, name) || isBelow(name, moved)) {
-		return nil, rdn, nil, refuse(Unwilling, "an entry cannot be moved above or below itself")
+		return nil, rdn, nil, proto.Refuse(Unwilling, "an entry cannot be moved above or below itself")
 	}
 	return name, rdn, parent, nil
 }
@@ -75,11 +76,11 @@ func isBelow(name, above schema.Name) bool {
 
 func (w *writer) authoriseRename(e, parent *store.Entry, rdn schema.RDN) error {
 	target := w.target(e)
-	if err := refusal(w.actor.MayRename(target)); err != nil {
+	if err := proto.Refusal(w.actor.MayRename(target)); err != nil {
 		return err
 	}
 	if e.Kind == place.Authenticator && (len(rdn.AVAs) != 1 || !w.hasValue(attrSerial, e.Attr(attrSerial).Values, rdn.AVAs[0].Value)) {
-		return refuse(Unwilling, "an authenticator keeps its serial")
+		return proto.Refuse(Unwilling, "an authenticator keeps its serial")
 	}
 	if err := w.authoriseRelease(e); err != nil {
 		return err
@@ -90,7 +91,7 @@ func (w *writer) authoriseRename(e, parent *store.Entry, rdn schema.RDN) error {
 		isName := ava.Type == attrCN || accountAspect(ava.Type) != 0 || w.hasValue(ava.Type, e.Attr(ava.Type).Values, ava.Value) ||
 			slices.ContainsFunc(naming, func(old schema.AVA) bool { return old.Type == ava.Type })
 		if !isName {
-			if err := refusal(w.actor.MayWrite(target, policy.General)); err != nil {
+			if err := proto.Refusal(w.actor.MayWrite(target, policy.General)); err != nil {
 				return err
 			}
 		}
@@ -99,7 +100,7 @@ func (w *writer) authoriseRename(e, parent *store.Entry, rdn schema.RDN) error {
 		return w.authoriseBelow(e, w.actor.MayRenameAbove)
 	}
 	to := w.containerPath(parent)
-	if err := refusal(w.actor.MayMove(target, to)); err != nil {
+	if err := proto.Refusal(w.actor.MayMove(target, to)); err != nil {
 		return err
 	}
 	err := w.authoriseBelow(e, func(t policy.Target) policy.Decision {
@@ -117,7 +118,7 @@ func (w *writer) authoriseBelow(container *store.Entry, decide func(policy.Targe
 		return nil
 	}
 	for e := range w.Raw.Descendants(container.ID) {
-		if err := refusal(decide(w.target(e))); err != nil {
+		if err := proto.Refusal(decide(w.target(e))); err != nil {
 			return err
 		}
 	}
@@ -127,7 +128,7 @@ func (w *writer) authoriseBelow(container *store.Entry, decide func(policy.Targe
 // relocate gives an entry its new name and parent, if the result is a valid tree.
 func (w *writer) relocate(old, parent *store.Entry, rdn schema.RDN, deleteOldRDN bool) error {
 	if w.containerPath(parent).Has(old.ID) {
-		return refuse(Unwilling, "an entry cannot be moved below itself")
+		return proto.Refuse(Unwilling, "an entry cannot be moved below itself")
 	}
 	if err := checkParent(old.Kind, parent); err != nil {
 		return err
@@ -136,7 +137,7 @@ func (w *writer) relocate(old, parent *store.Entry, rdn schema.RDN, deleteOldRDN
 		return err
 	}
 	if other := w.Raw.Child(parent.ID, rdn.Key); other != nil && other.ID != old.ID {
-		return refuse(EntryExists, "the name is taken")
+		return proto.Refuse(EntryExists, "the name is taken")
 	}
 	e := old.Clone()
 	e.Parent, e.RDN = parent.ID, rdn.Text
@@ -146,7 +147,7 @@ func (w *writer) relocate(old, parent *store.Entry, rdn schema.RDN, deleteOldRDN
 	w.addNaming(e, rdn)
 	if e.Kind == place.Account {
 		w.leadWithNamingUID(old, e, rdn)
-		if err := refusal(policy.Valid(w.target(e))); err != nil {
+		if err := proto.Refusal(policy.Valid(w.target(e))); err != nil {
 			return err
 		}
 		if w.shadowed(old, e) != nil {

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/report"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -50,7 +51,7 @@ type reporter struct {
 // Reports describes the reports that can be run.
 func (svc *reportingService) Reports(ctx context.Context, c *caller) (kinds []report.Kind, err error) {
 	err = svc.read(ctx, c, "report", func(v *viewer) error {
-		if err := refusal(v.actor.May(policy.RunReports)); err != nil {
+		if err := proto.Refusal(v.actor.May(policy.RunReports)); err != nil {
 			return err
 		}
 		for _, kind := range reportKinds() {
@@ -72,7 +73,7 @@ func ReportNames() (names []string) {
 // Report passes a report on what the caller sees to sink, from one version of the store. A refusal comes before sink is used.
 func (svc *reportingService) Report(ctx context.Context, c *caller, req ReportRequest, sink report.Sink) error {
 	return svc.read(ctx, c, "report", func(v *viewer) error {
-		if err := refusal(v.actor.May(policy.RunReports)); err != nil {
+		if err := proto.Refusal(v.actor.May(policy.RunReports)); err != nil {
 			return err
 		}
 		kind, err := req.kind()
@@ -94,14 +95,14 @@ func (svc *reportingService) Report(ctx context.Context, c *caller, req ReportRe
 func (req ReportRequest) kind() (kind reportKind, err error) {
 	i := slices.Index(ReportNames(), req.Name)
 	if i < 0 {
-		return kind, refuse(BadRequest, "there is no report %.64q; the reports are %s", req.Name, strings.Join(ReportNames(), ", "))
+		return kind, proto.Refuse(BadRequest, "there is no report %.64q; the reports are %s", req.Name, strings.Join(ReportNames(), ", "))
 	}
 	kind = reportKinds()[i]
 	switch {
 	case req.Days != 0 && kind.Days == 0:
-		return kind, refuse(BadRequest, "the report %s has no period, so it takes no days", kind.Name)
+		return kind, proto.Refuse(BadRequest, "the report %s has no period, so it takes no days", kind.Name)
 	case req.Days < 0 || req.Days > maxReportDays:
-		return kind, refuse(BadRequest, "days must lie between 1 and %d", maxReportDays)
+		return kind, proto.Refuse(BadRequest, "days must lie between 1 and %d", maxReportDays)
 	}
 	kind.Days = cmp.Or(req.Days, kind.Days)
 	return kind, nil

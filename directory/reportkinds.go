@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/report"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -51,7 +52,7 @@ func reportKinds() []reportKind {
 
 func (r *reporter) state(e *store.Entry) string {
 	switch barred := r.checkAccountActive(e); {
-	case errors.Is(barred, errDisabled):
+	case errors.Is(barred, proto.ErrDisabled):
 		return "disabled"
 	case barred != nil:
 		return "expired"

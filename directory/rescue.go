@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"example.com/ambit/directory/dn"
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
@@ -24,7 +25,7 @@ func (svc *maintenanceService) Rescue(ctx context.Context, _ *caller, req rescue
 	}
 	hash, err := svc.opts.Hasher.Hash(ctx, password)
 	if err != nil {
-		return "", translate(err)
+		return "", proto.Translate(err)
 	}
 	err = svc.write(ctx, ownerCaller(), "rescue", func(w *writer) error {
 		old, err := rescueAccount(w, uid)
@@ -58,15 +59,15 @@ func rescueAccount(w *writer, uid string) (*store.Entry, error) {
 		return w.Raw.Entry(place.FirstID), nil
 	}
 	if e := w.Raw.accountIn(place.MasterID, uid); e != nil && e.Parent != place.MasterID {
-		return nil, refuse(ConstraintViolation, "%s is in an OU, where it cannot hold all privileges: choose another name", w.DN(e))
+		return nil, proto.Refuse(ConstraintViolation, "%s is in an OU, where it cannot hold all privileges: choose another name", w.DN(e))
 	} else if e != nil {
 		return e, nil
 	}
 	err := w.add(AddRequest{
 		DN: "uid=" + dn.Escape(uid) + "," + w.Raw.Container(place.MasterID).DN,
 		Attributes: []Attribute{
-			{attrClass.Name, []string{"top", "person", "organizationalPerson", "inetOrgPerson"}},
-			{"cn", []string{uid}}, {"sn", []string{uid}},
+			{Name: attrClass.Name, Values: []string{"top", "person", "organizationalPerson", "inetOrgPerson"}},
+			{Name: "cn", Values: []string{uid}}, {Name: "sn", Values: []string{uid}},
 		},
 	})
 	return w.Raw.accountIn(place.MasterID, uid), err

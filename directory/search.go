@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 )
 
@@ -70,7 +71,7 @@ func (s *search) run(base visibleEntry) error {
 	case len(s.req.Sort) > 0:
 		return s.runSorted(base)
 	case s.req.Window != nil:
-		return refuse(BadRequest, "a window needs a sorted search")
+		return proto.Refuse(BadRequest, "a window needs a sorted search")
 	case s.req.After != nil:
 		s.cursor = *s.req.After
 	}
@@ -118,7 +119,7 @@ func (s *search) offer(e *store.Entry) error {
 	case !ok:
 		return nil
 	case s.req.SizeLimit > 0 && s.cursor.sent >= s.req.SizeLimit:
-		return refuse(SizeLimitExceeded, "more than %d entries match", s.req.SizeLimit)
+		return proto.Refuse(SizeLimitExceeded, "more than %d entries match", s.req.SizeLimit)
 	case s.req.PageSize > 0 && s.onPage >= s.req.PageSize:
 		return errPageFull
 	}

@@ -113,7 +113,7 @@ func (s *selection) render(e visibleEntry) *Entry {
 		case s.forAD && a.Type == attrClass:
 			s.addAppended(a.Description, s.appendClasses(s.values, e.Kind, a.Values))
 		case s.verbatim && a.Options == "":
-			s.out.Attributes = append(s.out.Attributes, Attribute{a.Type.Name, a.Values})
+			s.out.Attributes = append(s.out.Attributes, Attribute{Name: a.Type.Name, Values: a.Values})
 		default:
 			s.add(a.Description, a.Values)
 		}

@@ -10,20 +10,8 @@ import (
 	"example.com/ambit/internal/place"
 )
 
-// SessionLimits bound one pool of sessions. A zero field sets no limit.
-type SessionLimits struct {
-	MaxConcurrent int           `json:"maxConcurrent"`
-	MaxLength     time.Duration `json:"maxLength"`
-	IdleTimeout   time.Duration `json:"idleTimeout"`
-}
-
 func sessionHasEnded(l SessionLimits, started, used, now time.Time) bool {
 	return l.MaxLength > 0 && now.Sub(started) >= l.MaxLength || l.IdleTimeout > 0 && now.Sub(used) >= l.IdleTimeout
-}
-
-// Sessions gives the limits of the two pools of administrators' sessions.
-type Sessions struct {
-	Interactive, Service SessionLimits
 }
 
 // sessionSettings holds, under "interactive", limits that replace those of the options.

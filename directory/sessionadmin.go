@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
@@ -52,7 +53,7 @@ func (l *sessionPools) openSessions(v *viewer) (all []openSession) {
 // Sessions lists the live sessions of the accounts that the caller sees, newest first.
 func (svc *authnService) Sessions(ctx context.Context, c *caller) (list []Session, err error) {
 	err = svc.read(ctx, c, "sessions", func(v *viewer) error {
-		if err := refusal(v.actor.May(policy.ManageSessions)); err != nil {
+		if err := proto.Refusal(v.actor.May(policy.ManageSessions)); err != nil {
 			return err
 		}
 		for _, s := range svc.sessions.openSessions(v) {
@@ -68,7 +69,7 @@ func (svc *authnService) Sessions(ctx context.Context, c *caller) (list []Sessio
 	return list, err
 }
 
-var errNoSuchSession = refuse(NoSuchEntry, "no such session")
+var errNoSuchSession = proto.Refuse(NoSuchEntry, "no such session")
 
 // EndSession ends a session that Sessions listed.
 func (svc *authnService) EndSession(ctx context.Context, c *caller, id string) error {
@@ -80,7 +81,7 @@ func (svc *authnService) EndSession(ctx context.Context, c *caller, id string) e
 
 // endSessionHere ends a session that is stored, or that the leader keeps.
 func (svc *authnService) endSessionHere(w *writer, id string) error {
-	if err := refusal(w.actor.May(policy.ManageSessions)); err != nil {
+	if err := proto.Refusal(w.actor.May(policy.ManageSessions)); err != nil {
 		return err
 	}
 	for _, s := range svc.sessions.openSessions(w.viewer) {
@@ -113,7 +114,7 @@ func (svc *authnService) SessionCounts() map[string]int {
 // SessionSettings returns the limits of the interactive pool.
 func (svc *authnService) SessionSettings(ctx context.Context, c *caller) (limits SessionLimits, err error) {
 	err = svc.read(ctx, c, "settings", func(v *viewer) error {
-		if err = refusal(v.actor.May(policy.ManageSettings)); err == nil {
+		if err = proto.Refusal(v.actor.May(policy.ManageSettings)); err == nil {
 			limits = v.sessionLimits(poolInteractive)
 		}
 		return err
@@ -124,7 +125,7 @@ func (svc *authnService) SessionSettings(ctx context.Context, c *caller) (limits
 // setSessionSettings replaces the configured limits of the interactive pool. Nil goes back to them.
 func setSessionSettings(w *writer, limits *SessionLimits) error {
 	w.event.Target = w.refTo(w.Raw.Container(place.SuffixID).Entry)
-	if err := refusal(w.actor.May(policy.ManageSettings)); err != nil {
+	if err := proto.Refusal(w.actor.May(policy.ManageSettings)); err != nil {
 		return err
 	}
 	return setSessionLimits(w.tx, &w.event, limits)
@@ -137,7 +138,7 @@ func setSessionLimits(tx *store.Tx, ev *event, limits *SessionLimits) error {
 		ev.Message = "interactive sessions as configured"
 	case limits.MaxConcurrent < 1 || limits.MaxLength < time.Minute || limits.IdleTimeout < time.Minute:
 		// Less would shut out whoever must put it right.
-		return refuse(ConstraintViolation, "allow at least one session, and at least a minute for its length and its idle time")
+		return proto.Refuse(ConstraintViolation, "allow at least one session, and at least a minute for its length and its idle time")
 	default:
 		sessionSettings.Put(tx, poolInteractive, *limits)
 		ev.Message = fmt.Sprintf("interactive sessions: at most %d, for %s, idle for %s", limits.MaxConcurrent, limits.MaxLength, limits.IdleTimeout)

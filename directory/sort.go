@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 )
@@ -52,18 +53,18 @@ type sortRow struct {
 
 func sortKeys(v *viewer, keys []SortKey) ([]sortKey, error) {
 	if len(keys) > maxSortKeys {
-		return nil, withReason(refuse(Unwilling, "a search is sorted by at most %d keys", maxSortKeys), Unsortable)
+		return nil, proto.WithReason(proto.Refuse(Unwilling, "a search is sorted by at most %d keys", maxSortKeys), Unsortable)
 	}
 	resolved := make([]sortKey, len(keys))
 	for i, key := range keys {
 		d, err := v.Schema().Describe(key.Attribute)
 		if err != nil {
-			return nil, withReason(refuse(NoSuchAttribute, "cannot sort: %v", err), Unsortable)
+			return nil, proto.WithReason(proto.Refuse(NoSuchAttribute, "cannot sort: %v", err), Unsortable)
 		}
 		rule := v.Schema().Rule(key.Rule)
 		order, ok := v.Schema().Order(d.Type, rule)
 		if !ok || rule == nil && key.Rule != "" {
-			return nil, withReason(refuse(InappropriateMatching, "%s cannot be sorted by that rule", d), Unsortable)
+			return nil, proto.WithReason(proto.Refuse(InappropriateMatching, "%s cannot be sorted by that rule", d), Unsortable)
 		}
 		resolved[i] = sortKey{key, order, d, newSelection(v, []string{d.String()}, false)}
 	}
@@ -163,7 +164,7 @@ func (s *search) rows(base visibleEntry, keys []sortKey, memory *sortMemory) (ro
 			return nil
 		}
 		if len(rows) == maxSortEntries {
-			return withReason(refuse(LimitExceeded, "at most %d entries can be sorted: narrow the search", maxSortEntries), Unsortable)
+			return proto.WithReason(proto.Refuse(LimitExceeded, "at most %d entries can be sorted: narrow the search", maxSortEntries), Unsortable)
 		}
 		row := sortRow{e.Location(), make([]*string, len(keys))}
 		for i := range keys {
@@ -226,16 +227,16 @@ func (w *Window) cut(rows []sortRow, first *sortKey) ([]sortRow, error) {
 func (w *Window) target(rows []sortRow, first *sortKey) (int, error) {
 	switch {
 	case w.Before < 0 || w.After < 0:
-		return 0, refuse(VLVRangeError, "a window cannot hold a negative number of entries")
+		return 0, proto.Refuse(VLVRangeError, "a window cannot hold a negative number of entries")
 	case w.ByValue:
 		from, ok := first.key(w.From)
 		if !ok {
-			return 0, refuse(InappropriateMatching, "the value does not fit %s", first.attribute)
+			return 0, proto.Refuse(InappropriateMatching, "the value does not fit %s", first.attribute)
 		}
 		i, _ := slices.BinarySearchFunc(rows, from, func(row sortRow, from *string) int { return first.compare(row.keys[0], from) })
 		return i, nil
 	case w.Offset < 0 || w.Count < 0 || w.Count > 0 && (w.Offset == 0 || w.Offset > w.Count):
-		return 0, refuse(VLVRangeError, "the offset lies outside the list")
+		return 0, proto.Refuse(VLVRangeError, "the offset lies outside the list")
 	case w.Offset == 1:
 		return 0, nil
 	case w.Offset == w.Count:

@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 	"weak"
 
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/budget"
 )
@@ -26,8 +27,8 @@ var (
 	sorting = budget.Budget{Size: maxSortingBytes}
 	kept    keptOrders
 
-	errTooManySorts = refuse(Busy, "too many entries are being sorted: try again shortly")
-	errOrderDropped = refuse(Unwilling, "too many sorted searches are unfinished, and this one was dropped: start again")
+	errTooManySorts = proto.Refuse(Busy, "too many entries are being sorted: try again shortly")
+	errOrderDropped = proto.Refuse(Unwilling, "too many sorted searches are unfinished, and this one was dropped: start again")
 )
 
 // sortMemory is what one search holds.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 )
@@ -68,7 +69,7 @@ func (r *syncRun) transact(ctx context.Context, op func(*syncWriter) error) (w *
 	case err == nil && r.draft != nil:
 		r.draft = w.tx
 	case err == nil && len(w.changes) > 0:
-		err = translate(r.svc.store.Update(ctx, attempt))
+		err = proto.Translate(r.svc.store.Update(ctx, attempt))
 	}
 	if err == nil {
 		r.changes = append(r.changes, w.changes...)

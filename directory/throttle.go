@@ -26,13 +26,6 @@ type addressChecks struct {
 	queued chan struct{}
 }
 
-// Throttle limits the failed binds from one address, whatever names they try.
-type Throttle struct {
-	Failures int // in a window; 0 sets no limit
-	Window   time.Duration
-	Exempt   []netip.Prefix
-}
-
 // rateLimiter counts events by source address in fixed windows.
 type rateLimiter struct {
 	Throttle

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/otp"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
@@ -62,7 +63,7 @@ func (r rawView) openAuthenticator(e *store.Entry) (otp.Token, authenticatorSecr
 // finalizeNewAuthenticator completes a new authenticator's settings and stores its secret.
 func (w *writer) finalizeNewAuthenticator(e *store.Entry, edits []edit) error {
 	if len(e.Attr(attrAssignedTo).Refs) > 0 {
-		return refuse(Unwilling, "add the authenticator first, and then assign it")
+		return proto.Refuse(Unwilling, "add the authenticator first, and then assign it")
 	}
 	for t, fallback := range map[*schema.AttributeType]int64{attrTokenDigits: defaultDigits, attrTokenStep: defaultStep} {
 		if e.Value(t) == "" && (t != attrTokenStep || otpSettings(e).Type == otp.TOTP) {
@@ -73,14 +74,14 @@ func (w *writer) finalizeNewAuthenticator(e *store.Entry, edits []edit) error {
 	var secret authenticatorSecret
 	var err error
 	if token.Key, err = hex.DecodeString(cmp.Or(valuesOf(edits, attrTokenKey)...)); err != nil {
-		return refuse(InvalidSyntax, "%s is written as hex digits", attrTokenKey.Name)
+		return proto.Refuse(InvalidSyntax, "%s is written as hex digits", attrTokenKey.Name)
 	}
 	if err := token.Validate(); err != nil {
-		return refuse(ConstraintViolation, "%v", err)
+		return proto.Refuse(ConstraintViolation, "%v", err)
 	}
 	if counter := valuesOf(edits, attrTokenCounter); len(counter) > 0 {
 		if secret.Next, err = strconv.ParseInt(counter[0], 10, 62); err != nil || secret.Next < 0 {
-			return refuse(ConstraintViolation, "a counter is a number from 0 to 2^61")
+			return proto.Refuse(ConstraintViolation, "a counter is a number from 0 to 2^61")
 		}
 	}
 	if secret.Sealed, err = w.seal(token.Key, w.Raw.sealPurpose(e)); err != nil {
@@ -93,7 +94,7 @@ func (w *writer) finalizeNewAuthenticator(e *store.Entry, edits []edit) error {
 func (w *writer) checkSerial(e *store.Entry) error {
 	for other := range w.Raw.entriesWith(place.Authenticator, attrSerial, e.Value(attrSerial)) {
 		if other.ID != e.ID {
-			return refuse(ConstraintViolation, serialTaken)
+			return proto.Refuse(ConstraintViolation, serialTaken)
 		}
 	}
 	return nil

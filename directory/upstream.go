@@ -9,6 +9,7 @@ import (
 	"sync"
 	"time"
 
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/upstream"
 	"example.com/ambit/internal/place"
@@ -180,7 +181,7 @@ func (svc *federationService) SyncUpstream(ctx context.Context, c *caller, req s
 		report.Changes, report.Conflicts = make([]SyncChange, len(report.Changes)), make([]SyncConflict, len(report.Conflicts))
 	}
 	if err != nil {
-		err = refuse(Unavailable, "%v", err)
+		err = proto.Refuse(Unavailable, "%v", err)
 	}
 	return report, err
 }
@@ -188,7 +189,7 @@ func (svc *federationService) SyncUpstream(ctx context.Context, c *caller, req s
 func (svc *federationService) mayManageUpstreams(ctx context.Context, c *caller) (seesAll bool, err error) {
 	err = svc.read(ctx, c, "upstream", func(v *viewer) error {
 		seesAll = v.actor.MayDoAll()
-		return refusal(v.actor.May(policy.ManageSettings))
+		return proto.Refusal(v.actor.May(policy.ManageSettings))
 	})
 	return seesAll, err
 }
@@ -199,5 +200,5 @@ func (svc *federationService) upstreamCalled(domain string) (*upstreamSource, er
 			return b, nil
 		}
 	}
-	return nil, refuse(NoSuchEntry, "the domain %q has no upstream", domain)
+	return nil, proto.Refuse(NoSuchEntry, "the domain %q has no upstream", domain)
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/google/uuid"
 
 	"example.com/ambit/directory/dn"
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/upstream"
 	"example.com/ambit/internal/place"
@@ -19,12 +20,10 @@ const (
 	methodOffline  = "offline" // against the last good password
 )
 
-var errUpstreamDown = refuse(Unavailable, "the directory that checks this domain's passwords cannot be reached: try again later")
-
 // upstreamRefusals are the answers that have a meaning here too.
 var upstreamRefusals = map[string]*Error{
-	upstream.WrongPassword: errWrongPassword, upstream.Locked: errLocked, "533": errDisabled, "701": errExpired,
-	upstream.PasswordExpired: errPasswordExpired, upstream.MustChange: errMustChange,
+	upstream.WrongPassword: proto.ErrWrongPassword, upstream.Locked: proto.ErrLocked, "533": proto.ErrDisabled, "701": proto.ErrExpired,
+	upstream.PasswordExpired: proto.ErrPasswordExpired, upstream.MustChange: proto.ErrMustChange,
 }
 
 // upstreamBind is a bind that an upstream must check.
@@ -132,7 +131,7 @@ func (svc *federationService) checkUpstream(ctx context.Context, a *attempt, u *
 // recordOutage audits a bind that no upstream answered. It counts against nobody and
 // so is never throttled, which is why one address gets only as many records as a stranger.
 func (svc *authnService) recordOutage(ctx context.Context, a *attempt, err error) {
-	if !errors.Is(err, errUpstreamDown) || !svc.anonymousAuditLimiter.allow(a.Request.Origin.Address, svc.opts.Now()) {
+	if !errors.Is(err, proto.ErrUpstreamDown) || !svc.anonymousAuditLimiter.allow(a.Request.Origin.Address, svc.opts.Now()) {
 		return
 	}
 	svc.logUnstored(svc.outageOp.Call(context.WithoutCancel(ctx), nil, outage{*a, a.console}))
@@ -149,7 +148,7 @@ func (svc *authnService) storeOutage(ctx context.Context, _ *caller, req outage)
 	a := req.Attempt
 	a.console = req.Console
 	return svc.writeAsSystem(ctx, func(w *writer) error {
-		return svc.recordBind(w, &a, w.Raw.Entry(a.Account), nil, errUpstreamDown)
+		return svc.recordBind(w, &a, w.Raw.Entry(a.Account), nil, proto.ErrUpstreamDown)
 	})
 }
 
@@ -198,7 +197,7 @@ func (svc *federationService) provisionOnBind(ctx context.Context, a *attempt, u
 	}
 	branch, err := u.client.Branch(ctx, o)
 	if err != nil {
-		return errUpstreamDown
+		return proto.ErrUpstreamDown
 	}
 	if err := r.register(ctx, branch); err != nil {
 		return err
@@ -241,5 +240,5 @@ func (a *attempt) upstreamVerdict() *Error {
 	if known := upstreamRefusals[a.Refusal]; known != nil || a.Refusal == "" {
 		return known
 	}
-	return bindFailure(a.Refusal, (&upstream.Refusal{Code: a.Refusal}).Error(), "")
+	return proto.BindFailure(a.Refusal, (&upstream.Refusal{Code: a.Refusal}).Error(), "")
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/upstream"
 )
 
@@ -77,7 +78,7 @@ func (svc *federationService) keepOffline(ctx context.Context, b *upstreamSource
 // checkOffline serves a bind in an outage. Every miss gets the same answer, whether or not the name exists.
 func (svc *federationService) checkOffline(ctx context.Context, a *attempt, u *upstreamBind, password string) (err error) {
 	if u.OfflinePasswords <= 0 {
-		return errUpstreamDown
+		return proto.ErrUpstreamDown
 	}
 	hash := ""
 	if e := u.account; e != nil {
@@ -88,7 +89,7 @@ func (svc *federationService) checkOffline(ctx context.Context, a *attempt, u *u
 		return err
 	}
 	if !right || !u.passwords.hit(u.account.UUID, hash) {
-		return errUpstreamDown
+		return proto.ErrUpstreamDown
 	}
 	a.Right, a.Method = true, methodOffline
 	return nil

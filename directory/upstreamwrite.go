@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/upstream"
@@ -14,7 +15,7 @@ import (
 
 // errUpstreamOwned refuses a write, and says where to make it.
 func (b *upstreamSource) errUpstreamOwned(what string) *Error {
-	return refuse(Unwilling, "%s in the upstream directory of %s (%s)", what, b.Domain, b.URLs[0])
+	return proto.Refuse(Unwilling, "%s in the upstream directory of %s (%s)", what, b.Domain, b.URLs[0])
 }
 
 // CheckModify refuses the edits of a synced entry that belong upstream.
@@ -27,7 +28,7 @@ func (svc *federationService) CheckModify(w *writer, e *store.Entry, edits []edi
 		sets := ed.op != ChangeDelete && slices.Contains(ed.values, ldapTrue)
 		switch {
 		case ed.Type == attrServiceUser && sets:
-			return refuse(Unwilling, "the account is synced from the upstream directory of %s: create a local account here to be the service user", b.Domain)
+			return proto.Refuse(Unwilling, "the account is synced from the upstream directory of %s: create a local account here to be the service user", b.Domain)
 		case ed.Type == attrDisabled && !sets && isDisabledUpstream(e):
 			return b.errUpstreamOwned("enable the account first")
 		case ed.Type == attrDisabled:
@@ -44,7 +45,7 @@ func (svc *federationService) CheckModify(w *writer, e *store.Entry, edits []edi
 // CheckRename lets a synced entry move only to where the upstream has it: that decides a move that was held back.
 func (svc *federationService) CheckRename(w *writer, e, parent *store.Entry, rdn schema.RDN) error {
 	if b := svc.sourceOfDomain(w.viewer, w.Raw.Container(e.ID)); b != nil {
-		return refuse(Unwilling, "the configuration gives the domain an upstream by this name: take that out first")
+		return proto.Refuse(Unwilling, "the configuration gives the domain an upstream by this name: take that out first")
 	}
 	b := svc.sourceOf(w.viewer, e)
 	if b == nil {
@@ -82,7 +83,7 @@ func (svc *federationService) checkArrival(w *writer, e, parent *store.Entry) er
 	if to == w.Above(e).Domain() || svc.sourceOfDomain(w.viewer, w.Raw.Container(to)) == nil {
 		return nil
 	}
-	errForeign := refuse(Unwilling, "an entry that was synced from elsewhere cannot move into a domain with an upstream")
+	errForeign := proto.Refuse(Unwilling, "an entry that was synced from elsewhere cannot move into a domain with an upstream")
 	if isSet(e, attrSynced) {
 		return errForeign
 	}
@@ -102,7 +103,7 @@ func (svc *federationService) CheckDelete(w *writer, e *store.Entry) error {
 		return b.errUpstreamOwned("the entry is synced: delete it")
 	}
 	if e.Kind == place.Domain && svc.sourceOfDomain(w.viewer, w.Raw.Container(e.ID)) != nil {
-		return refuse(Unwilling, "the configuration gives the domain an upstream: take that out first")
+		return proto.Refuse(Unwilling, "the configuration gives the domain an upstream: take that out first")
 	}
 	return nil
 }
@@ -113,13 +114,13 @@ func passThrough(w *writer, b *upstreamSource, e *store.Entry, p *passwordChange
 	case e.ID != w.self.ID || p.new == "":
 		return b.errUpstreamOwned("the account is synced: reset its password")
 	case p.old == "":
-		return refuse(Unwilling, "give the old password too: the upstream directory of %s needs it", b.Domain)
+		return proto.Refuse(Unwilling, "give the old password too: the upstream directory of %s needs it", b.Domain)
 	case p.prepared:
 		w.replaceCredential(e, store.Secrets{})
 		w.keepCaller(e.Secrets.Serial)
 		return nil
 	case w.lock(e).At != 0:
-		return withReason(refuse(p.wrongFault, "the account is locked, so its old password is not checked"), AccountLocked)
+		return proto.WithReason(proto.Refuse(p.wrongFault, "the account is locked, so its old password is not checked"), AccountLocked)
 	}
 	w.deferredWork = func(ctx context.Context) error {
 		err := b.client.ChangePassword(ctx, e.UUID, p.old, p.new)
@@ -133,13 +134,13 @@ func passThrough(w *writer, b *upstreamSource, e *store.Entry, p *passwordChange
 			return nil
 		case !refused:
 			w.env.opts.Logger.Warn("the upstream cannot change a password", "domain", b.Domain, "error", err)
-			return errUpstreamDown
+			return proto.ErrUpstreamDown
 		case answer.Code == upstream.WrongPassword:
-			return errWrongOld(p.wrongFault, e.ID)
+			return proto.ErrWrongOld(p.wrongFault, e.ID)
 		case answer.Code == upstream.NotPermitted:
-			return refuse(Denied, "%v", answer)
+			return proto.Refuse(Denied, "%v", answer)
 		}
-		return refuse(ConstraintViolation, "%v", answer)
+		return proto.Refuse(ConstraintViolation, "%v", answer)
 	}
 	return nil
 }
