@@ -7,6 +7,7 @@ import (
 
 	"example.com/ambit/directory/ad"
 	"example.com/ambit/directory/dn"
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/store"
 )
 
@@ -14,7 +15,7 @@ import (
 func (r rawView) byADName(text string) *store.Entry {
 	var term store.Term
 	if sid, ok := ad.ParseSID(text); ok {
-		term, _ = r.EqualTerm(attrSID, sid)
+		term, _ = r.EqualTerm(attr.SID, sid)
 	} else if !strings.HasPrefix(text, "{") {
 		return r.byCanonicalName(text)
 	} else if id, err := uuid.Parse(text); err == nil {

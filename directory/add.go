@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
@@ -22,7 +23,7 @@ func (w *writer) add(req AddRequest) error {
 	if e, complete := w.Raw.descend(name); len(name) == 0 || complete && e.Kind == place.Suffix {
 		return proto.Refuse(EntryExists, "the entry exists")
 	}
-	kind, err := w.kindOf(valuesOf(edits, attrClass))
+	kind, err := w.kindOf(valuesOf(edits, attr.Class))
 	if err != nil {
 		return err
 	}
@@ -78,7 +79,7 @@ func (w *writer) parseAttributes(attributes []Attribute) ([]edit, error) {
 	changes := make([]Change, 0, len(attributes))
 	for _, a := range attributes {
 		t := w.Schema().Attribute(a.Name)
-		if isEmptyGroup := len(a.Values) == 0 && t != nil && viaOf(t) != 0; !isEmptyGroup && !isImpliedOnAdd(t) {
+		if isEmptyGroup := len(a.Values) == 0 && t != nil && attr.Via(t) != 0; !isEmptyGroup && !attr.IsImpliedOnAdd(t) {
 			changes = append(changes, Change{Op: ChangeAdd, Attribute: a})
 		}
 	}
@@ -119,7 +120,7 @@ func (w *writer) authoriseAdd(kind place.Kind, parent *store.Entry, edits []edit
 	}
 	fresh := policy.Target{Kind: kind, Above: w.containerPath(parent)}
 	for _, ed := range edits {
-		if isNeutral(ed.Type, ed.values[0]) {
+		if attr.IsNeutral(ed.Type, ed.values[0]) {
 			continue
 		}
 		if err := proto.Refusal(w.actor.MayWriteNew(fresh, aspectOf(kind, ed))); err != nil {
@@ -140,7 +141,7 @@ func (w *writer) build(kind place.Kind, parent *store.Entry, rdn schema.RDN, edi
 	e := w.newEntry(kind, parent.ID, rdn.Text)
 	logonName := ""
 	for _, ed := range edits {
-		if kind == place.Account && ed.Type == attrSAM {
+		if kind == place.Account && ed.Type == attr.SAM {
 			logonName = ed.values[0]
 		} else if err := w.apply(e, ed); err != nil {
 			return nil, err
@@ -149,11 +150,11 @@ func (w *writer) build(kind place.Kind, parent *store.Entry, rdn schema.RDN, edi
 	if err := w.nameNew(e, rdn); err != nil {
 		return nil, err
 	}
-	switch uid := e.Value(attrUID); {
+	switch uid := e.Value(attr.UID); {
 	case logonName == "":
 	case uid == "":
-		e.Set(attrUID, logonName)
-	case !w.hasValue(attrUID, []string{uid}, logonName):
+		e.Set(attr.UID, logonName)
+	case !w.hasValue(attr.UID, []string{uid}, logonName):
 		return nil, proto.Refuse(ConstraintViolation, "uid and sAMAccountName are one value, and these differ")
 	}
 	return e, nil

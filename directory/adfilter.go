@@ -7,6 +7,7 @@ import (
 
 	"example.com/ambit/directory/ad"
 	"example.com/ambit/directory/filter"
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/internal/place"
 )
 
@@ -31,18 +32,18 @@ func rewriteAD(v *viewer, f filter.Filter) filter.Filter {
 	}
 	t := v.Schema().Attribute(f.Attribute)
 	switch {
-	case t == attrANR && f.Op == filter.Substrings && f.Initial != "":
+	case t == attr.ANR && f.Op == filter.Substrings && f.Initial != "":
 		return ambiguousName(f.Initial)
 	case f.Op != filter.Equal && f.Op != filter.Approx:
-	case t == attrANR:
+	case t == attr.ANR:
 		return ambiguousName(f.Value)
-	case t == attrCategory:
+	case t == attr.Category:
 		f.Value = fullCategory(v, f.Value)
-	case t == attrSID:
+	case t == attr.SID:
 		if sid, ok := ad.ParseSID(f.Value); ok {
 			f.Value = sid
 		}
-	case t == attrGUID && len(f.Value) > len(uuid.UUID{}):
+	case t == attr.GUID && len(f.Value) > len(uuid.UUID{}):
 		if id, err := uuid.Parse(f.Value); err == nil {
 			f.Value = ad.GUID(id)
 		}

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
@@ -31,7 +32,7 @@ func (svc *reportingService) Administrators(ctx context.Context, c *caller, of s
 func (v *viewer) administrators(keep func(*store.Entry) bool) (who []Identity) {
 	met := map[place.ID]bool{}
 	for _, privilege := range policy.All.Names() {
-		term, _ := v.Raw.EqualTerm(attrPrivilege, privilege)
+		term, _ := v.Raw.EqualTerm(attr.Privilege, privilege)
 		for at := range v.Raw.Lookup(term) {
 			if met[at.ID] {
 				continue

@@ -2,10 +2,9 @@ package directory
 
 import (
 	"cmp"
-	"strconv"
-	"time"
 
 	"example.com/ambit/directory/ad"
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 )
@@ -17,12 +16,6 @@ const (
 	globalSecurityGroup = "-2147483646"
 )
 
-// The last part of a SID.
-const (
-	domainUsersRID = 513
-	firstRID       = 1000 // those below are well known
-)
-
 var categories = map[place.Kind]string{
 	place.Suffix: "Domain-DNS", place.Domain: "Domain-DNS", place.OU: "Organizational-Unit",
 	place.Account: "Person", place.Group: "Group",
@@ -31,48 +24,44 @@ var categories = map[place.Kind]string{
 // adAttributes show the one stored entry as Active Directory tools expect it.
 func adAttributes() []*derived {
 	return []*derived{
-		{attrSAM, withStar, one(logonName)},
-		{attrUPN, withStar, ofAccount((*viewer).principalName)},
-		{attrDistinguishedName, withStar | onBare, one((*viewer).dnOrEmpty)},
-		{attrGUID, withStar | onBare, one(func(_ *viewer, e *store.Entry) string { return ad.GUID(e.UUID) })},
-		{attrControl, withStar, ofAccount(func(_ *viewer, e *store.Entry) string { return decimal(accountControl(e)) })},
-		{attrSID, withPlus | onBare, one(func(_ *viewer, e *store.Entry) string { return e.Value(attrSID) })},
-		{attrName, withPlus | onBare, one(func(v *viewer, e *store.Entry) string {
+		{attr.SAM, withStar, one(logonName)},
+		{attr.UPN, withStar, ofAccount((*viewer).principalName)},
+		{attr.DistinguishedName, withStar | onBare, one((*viewer).dnOrEmpty)},
+		{attr.GUID, withStar | onBare, one(func(_ *viewer, e *store.Entry) string { return ad.GUID(e.UUID) })},
+		{attr.Control, withStar, ofAccount(func(_ *viewer, e *store.Entry) string { return attr.Decimal(attr.AccountControl(e)) })},
+		{attr.SID, withPlus | onBare, one(func(_ *viewer, e *store.Entry) string { return e.Value(attr.SID) })},
+		{attr.Name, withPlus | onBare, one(func(v *viewer, e *store.Entry) string {
 			if naming := v.naming(e); len(naming) > 0 {
 				return naming[0].Value
 			}
 			return ""
 		})},
-		{attrCategory, withPlus | onBare, one(func(v *viewer, e *store.Entry) string { return categoryDN(v, categories[e.Kind]) })},
-		{attrSAMType, withPlus, one(func(_ *viewer, e *store.Entry) string {
+		{attr.Category, withPlus | onBare, one(func(v *viewer, e *store.Entry) string { return categoryDN(v, categories[e.Kind]) })},
+		{attr.SAMType, withPlus, one(func(_ *viewer, e *store.Entry) string {
 			return map[place.Kind]string{place.Account: samTypeAccount, place.Group: samTypeGroup}[e.Kind]
 		})},
-		{attrGroupType, withPlus, one(func(_ *viewer, e *store.Entry) string {
+		{attr.GroupType, withPlus, one(func(_ *viewer, e *store.Entry) string {
 			if e.Kind != place.Group {
 				return ""
 			}
-			return cmp.Or(e.Value(attrGroupType), globalSecurityGroup)
+			return cmp.Or(e.Value(attr.GroupType), globalSecurityGroup)
 		})},
-		{attrPrimaryGroup, withPlus, ofAccount(func(*viewer, *store.Entry) string { return decimal(domainUsersRID) })},
-		{attrExpires, withPlus, ofAccount(func(_ *viewer, e *store.Entry) string { return decimal(number(e, attrExpires, ad.Never)) })},
-		{attrPasswordSet, withPlus, ofAccount(passwordLastSet)},
-		{attrLockoutTime, withPlus, ofAccount(func(v *viewer, e *store.Entry) string { return decimal(ad.FileTime(v.lock(e).At)) })},
-		{attrWhenCreated, withPlus, one(func(_ *viewer, e *store.Entry) string { return adTimestamp(e.Created.At) })},
-		{attrWhenChanged, withPlus, one(func(_ *viewer, e *store.Entry) string { return adTimestamp(e.Modified.At) })},
-		{attrUSNCreated, withPlus, one(func(_ *viewer, e *store.Entry) string { return decimal(int64(e.Created.Sequence)) })},
-		{attrUSNChanged, withPlus, one(func(_ *viewer, e *store.Entry) string { return decimal(int64(e.Modified.Sequence)) })},
-		{attrTokenGroups, 0, tokenGroups},
+		{attr.PrimaryGroup, withPlus, ofAccount(func(*viewer, *store.Entry) string { return attr.Decimal(attr.DomainUsersRID) })},
+		{attr.Expires, withPlus, ofAccount(func(_ *viewer, e *store.Entry) string { return attr.Decimal(attr.Number(e, attr.Expires, ad.Never)) })},
+		{attr.PasswordSet, withPlus, ofAccount(passwordLastSet)},
+		{attr.LockoutTime, withPlus, ofAccount(func(v *viewer, e *store.Entry) string { return attr.Decimal(ad.FileTime(v.lock(e).At)) })},
+		{attr.WhenCreated, withPlus, one(func(_ *viewer, e *store.Entry) string { return attr.ADTimestamp(e.Created.At) })},
+		{attr.WhenChanged, withPlus, one(func(_ *viewer, e *store.Entry) string { return attr.ADTimestamp(e.Modified.At) })},
+		{attr.USNCreated, withPlus, one(func(_ *viewer, e *store.Entry) string { return attr.Decimal(int64(e.Created.Sequence)) })},
+		{attr.USNChanged, withPlus, one(func(_ *viewer, e *store.Entry) string { return attr.Decimal(int64(e.Modified.Sequence)) })},
+		{attr.TokenGroups, 0, tokenGroups},
 	}
 }
-
-func decimal(n int64) string { return strconv.FormatInt(n, 10) }
-
-func adTimestamp(unix int64) string { return time.Unix(unix, 0).UTC().Format("20060102150405") + ".0Z" }
 
 func logonName(_ *viewer, e *store.Entry) string {
 	switch e.Kind {
 	case place.Account:
-		return e.Value(attrUID)
+		return e.Value(attr.UID)
 	case place.Group:
 		return e.GroupLogonName()
 	default:
@@ -80,21 +69,12 @@ func logonName(_ *viewer, e *store.Entry) string {
 	}
 }
 
-// accountControl joins ambitDisabled with the other flags, which are stored as given.
-func accountControl(e *store.Entry) int64 {
-	flags := number(e, attrControl, ad.NormalAccount)
-	if isSet(e, attrDisabled) {
-		flags |= ad.AccountDisabled
-	}
-	return flags
-}
-
 // passwordLastSet is zero only for an account that must change its password: tools refuse those.
 func passwordLastSet(_ *viewer, e *store.Entry) string {
 	if e.Secrets.MustChange {
 		return "0"
 	}
-	return decimal(ad.FileTime(cmp.Or(e.Secrets.ChangedAt, e.Created.At)))
+	return attr.Decimal(ad.FileTime(cmp.Or(e.Secrets.ChangedAt, e.Created.At)))
 }
 
 func categoryDN(v *viewer, category string) string {
@@ -106,7 +86,7 @@ func categoryDN(v *viewer, category string) string {
 
 func tokenGroups(v *viewer, e *store.Entry, out []string) []string {
 	for group := range reach(e, groupsOf, v.follow) {
-		out = append(out, group.Attr(attrSID).Values...)
+		out = append(out, group.Attr(attr.SID).Values...)
 	}
 	return out
 }
@@ -116,9 +96,9 @@ func (w *writer) newSID(e *store.Entry) string {
 	if e.Kind != place.Domain && e.Kind != place.Account && e.Kind != place.Group {
 		return ""
 	}
-	domain := w.Raw.Container(place.SuffixID).Value(attrSID)
+	domain := w.Raw.Container(place.SuffixID).Value(attr.SID)
 	if e.Kind == place.Domain {
 		return domain
 	}
-	return ad.WithRID(domain, uint32(firstRID+e.ID))
+	return ad.WithRID(domain, uint32(attr.FirstRID+e.ID))
 }

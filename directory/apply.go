@@ -4,8 +4,8 @@ import (
 	"math/big"
 	"slices"
 
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
-	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 )
@@ -14,29 +14,22 @@ import (
 func (w *writer) apply(e *store.Entry, ed edit) error {
 	set := setters[ed.Type]
 	switch {
-	case isSecret(ed.Type) && isMisplaced(e.Kind, ed.Type):
+	case attr.IsSecret(ed.Type) && attr.IsMisplaced(e.Kind, ed.Type):
 		return proto.Refuse(ClassViolation, "%s cannot stand on this kind of entry", ed)
-	case isMisplaced(e.Kind, ed.Type):
+	case attr.IsMisplaced(e.Kind, ed.Type):
 		// Kept as text until conform refuses it, since a later edit may take it away.
-	case isSecret(ed.Type):
+	case attr.IsSecret(ed.Type):
 		return nil
-	case viaOf(ed.Type) != 0:
+	case attr.Via(ed.Type) != 0:
 		return w.editMembers(e, ed)
 	case ed.Type.HoldsDN():
 		return w.editReferences(e, ed)
 	case set != nil && e.Kind == place.Account:
 		return w.editField(e, set, ed)
 	}
-	values, err := w.editValues(attrOf(e, ed.Description).Values, ed)
+	values, err := w.editValues(attr.Of(e, ed.Description).Values, ed)
 	e.Put(store.Attr{Description: ed.Description, Values: values})
 	return err
-}
-
-func attrOf(e *store.Entry, d schema.Description) store.Attr {
-	if i := slices.IndexFunc(e.Attrs, func(a store.Attr) bool { return a.Description == d }); i >= 0 {
-		return e.Attrs[i]
-	}
-	return store.Attr{Description: d}
 }
 
 func errNoAttribute(ed edit) error {

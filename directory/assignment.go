@@ -1,6 +1,7 @@
 package directory
 
 import (
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -11,7 +12,7 @@ const maxAuthenticatorsPerAccount = 5
 
 // finalizeAssignment checks an authenticator whose ambitAssignedTo has been edited.
 func (w *writer) finalizeAssignment(old, e *store.Entry) error {
-	if len(e.Attr(attrAssignedTo).Refs) > 1 {
+	if len(e.Attr(attr.AssignedTo).Refs) > 1 {
 		return proto.Refuse(ConstraintViolation, "the authenticator is assigned already")
 	}
 	before, after := w.Raw.holderOf(old), w.Raw.holderOf(e)
@@ -52,7 +53,7 @@ func checkRoom(v *viewer, e *store.Entry) error {
 	switch {
 	case e.Kind != place.Account:
 		return errNoHolder
-	case isSet(e, attrServiceUser):
+	case attr.IsSet(e, attr.ServiceUser):
 		return proto.Refuse(ConstraintViolation, "a service user binds with its API key alone")
 	case len(v.Raw.authenticatorsOf(e.ID)) >= maxAuthenticatorsPerAccount:
 		return proto.Refuse(ConstraintViolation, "an account has at most %d authenticators", maxAuthenticatorsPerAccount)
@@ -127,9 +128,9 @@ func (w *writer) freeAuthenticators(account place.ID, why string) {
 	}
 	for _, authenticator := range w.Raw.authenticatorsOf(account) {
 		ev := w.sideEffect("modify", authenticator, why)
-		ev.Changes = []eventChange{{Op: changeNames[ChangeDelete], Attribute: attrAssignedTo.Name}}
+		ev.Changes = []eventChange{{Op: changeNames[ChangeDelete], Attribute: attr.AssignedTo.Name}}
 		w.extraEvents = append(w.extraEvents, ev)
-		authenticator.Set(attrAssignedTo)
+		authenticator.Set(attr.AssignedTo)
 		w.put(authenticator)
 	}
 }

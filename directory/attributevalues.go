@@ -2,34 +2,9 @@ package directory
 
 import (
 	"slices"
-	"strconv"
 
 	"example.com/ambit/directory/schema"
-	"example.com/ambit/directory/store"
 )
-
-func plain(t *schema.AttributeType) schema.Description { return schema.Description{Type: t} }
-
-const ldapTrue, ldapFalse = "TRUE", "FALSE"
-
-func boolean(b bool) string {
-	if b {
-		return ldapTrue
-	}
-	return ldapFalse
-}
-
-func isSet(e *store.Entry, flag *schema.AttributeType) bool { return e.Value(flag) == ldapTrue }
-
-// number returns an attribute's value, or fallback if there is none that fits 64 bits.
-func number(e *store.Entry, t *schema.AttributeType, fallback int64) int64 {
-	if text := e.Value(t); text != "" {
-		if n, err := strconv.ParseInt(text, 10, 64); err == nil {
-			return n
-		}
-	}
-	return fallback
-}
 
 // normal returns the form in which equal values of an attribute are the same string.
 func (v *viewer) normal(t *schema.AttributeType, value string) string { return v.Raw.normal(t, value) }

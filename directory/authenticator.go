@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"example.com/ambit/directory/dn"
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/tokenfile"
@@ -20,19 +21,19 @@ const maxAuthenticatorsPerImport = 50_000
 
 // authenticatorRequest gives the entry of a token. A setting that is zero is left to its default.
 func authenticatorRequest(a tokenfile.Token, container string) AddRequest {
-	req := AddRequest{DN: attrSerial.Name + "=" + dn.Escape(a.Serial) + "," + container}
+	req := AddRequest{DN: attr.Serial.Name + "=" + dn.Escape(a.Serial) + "," + container}
 	set := func(name, value string) {
 		if value != "" && value != "0" {
 			req.Attributes = append(req.Attributes, Attribute{Name: name, Values: []string{value}})
 		}
 	}
-	set(attrClass.Name, "ambitAuthenticator")
-	set(attrTokenType.Name, a.Type)
-	set(attrTokenAlgorithm.Name, a.Algorithm)
-	set(attrTokenDigits.Name, decimal(int64(a.Digits)))
-	set(attrTokenStep.Name, decimal(int64(a.Step)))
-	set(attrTokenKey.Name, hex.EncodeToString(a.Key))
-	set(attrTokenCounter.Name, decimal(a.Counter))
+	set(attr.Class.Name, "ambitAuthenticator")
+	set(attr.TokenType.Name, a.Type)
+	set(attr.TokenAlgorithm.Name, a.Algorithm)
+	set(attr.TokenDigits.Name, attr.Decimal(int64(a.Digits)))
+	set(attr.TokenStep.Name, attr.Decimal(int64(a.Step)))
+	set(attr.TokenKey.Name, hex.EncodeToString(a.Key))
+	set(attr.TokenCounter.Name, attr.Decimal(a.Counter))
 	set("description", a.Description)
 	return req
 }
@@ -110,11 +111,11 @@ func (svc *authnService) FreeAuthenticators(ctx context.Context, c *caller, acco
 		if err := cmp.Or(proto.Refusal(v.actor.MayEquip(v.target(holder))), checkRoom(v, holder)); err != nil {
 			return err
 		}
-		term, ok := v.Raw.PrefixTerm(attrSerial, prefix)
+		term, ok := v.Raw.PrefixTerm(attr.Serial, prefix)
 		if !ok && strings.TrimSpace(prefix) != "" {
 			return nil // no serial can start so
 		} else if !ok {
-			term, _ = v.Raw.EqualTerm(attrClass, "ambitAuthenticator")
+			term, _ = v.Raw.EqualTerm(attr.Class, "ambitAuthenticator")
 		}
 		found := slices.Collect(v.Raw.Lookup(term))
 		home := v.Above(holder)

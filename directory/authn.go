@@ -3,6 +3,7 @@ package directory
 import (
 	"context"
 
+	"example.com/ambit/directory/internal/ratelimit"
 	"example.com/ambit/internal/place"
 )
 
@@ -11,7 +12,7 @@ type authnService struct {
 	*pipeline
 	upstream upstreamRouter
 
-	failedBinds         *rateLimiter
+	failedBinds         *ratelimit.Limiter
 	unknownNameLockouts unknownNameLockouts
 	interim             interimLocks
 
@@ -26,7 +27,7 @@ type authnService struct {
 
 // newAuthnService returns a service whose upstream and operations are still to be set.
 func newAuthnService(p *pipeline) *authnService {
-	return &authnService{pipeline: p, failedBinds: &rateLimiter{Throttle: p.opts.Throttle}}
+	return &authnService{pipeline: p, failedBinds: &ratelimit.Limiter{Throttle: p.opts.Throttle}}
 }
 
 // upstreamRouter knows which binds an upstream directory must check.

@@ -7,6 +7,7 @@ import (
 	"github.com/google/uuid"
 
 	"example.com/ambit/directory/ad"
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 )
@@ -48,7 +49,7 @@ func identifierTerm(v *viewer, text string) (store.Term, bool) {
 		if isHex {
 			sid = string(raw)
 		}
-		term, _ := v.Raw.EqualTerm(attrSID, sid)
+		term, _ := v.Raw.EqualTerm(attr.SID, sid)
 		return term, ad.ValidSID(sid)
 	}
 	return store.Term{}, false

@@ -6,6 +6,7 @@ import (
 	"errors"
 
 	"example.com/ambit/directory/credential"
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -100,7 +101,7 @@ func (svc *authnService) bind(ctx context.Context, a *attempt, given string) (c 
 	if c != nil {
 		return c, nil
 	}
-	if !a.Right && svc.failedBinds.exhausted(a.Request.Origin.Address, svc.opts.Now()) {
+	if !a.Right && svc.failedBinds.Exhausted(a.Request.Origin.Address, svc.opts.Now()) {
 		return nil, proto.ErrThrottled
 	}
 	if !a.caughtUp && svc.catchUp(ctx) {
@@ -137,7 +138,7 @@ func (a *attempt) identify(name bindName, password string, remote bool) {
 		return
 	}
 	a.Account, a.Serial = e.ID, e.Secrets.Serial
-	if isSet(e, attrServiceUser) && !remote {
+	if attr.IsSet(e, attr.ServiceUser) && !remote {
 		a.Method = methodKey
 		a.Right = a.Request.Credential != PasswordOnly && credential.VerifyKey(e.Secrets.Key, password)
 	}
@@ -148,12 +149,12 @@ func (svc *authnService) checkPassword(ctx context.Context, a *attempt, name bin
 	if remote != nil {
 		return remote.Verify(ctx, a, password)
 	}
-	end, ok := svc.failedBinds.beginCheck(a.Request.Origin.Address)
+	end, ok := svc.failedBinds.BeginCheck(a.Request.Origin.Address)
 	if !ok {
 		return credential.ErrBusy
 	}
 	defer end()
-	leave, err := svc.failedBinds.queue(ctx, a.Request.Origin.Address)
+	leave, err := svc.failedBinds.Queue(ctx, a.Request.Origin.Address)
 	if err != nil {
 		return err
 	}
@@ -195,7 +196,7 @@ func (svc *authnService) commitBind(ctx context.Context, a *attempt, wasLocked b
 		// A store that takes no writes still answers.
 		svc.logUnstored(err)
 		if !a.Right {
-			svc.failedBinds.add(a.Request.Origin.Address, svc.opts.Now())
+			svc.failedBinds.Add(a.Request.Origin.Address, svc.opts.Now())
 		}
 		if err := svc.inspect(ctx, func(v *viewer) error { decide(v); return nil }); err != nil || c != nil && (c.sessionToken != "" || a.Code.Token != 0) {
 			c.Close()
@@ -260,7 +261,7 @@ func (svc *authnService) recordBind(w *writer, a *attempt, e *store.Entry, c *ca
 	ev.Rule = cmp.Or(ev.Rule, bindOutcome(why))
 	if why == proto.ErrWrongPassword || why == proto.ErrLocked {
 		failures := svc.failedBinds
-		if failures.applies(ev.Origin.Address) && failures.add(ev.Origin.Address, w.now) == failures.limit().Failures {
+		if failures.Applies(ev.Origin.Address) && failures.Add(ev.Origin.Address, w.now) == failures.Limit().Failures {
 			ev.Message += "; the address is now throttled"
 		}
 	}

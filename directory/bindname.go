@@ -3,6 +3,7 @@ package directory
 import (
 	"strings"
 
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 )
@@ -47,8 +48,8 @@ func (r rawView) resolveBindName(text string) bindName {
 		if domain := r.domainCalled(suffix); domain != nil {
 			found := r.uidIn(domain, uid)
 			// A principal name that was given wins, but nothing takes uid@domain from its account.
-			if found.account == nil || !r.hasValue(attrCN, domain.Attr(attrDC).Values, suffix) {
-				for account := range r.accountsWith(attrUPN, text) {
+			if found.account == nil || !r.hasValue(attr.CN, domain.Attr(attr.DC).Values, suffix) {
+				for account := range r.accountsWith(attr.UPN, text) {
 					found.account = account
 				}
 			}
@@ -60,12 +61,12 @@ func (r rawView) resolveBindName(text string) bindName {
 		found.qualified = false
 		return found
 	}
-	return bindName{key: r.normal(attrUID, text)}
+	return bindName{key: r.normal(attr.UID, text)}
 }
 
 func (r rawView) uidIn(domain *store.Container, uid string) bindName {
 	return bindName{
 		account: r.accountIn(domain.ID, uid), domain: domain,
-		key: documentKey(domain.ID) + "/" + r.normal(attrUID, uid), qualified: true,
+		key: documentKey(domain.ID) + "/" + r.normal(attr.UID, uid), qualified: true,
 	}
 }

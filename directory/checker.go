@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 )
@@ -24,7 +25,7 @@ func checkerID(operation string, e *store.Entry) string {
 
 // eligible returns the accounts that could decide an operation, whatever the viewer sees.
 func eligible(v *viewer, p *pending) (checkers []*store.Entry) {
-	for e := range v.Raw.accountsWith(attrPrivilege, "approve-operations") {
+	for e := range v.Raw.accountsWith(attr.Privilege, "approve-operations") {
 		if v.checkAccountActive(e) == nil && mayCheck(v, v.env.policy.Actor(v.target(e)), p).Allowed() {
 			checkers = append(checkers, e)
 		}
@@ -40,7 +41,7 @@ func (svc *approvalService) Checkers(ctx context.Context, c *caller, id string) 
 			return err
 		}
 		for _, e := range eligible(v, p) {
-			list = append(list, Checker{checkerID(id, e), displayName(e)})
+			list = append(list, Checker{checkerID(id, e), attr.DisplayName(e)})
 		}
 		return nil
 	})
@@ -61,7 +62,7 @@ func nameChecker(w *writer, req checkerChoice) error {
 	}
 	w.aboutPending(id, *p, "")
 	named := slices.DeleteFunc(eligible(w.viewer, p), func(e *store.Entry) bool {
-		return checkerID(id, e) != checker && !strings.EqualFold(displayName(e), checker)
+		return checkerID(id, e) != checker && !strings.EqualFold(attr.DisplayName(e), checker)
 	})
 	switch {
 	case checker == "":

@@ -2,6 +2,7 @@ package directory
 
 import (
 	"example.com/ambit/directory/filter"
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/internal/place"
@@ -58,12 +59,12 @@ func comparer(v *viewer, name schema.Name, described schema.Description, asserti
 	if err := assert(v, assertion, e); err != nil {
 		return nil, err
 	}
-	if isSecret(described.Type) {
+	if attr.IsSecret(described.Type) {
 		return nil, proto.Refuse(Denied, "%s cannot be compared: bind with it instead", described.Type.Name)
 	}
 	return func(f filter.Filter) bool {
 		// Applications that ask an empty group about a member expect "false", not an error.
-		isEmptyGroup := f.Op == filter.Present && e.Kind == place.Group && described == plain(attrMember)
+		isEmptyGroup := f.Op == filter.Present && e.Kind == place.Group && described == attr.Plain(attr.Member)
 		return isEmptyGroup || newMatcher(v, f).matches(e)
 	}, nil
 }

@@ -3,6 +3,7 @@ package directory
 import (
 	"slices"
 
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
@@ -51,22 +52,22 @@ func (w *writer) kindOf(classes []string) (place.Kind, error) {
 func checkClasses(v *viewer, e *store.Entry) error {
 	present := linkedAttributes(v, e)
 	if e.Kind == place.Account {
-		present = append(present, attrPassword) // for a class that requires it: whether one is set is nobody's business
+		present = append(present, attr.Password) // for a class that requires it: whether one is set is nobody's business
 	}
 	for _, a := range e.Attrs {
-		if isMisplaced(e.Kind, a.Type) {
+		if attr.IsMisplaced(e.Kind, a.Type) {
 			return proto.Refuse(ClassViolation, "%s cannot stand on this kind of entry", a.Type.Name)
 		}
 		present = append(present, a.Type)
 	}
-	_, err := v.Schema().Check(e.Attr(attrClass).Values, present, func(t *schema.AttributeType) bool {
-		return needsNoClass(e.Kind, t)
+	_, err := v.Schema().Check(e.Attr(attr.Class).Values, present, func(t *schema.AttributeType) bool {
+		return attr.NeedsNoClass(e.Kind, t)
 	})
 	return err
 }
 
 func (v *viewer) structuralClass(e *store.Entry) *schema.ObjectClass {
-	class, _ := v.Schema().Structural(e.Attr(attrClass).Values) // a stored entry has one
+	class, _ := v.Schema().Structural(e.Attr(attr.Class).Values) // a stored entry has one
 	return class
 }
 
@@ -77,8 +78,8 @@ func (w *writer) conform(old, e *store.Entry) error {
 			return proto.Refuse(ConstraintViolation, "%s takes one value", a.Description)
 		}
 	}
-	classes := e.Attr(attrClass).Values
-	if old != nil && !slices.Equal(classes, old.Attr(attrClass).Values) {
+	classes := e.Attr(attr.Class).Values
+	if old != nil && !slices.Equal(classes, old.Attr(attr.Class).Values) {
 		if err := w.checkClassChange(old, e); err != nil {
 			return err
 		}
@@ -87,7 +88,7 @@ func (w *writer) conform(old, e *store.Entry) error {
 		return err
 	}
 	for _, ava := range w.naming(e) {
-		if !w.hasValue(ava.Type, e.Attr(storedAs(e.Kind, ava.Type)).Values, ava.Value) {
+		if !w.hasValue(ava.Type, e.Attr(attr.StoredAs(e.Kind, ava.Type)).Values, ava.Value) {
 			return proto.Refuse(NamingViolation, "the entry must keep the %s that it is named by: rename it instead", ava.Type.Name)
 		}
 	}
@@ -95,7 +96,7 @@ func (w *writer) conform(old, e *store.Entry) error {
 }
 
 func (w *writer) checkClassChange(old, e *store.Entry) error {
-	classes := e.Attr(attrClass).Values
+	classes := e.Attr(attr.Class).Values
 	after, err := w.Schema().Structural(classes)
 	if err != nil {
 		return err
@@ -103,7 +104,7 @@ func (w *writer) checkClassChange(old, e *store.Entry) error {
 	kind, err := w.kindOf(classes)
 	// A group may gain a second group class, which can then count as the structural one.
 	before := w.structuralClass(old)
-	switch widened := e.Kind == place.Group && w.hasValue(attrClass, classes, before.Name); {
+	switch widened := e.Kind == place.Group && w.hasValue(attr.Class, classes, before.Name); {
 	case err != nil:
 		return err
 	case after != before && !widened:
@@ -119,8 +120,8 @@ func linkedAttributes(v *viewer, e *store.Entry) (linked []*schema.AttributeType
 	if e.Kind != place.Group {
 		return nil
 	}
-	for _, m := range memberAttributes {
-		for range v.Raw.Members(e.ID, m.via) {
+	for _, m := range attr.MemberLists {
+		for range v.Raw.Members(e.ID, m.Via) {
 			linked = append(linked, m.AttributeType)
 			break
 		}
@@ -128,32 +129,24 @@ func linkedAttributes(v *viewer, e *store.Entry) (linked []*schema.AttributeType
 	return linked
 }
 
-// storedAs returns the attribute that holds the values of another.
-func storedAs(kind place.Kind, t *schema.AttributeType) *schema.AttributeType {
-	if kind == place.Account && t == attrSAM {
-		return attrUID
-	}
-	return t
-}
-
 // checkRDN refuses the names that would write an attribute past its rules, or show a secret.
 func checkRDN(kind place.Kind, rdn schema.RDN) error {
 	if len(rdn.Text) > maxRDNBytes {
 		return proto.Refuse(NamingViolation, "an RDN takes at most %d bytes", maxRDNBytes)
 	}
-	if kind == place.Domain && (len(rdn.AVAs) != 1 || rdn.AVAs[0].Type != attrDC) {
+	if kind == place.Domain && (len(rdn.AVAs) != 1 || rdn.AVAs[0].Type != attr.DC) {
 		return proto.Refuse(NamingViolation, "a domain is named by its dc")
 	}
 	if kind == place.Authenticator {
-		if len(rdn.AVAs) != 1 || rdn.AVAs[0].Type != attrSerial {
+		if len(rdn.AVAs) != 1 || rdn.AVAs[0].Type != attr.Serial {
 			return proto.Refuse(NamingViolation, "an authenticator is named by its ambitSerial")
 		}
 		return nil
 	}
 	for _, ava := range rdn.AVAs {
 		t := ava.Type
-		isLogonName := t == attrUID || kind == place.Account && (t == attrSAM || t == attrUPN) || kind == place.Group && t == attrSAM
-		if !isLogonName && (reservedType(t) != nil || isReadOnly(t) || t.HoldsDN() || t.Equality == nil) {
+		isLogonName := t == attr.UID || kind == place.Account && (t == attr.SAM || t == attr.UPN) || kind == place.Group && t == attr.SAM
+		if !isLogonName && (attr.ReservedType(t) != nil || attr.IsReadOnly(t) || t.HoldsDN() || t.Equality == nil) {
 			return proto.Refuse(NamingViolation, "an entry cannot be named by its %s", t.Name)
 		}
 	}
@@ -176,7 +169,7 @@ func checkParent(kind place.Kind, parent *store.Entry) error {
 // addNaming gives an entry the values of its RDN that it lacks.
 func (w *writer) addNaming(e *store.Entry, rdn schema.RDN) {
 	for _, ava := range rdn.AVAs {
-		t := storedAs(e.Kind, ava.Type)
+		t := attr.StoredAs(e.Kind, ava.Type)
 		if values := e.Attr(t).Values; !w.hasValue(t, values, ava.Value) {
 			e.Set(t, append(slices.Clip(values), ava.Value)...)
 		}

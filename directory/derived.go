@@ -3,10 +3,10 @@ package directory
 import (
 	"slices"
 	"strconv"
-	"time"
 
 	"github.com/google/uuid"
 
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -66,49 +66,49 @@ func ofAccount(value func(v *viewer, e *store.Entry) string) valuesFunc {
 
 func accountAttributes() []*derived {
 	return []*derived{
-		{attrRole, withStar, ofAccount(func(v *viewer, e *store.Entry) string {
+		{attr.Role, withStar, ofAccount(func(v *viewer, e *store.Entry) string {
 			return string(v.target(e).Role())
 		})},
-		{attrLevel, withStar, ofAccount(func(v *viewer, e *store.Entry) string {
-			if e.Value(attrLevel) == "" {
+		{attr.Level, withStar, ofAccount(func(v *viewer, e *store.Entry) string {
+			if e.Value(attr.Level) == "" {
 				return ""
 			}
 			return strconv.Itoa(v.env.policy.Level(v.target(e)))
 		})},
-		{attrLocked, withStar, ofAccount(func(v *viewer, e *store.Entry) string { return boolean(v.lock(e).At != 0) })},
-		{attrLockCount, withStar, ofAccount(func(v *viewer, e *store.Entry) string {
+		{attr.Locked, withStar, ofAccount(func(v *viewer, e *store.Entry) string { return attr.Boolean(v.lock(e).At != 0) })},
+		{attr.LockCount, withStar, ofAccount(func(v *viewer, e *store.Entry) string {
 			return strconv.FormatUint(v.lock(e).Count, 10)
 		})},
-		{attrMemberOf, withStar | withPlus, func(v *viewer, e *store.Entry, out []string) []string {
+		{attr.MemberOf, withStar | withPlus, func(v *viewer, e *store.Entry, out []string) []string {
 			if len(e.Groups) == 0 {
 				return out
 			}
-			return slices.AppendSeq(out, v.references(attrMemberOf, groupsOf(e)))
+			return slices.AppendSeq(out, v.references(attr.MemberOf, groupsOf(e)))
 		}},
 	}
 }
 
 func operationalAttributes() []*derived {
 	return []*derived{
-		{attrUUID, withPlus | onBare, one(func(_ *viewer, e *store.Entry) string { return uuid.UUID(e.UUID).String() })},
-		{attrEntryDN, withPlus | onBare, one((*viewer).dnOrEmpty)},
-		{builtin("structuralObjectClass"), withPlus | onBare, one(func(v *viewer, e *store.Entry) string {
+		{attr.UUID, withPlus | onBare, one(func(_ *viewer, e *store.Entry) string { return uuid.UUID(e.UUID).String() })},
+		{attr.EntryDN, withPlus | onBare, one((*viewer).dnOrEmpty)},
+		{attr.Builtin("structuralObjectClass"), withPlus | onBare, one(func(v *viewer, e *store.Entry) string {
 			if class := v.structuralClass(e); class != nil {
 				return class.Name
 			}
 			return ""
 		})},
-		{builtin("subschemaSubentry"), withPlus | onBare, one(func(*viewer, *store.Entry) string { return subschemaDN })},
-		{builtin("hasSubordinates"), withPlus | onBare, one(func(v *viewer, e *store.Entry) string {
-			return boolean(countSeen(v, e, 1) > 0)
+		{attr.Builtin("subschemaSubentry"), withPlus | onBare, one(func(*viewer, *store.Entry) string { return subschemaDN })},
+		{attr.Builtin("hasSubordinates"), withPlus | onBare, one(func(v *viewer, e *store.Entry) string {
+			return attr.Boolean(countSeen(v, e, 1) > 0)
 		})},
-		{builtin("numSubordinates"), withPlus | onBare, one(func(v *viewer, e *store.Entry) string {
+		{attr.Builtin("numSubordinates"), withPlus | onBare, one(func(v *viewer, e *store.Entry) string {
 			return strconv.Itoa(countSeen(v, e, -1))
 		})},
-		{builtin("createTimestamp"), withPlus, one(func(_ *viewer, e *store.Entry) string { return timestamp(e.Created.At) })},
-		{builtin("modifyTimestamp"), withPlus, one(func(_ *viewer, e *store.Entry) string { return timestamp(e.Modified.At) })},
-		{builtin("creatorsName"), withPlus, one(func(v *viewer, e *store.Entry) string { return v.dnOrEmpty(v.follow(e.Created.By)) })},
-		{builtin("modifiersName"), withPlus, one(func(v *viewer, e *store.Entry) string { return v.dnOrEmpty(v.follow(e.Modified.By)) })},
+		{attr.Builtin("createTimestamp"), withPlus, one(func(_ *viewer, e *store.Entry) string { return attr.Timestamp(e.Created.At) })},
+		{attr.Builtin("modifyTimestamp"), withPlus, one(func(_ *viewer, e *store.Entry) string { return attr.Timestamp(e.Modified.At) })},
+		{attr.Builtin("creatorsName"), withPlus, one(func(v *viewer, e *store.Entry) string { return v.dnOrEmpty(v.follow(e.Created.By)) })},
+		{attr.Builtin("modifiersName"), withPlus, one(func(v *viewer, e *store.Entry) string { return v.dnOrEmpty(v.follow(e.Modified.By)) })},
 	}
 }
 
@@ -119,8 +119,6 @@ func (v *viewer) dnOrEmpty(e *store.Entry) string {
 	}
 	return v.DN(e)
 }
-
-func timestamp(unix int64) string { return time.Unix(unix, 0).UTC().Format("20060102150405Z") }
 
 // countSeen counts the children that the viewer sees, and stops at limit.
 func countSeen(v *viewer, e *store.Entry, limit int) int {

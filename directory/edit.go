@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/policy"
@@ -21,7 +22,7 @@ type edit struct {
 // through its attribute's values, or the entry's attributes, while all other writes wait.
 const maxEdits = 1024
 
-var integerSyntax = attrLevel.Syntax
+var integerSyntax = attr.Level.Syntax
 
 // parseChanges makes the checks that need no entry.
 func (w *writer) parseChanges(changes []Change) ([]edit, error) {
@@ -36,14 +37,14 @@ func (w *writer) parseChanges(changes []Change) ([]edit, error) {
 		if err != nil {
 			return nil, err
 		}
-		if viaOf(d.Type) == 0 {
+		if attr.Via(d.Type) == 0 {
 			costly++
 			if costly > maxEdits {
 				return nil, proto.Refuse(LimitExceeded, "a write takes at most %d changes: put the values of an attribute into one", maxEdits)
 			}
 		}
 		ed := edit{op: change.Op, Description: d, values: change.Values}
-		if d.Type == attrMember || d.Type == attrUniqueMember {
+		if d.Type == attr.Member || d.Type == attr.UniqueMember {
 			// Clients that believe a group cannot be empty keep a stand-in in it.
 			ed.values = slices.DeleteFunc(slices.Clone(ed.values), isPlaceholder)
 			if len(ed.values) == 0 && len(change.Values) > 0 && ed.op != ChangeReplace {
@@ -59,7 +60,7 @@ func (w *writer) parseChanges(changes []Change) ([]edit, error) {
 		edits = append(edits, ed)
 	}
 	for _, ed := range edits {
-		if isReadOnly(ed.Type) {
+		if attr.IsReadOnly(ed.Type) {
 			return nil, proto.Refuse(ConstraintViolation, "%s is maintained by the server and cannot be written", ed.Type.Name)
 		}
 	}
@@ -89,20 +90,20 @@ func (w *writer) checkEdit(ed edit) error {
 	case ed.op == ChangeIncrement && ed.Type.Syntax != integerSyntax:
 		return proto.Refuse(ConstraintViolation, "%s is not an integer, so it cannot be incremented", ed)
 	}
-	if guarded := reservedType(ed.Type); guarded != nil && ed.Description != plain(guarded) {
+	if guarded := attr.ReservedType(ed.Type); guarded != nil && ed.Description != attr.Plain(guarded) {
 		return proto.Refuse(Unwilling, "%s: %s takes no options and has no subtypes here", ed, guarded.Name)
 	}
 	for _, value := range ed.values {
 		if err := w.Schema().Validate(ed.Type, value); err != nil {
 			return err
 		}
-		if ed.Type == attrPrivilege {
+		if ed.Type == attr.Privilege {
 			if _, known := policy.ParsePrivilege(value); !known {
 				return proto.Refuse(InvalidSyntax, "%s: there is no privilege %q", ed, value)
 			}
 		}
 	}
-	if ed.op != ChangeDelete && len(ed.values) > 1 && (ed.Type.SingleValue || isSecret(ed.Type)) {
+	if ed.op != ChangeDelete && len(ed.values) > 1 && (ed.Type.SingleValue || attr.IsSecret(ed.Type)) {
 		return proto.Refuse(ConstraintViolation, "%s takes one value", ed)
 	}
 	return nil
@@ -110,12 +111,12 @@ func (w *writer) checkEdit(ed edit) error {
 
 // distinct returns an edit's values as they are stored, each once. Only a delete may repeat one.
 func (w *writer) distinct(ed edit) ([]string, error) {
-	if len(ed.values) < 2 && ed.Type != attrClass {
+	if len(ed.values) < 2 && ed.Type != attr.Class {
 		return ed.values, nil
 	}
 	values, given := make([]string, 0, len(ed.values)), make(map[string]bool, len(ed.values))
 	for _, value := range ed.values {
-		if ed.Type == attrClass {
+		if ed.Type == attr.Class {
 			value = w.Schema().Class(value).Name
 		}
 		if normal := w.normal(ed.Type, value); !given[normal] {

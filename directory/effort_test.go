@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"example.com/ambit/directory/filter"
+	"example.com/ambit/directory/internal/ratelimit"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/budget"
 )
@@ -69,8 +70,8 @@ func TestOneAddressCannotFillTheHashersQueue(t *testing.T) {
 		return err
 	}
 	var end func()
-	for range maxChecks {
-		end, _ = p.authn.failedBinds.beginCheck(flooder)
+	for range ratelimit.MaxChecks {
+		end, _ = p.authn.failedBinds.BeginCheck(flooder)
 	}
 	if err := bind(flooder); FaultOf(err) != Busy {
 		t.Errorf("at its limit: %v", err)
@@ -79,27 +80,6 @@ func TestOneAddressCannotFillTheHashersQueue(t *testing.T) {
 	end()
 	p.check(bind(flooder))
 	p.check(bind(flooder))
-}
-
-func TestOneAddressHasFewChecksQueued(t *testing.T) {
-	failures, flooder := &rateLimiter{Throttle: Throttle{Failures: 1, Window: time.Minute}}, netip.MustParseAddr("192.0.2.1")
-	failures.beginCheck(flooder)
-	failures.beginCheck(flooder.Next())
-	var leave func()
-	for range cap(failures.checks[flooder].queued) {
-		leave, _ = failures.queue(t.Context(), flooder)
-	}
-	gaveUp, giveUp := context.WithCancel(t.Context())
-	giveUp()
-	if _, err := failures.queue(gaveUp, flooder); err == nil {
-		t.Error("one more than its share was queued")
-	}
-	leave()
-	for _, address := range []netip.Addr{flooder, flooder.Next()} {
-		if _, err := failures.queue(t.Context(), address); err != nil {
-			t.Errorf("%s: %v", address, err)
-		}
-	}
 }
 
 func TestStuckSearchesGiveTheirTurnsBack(t *testing.T) {

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/otp"
 	"example.com/ambit/directory/store"
@@ -37,7 +38,7 @@ type ticket struct {
 }
 
 func (t ticket) token() otp.Token {
-	return otp.Token{Type: otp.TOTP, Algorithm: "sha1", Digits: defaultDigits, Step: defaultStep, Key: t.Key}
+	return otp.Token{Type: otp.TOTP, Algorithm: "sha1", Digits: attr.DefaultDigits, Step: attr.DefaultStep, Key: t.Key}
 }
 
 func authoriseEnrolment(v *viewer, account *store.Entry) error {
@@ -98,7 +99,7 @@ func (svc *authnService) ConfirmEnrolment(ctx context.Context, c *caller, req co
 		authenticatorSecrets.Put(w.tx, name, secret)
 
 		dn = w.event.Target.Text
-		assign = &ModifyRequest{DN: dn, Changes: []Change{{Op: ChangeAdd, Attribute: Attribute{Name: attrAssignedTo.Name, Values: []string{w.DN(holder)}}}}}
+		assign = &ModifyRequest{DN: dn, Changes: []Change{{Op: ChangeAdd, Attribute: Attribute{Name: attr.AssignedTo.Name, Values: []string{w.DN(holder)}}}}}
 		if w.isGuarded(AssignAuthenticator) {
 			return nil // the token is kept, and its assignment asked for next
 		}

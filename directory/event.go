@@ -7,6 +7,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -104,7 +105,7 @@ func withoutSecret(v *viewer, dn string) string {
 	for i, start := 0, 0; i < len(dn); i++ {
 		if dn[i] == ',' || dn[i] == '+' {
 			start = i + 1
-		} else if dn[i] == '=' && isSecret(v.Schema().Attribute(strings.TrimSpace(dn[start:i]))) {
+		} else if dn[i] == '=' && attr.IsSecret(v.Schema().Attribute(strings.TrimSpace(dn[start:i]))) {
 			return dn[:i+1] + "…"
 		}
 	}
@@ -143,7 +144,7 @@ func (p *pipeline) recordRefusal(ctx context.Context, c *caller, ev event, err e
 	ev.Origin = proto.OriginOf(ctx)
 	if c != nil {
 		ev.Origin = c.origin
-	} else if !p.anonymousAuditLimiter.allow(ev.Origin.Address, p.opts.Now()) {
+	} else if !p.anonymousAuditLimiter.Allow(ev.Origin.Address, p.opts.Now()) {
 		return err
 	}
 	if answer := p.storeRefusal(ctx, c, ev, why); answer != why {
@@ -193,7 +194,7 @@ func intended(v *viewer, m entryRef) *entryRef {
 
 // logUnstored is for a record whose loss must not change the answer, as on a full disk.
 func (p *pipeline) logUnstored(err error) {
-	if err != nil && p.logLimiter.allow(Origin{}.Address, p.opts.Now()) {
+	if err != nil && p.logLimiter.Allow(Origin{}.Address, p.opts.Now()) {
 		p.opts.Logger.Warn("audit records are not being stored", "error", err)
 	}
 }

@@ -3,6 +3,7 @@ package directory
 import (
 	"slices"
 
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 )
@@ -43,7 +44,7 @@ func (w *writer) noteEdits(e *store.Entry, edits []edit) {
 		}
 		noted[ed.Type] = true
 		change := eventChange{Op: changeNames[ed.op], Attribute: ed.Type.Name, Cut: true}
-		if accountAspect(ed.Type) != 0 && !isSecret(ed.Type) {
+		if attr.AccountAspect(ed.Type) != 0 && !attr.IsSecret(ed.Type) {
 			change = w.describeEdit(e, edit{op: ChangeReplace, Description: ed.Description, values: w.visibleValues(e, ed.Type)})
 		}
 		w.event.Changes = append(w.event.Changes, change)
@@ -60,11 +61,11 @@ func (w *writer) visibleValues(e *store.Entry, t *schema.AttributeType) []string
 
 func (w *writer) describeEdit(e *store.Entry, ed edit) eventChange {
 	change := eventChange{Op: changeNames[ed.op], Attribute: clip(ed.String())}
-	if isSecret(ed.Type) {
+	if attr.IsSecret(ed.Type) {
 		return change
 	}
 	// Rights are never cut. There are only so many privileges and domains.
-	if len(ed.values) > maxEventValues && ed.Type != attrPrivilege && ed.Type != attrDomainScope {
+	if len(ed.values) > maxEventValues && ed.Type != attr.Privilege && ed.Type != attr.DomainScope {
 		ed.values, change.Cut = ed.values[:maxEventValues], true
 	}
 	for _, value := range ed.values {
@@ -83,14 +84,14 @@ func (w *writer) standsFor(e *store.Entry, ed edit, value string) *store.Entry {
 	if ed.Type.HoldsDN() {
 		return w.lookupVisible(value)
 	}
-	if ed.Type != attrMemberUID {
+	if ed.Type != attr.MemberUID {
 		return nil
 	}
-	if account, ok := w.seenAs(w.Above(e).Domain(), value); ok || w.hasValue(attrMemberUID, e.Attr(attrMemberUID).Values, value) {
+	if account, ok := w.seenAs(w.Above(e).Domain(), value); ok || w.hasValue(attr.MemberUID, e.Attr(attr.MemberUID).Values, value) {
 		return account
 	}
 	// A member stays one when it moves to another domain.
-	for account := range w.Raw.accountsWith(attrUID, value) {
+	for account := range w.Raw.accountsWith(attr.UID, value) {
 		if _, ok := w.see(account); ok {
 			return account
 		}

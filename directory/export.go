@@ -13,6 +13,7 @@ import (
 	"github.com/google/uuid"
 
 	"example.com/ambit/directory/ad"
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/ldif"
 	"example.com/ambit/directory/store"
@@ -114,7 +115,7 @@ func (x *exporter) entry(ctx context.Context, e *store.Entry) error {
 	}
 	attributes := x.attributes(e)
 	slices.SortFunc(attributes, func(a, b ldif.Attribute) int { return strings.Compare(a.Name, b.Name) })
-	attributes = slices.Insert(attributes, 0, ldif.Attribute{Name: attrClass.Name, Values: e.Attr(attrClass).Values})
+	attributes = slices.Insert(attributes, 0, ldif.Attribute{Name: attr.Class.Name, Values: e.Attr(attr.Class).Values})
 	if !x.UserList {
 		attributes = append(attributes, x.state(e)...)
 	}
@@ -139,8 +140,8 @@ func (x *exporter) attributes(e *store.Entry) (list attributeList) {
 	var dead []store.Attr
 	for _, a := range e.Attrs {
 		switch {
-		case a.Type == attrClass, a.Type == attrMemberUID:
-		case a.Type == attrControl:
+		case a.Type == attr.Class, a.Type == attr.MemberUID:
+		case a.Type == attr.Control:
 			addControl(e, &list)
 		case len(a.Refs) == 0:
 			list.add(a.String(), a.Values...)
@@ -166,45 +167,45 @@ func (x *exporter) attributes(e *store.Entry) (list attributeList) {
 
 // addControl writes userAccountControl so that its disabled flag agrees with ambitDisabled.
 func addControl(e *store.Entry, list *attributeList) {
-	stored := number(e, attrControl, ad.NormalAccount)
-	list.addIf(stored&ad.AccountDisabled != 0, nameDisabledUpstream, ldapTrue)
+	stored := attr.Number(e, attr.Control, ad.NormalAccount)
+	list.addIf(stored&ad.AccountDisabled != 0, nameDisabledUpstream, attr.True)
 	flags := stored &^ ad.AccountDisabled
 	if flags == ad.NormalAccount {
 		return
 	}
-	if isSet(e, attrDisabled) {
+	if attr.IsSet(e, attr.Disabled) {
 		flags |= ad.AccountDisabled
 	}
-	list.add(attrControl.Name, decimal(flags))
+	list.add(attr.Control.Name, attr.Decimal(flags))
 }
 
 func (x *exporter) members(group *store.Entry, list *attributeList) {
-	list.add(attrMember.Name, slices.Sorted(x.memberValues(group, attrMember))...)
-	list.add(attrUniqueMember.Name, slices.Sorted(x.memberValues(group, attrUniqueMember))...)
-	uids := slices.Clone(group.Attr(attrMemberUID).Values)
+	list.add(attr.Member.Name, slices.Sorted(x.memberValues(group, attr.Member))...)
+	list.add(attr.UniqueMember.Name, slices.Sorted(x.memberValues(group, attr.UniqueMember))...)
+	uids := slices.Clone(group.Attr(attr.MemberUID).Values)
 	var elsewhere []string
 	for id := range x.Raw.Members(group.ID, store.ViaMemberUID) {
 		switch e := x.follow(id); {
 		case e == nil:
-		case e.Value(attrUID) != "" && x.Above(e).Domain() == x.Above(group).Domain():
-			uids = append(uids, e.Value(attrUID))
+		case e.Value(attr.UID) != "" && x.Above(e).Domain() == x.Above(group).Domain():
+			uids = append(uids, e.Value(attr.UID))
 		default:
 			elsewhere = append(elsewhere, x.DN(e))
 		}
 	}
 	slices.Sort(uids)
 	slices.Sort(elsewhere)
-	list.add(attrMemberUID.Name, slices.Compact(uids)...)
+	list.add(attr.MemberUID.Name, slices.Compact(uids)...)
 	list.add(namePosixMember, elsewhere...)
 }
 
 // state returns what stateReaders read.
 func (x *exporter) state(e *store.Entry) (list attributeList) {
 	creator, modifier := x.dnOrEmpty(x.follow(e.Created.By)), x.dnOrEmpty(x.follow(e.Modified.By))
-	list.add(attrUUID.Name, uuid.UUID(e.UUID).String())
-	list.add("createTimestamp", timestamp(e.Created.At))
+	list.add(attr.UUID.Name, uuid.UUID(e.UUID).String())
+	list.add("createTimestamp", attr.Timestamp(e.Created.At))
 	list.addIf(creator != "", "creatorsName", creator)
-	list.add("modifyTimestamp", timestamp(e.Modified.At))
+	list.add("modifyTimestamp", attr.Timestamp(e.Modified.At))
 	list.addIf(modifier != "", "modifiersName", modifier)
 	if e.Kind == place.Suffix {
 		limits, set := sessionSettings.Get(x.Raw.View, poolInteractive)
@@ -220,16 +221,16 @@ func (x *exporter) state(e *store.Entry) (list attributeList) {
 	secrets, lock := e.Secrets, e.Lock
 	lastLogon, loggedOn := lastLogons.Get(x.Raw.View, documentKey(e.ID))
 	bySync, _ := disabledBySync.Get(x.Raw.View, documentKey(e.ID))
-	list.addIf(bySync, nameDisabledBySync, ldapTrue)
+	list.addIf(bySync, nameDisabledBySync, attr.True)
 	list.addIf(e.ID == place.FirstID, nameRole, roleFirst)
-	list.addIf(secrets.Password != "", attrPassword.Name, secrets.Password)
+	list.addIf(secrets.Password != "", attr.Password.Name, secrets.Password)
 	list.addIf(secrets.Key != "", nameKeyHash, secrets.Key)
 	list.add(namePasswordHistory, secrets.History...)
-	list.addIf(secrets.ChangedAt != 0, namePasswordChanged, timestamp(secrets.ChangedAt))
-	list.addIf(secrets.MustChange, attrPasswordSet.Name, "0")
-	list.addIf(lock.Manual, attrLocked.Name, ldapTrue)
-	list.addIf(lock.At != 0, nameLockTime, timestamp(lock.At))
+	list.addIf(secrets.ChangedAt != 0, namePasswordChanged, attr.Timestamp(secrets.ChangedAt))
+	list.addIf(secrets.MustChange, attr.PasswordSet.Name, "0")
+	list.addIf(lock.Manual, attr.Locked.Name, attr.True)
+	list.addIf(lock.At != 0, nameLockTime, attr.Timestamp(lock.At))
 	list.addIf(lock.Count != 0, nameLockCount, strconv.FormatUint(lock.Count, 10))
-	list.addIf(loggedOn, nameLastLogon, timestamp(lastLogon))
+	list.addIf(loggedOn, nameLastLogon, attr.Timestamp(lastLogon))
 	return list
 }

@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"example.com/ambit/directory/ad"
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
@@ -17,24 +18,24 @@ type setter func(w *writer, e *store.Entry, value string) error
 
 // setters serve the attributes of accounts that are not stored as they are written.
 var setters = map[*schema.AttributeType]setter{
-	attrControl:     setControl,
-	attrExpires:     setExpiry,
-	attrLocked:      setLocked,
-	attrLockoutTime: setLockoutTime,
-	attrPasswordSet: setPasswordLastSet,
-	attrSAM:         setLogonName,
-	attrUPN:         setPrincipalName,
+	attr.Control:     setControl,
+	attr.Expires:     setExpiry,
+	attr.Locked:      setLocked,
+	attr.LockoutTime: setLockoutTime,
+	attr.PasswordSet: setPasswordLastSet,
+	attr.SAM:         setLogonName,
+	attr.UPN:         setPrincipalName,
 }
 
 // aspectOf returns what the policy is asked about for an edit.
 func aspectOf(kind place.Kind, ed edit) policy.Aspect {
-	aspect := accountAspect(ed.Type)
+	aspect := attr.AccountAspect(ed.Type)
 	switch {
 	case aspect == 0 || kind != place.Account:
 		return policy.General
-	case ed.Type == attrLocked && ed.op != ChangeDelete && slices.Contains(ed.values, ldapTrue):
+	case ed.Type == attr.Locked && ed.op != ChangeDelete && slices.Contains(ed.values, attr.True):
 		return policy.Lock
-	case ed.Type == attrPasswordSet && ed.op != ChangeIncrement && slices.Equal(ed.values, []string{"-1"}):
+	case ed.Type == attr.PasswordSet && ed.op != ChangeIncrement && slices.Equal(ed.values, []string{"-1"}):
 		return policy.PasswordChangeWaiver
 	}
 	return aspect
@@ -55,15 +56,6 @@ func (w *writer) editField(e *store.Entry, set setter, ed edit) error {
 	return set(w, e, values[0])
 }
 
-// setUnless stores a single value, or none where that means the same.
-func setUnless(e *store.Entry, t *schema.AttributeType, value string, defaults ...string) {
-	if value == "" || slices.Contains(defaults, value) {
-		e.Set(t)
-	} else {
-		e.Set(t, value)
-	}
-}
-
 func setControl(_ *writer, e *store.Entry, value string) error {
 	flags, err := strconv.ParseInt(value, 10, 33)
 	if value == "" {
@@ -71,10 +63,10 @@ func setControl(_ *writer, e *store.Entry, value string) error {
 	} else if err != nil || flags < 0 {
 		return proto.Refuse(ConstraintViolation, "userAccountControl holds 32 flags, as a number from 0")
 	}
-	if disabled := flags&ad.AccountDisabled != 0; disabled != isSet(e, attrDisabled) {
-		e.Set(attrDisabled, boolean(disabled))
+	if disabled := flags&ad.AccountDisabled != 0; disabled != attr.IsSet(e, attr.Disabled) {
+		e.Set(attr.Disabled, attr.Boolean(disabled))
 	}
-	setUnless(e, attrControl, decimal(flags&^ad.AccountDisabled), decimal(ad.NormalAccount))
+	attr.SetUnless(e, attr.Control, attr.Decimal(flags&^ad.AccountDisabled), attr.Decimal(ad.NormalAccount))
 	return nil
 }
 
@@ -82,14 +74,14 @@ func setExpiry(_ *writer, e *store.Entry, value string) error {
 	if ticks, err := strconv.ParseInt(value, 10, 64); value != "" && (err != nil || ticks < 0) {
 		return proto.Refuse(ConstraintViolation, "accountExpires counts 100 ns since 1601, or is 0 for never")
 	}
-	setUnless(e, attrExpires, value, decimal(ad.Never))
+	attr.SetUnless(e, attr.Expires, value, attr.Decimal(ad.Never))
 	return nil
 }
 
 func setLocked(w *writer, e *store.Entry, value string) error {
 	count := w.lock(e).Count
 	e.Lock = (store.Lock{})
-	if value == ldapTrue {
+	if value == attr.True {
 		e.Lock = store.Lock{Count: count, At: w.stamp.At, Manual: true}
 	}
 	return nil
@@ -99,7 +91,7 @@ func setLockoutTime(w *writer, e *store.Entry, value string) error {
 	if value != "" && value != "0" {
 		return proto.Refuse(ConstraintViolation, "lockoutTime can only be set to 0, which unlocks the account")
 	}
-	return setLocked(w, e, ldapFalse)
+	return setLocked(w, e, attr.False)
 }
 
 func setPasswordLastSet(_ *writer, e *store.Entry, value string) error {
@@ -112,16 +104,16 @@ func setPasswordLastSet(_ *writer, e *store.Entry, value string) error {
 
 // setLogonName writes the first uid, which is what sAMAccountName shows.
 func setLogonName(w *writer, e *store.Entry, value string) error {
-	others := e.Attr(attrUID).Values
+	others := e.Attr(attr.UID).Values
 	others = others[min(1, len(others)):]
 	if value != "" {
-		others = slices.Insert(w.without(attrUID, others, value), 0, value)
+		others = slices.Insert(w.without(attr.UID, others, value), 0, value)
 	}
-	e.Set(attrUID, others...)
+	e.Set(attr.UID, others...)
 	return nil
 }
 
 func setPrincipalName(_ *writer, e *store.Entry, value string) error {
-	setUnless(e, attrUPN, value)
+	attr.SetUnless(e, attr.UPN, value)
 	return nil
 }

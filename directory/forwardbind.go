@@ -27,13 +27,13 @@ func (svc *authnService) commitBindOnLeader(ctx context.Context, a *attempt, was
 	if err == nil || FaultOf(err) != Unavailable {
 		svc.interim.clear()
 	} else if svc.interim.bars(a, svc.rules().Lockout, svc.opts.Now()) {
-		svc.failedBinds.add(origin.Address, svc.opts.Now())
+		svc.failedBinds.Add(origin.Address, svc.opts.Now())
 		return nil, proto.ErrLocked
 	}
 	if err != nil {
 		if FaultOf(err) == InvalidCredentials && !a.Right {
 			// Noted here too, so that this node spares itself the hashing as the leader would.
-			svc.failedBinds.add(origin.Address, svc.opts.Now())
+			svc.failedBinds.Add(origin.Address, svc.opts.Now())
 			if a.Account == 0 {
 				svc.unknownNameLockouts.set(a.NameKey, s.Phantom) // a count of its own would drift, as no account's does
 			}
@@ -57,7 +57,7 @@ type bindCommit struct {
 // serveCommitBind gives the leader's verdict on a bind.
 func (svc *authnService) serveCommitBind(ctx context.Context, _ *caller, req bindCommit) (bindVerdict, error) {
 	a := req.Attempt
-	if (a.Method != methodKey || !a.Right) && svc.failedBinds.exhausted(a.Request.Origin.Address, svc.opts.Now()) {
+	if (a.Method != methodKey || !a.Right) && svc.failedBinds.Exhausted(a.Request.Origin.Address, svc.opts.Now()) {
 		return bindVerdict{}, proto.ErrThrottled
 	}
 	a.console, a.remote = req.Console, true

@@ -1,6 +1,9 @@
 package directory
 
-import "example.com/ambit/directory/internal/proto"
+import (
+	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/proto"
+)
 
 // storedRequest is a request that waits for approval. A password in it is there only as its hash.
 type storedRequest struct {
@@ -28,7 +31,7 @@ type storedChange struct {
 func (f storedRequest) withChanges(w *writer, changes []Change) *storedRequest {
 	p, touchesPassword := w.password, false
 	for _, change := range changes {
-		if d, _ := w.Schema().Describe(change.Name); isSecret(d.Type) {
+		if d, _ := w.Schema().Describe(change.Name); attr.IsSecret(d.Type) {
 			touchesPassword = true
 			continue
 		}
@@ -40,7 +43,7 @@ func (f storedRequest) withChanges(w *writer, changes []Change) *storedRequest {
 	}
 	if touchesPassword {
 		// A stand-in lets the request meet the same rules again.
-		standIn := storedChange{Op: ChangeReplace, Name: attrPassword.Name}
+		standIn := storedChange{Op: ChangeReplace, Name: attr.Password.Name}
 		f.PasswordHash, f.PasswordSerial = p.hash, p.againstSerial
 		if p.hash != "" {
 			standIn.Values = [][]byte{[]byte("-")}

@@ -4,6 +4,7 @@ import (
 	"iter"
 	"slices"
 
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 )
@@ -73,8 +74,8 @@ func (r rawView) membersOf(e *store.Entry) iter.Seq[place.ID] {
 		if e.Kind != place.Group {
 			return
 		}
-		for _, m := range memberAttributes {
-			for id := range r.Members(e.ID, m.via) {
+		for _, m := range attr.MemberLists {
+			for id := range r.Members(e.ID, m.Via) {
 				if !yield(id) {
 					return
 				}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/ldif"
 )
@@ -121,7 +122,7 @@ func (l *loader) changesOf(it fileRecord) (changes []Change) {
 			}
 		case u.Type == nil:
 			continue
-		case u.Type == attrClass:
+		case u.Type == attr.Class:
 			var d draft
 			l.addClasses(&d, c.Values)
 			change.Values = d.classes

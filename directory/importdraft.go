@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/ldif"
 	"example.com/ambit/directory/schema"
@@ -58,19 +59,19 @@ func (l *loader) draft(it fileRecord) (d *draft, err error) {
 			d.state = append(d.state, stateValues{a, u.state})
 		case u.state != nil && u.state.offlineOnly:
 			return nil, proto.Refuse(Unwilling, "%s can be imported only offline, by the owner of the files", a.Name)
-		case u.Type == nil, u.state != nil && !isSecret(u.Type) && a.Values[0] != "0":
-		case u.Type == attrClass:
+		case u.Type == nil, u.state != nil && !attr.IsSecret(u.Type) && a.Values[0] != "0":
+		case u.Type == attr.Class:
 			l.addClasses(d, a.Values)
-		case u.Type.HoldsDN() || u.Type == attrMemberUID:
+		case u.Type.HoldsDN() || u.Type == attr.MemberUID:
 			d.references = mergeAttribute(d.references, u.String(), a.Values)
 		default:
 			d.attributes = mergeAttribute(d.attributes, u.String(), l.trimStraySpaces(u.Type, a.Values))
 		}
 		// Active Directory's classes allow more than Ambit's of the same names.
-		d.foreign = d.foreign || strings.EqualFold(a.Name, attrCategory.Name)
+		d.foreign = d.foreign || strings.EqualFold(a.Name, attr.Category.Name)
 	}
 	// userAccountControl also writes this flag, and then it could not be added.
-	if i := attributeIndex(d.attributes, attrDisabled.Name); i > 0 {
+	if i := attributeIndex(d.attributes, attr.Disabled.Name); i > 0 {
 		d.attributes[0], d.attributes[i] = d.attributes[i], d.attributes[0]
 	}
 	return d, nil
@@ -79,7 +80,7 @@ func (l *loader) draft(it fileRecord) (d *draft, err error) {
 // trimStraySpaces takes spaces off the end of a value where they cannot be part of it.
 func (l *loader) trimStraySpaces(t *schema.AttributeType, values []string) []string {
 	for i, value := range values {
-		if strings.HasSuffix(value, " ") && (t == attrPrivilege || l.Schema().Validate(t, value) != nil) {
+		if strings.HasSuffix(value, " ") && (t == attr.Privilege || l.Schema().Validate(t, value) != nil) {
 			values[i] = strings.TrimRight(value, " ")
 		}
 	}
@@ -139,16 +140,16 @@ func (l *loader) shape(d *draft, parent *store.Entry) (place.Kind, error) {
 	}
 	classless := d.foreign && !slices.ContainsFunc(d.classes, l.isStructural)
 	switch top := parent.Kind == place.Suffix; {
-	case top && (kind == place.Other || kind == place.OU) && d.name[0].AVAs[0].Type == attrDC:
-		return l.recast(d, place.Domain, "domain", attrDC), nil
+	case top && (kind == place.Other || kind == place.OU) && d.name[0].AVAs[0].Type == attr.DC:
+		return l.recast(d, place.Domain, "domain", attr.DC), nil
 	case top:
 	case kind == place.Domain, kind == place.Other && hasChildren:
-		if d.name[0].AVAs[0].Type == attrCN {
-			return l.recast(d, place.OU, "container", attrCN), nil
+		if d.name[0].AVAs[0].Type == attr.CN {
+			return l.recast(d, place.OU, "container", attr.CN), nil
 		}
-		return l.recast(d, place.OU, "organizationalUnit", builtin("ou")), nil
+		return l.recast(d, place.OU, "organizationalUnit", attr.Builtin("ou")), nil
 	case kind == place.Other && d.hasPassword(), kind == place.Account && classless:
-		return l.recast(d, place.Account, "user", attrCN), nil
+		return l.recast(d, place.Account, "user", attr.CN), nil
 	case classless:
 		l.note("entry left out: none of its structural classes is in the schema", d.fileRecord, "")
 		return 0, nil
@@ -157,8 +158,8 @@ func (l *loader) shape(d *draft, parent *store.Entry) (place.Kind, error) {
 }
 
 func (d *draft) hasPassword() bool {
-	return attributeIndex(d.attributes, attrPassword.Name) >= 0 || slices.ContainsFunc(d.state, func(s stateValues) bool {
-		return strings.EqualFold(s.Name, attrPassword.Name) && slices.ContainsFunc(s.Values, isUsablePassword)
+	return attributeIndex(d.attributes, attr.Password.Name) >= 0 || slices.ContainsFunc(d.state, func(s stateValues) bool {
+		return strings.EqualFold(s.Name, attr.Password.Name) && slices.ContainsFunc(s.Values, isUsablePassword)
 	})
 }
 
@@ -167,14 +168,14 @@ func (l *loader) renameBase(d *draft) {
 	if d.written[0].Key == d.name[0].Key {
 		return
 	}
-	d.attributes = putAttribute(d.attributes, attrDC.Name)
+	d.attributes = putAttribute(d.attributes, attr.DC.Name)
 	for _, ava := range d.written[0].AVAs {
 		if i := attributeIndex(d.attributes, ava.Type.Name); i >= 0 && ava.Type.Name != "o" {
 			d.attributes = putAttribute(d.attributes, ava.Type.Name, l.without(ava.Type, d.attributes[i].Values, ava.Value)...)
 		}
 	}
-	if naming := d.name[0].AVAs[0]; naming.Type == attrDC {
-		d.attributes = putAttribute(d.attributes, attrDC.Name, naming.Value)
+	if naming := d.name[0].AVAs[0]; naming.Type == attr.DC {
+		d.attributes = putAttribute(d.attributes, attr.DC.Name, naming.Value)
 	} else {
 		d.dropClass("dcObject")
 	}
@@ -213,17 +214,17 @@ func (l *loader) widen(d *draft) {
 	for _, ava := range d.name[0].AVAs {
 		probe.Set(ava.Type, ava.Value)
 	}
-	probe.Set(attrClass, d.classes...)
+	probe.Set(attr.Class, d.classes...)
 	if checkClasses(l.writer.viewer, probe) == nil {
 		return
 	}
-	probe.Set(attrClass, append(slices.Clip(d.classes), "extensibleObject")...)
+	probe.Set(attr.Class, append(slices.Clip(d.classes), "extensibleObject")...)
 	if checkClasses(l.writer.viewer, probe) == nil {
-		d.classes = probe.Attr(attrClass).Values
+		d.classes = probe.Attr(attr.Class).Values
 		l.note("class extensibleObject added, to keep attributes that the other classes do not allow", d.fileRecord, "")
 	}
 }
 
 func (d *draft) request() AddRequest {
-	return AddRequest{DN: d.name.String(), Attributes: append([]Attribute{{Name: attrClass.Name, Values: d.classes}}, d.attributes...)}
+	return AddRequest{DN: d.name.String(), Attributes: append([]Attribute{{Name: attr.Class.Name, Values: d.classes}}, d.attributes...)}
 }

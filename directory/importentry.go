@@ -6,6 +6,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -55,7 +56,7 @@ func (l *loader) skip(d *draft, why string) {
 
 // existing looks only where the answer can matter: insert finds any other name that is taken.
 func (l *loader) existing(d *draft) *store.Entry {
-	if len(d.name) > len(l.env.suffix)+2 && d.name[0].AVAs[0].Type == attrUID {
+	if len(d.name) > len(l.env.suffix)+2 && d.name[0].AVAs[0].Type == attr.UID {
 		return nil
 	}
 	found, _ := l.find(d.name)
@@ -103,7 +104,7 @@ func (l *loader) restoreFixed(d *draft, old *store.Entry) error {
 	e.Secrets = (store.Secrets{Serial: old.Secrets.Serial})
 	if d.written[0].Key == d.name[0].Key {
 		e.Attrs, e.Lock = nil, store.Lock{}
-		e.Set(attrSID, old.Attr(attrSID).Values...)
+		e.Set(attr.SID, old.Attr(attr.SID).Values...)
 	} else {
 		edits = nil // a suffix of another name keeps its attributes
 	}
@@ -130,7 +131,7 @@ func (l *loader) restoreFixed(d *draft, old *store.Entry) error {
 
 // checkFirst holds that somebody can administer the restored directory.
 func (l *loader) checkFirst(d *draft, old, e *store.Entry) error {
-	if isSet(e, attrDisabled) || isSet(e, attrServiceUser) || e.Value(attrExpires) != "" && l.checkAccountActive(e) != nil {
+	if attr.IsSet(e, attr.Disabled) || attr.IsSet(e, attr.ServiceUser) || e.Value(attr.Expires) != "" && l.checkAccountActive(e) != nil {
 		return proto.Refuse(Unwilling, "the first administrator cannot be disabled, expired or a service user")
 	}
 	if e.Secrets.Password == "" {
@@ -170,13 +171,13 @@ func (l *loader) complete(d *draft, e *store.Entry) error {
 func (l *loader) finalizeRights(d *draft, e *store.Entry) error {
 	top := l.env.policy.TopLevel
 	if t := l.target(e); t.IsAdministrator() && !t.Rights.HasLevel {
-		e.Set(attrLevel, strconv.Itoa(top))
+		e.Set(attr.Level, strconv.Itoa(top))
 		l.note("administrator with no level: given the top level, "+strconv.Itoa(top), d.fileRecord, "")
 	}
 	if l.restoring {
 		top = policy.MaxLevel // a stored level outlives a lowering of the top level
 	}
-	if level := number(e, attrLevel, -1); e.Value(attrLevel) != "" && (level < 0 || level > int64(top)) {
+	if level := attr.Number(e, attr.Level, -1); e.Value(attr.Level) != "" && (level < 0 || level > int64(top)) {
 		return proto.Refuse(ConstraintViolation, "ambitLevel lies between 0 and %d", top)
 	}
 	return proto.Refusal(policy.Valid(l.target(e)))
@@ -192,12 +193,12 @@ func (l *loader) freeIdentifiers(d *draft, e *store.Entry, fresh uuid.UUID) {
 	}
 	if e.UUID != fresh && taken(store.UUIDTerm(e.UUID)) {
 		e.UUID = fresh
-		e.Set(attrSynced)
+		e.Set(attr.Synced)
 		l.note("new UUID given: another entry has the one in the file", d.fileRecord, "")
 	}
-	if sid := e.Value(attrSID); sid != "" && e.Kind != place.Domain {
-		if term, _ := l.Raw.EqualTerm(attrSID, sid); taken(term) {
-			e.Set(attrSID)
+	if sid := e.Value(attr.SID); sid != "" && e.Kind != place.Domain {
+		if term, _ := l.Raw.EqualTerm(attr.SID, sid); taken(term) {
+			e.Set(attr.SID)
 			l.note("new objectSid given: another entry has the one in the file", d.fileRecord, "")
 		}
 	}
@@ -205,28 +206,28 @@ func (l *loader) freeIdentifiers(d *draft, e *store.Entry, fresh uuid.UUID) {
 
 // adoptPrincipalSuffix lets an account keep the userPrincipalName that it signs in with.
 func (l *loader) adoptPrincipalSuffix(d *draft, e *store.Entry) error {
-	_, suffix, found := cutAddress(e.Value(attrUPN))
+	_, suffix, found := cutAddress(e.Value(attr.UPN))
 	if !found || suffix == "" {
 		return nil
 	}
 	old := l.Raw.Container(l.Above(e).Domain())
 	switch owner := l.Raw.domainCalled(suffix); {
 	case owner != nil && owner.ID != old.ID:
-		e.Set(attrUPN)
+		e.Set(attr.UPN)
 		l.note("userPrincipalName left out: its suffix belongs to another domain", d.fileRecord, "")
 		return nil
-	case l.hasValue(attrCN, upnSuffixes(old.Entry), suffix):
+	case l.hasValue(attr.CN, upnSuffixes(old.Entry), suffix):
 		return nil
 	}
-	if err := l.Schema().Validate(attrUPNSuffix, suffix); err != nil {
+	if err := l.Schema().Validate(attr.UPNSuffix, suffix); err != nil {
 		return proto.Refuse(InvalidSyntax, "the suffix of the userPrincipalName is not ASCII, as that of a domain must be")
 	}
-	suffixes := old.Attr(attrUPNSuffix).Values
+	suffixes := old.Attr(attr.UPNSuffix).Values
 	if len(suffixes) == 0 && old.Created.Sequence < l.stamp.Sequence {
 		suffixes = upnSuffixes(old.Entry) // the first is that of the accounts that were there before
 	}
 	domain := old.Clone()
-	domain.Set(attrUPNSuffix, append(slices.Clip(suffixes), suffix)...)
+	domain.Set(attr.UPNSuffix, append(slices.Clip(suffixes), suffix)...)
 	l.note("associatedDomain added to the domain, for a userPrincipalName", d.fileRecord, suffix)
 	return l.update(old.Entry, domain)
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"example.com/ambit/directory/ad"
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -18,7 +19,7 @@ const noteDangling = "dangling reference skipped: it names no entry"
 // holdPlaces gives each of a draft's empty references one that leads nowhere, since a class may require it.
 func (l *loader) holdPlaces(d *draft, e *store.Entry) {
 	for _, a := range d.references {
-		if u := l.useOf(a.Name); viaOf(u.Type) == 0 && len(attrOf(e, u.Description).Refs) == 0 {
+		if u := l.useOf(a.Name); attr.Via(u.Type) == 0 && len(attr.Of(e, u.Description).Refs) == 0 {
 			e.Put(store.Attr{Description: u.Description, Refs: []place.ID{0}})
 		}
 	}
@@ -26,7 +27,7 @@ func (l *loader) holdPlaces(d *draft, e *store.Entry) {
 
 // sortReferences returns the values of an attribute that name entries now, rebased and each once, and the others.
 func (l *loader) sortReferences(it fileRecord, a Attribute) (present, absent []string) {
-	if a.Name == attrMemberUID.Name {
+	if a.Name == attr.MemberUID.Name {
 		return slices.Compact(slices.Sorted(slices.Values(a.Values))), nil
 	}
 	met := make(map[place.ID]bool, len(a.Values))
@@ -115,7 +116,7 @@ func (l *loader) refersToOthers(it fileRecord) bool {
 			if u.state.waits(l, it, a.Values[0]) {
 				return true
 			}
-		case u.Type != nil && (u.Type.HoldsDN() || u.Type == attrMemberUID):
+		case u.Type != nil && (u.Type.HoldsDN() || u.Type == attr.MemberUID):
 			return true
 		}
 	}
@@ -125,8 +126,8 @@ func (l *loader) refersToOthers(it fileRecord) bool {
 func (l *loader) applyReferences(d *draft, e *store.Entry) error {
 	var changes []Change
 	for _, a := range d.references {
-		if e.Kind == place.Group && (a.Name == attrMember.Name || a.Name == attrUniqueMember.Name) {
-			l.linkMembers(d.fileRecord, store.Membership{Group: e.ID, Via: viaOf(l.useOf(a.Name).Type)}, a)
+		if e.Kind == place.Group && (a.Name == attr.Member.Name || a.Name == attr.UniqueMember.Name) {
+			l.linkMembers(d.fileRecord, store.Membership{Group: e.ID, Via: attr.Via(l.useOf(a.Name).Type)}, a)
 		} else {
 			changes = append(changes, Change{Op: ChangeReplace, Attribute: Attribute{Name: a.Name, Values: l.resolvable(d.fileRecord, a)}})
 		}
@@ -168,13 +169,13 @@ func (l *loader) linkPosixMembers(d *draft, e *store.Entry, values []string) {
 
 // linkPrimaryGroup makes a plain membership of the one that Active Directory leaves out of member.
 func (l *loader) linkPrimaryGroup(d *draft, e *store.Entry, values []string) {
-	domain, _, hasSID := ad.SplitSID(e.Value(attrSID))
+	domain, _, hasSID := ad.SplitSID(e.Value(attr.SID))
 	rid, err := strconv.ParseUint(values[0], 10, 32)
-	if rid == domainUsersRID {
+	if rid == attr.DomainUsersRID {
 		return
 	}
 	if hasSID && err == nil {
-		term, _ := l.Raw.EqualTerm(attrSID, ad.WithRID(domain, uint32(rid)))
+		term, _ := l.Raw.EqualTerm(attr.SID, ad.WithRID(domain, uint32(rid)))
 		for at := range l.Raw.Lookup(term) {
 			if group := l.Raw.At(at); group != nil && group.Kind == place.Group {
 				l.tx.Link(store.Membership{Group: group.ID, Via: store.ViaMember}, e.ID)

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/ldif"
 	"example.com/ambit/directory/store"
@@ -124,7 +125,7 @@ func (l *loader) makeBase() error {
 			continue
 		}
 		class := cmp.Or(map[string]string{"dc": "domain", "cn": "container"}[name[0].AVAs[0].Type.Name], "organizationalUnit")
-		req := AddRequest{DN: name.String(), Attributes: []Attribute{{Name: attrClass.Name, Values: []string{"top", class}}}}
+		req := AddRequest{DN: name.String(), Attributes: []Attribute{{Name: attr.Class.Name, Values: []string{"top", class}}}}
 		it := fileRecord{Record: &ldif.Record{DN: req.DN}, file: "the base", ordinal: -1}
 		if err := l.step(it, "add", func(w *writer) error { return w.add(req) }); err != nil {
 			return it.blame(err)
@@ -136,13 +137,13 @@ func (l *loader) makeBase() error {
 
 // reserveRIDs keeps new entries, whose RIDs follow from their IDs, clear of the SIDs that the files bring.
 func (l *loader) reserveRIDs() error {
-	rid := l.survey.highestRID[l.Raw.Container(place.SuffixID).Value(attrSID)]
+	rid := l.survey.highestRID[l.Raw.Container(place.SuffixID).Value(attr.SID)]
 	switch {
-	case !l.offline || rid <= firstRID:
+	case !l.offline || rid <= attr.FirstRID:
 	case rid > math.MaxInt32:
 		return proto.Refuse(ConstraintViolation, "an objectSid has the RID %d, which leaves too few for new entries", rid)
 	default:
-		l.tx.ReserveIDs(place.ID(rid - firstRID))
+		l.tx.ReserveIDs(place.ID(rid - attr.FirstRID))
 	}
 	return nil
 }

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"example.com/ambit/directory/dn"
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/schema"
 )
@@ -81,7 +82,7 @@ func (im *importer) resolveBase(s *schema.Schema) (err error) {
 		return nil
 	}
 	start := slices.IndexFunc(im.survey.shared, func(rdn schema.RDN) bool {
-		return rdn.AVAs[0].Type == attrDC || rdn.AVAs[0].Type.Name == "o"
+		return rdn.AVAs[0].Type == attr.DC || rdn.AVAs[0].Type.Name == "o"
 	})
 	if start >= 0 {
 		im.from = im.survey.shared[start:]

@@ -8,6 +8,7 @@ import (
 
 	"example.com/ambit/directory/ad"
 	"example.com/ambit/directory/credential"
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -48,7 +49,7 @@ func (l *loader) readPassword(d *draft, e *store.Entry, values []string) error {
 		plain, hash, err = classifyPassword(values[max(0, slices.IndexFunc(values, isUsablePassword))])
 	}
 	switch {
-	case e.Kind != place.Account || isSet(e, attrServiceUser):
+	case e.Kind != place.Account || attr.IsSet(e, attr.ServiceUser):
 		l.note("password left out: only an account that is no service user has one", d.fileRecord, "")
 	case err != nil:
 		l.note("password left out: "+err.Error(), d.fileRecord, "")
@@ -112,7 +113,7 @@ func (l *loader) later(it fileRecord, p *passwordChange, work func(context.Conte
 // any other, with a stand-in for the password that counts as hashed already.
 func (l *loader) passHash(req *ModifyRequest, p *passwordChange) {
 	for i, change := range req.Changes {
-		if change.Name != attrPassword.Name || change.Op == ChangeDelete || len(change.Values) != 1 {
+		if change.Name != attr.Password.Name || change.Op == ChangeDelete || len(change.Values) != 1 {
 			continue
 		}
 		if e := l.lookupVisible(req.DN); e != nil && credential.CheckHash(change.Values[0]) == nil {

@@ -12,6 +12,7 @@ import (
 
 	"example.com/ambit/directory/ad"
 	"example.com/ambit/directory/credential"
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -71,7 +72,7 @@ func init() {
 		"pwdLastSet":        {read: readNumber(readPasswordLastSet), ofAccount: true},
 		"lockoutTime":       {read: readNumber(readLockoutTime), ofAccount: true},
 
-		attrSynced.Name:      {read: readSynced, offlineOnly: true},
+		attr.Synced.Name:     {read: readSynced, offlineOnly: true},
 		nameDisabledBySync:   {read: readDisabledBySync, ofAccount: true, offlineOnly: true},
 		nameSessionLimits:    {read: readSessionLimits, offlineOnly: true},
 		nameDisabledUpstream: {read: readDisabledUpstream, ofAccount: true, offlineOnly: true},
@@ -80,7 +81,7 @@ func init() {
 		nameTokenOwner: linkedLater(func(*loader, fileRecord, string) bool { return true }, (*loader).linkAuthenticatorOwner),
 
 		namePosixMember:  linkedLater(func(*loader, fileRecord, string) bool { return true }, (*loader).linkPosixMembers),
-		"primaryGroupID": linkedLater(func(_ *loader, _ fileRecord, rid string) bool { return rid != decimal(domainUsersRID) }, (*loader).linkPrimaryGroup),
+		"primaryGroupID": linkedLater(func(_ *loader, _ fileRecord, rid string) bool { return rid != attr.Decimal(attr.DomainUsersRID) }, (*loader).linkPrimaryGroup),
 	} {
 		stateReaders[strings.ToLower(name)] = reader
 	}
@@ -97,7 +98,7 @@ func readUUID(_ *loader, _ *draft, e *store.Entry, values []string) (err error) 
 
 // readUniqueID gives way to an entryUUID, which is what applications of 389 DS then know.
 func readUniqueID(l *loader, d *draft, e *store.Entry, values []string) error {
-	if slices.ContainsFunc(d.state, func(s stateValues) bool { return strings.EqualFold(s.Name, attrUUID.Name) }) {
+	if slices.ContainsFunc(d.state, func(s stateValues) bool { return strings.EqualFold(s.Name, attr.UUID.Name) }) {
 		return nil
 	}
 	return readUUID(l, d, e, []string{strings.ReplaceAll(values[0], "-", "")})
@@ -125,11 +126,11 @@ func readObjectSID(_ *loader, _ *draft, e *store.Entry, values []string) error {
 	if !ad.ValidSID(sid) {
 		return errors.New("the value is not a SID")
 	}
-	e.Set(attrSID, sid)
+	e.Set(attr.SID, sid)
 	return nil
 }
 
-var attrTime = builtin("createTimestamp")
+var attrTime = attr.Builtin("createTimestamp")
 
 func readTime(set func(*loader, *store.Entry, int64)) func(*loader, *draft, *store.Entry, []string) error {
 	const layout = "20060102150405"
@@ -171,7 +172,7 @@ func readLockoutTime(e *store.Entry, ticks int64) {
 // readSynced keeps the link to the upstream object whose GUID is the entry's UUID.
 func readSynced(_ *loader, _ *draft, e *store.Entry, values []string) error {
 	if isTrue(values[0], "") {
-		e.Set(attrSynced, ldapTrue)
+		e.Set(attr.Synced, attr.True)
 	}
 	return nil
 }
@@ -179,7 +180,7 @@ func readSynced(_ *loader, _ *draft, e *store.Entry, values []string) error {
 // readDisabledUpstream restores the flag that a sync keeps apart from ambitDisabled.
 func readDisabledUpstream(_ *loader, _ *draft, e *store.Entry, values []string) error {
 	if isTrue(values[0], "") {
-		e.Set(attrControl, decimal(number(e, attrControl, ad.NormalAccount)|ad.AccountDisabled))
+		e.Set(attr.Control, attr.Decimal(attr.Number(e, attr.Control, ad.NormalAccount)|ad.AccountDisabled))
 	}
 	return nil
 }
@@ -200,7 +201,7 @@ func readSessionLimits(l *loader, _ *draft, e *store.Entry, values []string) err
 }
 
 func readKeyHash(_ *loader, _ *draft, e *store.Entry, values []string) error {
-	if !isSet(e, attrServiceUser) {
+	if !attr.IsSet(e, attr.ServiceUser) {
 		return errors.New("only a service user has a key")
 	}
 	e.Secrets.Key = values[0]

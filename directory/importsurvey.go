@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"example.com/ambit/directory/ad"
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/ldif"
 	"example.com/ambit/directory/schema"
@@ -156,7 +157,7 @@ func (s *survey) add(it fileRecord, names *nameParser) error {
 
 // looksLikeParent only saves findParents a reading of the files.
 func looksLikeParent(it fileRecord, name schema.Name) bool {
-	if t := name[0].AVAs[0].Type; t != attrCN {
+	if t := name[0].AVAs[0].Type; t != attr.CN {
 		return slices.Contains([]string{"dc", "ou", "o", "c", "l", "st"}, t.Name)
 	}
 	return slices.ContainsFunc(it.Attributes, func(a ldif.Attribute) bool {
@@ -175,11 +176,11 @@ func (s *survey) see(it fileRecord, name schema.Name, a ldif.Attribute) {
 	is := func(name string) bool { return len(a.Name) == len(name) && strings.EqualFold(a.Name, name) }
 	for _, value := range a.Values {
 		switch {
-		case is(attrClass.Name):
+		case is(attr.Class.Name):
 			countName(s.classes, strings.TrimSpace(value), it)
 		case is(nameRole) && value == roleFirst:
 			s.firstAdministrator = name
-		case is(attrSID.Name):
+		case is(attr.SID.Name):
 			if domain, rid, ok := ad.SplitSID(readSID(value)); ok {
 				s.highestRID[domain] = max(s.highestRID[domain], rid)
 			}

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/schema"
 )
 
@@ -58,23 +59,23 @@ type vendorFlag struct {
 	raised  func(value, now string) bool
 }
 
-func isTrue(value, _ string) bool { return strings.EqualFold(strings.TrimSpace(value), ldapTrue) }
+func isTrue(value, _ string) bool { return strings.EqualFold(strings.TrimSpace(value), attr.True) }
 
 var vendorFlags = map[string]*vendorFlag{
-	"nsaccountlock": {attrDisabled, ldapTrue, ldapFalse, isTrue},
-	"nsroledn": {attrDisabled, ldapTrue, "", func(role, _ string) bool {
+	"nsaccountlock": {attr.Disabled, attr.True, attr.False, isTrue},
+	"nsroledn": {attr.Disabled, attr.True, "", func(role, _ string) bool {
 		return strings.HasPrefix(strings.ToLower(role), "cn=nsmanageddisabledrole,")
 	}},
-	"pwdaccountlockedtime": {attrLocked, ldapTrue, ldapFalse, func(string, string) bool { return true }},
-	"accountunlocktime": {attrLocked, ldapTrue, ldapFalse, func(end, now string) bool {
+	"pwdaccountlockedtime": {attr.Locked, attr.True, attr.False, func(string, string) bool { return true }},
+	"accountunlocktime": {attr.Locked, attr.True, attr.False, func(end, now string) bool {
 		return end > now || strings.HasPrefix(end, "1970") // which stands for never
 	}},
-	"pwdreset": {attrPasswordSet, "0", "-1", isTrue},
+	"pwdreset": {attr.PasswordSet, "0", "-1", isTrue},
 }
 
 // value returns what the flag's attribute becomes, or "" for no change.
 func (f *vendorFlag) value(values []string, now int64) string {
-	if slices.ContainsFunc(values, func(value string) bool { return f.raised(value, timestamp(now)) }) {
+	if slices.ContainsFunc(values, func(value string) bool { return f.raised(value, attr.Timestamp(now)) }) {
 		return f.on
 	}
 	return f.off
@@ -106,13 +107,13 @@ func useOf(s *schema.Schema, text string, export bool) attributeUse {
 	if t != nil {
 		name = strings.ToLower(t.Name)
 	}
-	if custom := t != nil && schema.Builtin().Attribute(t.OID) == nil; !export || !custom || isReadOnly(t) {
+	if custom := t != nil && schema.Builtin().Attribute(t.OID) == nil; !export || !custom || attr.IsReadOnly(t) {
 		u.flag, u.state = vendorFlags[name], stateReaders[name]
 	}
 	switch {
 	case t == nil:
 		u.unknown = u.flag == nil && u.state == nil && !vendorAttributes[name]
-	case !isReadOnly(t):
+	case !attr.IsReadOnly(t):
 		var err error
 		u.Description, err = s.Describe(strings.Join(append([]string{name}, options...), ";"))
 		u.unknown = err != nil

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/store"
 )
 
@@ -19,7 +20,7 @@ func (svc *maintenanceService) alignIndexes(v *store.View) error {
 		switch {
 		case t == nil:
 			return fmt.Errorf("cannot index %q: the schema has no such attribute", name)
-		case isSecret(t):
+		case attr.IsSecret(t):
 			return fmt.Errorf("cannot index %s: secrets cannot be searched", t.Name)
 		}
 		names = append(names, t.Name)

@@ -8,6 +8,7 @@ import (
 	"os"
 
 	"example.com/ambit/directory/ad"
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
@@ -19,7 +20,7 @@ const firstName = "admin"
 
 // suffixClasses gives the class of the suffix by the attribute that names it.
 var suffixClasses = map[*schema.AttributeType]string{
-	attrDC: "domain", builtin("o"): "organization", builtin("ou"): "organizationalUnit", builtin("c"): "country",
+	attr.DC: "domain", attr.Builtin("o"): "organization", attr.Builtin("ou"): "organizationalUnit", attr.Builtin("c"): "country",
 }
 
 // Init makes a directory at path, with the master domain and uid=admin in it.
@@ -63,23 +64,23 @@ func plant(w *writer, suffix schema.Name, passwordHash string) {
 
 	top := w.newEntry(place.Suffix, 0, suffix.String())
 	naming := suffix[0].AVAs[0]
-	top.Set(attrClass, "top", suffixClasses[naming.Type])
+	top.Set(attr.Class, "top", suffixClasses[naming.Type])
 	top.Set(naming.Type, naming.Value)
 	var random [12]byte
 	_, _ = rand.Read(random[:]) // never fails
-	top.Set(attrSID, ad.DomainSID(random))
+	top.Set(attr.SID, ad.DomainSID(random))
 	w.create(top)
 
 	master := w.newEntry(place.Domain, top.ID, "dc="+proto.MasterName)
-	master.Set(attrClass, "top", "domain")
-	master.Set(attrDC, proto.MasterName)
+	master.Set(attr.Class, "top", "domain")
+	master.Set(attr.DC, proto.MasterName)
 	w.create(master)
 
 	first := w.newEntry(place.Account, master.ID, "uid="+firstName)
-	first.Set(attrClass, "top", "person", "organizationalPerson", "inetOrgPerson")
-	first.Set(attrUID, firstName)
-	first.Set(attrCN, "Administrator")
-	first.Set(builtin("sn"), "Administrator")
+	first.Set(attr.Class, "top", "person", "organizationalPerson", "inetOrgPerson")
+	first.Set(attr.UID, firstName)
+	first.Set(attr.CN, "Administrator")
+	first.Set(attr.Builtin("sn"), "Administrator")
 	grantAll(w, first)
 	knownPrivileges.Put(w.tx, "all", policy.All.Names())
 	w.replaceCredential(first, store.Secrets{Password: passwordHash})

@@ -6,7 +6,9 @@ import (
 	"time"
 
 	"example.com/ambit/directory/ad"
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/ratelimit"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 )
@@ -65,7 +67,7 @@ func (p *unknownNameLockouts) fail(name string, l Lockout, now time.Time) {
 func (p *unknownNameLockouts) set(name string, lock store.Lock) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.locks = remember(p.locks, maphash.String(nameSeed, name), lock)
+	p.locks = ratelimit.Remember(p.locks, maphash.String(nameSeed, name), lock)
 }
 
 // interimLocks count failed binds on a node of a cluster while it has no leader to count them.
@@ -94,7 +96,7 @@ func (i *interimLocks) bars(a *attempt, l Lockout, now time.Time) bool {
 	case a.Right:
 		delete(i.locks, target)
 	default:
-		i.locks = remember(i.locks, target, lockAfterFailure(l, lock, now))
+		i.locks = ratelimit.Remember(i.locks, target, lockAfterFailure(l, lock, now))
 	}
 	return false
 }
@@ -115,10 +117,10 @@ func (svc *authnService) lockOf(v *viewer, a *attempt, e *store.Entry) store.Loc
 
 // checkAccountActive says why an account may not act at all, even on a connection that is bound already.
 func (v *viewer) checkAccountActive(e *store.Entry) error {
-	if isSet(e, attrDisabled) {
+	if attr.IsSet(e, attr.Disabled) {
 		return proto.ErrDisabled
 	}
-	if end, expires := ad.Time(number(e, attrExpires, 0)); expires && !v.now.Before(end) {
+	if end, expires := ad.Time(attr.Number(e, attr.Expires, 0)); expires && !v.now.Before(end) {
 		return proto.ErrExpired
 	}
 	return nil

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"example.com/ambit/directory/filter"
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
@@ -51,7 +52,7 @@ func (m *matcher) matches(e visibleEntry) bool {
 }
 
 func applies(t *filter.Test, d schema.Description) bool {
-	if t.Attribute.Type == attrDistinguishedName {
+	if t.Attribute.Type == attr.DistinguishedName {
 		return d == t.Attribute
 	}
 	return t.Applies(d)
@@ -76,7 +77,7 @@ func (m *matcher) item(t *filter.Test) *item {
 
 func (m *matcher) newItem(t *filter.Test) *item {
 	typ := t.Attribute.Type
-	it := &item{secret: isSecret(typ)}
+	it := &item{secret: attr.IsSecret(typ)}
 	if d := derivedByType[typ]; d != nil && t.Attribute.Options == "" {
 		it.derived = []*derived{d}
 	}
@@ -98,7 +99,7 @@ func (m *matcher) leaf(t *filter.Test, e visibleEntry) filter.Result {
 		m.matchesStored(t, it, e),
 		m.matchesDerived(t, it, e),
 		e.Kind == place.Group && m.matchesMembers(t, it, e.Entry),
-		t.Attribute == plain(attrClass) && isEquality(t) && matchesADClass(t, e.Kind),
+		t.Attribute == attr.Plain(attr.Class) && isEquality(t) && matchesADClass(t, e.Kind),
 		t.DNAttributes && m.matchesName(t, e.Entry):
 		return filter.True
 	}
@@ -133,7 +134,7 @@ func (m *matcher) matchesDerived(t *filter.Test, it *item, e visibleEntry) bool 
 	for _, d := range it.derived {
 		switch {
 		case e.bare && d.listing&onBare == 0:
-		case d.typ == attrMemberOf && it.byIdentity:
+		case d.typ == attr.MemberOf && it.byIdentity:
 			return it.subject != nil && slices.ContainsFunc(e.Groups, func(g store.Membership) bool { return g.Group == it.subject.ID })
 		default:
 			m.scratch = d.values(m.viewer, e.Entry, m.scratch[:0])
@@ -145,15 +146,15 @@ func (m *matcher) matchesDerived(t *filter.Test, it *item, e visibleEntry) bool 
 
 // matchesMembers looks from the member's side where it can, which costs the same for a group of any size.
 func (m *matcher) matchesMembers(t *filter.Test, it *item, group *store.Entry) bool {
-	for _, list := range memberAttributes {
-		edge := store.Membership{Group: group.ID, Via: list.via}
+	for _, list := range attr.MemberLists {
+		edge := store.Membership{Group: group.ID, Via: list.Via}
 		switch {
-		case !applies(t, plain(list.AttributeType)):
+		case !applies(t, attr.Plain(list.AttributeType)):
 		case it.byIdentity:
 			if it.subject != nil && slices.Contains(it.subject.Groups, edge) {
 				return true
 			}
-		case list.via == store.ViaMemberUID && isEquality(t):
+		case list.Via == store.ViaMemberUID && isEquality(t):
 			if m.listedAs(edge, t.Value) != nil {
 				return true
 			}
@@ -166,8 +167,8 @@ func (m *matcher) matchesMembers(t *filter.Test, it *item, group *store.Entry) b
 
 // listedAs returns the account that the viewer sees in a group under a memberUid value, or nil.
 func (v *viewer) listedAs(edge store.Membership, uid string) *store.Entry {
-	for account := range v.Raw.accountsWith(attrUID, uid) {
-		if slices.Contains(account.Groups, edge) && v.hasValue(attrMemberUID, []string{account.Value(attrUID)}, uid) {
+	for account := range v.Raw.accountsWith(attr.UID, uid) {
+		if slices.Contains(account.Groups, edge) && v.hasValue(attr.MemberUID, []string{account.Value(attr.UID)}, uid) {
 			if _, ok := v.see(account); ok {
 				return account
 			}
@@ -181,7 +182,7 @@ func (m *matcher) matchesName(t *filter.Test, e *store.Entry) bool {
 	m.spend(stepsPerEntry)
 	for _, rdn := range name {
 		for _, ava := range rdn.AVAs {
-			if t.Applies(plain(ava.Type)) && t.Matches(ava.Value) {
+			if t.Applies(attr.Plain(ava.Type)) && t.Matches(ava.Value) {
 				return true
 			}
 		}
@@ -194,11 +195,11 @@ func (m *matcher) inChain(t *schema.AttributeType, it *item, e *store.Entry) boo
 	if it.subject == nil {
 		return false
 	}
-	if viaOf(t) != 0 {
+	if attr.Via(t) != 0 {
 		return m.groupsContaining(it)[e.ID]
 	}
 	next := groupsOf
-	if t != attrMemberOf {
+	if t != attr.MemberOf {
 		next = func(e *store.Entry) iter.Seq[place.ID] {
 			if found, _ := m.see(e); found.bare {
 				return slices.Values([]place.ID(nil))

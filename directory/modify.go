@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strconv"
 
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -65,7 +66,7 @@ func (w *writer) authoriseEdits(e *store.Entry, edits []edit) error {
 	}
 	for _, ed := range edits {
 		decision := w.actor.MayWrite(target, aspectOf(e.Kind, ed))
-		if e.Kind == place.Authenticator && ed.Type == attrAssignedTo {
+		if e.Kind == place.Authenticator && ed.Type == attr.AssignedTo {
 			decision = w.actor.MayAssign(target)
 		}
 		if err := proto.Refusal(decision); err != nil {
@@ -94,14 +95,14 @@ func (w *writer) finalizeAccount(old, e *store.Entry, edits []edit) error {
 	if old != nil {
 		before = w.target(old)
 	}
-	if e.Value(attrLevel) != "" && slices.ContainsFunc(edits, func(ed edit) bool { return ed.Type == attrLevel }) {
-		if err := proto.Refusal(w.actor.MayWriteLevel(int(number(e, attrLevel, -1)))); err != nil {
+	if e.Value(attr.Level) != "" && slices.ContainsFunc(edits, func(ed edit) bool { return ed.Type == attr.Level }) {
+		if err := proto.Refusal(w.actor.MayWriteLevel(int(attr.Number(e, attr.Level, -1)))); err != nil {
 			return err
 		}
 	}
 	if level, inherits := w.actor.InheritedLevel(before, w.target(e)); inherits {
-		e.Set(attrLevel, strconv.Itoa(level))
-		w.noteEdits(e, []edit{{op: ChangeAdd, Description: plain(attrLevel), values: e.Attr(attrLevel).Values}})
+		e.Set(attr.Level, strconv.Itoa(level))
+		w.noteEdits(e, []edit{{op: ChangeAdd, Description: attr.Plain(attr.Level), values: e.Attr(attr.Level).Values}})
 	}
 	if err := proto.Refusal(w.actor.MayChangeRights(before, w.target(e))); err != nil {
 		return err
@@ -109,7 +110,7 @@ func (w *writer) finalizeAccount(old, e *store.Entry, edits []edit) error {
 	if w.shadowed(old, e) != nil {
 		return errPrincipalTaken
 	}
-	if old != nil && isSet(old, attrServiceUser) != isSet(e, attrServiceUser) {
+	if old != nil && attr.IsSet(old, attr.ServiceUser) != attr.IsSet(e, attr.ServiceUser) {
 		if len(w.Raw.secondFactors(old)) > 0 {
 			return proto.Refuse(ConstraintViolation, "an API key would pass the account's authenticators by: unassign them first")
 		}
@@ -127,7 +128,7 @@ func (w *writer) update(old, e *store.Entry) error {
 	if err := w.checkNames(old, e); err != nil {
 		return err
 	}
-	if e.Kind == place.Account && (old.Value(attrUID) != e.Value(attrUID) || old.Parent != e.Parent) {
+	if e.Kind == place.Account && (old.Value(attr.UID) != e.Value(attr.UID) || old.Parent != e.Parent) {
 		w.adoptMemberUID(e)
 	}
 	return nil

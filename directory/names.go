@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
@@ -32,7 +33,7 @@ func (r rawView) entriesWith(kind place.Kind, t *schema.AttributeType, value str
 
 // accountIn returns the account with a uid in a domain, or nil.
 func (r rawView) accountIn(domain place.ID, uid string) *store.Entry {
-	for e := range r.accountsWith(attrUID, uid) {
+	for e := range r.accountsWith(attr.UID, uid) {
 		if r.Above(e).Domain() == domain {
 			return e
 		}
@@ -50,17 +51,17 @@ func (r rawView) domains(yield func(*store.Container) bool) {
 
 // upnSuffixes returns what may follow the @ in a domain: its associatedDomain values, then its name.
 func upnSuffixes(domain *store.Entry) []string {
-	return slices.Concat(domain.Attr(attrUPNSuffix).Values, domain.Attr(attrDC).Values)
+	return slices.Concat(domain.Attr(attr.UPNSuffix).Values, domain.Attr(attr.DC).Values)
 }
 
 func domainNames(domain *store.Entry) []string {
-	return append(upnSuffixes(domain), domain.Attr(attrNetBIOS).Values...)
+	return append(upnSuffixes(domain), domain.Attr(attr.NetBIOS).Values...)
 }
 
 // domainCalled returns the domain with that name, UPN suffix or NetBIOS name, or nil.
 func (r rawView) domainCalled(name string) *store.Container {
 	for domain := range r.domains {
-		if r.hasValue(attrCN, domainNames(domain.Entry), name) {
+		if r.hasValue(attr.CN, domainNames(domain.Entry), name) {
 			return domain
 		}
 	}
@@ -69,15 +70,15 @@ func (r rawView) domainCalled(name string) *store.Container {
 
 // principalName returns the userPrincipalName: the one given, or else the uid at the domain's first suffix.
 func (v *viewer) principalName(e *store.Entry) string {
-	uid := e.Value(attrUID)
-	if given := e.Value(attrUPN); given != "" || uid == "" {
+	uid := e.Value(attr.UID)
+	if given := e.Value(attr.UPN); given != "" || uid == "" {
 		return given
 	}
 	domain := v.Raw.Container(v.Above(e).Domain())
-	if suffix := domain.Value(attrUPNSuffix); suffix != "" {
+	if suffix := domain.Value(attr.UPNSuffix); suffix != "" {
 		return uid + "@" + suffix
 	}
-	return uid + "@" + domain.Value(attrDC)
+	return uid + "@" + domain.Value(attr.DC)
 }
 
 // cutAddress splits a name at its last @.
@@ -96,15 +97,15 @@ func (w *writer) checkNames(old, e *store.Entry) error {
 			slices.ContainsFunc(types, func(t *schema.AttributeType) bool { return !slices.Equal(old.Attr(t).Values, e.Attr(t).Values) })
 	}
 	switch {
-	case e.Kind == place.Account && changed(attrUID, attrUPN):
+	case e.Kind == place.Account && changed(attr.UID, attr.UPN):
 		return w.checkAccountNames(e)
 	case e.Kind == place.Authenticator && old == nil:
 		return w.checkSerial(e)
-	case e.Kind == place.Domain && changed(attrDC, attrUPNSuffix, attrNetBIOS):
+	case e.Kind == place.Domain && changed(attr.DC, attr.UPNSuffix, attr.NetBIOS):
 		if err := w.checkDomainNames(e); err != nil {
 			return err
 		}
-		return w.checkAccountsBelow(e, func(account *store.Entry) bool { return account.Value(attrUPN) != "" })
+		return w.checkAccountsBelow(e, func(account *store.Entry) bool { return account.Value(attr.UPN) != "" })
 	case e.Kind == place.OU && old != nil && changed():
 		return w.checkAccountsBelow(e, func(*store.Entry) bool { return true })
 	}
@@ -130,7 +131,7 @@ func (w *writer) checkDomainNames(e *store.Entry) error {
 	}
 	for other := range w.Raw.domains {
 		for _, name := range domainNames(e) {
-			if other.ID != e.ID && w.hasValue(attrCN, domainNames(other.Entry), name) {
+			if other.ID != e.ID && w.hasValue(attr.CN, domainNames(other.Entry), name) {
 				return proto.Refuse(ConstraintViolation, "%q is the name, a UPN suffix or the NetBIOS name of another domain", name)
 			}
 		}
@@ -141,8 +142,8 @@ func (w *writer) checkDomainNames(e *store.Entry) error {
 // shadowed returns the other account that signs in, by its uid, with the
 // userPrincipalName that e is being given, or nil. For a new entry, old is nil.
 func (w *writer) shadowed(old, e *store.Entry) *store.Entry {
-	upn := e.Value(attrUPN)
-	if upn == "" || old != nil && w.hasValue(attrUPN, old.Attr(attrUPN).Values, upn) {
+	upn := e.Value(attr.UPN)
+	if upn == "" || old != nil && w.hasValue(attr.UPN, old.Attr(attr.UPN).Values, upn) {
 		return nil
 	}
 	local, _, _ := cutAddress(upn)
@@ -156,27 +157,27 @@ var errPrincipalTaken = proto.Refuse(ConstraintViolation, "the userPrincipalName
 
 func (w *writer) checkAccountNames(e *store.Entry) error {
 	domain := w.Raw.Container(w.Above(e).Domain())
-	for _, uid := range e.Attr(attrUID).Values {
-		for other := range w.Raw.accountsWith(attrUID, uid) {
+	for _, uid := range e.Attr(attr.UID).Values {
+		for other := range w.Raw.accountsWith(attr.UID, uid) {
 			if other.ID != e.ID && w.Above(other).Domain() == domain.ID {
 				return proto.Refuse(ConstraintViolation, "the uid is taken in this domain")
 			}
 		}
 	}
 	upn := w.principalName(e)
-	for other := range w.Raw.accountsWith(attrUPN, upn) {
+	for other := range w.Raw.accountsWith(attr.UPN, upn) {
 		if other.ID != e.ID {
 			return errPrincipalTaken
 		}
 	}
-	if e.Value(attrUPN) == "" {
+	if e.Value(attr.UPN) == "" {
 		return nil
 	}
 	local, suffix, _ := cutAddress(upn)
-	if local == "" || !w.hasValue(attrCN, upnSuffixes(domain.Entry), suffix) {
+	if local == "" || !w.hasValue(attr.CN, upnSuffixes(domain.Entry), suffix) {
 		return proto.Refuse(ConstraintViolation, "a userPrincipalName must end in @ and one of its own domain's associatedDomain values")
 	}
-	if other := w.Raw.accountIn(domain.ID, local); other != nil && other.ID != e.ID && w.hasValue(attrUPN, []string{w.principalName(other)}, upn) {
+	if other := w.Raw.accountIn(domain.ID, local); other != nil && other.ID != e.ID && w.hasValue(attr.UPN, []string{w.principalName(other)}, upn) {
 		return errPrincipalTaken
 	}
 	return nil

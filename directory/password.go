@@ -7,6 +7,7 @@ import (
 
 	"example.com/ambit/directory/ad"
 	"example.com/ambit/directory/credential"
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -47,7 +48,7 @@ func (w *writer) setCredential(req PasswordRequest) (generated string, err error
 	}
 	e := old.Clone()
 	w.event.Target = w.refTo(e)
-	if isSet(e, attrServiceUser) {
+	if attr.IsSet(e, attr.ServiceUser) {
 		w.event.Action = "key"
 		generated, err = w.replaceKey(e, req)
 	} else if err = w.authorisePassword(e, req); err == nil {
@@ -118,9 +119,9 @@ func (w *writer) editPassword(old, e *store.Entry, edits []edit) error {
 	switch {
 	case err != nil || !touched:
 		return err
-	case isSet(e, attrServiceUser) && change.new != "":
+	case attr.IsSet(e, attr.ServiceUser) && change.new != "":
 		return errChosenKey
-	case isSet(e, attrServiceUser):
+	case attr.IsSet(e, attr.ServiceUser):
 		return nil
 	case old != nil:
 		// The request may have changed the rights too: the account must be covered as it will be.
@@ -133,7 +134,7 @@ func (w *writer) editPassword(old, e *store.Entry, edits []edit) error {
 		}
 	}
 	// A new password ends the duty to change it, unless the same request imposes that.
-	mustChange := e.Secrets.MustChange && slices.ContainsFunc(edits, func(ed edit) bool { return ed.Type == attrPasswordSet })
+	mustChange := e.Secrets.MustChange && slices.ContainsFunc(edits, func(ed edit) bool { return ed.Type == attr.PasswordSet })
 	err = w.setPassword(e)
 	e.Secrets.MustChange = e.Secrets.MustChange || mustChange
 	return err
@@ -143,7 +144,7 @@ func (w *writer) editPassword(old, e *store.Entry, edits []edit) error {
 func (p *passwordChange) read(edits []edit) (touched bool, err error) {
 	p.old, p.new = "", ""
 	for _, ed := range edits {
-		if ed.Type != attrPassword && ed.Type != attrUnicodePassword {
+		if ed.Type != attr.Password && ed.Type != attr.UnicodePassword {
 			continue
 		}
 		touched = true
@@ -153,7 +154,7 @@ func (p *passwordChange) read(edits []edit) (touched bool, err error) {
 		}
 		value, ok := ed.values[0], true
 		p.wrongFault = NoSuchAttribute
-		if ed.Type == attrUnicodePassword {
+		if ed.Type == attr.UnicodePassword {
 			value, ok = ad.DecodePassword(value)
 			p.wrongFault = ConstraintViolation
 		}

@@ -8,6 +8,7 @@ import (
 
 	"example.com/ambit/directory/ad"
 	"example.com/ambit/directory/credential"
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 )
@@ -59,7 +60,7 @@ func (v *viewer) passwordDue(e *store.Entry) (due *Error, left time.Duration) {
 		return nil, 0
 	case e.Secrets.MustChange:
 		return proto.ErrMustChange, 0
-	case maxAge <= 0 || accountControl(e)&ad.PasswordNeverExpires != 0:
+	case maxAge <= 0 || attr.AccountControl(e)&ad.PasswordNeverExpires != 0:
 		return nil, 0
 	}
 	left = time.Unix(e.Secrets.ChangedAt, 0).Add(maxAge).Sub(v.now)

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -159,14 +160,6 @@ func findPending(v *viewer, id string) (*pending, error) {
 	return &p, nil
 }
 
-// displayName is all that a maker learns of a checker, who usually sits outside its scope.
-func displayName(e *store.Entry) string {
-	if e == nil {
-		return ""
-	}
-	return cmp.Or(e.Value(builtin("displayName")), e.Value(attrCN), e.Value(attrUID))
-}
-
 func showPending(v *viewer, id string, p *pending) PendingOperation {
 	shown := PendingOperation{
 		ID: id, Status: p.statusAt(v.now), Operations: p.Proposal.Operations, Maker: p.Maker.Text,
@@ -177,7 +170,7 @@ func showPending(v *viewer, id string, p *pending) PendingOperation {
 	if p.Maker.ID == v.self.ID {
 		load = v.Raw.Entry
 	}
-	shown.Checker, shown.Decider = displayName(load(p.Checker)), displayName(load(p.Decider))
+	shown.Checker, shown.Decider = attr.DisplayName(load(p.Checker)), attr.DisplayName(load(p.Decider))
 	if shown.Status == statusPending {
 		shown.CanDecide, shown.CanWithdraw = authoriseDecision(v, p) == nil, v.actor.MayActAsMaker(p.Maker.ID).Allowed()
 	}

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/ratelimit"
 	"example.com/ambit/directory/store"
 )
 
@@ -19,8 +20,8 @@ type pipeline struct {
 	upstream upstreamRules
 
 	// anonymousAuditLimiter bounds the audited refusals of anonymous callers, who could otherwise fill the disk.
-	anonymousAuditLimiter *rateLimiter
-	logLimiter            *rateLimiter // log lines on one lasting fault
+	anonymousAuditLimiter *ratelimit.Limiter
+	logLimiter            *ratelimit.Limiter // log lines on one lasting fault
 
 	operations map[string]operationRow // by their name on the wire
 
@@ -33,8 +34,8 @@ type pipeline struct {
 func newPipeline(env *environment) *pipeline {
 	return &pipeline{
 		environment: env, operations: map[string]operationRow{},
-		anonymousAuditLimiter: &rateLimiter{Throttle: Throttle{Failures: 10, Window: time.Minute}},
-		logLimiter:            &rateLimiter{Throttle: Throttle{Failures: 1, Window: time.Minute}},
+		anonymousAuditLimiter: &ratelimit.Limiter{Throttle: Throttle{Failures: 10, Window: time.Minute}},
+		logLimiter:            &ratelimit.Limiter{Throttle: Throttle{Failures: 1, Window: time.Minute}},
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 
 	"example.com/ambit/directory/ad"
 	"example.com/ambit/directory/filter"
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -73,7 +74,7 @@ func (m *matcher) candidates(t *filter.Test, found []store.Location, limit int) 
 func (m *matcher) sources(t *filter.Test) (sources []source, indexed bool) {
 	typ := t.Attribute.Type
 	switch {
-	case t.Invalid || isSecret(typ):
+	case t.Invalid || attr.IsSecret(typ):
 		return nil, true
 	case typ == nil || t.DNAttributes:
 		return nil, false
@@ -83,12 +84,12 @@ func (m *matcher) sources(t *filter.Test) (sources []source, indexed bool) {
 		return m.listed(changeMarks[typ](m.normal(typ, t.Value), t.Op == filter.GreaterOrEqual))
 	case isEquality(t):
 		return m.equalSources(t)
-	case t.Op != filter.Substrings || typ == attrMemberUID:
+	case t.Op != filter.Substrings || typ == attr.MemberUID:
 		return nil, false
-	case typ == attrName:
+	case typ == attr.Name:
 		return nameSources(m.viewer, m.Raw.PrefixTerm, t.Value)
-	case typ == attrSAM:
-		return m.listed(m.Raw.PrefixTerm(attrUID, t.Value))
+	case typ == attr.SAM:
+		return m.listed(m.Raw.PrefixTerm(attr.UID, t.Value))
 	case derivedByType[typ] == nil:
 		return m.listed(m.Raw.PrefixTerm(typ, t.Value))
 	}
@@ -101,31 +102,31 @@ func (m *matcher) listed(term store.Term, indexed bool) ([]source, bool) {
 
 func (m *matcher) equalSources(t *filter.Test) ([]source, bool) {
 	switch typ := t.Attribute.Type; {
-	case typ == attrSAM:
-		return m.listed(m.Raw.EqualTerm(attrUID, t.Value))
-	case typ == attrName:
+	case typ == attr.SAM:
+		return m.listed(m.Raw.EqualTerm(attr.UID, t.Value))
+	case typ == attr.Name:
 		return nameSources(m.viewer, m.Raw.EqualTerm, t.Value)
-	case typ == attrUPN:
-		explicit, ok := m.Raw.EqualTerm(attrUPN, t.Value)
+	case typ == attr.UPN:
+		explicit, ok := m.Raw.EqualTerm(attr.UPN, t.Value)
 		// The normal form, since it may have an @ where the value has a look-alike.
-		normal := m.normal(attrUPN, t.Value)
-		implicit, _ := m.Raw.EqualTerm(attrUID, normal[:max(0, strings.LastIndexByte(normal, '@'))])
+		normal := m.normal(attr.UPN, t.Value)
+		implicit, _ := m.Raw.EqualTerm(attr.UID, normal[:max(0, strings.LastIndexByte(normal, '@'))])
 		return []source{m.Raw.Lookup(explicit), m.Raw.Lookup(implicit)}, ok
-	case typ == attrUUID:
+	case typ == attr.UUID:
 		id, err := uuid.Parse(t.Value)
 		return m.listed(store.UUIDTerm(id), err == nil)
-	case typ == attrGUID:
+	case typ == attr.GUID:
 		id, _ := ad.UUID(t.Value)
 		return m.listed(store.UUIDTerm(id), true)
-	case typ == attrSAMType && t.Value == samTypeGroup, typ == attrCategory && t.Value == categoryDN(m.viewer, categories[place.Group]):
-		return m.listed(m.Raw.EqualTerm(attrClass, "group"))
-	case typ == attrMemberUID:
+	case typ == attr.SAMType && t.Value == samTypeGroup, typ == attr.Category && t.Value == categoryDN(m.viewer, categories[place.Group]):
+		return m.listed(m.Raw.EqualTerm(attr.Class, "group"))
+	case typ == attr.MemberUID:
 		sources, ok := m.listed(m.Raw.EqualTerm(typ, t.Value))
-		for account := range m.Raw.accountsWith(attrUID, t.Value) {
+		for account := range m.Raw.accountsWith(attr.UID, t.Value) {
 			sources = append(sources, locate(m.viewer, groupsOf(account)))
 		}
 		return sources, ok
-	case typ == attrSID || derivedByType[typ] == nil:
+	case typ == attr.SID || derivedByType[typ] == nil:
 		return m.listed(m.Raw.EqualTerm(typ, t.Value))
 	}
 	return nil, false
@@ -144,9 +145,9 @@ func nameSources(v *viewer, term func(*schema.AttributeType, string) (store.Term
 
 // changeMarks are the attributes by which clients ask what has changed.
 var changeMarks = map[*schema.AttributeType]func(normal string, onwards bool) (store.Term, bool){
-	builtin("modifyTimestamp"): timeTerm,
-	attrWhenChanged:            timeTerm,
-	attrUSNChanged: func(normal string, onwards bool) (store.Term, bool) {
+	attr.Builtin("modifyTimestamp"): timeTerm,
+	attr.WhenChanged:                timeTerm,
+	attr.USNChanged: func(normal string, onwards bool) (store.Term, bool) {
 		sequence, err := strconv.ParseUint(normal, 10, 64)
 		return store.SequenceTerm(sequence, onwards), err == nil
 	},
@@ -161,20 +162,20 @@ func timeTerm(normal string, onwards bool) (store.Term, bool) {
 func (m *matcher) referenceSources(t *filter.Test, it *item) ([]source, bool) {
 	typ, chain := t.Attribute.Type, t.Rule == ruleInChain
 	var found source
-	switch isOwnName := typ == attrDistinguishedName || typ == attrEntryDN; {
-	case derivedByType[typ] != nil && typ != attrMemberOf && !isOwnName:
+	switch isOwnName := typ == attr.DistinguishedName || typ == attr.EntryDN; {
+	case derivedByType[typ] != nil && typ != attr.MemberOf && !isOwnName:
 		return nil, false
 	case it.subject == nil:
 		return nil, true
 	case isOwnName:
 		found = func(yield func(store.Location) bool) { yield(it.subject.Location()) }
-	case typ == attrMemberOf && chain:
+	case typ == attr.MemberOf && chain:
 		found = locations(reach(it.subject, m.Raw.membersOf, m.follow))
-	case typ == attrMemberOf:
+	case typ == attr.MemberOf:
 		found = locate(m.viewer, m.Raw.membersOf(it.subject))
-	case viaOf(typ) != 0 && chain:
+	case attr.Via(typ) != 0 && chain:
 		found = locations(reach(it.subject, groupsOf, m.follow))
-	case viaOf(typ) != 0:
+	case attr.Via(typ) != 0:
 		found = locate(m.viewer, groupsOf(it.subject))
 	case chain:
 		return nil, false

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"unicode/utf8"
 
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/policy"
 )
@@ -58,7 +59,7 @@ func (w *writer) propose(d difference) proposedEntry {
 	}
 	before, after := w.shownValues(d.before, d.holderWas), w.shownValues(d.after, d.holderIs)
 	if d.after != nil && d.after.Secrets.Password != "" && (d.before == nil || d.before.Secrets.Password != d.after.Secrets.Password) {
-		after[attrPassword.Name] = []proposedValue{{Text: "(a new password)"}}
+		after[attr.Password.Name] = []proposedValue{{Text: "(a new password)"}}
 	}
 	for name := range before {
 		if _, kept := after[name]; !kept {
@@ -89,23 +90,23 @@ func (w *writer) shownValues(e *store.Entry, holder *entryRef) map[string][]prop
 			add(a.String(), proposedValue{Text: value})
 		}
 		for _, id := range a.Refs {
-			if m := w.refTo(w.Raw.Entry(id)); m != nil && a.Type != attrAssignedTo {
+			if m := w.refTo(w.Raw.Entry(id)); m != nil && a.Type != attr.AssignedTo {
 				add(a.String(), proposedValue{Entry: m})
 			}
 		}
 	}
 	if holder != nil {
-		add(attrAssignedTo.Name, proposedValue{Entry: holder})
+		add(attr.AssignedTo.Name, proposedValue{Entry: holder})
 	}
-	delete(shown, attrSID.Name)
+	delete(shown, attr.SID.Name)
 	if e.Secrets.Password != "" {
-		add(attrPassword.Name, proposedValue{Text: "(a password)"})
+		add(attr.Password.Name, proposedValue{Text: "(a password)"})
 	}
 	if e.Secrets.MustChange {
-		add(attrPasswordSet.Name, proposedValue{Text: "0"})
+		add(attr.PasswordSet.Name, proposedValue{Text: "0"})
 	}
 	if e.Lock.Manual {
-		add(attrLocked.Name, proposedValue{Text: ldapTrue})
+		add(attr.Locked.Name, proposedValue{Text: attr.True})
 	}
 	return shown
 }
@@ -159,7 +160,7 @@ func showProposal(v *viewer, p *proposal, asChecker bool) []PendingChange {
 		}
 		for _, a := range e.Attributes {
 			shown := PendingAttribute{a.Name, showValues(v, a.Before), showValues(v, a.After)}
-			if (visible || asChecker && a.Name == attrAssignedTo.Name) && !slices.Equal(shown.Before, shown.After) {
+			if (visible || asChecker && a.Name == attr.AssignedTo.Name) && !slices.Equal(shown.Before, shown.After) {
 				change.Attributes = append(change.Attributes, shown)
 			}
 		}

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"example.com/ambit/directory/filter"
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
@@ -32,17 +33,17 @@ func publicEntry(v *viewer, name schema.Name, scope Scope, frontEnd []Attribute)
 
 func rootDSE(v *viewer, frontEnd []Attribute) *store.Entry {
 	e, suffix := &store.Entry{}, v.env.suffix.String()
-	e.Set(attrClass, "top")
-	e.Set(builtin("namingContexts"), suffix)
-	e.Set(builtin("subschemaSubentry"), subschemaDN)
-	e.Set(builtin("defaultNamingContext"), suffix)
-	e.Set(builtin("rootDomainNamingContext"), suffix)
-	e.Set(builtin("supportedCapabilities"), capabilityActiveDirectory)
-	e.Set(builtin("highestCommittedUSN"), decimal(int64(v.Sequence())))
-	e.Set(builtin("currentTime"), adTimestamp(v.now.Unix()))
-	e.Set(builtin("isSynchronized"), ldapTrue)
+	e.Set(attr.Class, "top")
+	e.Set(attr.Builtin("namingContexts"), suffix)
+	e.Set(attr.Builtin("subschemaSubentry"), subschemaDN)
+	e.Set(attr.Builtin("defaultNamingContext"), suffix)
+	e.Set(attr.Builtin("rootDomainNamingContext"), suffix)
+	e.Set(attr.Builtin("supportedCapabilities"), capabilityActiveDirectory)
+	e.Set(attr.Builtin("highestCommittedUSN"), attr.Decimal(int64(v.Sequence())))
+	e.Set(attr.Builtin("currentTime"), attr.ADTimestamp(v.now.Unix()))
+	e.Set(attr.Builtin("isSynchronized"), attr.True)
 	for _, level := range []string{"domainFunctionality", "forestFunctionality", "domainControllerFunctionality"} {
-		e.Set(builtin(level), functionalLevel2008R2)
+		e.Set(attr.Builtin(level), functionalLevel2008R2)
 	}
 	for _, a := range frontEnd {
 		if t := v.Schema().Attribute(a.Name); t != nil {
@@ -54,18 +55,18 @@ func rootDSE(v *viewer, frontEnd []Attribute) *store.Entry {
 
 func subschema(v *viewer) *store.Entry {
 	e, published := &store.Entry{RDN: subschemaDN}, v.Schema().Published()
-	e.Set(attrClass, "top", "subentry", "subschema", "extensibleObject")
-	e.Set(attrCN, "Subschema")
-	e.Set(builtin("ldapSyntaxes"), published.Syntaxes...)
-	e.Set(builtin("matchingRules"), published.MatchingRules...)
-	e.Set(builtin("matchingRuleUse"), published.MatchingRuleUses...)
-	e.Set(builtin("attributeTypes"), published.AttributeTypes...)
-	e.Set(builtin("objectClasses"), published.ObjectClasses...)
-	e.Set(builtin("createTimestamp"), timestamp(v.Raw.Container(place.SuffixID).Created.At))
+	e.Set(attr.Class, "top", "subentry", "subschema", "extensibleObject")
+	e.Set(attr.CN, "Subschema")
+	e.Set(attr.Builtin("ldapSyntaxes"), published.Syntaxes...)
+	e.Set(attr.Builtin("matchingRules"), published.MatchingRules...)
+	e.Set(attr.Builtin("matchingRuleUse"), published.MatchingRuleUses...)
+	e.Set(attr.Builtin("attributeTypes"), published.AttributeTypes...)
+	e.Set(attr.Builtin("objectClasses"), published.ObjectClasses...)
+	e.Set(attr.Builtin("createTimestamp"), attr.Timestamp(v.Raw.Container(place.SuffixID).Created.At))
 	// Browsers cache the schema by this time, and it can change only with a start.
-	e.Set(builtin("modifyTimestamp"), timestamp(v.env.started.Unix()))
-	e.Set(builtin("subschemaSubentry"), subschemaDN)
-	e.Set(attrEntryDN, subschemaDN)
+	e.Set(attr.Builtin("modifyTimestamp"), attr.Timestamp(v.env.started.Unix()))
+	e.Set(attr.Builtin("subschemaSubentry"), subschemaDN)
+	e.Set(attr.EntryDN, subschemaDN)
 	return e
 }
 

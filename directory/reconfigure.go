@@ -17,7 +17,7 @@ func (d *Directory) Reconfigure(ctx context.Context, opts Options, message strin
 	next.Sessions, next.MakerChecker = opts.Sessions, opts.MakerChecker
 	next = proto.WithDefaults(next)
 	d.env.setRules(&next)
-	d.authn.failedBinds.setLimit(&next.Throttle)
+	d.authn.failedBinds.SetLimit(&next.Throttle)
 	if message != "" {
 		d.pipeline.recordGlobal(ctx, ownerCaller(), "reload", message)
 	}

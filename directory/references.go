@@ -3,6 +3,7 @@ package directory
 import (
 	"slices"
 
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -22,7 +23,7 @@ func (w *writer) resolve(ed edit) ([]place.ID, error) {
 			}
 		case e == nil:
 			return nil, proto.Refuse(ConstraintViolation, "%s: value %d names no entry", ed, i+1)
-		case ed.Type == attrDomainScope && e.Kind != place.Domain && ed.op != ChangeDelete:
+		case ed.Type == attr.DomainScope && e.Kind != place.Domain && ed.op != ChangeDelete:
 			return nil, proto.Refuse(ConstraintViolation, "%s: value %d is not a domain", ed, i+1)
 		default:
 			ids = append(ids, e.ID)
@@ -36,7 +37,7 @@ func (w *writer) editReferences(e *store.Entry, ed edit) error {
 	if err != nil {
 		return err
 	}
-	attr := attrOf(e, ed.Description)
+	attr := attr.Of(e, ed.Description)
 	refs := slices.DeleteFunc(slices.Clone(attr.Refs), func(id place.ID) bool {
 		_, exists := w.Raw.Locate(id)
 		return !exists
@@ -69,7 +70,7 @@ func (w *writer) editReferences(e *store.Entry, ed edit) error {
 }
 
 func (w *writer) editMembers(group *store.Entry, ed edit) error {
-	edge := store.Membership{Group: group.ID, Via: viaOf(ed.Type)}
+	edge := store.Membership{Group: group.ID, Via: attr.Via(ed.Type)}
 	ids, texts, err := w.resolveMembers(group, ed)
 	if err != nil {
 		return err
@@ -114,18 +115,18 @@ func (w *writer) unlinkSeen(edge store.Membership, keep []place.ID) int {
 
 // resolveMembers also returns the memberUid values that name no account, as a host's own users do not.
 func (w *writer) resolveMembers(group *store.Entry, ed edit) (ids []place.ID, texts []string, err error) {
-	if ed.Type != attrMemberUID {
+	if ed.Type != attr.MemberUID {
 		ids, err = w.resolve(ed)
 		return ids, nil, err
 	}
 	edge := store.Membership{Group: group.ID, Via: store.ViaMemberUID}
-	kept := w.normalSet(attrMemberUID, group.Attr(attrMemberUID).Values)
+	kept := w.normalSet(attr.MemberUID, group.Attr(attr.MemberUID).Values)
 	for _, uid := range ed.values {
 		account := w.listedAs(edge, uid)
 		if account == nil && ed.op != ChangeDelete {
 			account, _ = w.seenAs(w.Above(group).Domain(), uid)
 		}
-		isText := ed.op != ChangeReplace && kept[w.normal(attrMemberUID, uid)]
+		isText := ed.op != ChangeReplace && kept[w.normal(attr.MemberUID, uid)]
 		if account != nil {
 			ids = append(ids, account.ID)
 		}
@@ -139,7 +140,7 @@ func (w *writer) resolveMembers(group *store.Entry, ed edit) (ids []place.ID, te
 // seenAs returns the account of a domain that the viewer sees and that a memberUid value stands for.
 func (w *writer) seenAs(domain place.ID, uid string) (*store.Entry, bool) {
 	found, ok := w.see(w.Raw.accountIn(domain, uid))
-	if !ok || !w.hasValue(attrMemberUID, []string{found.Value(attrUID)}, uid) {
+	if !ok || !w.hasValue(attr.MemberUID, []string{found.Value(attr.UID)}, uid) {
 		return nil, false
 	}
 	return found.Entry, true
@@ -147,8 +148,8 @@ func (w *writer) seenAs(domain place.ID, uid string) (*store.Entry, bool) {
 
 // adoptMemberUID links a stored account to the groups of its domain that listed its uid before it was there.
 func (w *writer) adoptMemberUID(account *store.Entry) {
-	uid := account.Value(attrUID)
-	term, ok := w.Raw.EqualTerm(attrMemberUID, uid)
+	uid := account.Value(attr.UID)
+	term, ok := w.Raw.EqualTerm(attr.MemberUID, uid)
 	if uid == "" || !ok {
 		return
 	}
@@ -157,9 +158,9 @@ func (w *writer) adoptMemberUID(account *store.Entry) {
 		if group == nil || w.Above(group).Domain() != w.Above(account).Domain() {
 			continue
 		}
-		rest, err := w.editValues(group.Attr(attrMemberUID).Values, edit{op: ChangeDelete, Description: plain(attrMemberUID), values: []string{uid}})
+		rest, err := w.editValues(group.Attr(attr.MemberUID).Values, edit{op: ChangeDelete, Description: attr.Plain(attr.MemberUID), values: []string{uid}})
 		if err == nil {
-			group.Set(attrMemberUID, rest...)
+			group.Set(attr.MemberUID, rest...)
 			w.tx.Put(group)
 			w.tx.Link(store.Membership{Group: group.ID, Via: store.ViaMemberUID}, account.ID)
 		}

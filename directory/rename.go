@@ -4,6 +4,7 @@ import (
 	"errors"
 	"slices"
 
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
@@ -79,7 +80,7 @@ func (w *writer) authoriseRename(e, parent *store.Entry, rdn schema.RDN) error {
 	if err := proto.Refusal(w.actor.MayRename(target)); err != nil {
 		return err
 	}
-	if e.Kind == place.Authenticator && (len(rdn.AVAs) != 1 || !w.hasValue(attrSerial, e.Attr(attrSerial).Values, rdn.AVAs[0].Value)) {
+	if e.Kind == place.Authenticator && (len(rdn.AVAs) != 1 || !w.hasValue(attr.Serial, e.Attr(attr.Serial).Values, rdn.AVAs[0].Value)) {
 		return proto.Refuse(Unwilling, "an authenticator keeps its serial")
 	}
 	if err := w.authoriseRelease(e); err != nil {
@@ -88,7 +89,7 @@ func (w *writer) authoriseRename(e, parent *store.Entry, rdn schema.RDN) error {
 	// The new RDN's values are written to the entry, which must be no way round update-user.
 	naming := w.naming(e)
 	for _, ava := range rdn.AVAs {
-		isName := ava.Type == attrCN || accountAspect(ava.Type) != 0 || w.hasValue(ava.Type, e.Attr(ava.Type).Values, ava.Value) ||
+		isName := ava.Type == attr.CN || attr.AccountAspect(ava.Type) != 0 || w.hasValue(ava.Type, e.Attr(ava.Type).Values, ava.Value) ||
 			slices.ContainsFunc(naming, func(old schema.AVA) bool { return old.Type == ava.Type })
 		if !isName {
 			if err := proto.Refusal(w.actor.MayWrite(target, policy.General)); err != nil {
@@ -160,7 +161,7 @@ func (w *writer) relocate(old, parent *store.Entry, rdn schema.RDN, deleteOldRDN
 
 func (w *writer) dropNaming(e *store.Entry, naming []schema.AVA) {
 	for _, ava := range naming {
-		t := storedAs(e.Kind, ava.Type)
+		t := attr.StoredAs(e.Kind, ava.Type)
 		e.Set(t, w.without(t, e.Attr(t).Values, ava.Value)...)
 	}
 }
@@ -168,8 +169,8 @@ func (w *writer) dropNaming(e *store.Entry, naming []schema.AVA) {
 // leadWithNamingUID makes the uid of a new RDN the logon name, where the old one stays as a second value.
 func (w *writer) leadWithNamingUID(old, e *store.Entry, rdn schema.RDN) {
 	for _, ava := range rdn.AVAs {
-		if storedAs(e.Kind, ava.Type) == attrUID && !w.hasValue(attrUID, old.Attr(attrUID).Values, ava.Value) {
-			e.Set(attrUID, slices.Insert(w.without(attrUID, e.Attr(attrUID).Values, ava.Value), 0, ava.Value)...)
+		if attr.StoredAs(e.Kind, ava.Type) == attr.UID && !w.hasValue(attr.UID, old.Attr(attr.UID).Values, ava.Value) {
+			e.Set(attr.UID, slices.Insert(w.without(attr.UID, e.Attr(attr.UID).Values, ava.Value), 0, ava.Value)...)
 		}
 	}
 }

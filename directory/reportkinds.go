@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/report"
 	"example.com/ambit/directory/store"
@@ -69,7 +70,7 @@ func (r *reporter) lastLogon(e *store.Entry) int64 {
 
 func (r *reporter) accountRow(e visibleEntry) []string {
 	credential, tokens := "password", 0
-	if isSet(e.Entry, attrServiceUser) {
+	if attr.IsSet(e.Entry, attr.ServiceUser) {
 		credential = "key"
 	} else if r.svc.federation.sourceOf(r.viewer, e.Entry) != nil {
 		credential = "upstream"
@@ -80,15 +81,15 @@ func (r *reporter) accountRow(e visibleEntry) []string {
 		}
 	}
 	return []string{
-		e.Value(attrUID), displayName(e.Entry), e.Value(builtin("mail")), string(r.target(e.Entry).Role()), credential,
+		e.Value(attr.UID), attr.DisplayName(e.Entry), e.Value(attr.Builtin("mail")), string(r.target(e.Entry).Role()), credential,
 		r.state(e.Entry), strconv.Itoa(tokens), moment(e.Created.At), moment(r.lastLogon(e.Entry)),
 	}
 }
 
 func (r *reporter) authenticatorRow(e visibleEntry) []string {
 	holder, _ := r.see(r.Raw.holderOf(e.Entry))
-	token := otpSettings(e.Entry)
-	return []string{e.Value(attrSerial), token.Type, strconv.Itoa(token.Digits), r.dnOrEmpty(holder.Entry), moment(e.Created.At)}
+	token := attr.OTPSettings(e.Entry)
+	return []string{e.Value(attr.Serial), token.Type, strconv.Itoa(token.Digits), r.dnOrEmpty(holder.Entry), moment(e.Created.At)}
 }
 
 func (r *reporter) containerRow(e visibleEntry) []string {
@@ -97,7 +98,7 @@ func (r *reporter) containerRow(e visibleEntry) []string {
 		kind = "domain"
 	}
 	if !e.bare {
-		description = e.Value(builtin("description"))
+		description = e.Value(attr.Builtin("description"))
 	}
 	counts, administrators := map[place.Kind]int{}, 0
 	for child := range r.children(r.Raw.Container(e.ID), 0) {
@@ -133,17 +134,17 @@ func (r *reporter) lockedRow(e visibleEntry) []string {
 	if lock.Manual {
 		cause = "an administrator"
 	}
-	return []string{e.Value(attrUID), cause, moment(lock.At), strconv.FormatUint(lock.Count, 10)}
+	return []string{e.Value(attr.UID), cause, moment(lock.At), strconv.FormatUint(lock.Count, 10)}
 }
 
 // dormantRow leaves service users out, since the use of a key is not recorded.
 func (r *reporter) dormantRow(e visibleEntry) []string {
 	last := r.lastLogon(e.Entry)
 	idle := r.daysSince(cmp.Or(last, e.Created.At))
-	if idle < int64(r.days) || isSet(e.Entry, attrServiceUser) {
+	if idle < int64(r.days) || attr.IsSet(e.Entry, attr.ServiceUser) {
 		return nil
 	}
-	return []string{e.Value(attrUID), r.state(e.Entry), moment(e.Created.At), moment(last), decimal(idle)}
+	return []string{e.Value(attr.UID), r.state(e.Entry), moment(e.Created.At), moment(last), attr.Decimal(idle)}
 }
 
 func (r *reporter) keyRow(e visibleEntry) []string {
@@ -151,5 +152,5 @@ func (r *reporter) keyRow(e visibleEntry) []string {
 		return nil
 	}
 	issued := cmp.Or(e.Secrets.ChangedAt, e.Created.At)
-	return []string{e.Value(attrUID), r.state(e.Entry), moment(issued), decimal(r.daysSince(issued))}
+	return []string{e.Value(attr.UID), r.state(e.Entry), moment(issued), attr.Decimal(r.daysSince(issued))}
 }

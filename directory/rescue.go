@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"example.com/ambit/directory/dn"
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -34,10 +35,10 @@ func (svc *maintenanceService) Rescue(ctx context.Context, _ *caller, req rescue
 		}
 		e := old.Clone()
 		grantAll(w, e)
-		e.Set(attrDisabled)
-		e.Set(attrControl)
-		e.Set(attrExpires)
-		e.Set(attrServiceUser)
+		e.Set(attr.Disabled)
+		e.Set(attr.Control)
+		e.Set(attr.Expires)
+		e.Set(attr.ServiceUser)
 		e.Lock = store.Lock{}
 		w.replaceCredential(e, store.Secrets{Password: hash})
 		w.put(e)
@@ -66,7 +67,7 @@ func rescueAccount(w *writer, uid string) (*store.Entry, error) {
 	err := w.add(AddRequest{
 		DN: "uid=" + dn.Escape(uid) + "," + w.Raw.Container(place.MasterID).DN,
 		Attributes: []Attribute{
-			{Name: attrClass.Name, Values: []string{"top", "person", "organizationalPerson", "inetOrgPerson"}},
+			{Name: attr.Class.Name, Values: []string{"top", "person", "organizationalPerson", "inetOrgPerson"}},
 			{Name: "cn", Values: []string{uid}}, {Name: "sn", Values: []string{uid}},
 		},
 	})
@@ -74,6 +75,6 @@ func rescueAccount(w *writer, uid string) (*store.Entry, error) {
 }
 
 func grantAll(w *writer, e *store.Entry) {
-	e.Set(attrPrivilege, policy.All.Names()...)
-	e.Set(attrLevel, strconv.Itoa(w.env.policy.TopLevel))
+	e.Set(attr.Privilege, policy.All.Names()...)
+	e.Set(attr.Level, strconv.Itoa(w.env.policy.TopLevel))
 }

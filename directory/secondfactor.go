@@ -1,6 +1,7 @@
 package directory
 
 import (
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/otp"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -31,7 +32,7 @@ func takeCode(v *viewer, account *store.Entry, given string) (password string, c
 }
 
 func (r rawView) secondFactors(account *store.Entry) []*store.Entry {
-	if account == nil || isSet(account, attrServiceUser) || !r.hasAuthenticators() {
+	if account == nil || attr.IsSet(account, attr.ServiceUser) || !r.hasAuthenticators() {
 		return nil
 	}
 	return r.authenticatorsOf(account.ID)

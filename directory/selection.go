@@ -3,6 +3,7 @@ package directory
 import (
 	"slices"
 
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/internal/place"
 )
@@ -41,11 +42,11 @@ func newSelection(v *viewer, attributes []string, typesOnly bool) *selection {
 			anyDerived = derivedByType[s.addName(name)] != nil || anyDerived
 		}
 	}
-	s.forAD = anyDerived && (slices.Contains(s.names, plain(attrSAM)) || slices.Contains(s.names, plain(attrSID)))
+	s.forAD = anyDerived && (slices.Contains(s.names, attr.Plain(attr.SAM)) || slices.Contains(s.names, attr.Plain(attr.SID)))
 	s.verbatim = !typesOnly && s.ranges == nil
 	if anyDerived || s.lists != 0 {
 		for _, d := range derivedAttributes {
-			if d.listing&s.lists != 0 || slices.Contains(s.names, plain(d.typ)) {
+			if d.listing&s.lists != 0 || slices.Contains(s.names, attr.Plain(d.typ)) {
 				s.derived = append(s.derived, d)
 			}
 		}
@@ -76,7 +77,7 @@ func (s *selection) addName(name string) *schema.AttributeType {
 // includes reports whether asking for one description brings another.
 // distinguishedName is the entry's own DN, as in Active Directory, and not the supertype of member.
 func includes(asked, d schema.Description) bool {
-	return asked == d || asked.Type != attrDistinguishedName && asked.Includes(d)
+	return asked == d || asked.Type != attr.DistinguishedName && asked.Includes(d)
 }
 
 func (s *selection) wants(d schema.Description) bool {
@@ -107,10 +108,10 @@ func (s *selection) render(e visibleEntry) *Entry {
 	attrs := s.storedAttrs(e)
 	for i := range attrs {
 		switch a := &attrs[i]; {
-		case !s.wantsStored(i, a.Description) || e.Kind == place.Group && a.Type == attrMemberUID:
+		case !s.wantsStored(i, a.Description) || e.Kind == place.Group && a.Type == attr.MemberUID:
 		case len(a.Refs) > 0:
 			s.addAppended(a.Description, slices.AppendSeq(s.values, s.references(a.Type, slices.Values(a.Refs))))
-		case s.forAD && a.Type == attrClass:
+		case s.forAD && a.Type == attr.Class:
 			s.addAppended(a.Description, s.appendClasses(s.values, e.Kind, a.Values))
 		case s.verbatim && a.Options == "":
 			s.out.Attributes = append(s.out.Attributes, Attribute{Name: a.Type.Name, Values: a.Values})
@@ -119,15 +120,15 @@ func (s *selection) render(e visibleEntry) *Entry {
 		}
 	}
 	if e.Kind == place.Group {
-		for _, m := range memberAttributes {
-			if d := plain(m.AttributeType); s.wants(d) {
+		for _, m := range attr.MemberLists {
+			if d := attr.Plain(m.AttributeType); s.wants(d) {
 				s.addAppended(d, slices.AppendSeq(s.values, s.memberValues(e.Entry, d.Type)))
 			}
 		}
 	}
 	for _, d := range s.derived {
 		if !e.bare || d.listing&onBare != 0 {
-			s.addAppended(plain(d.typ), d.values(s.viewer, e.Entry, s.values))
+			s.addAppended(attr.Plain(d.typ), d.values(s.viewer, e.Entry, s.values))
 		}
 	}
 	return &s.out
@@ -140,7 +141,7 @@ var adClasses = map[place.Kind]string{place.Account: "user", place.Group: "group
 // discards an entry that does not list the class by which it was found.
 func (s *selection) appendClasses(out []string, kind place.Kind, stored []string) []string {
 	out = append(out, stored...)
-	if class := adClasses[kind]; class != "" && !s.hasValue(attrClass, stored, class) {
+	if class := adClasses[kind]; class != "" && !s.hasValue(attr.Class, stored, class) {
 		out = append(out, class)
 	}
 	return out

@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 )
@@ -23,7 +24,7 @@ const (
 )
 
 func poolOf(account *store.Entry) string {
-	if isSet(account, attrServiceUser) {
+	if attr.IsSet(account, attr.ServiceUser) {
 		return poolService
 	}
 	return poolInteractive

@@ -10,6 +10,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/upstream"
 	"example.com/ambit/internal/place"
@@ -151,7 +152,7 @@ func (r *syncRun) removals(v *viewer, snapshot *upstream.Snapshot) (leaves, cont
 	}
 	synced, accounts := 0, 0
 	for e := range v.Raw.Descendants(r.domain) {
-		if !isSet(e, attrSynced) {
+		if !attr.IsSet(e, attr.Synced) {
 			continue
 		}
 		synced++

@@ -3,6 +3,7 @@ package directory
 import (
 	"errors"
 
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -28,7 +29,7 @@ func (w *syncWriter) noteEntry(change SyncChange, was former, e *store.Entry) {
 	}
 	for _, name := range names[:min(len(names), maxEventChanges)] {
 		d, _ := w.Schema().Describe(name) // it is that of a stored attribute
-		a := attrOf(e, d)
+		a := attr.Of(e, d)
 		ev.Changes = append(ev.Changes, w.describe(e, edit{op: ChangeReplace, Description: d, values: a.Values}, a.Refs))
 	}
 	w.note(change, ev)
@@ -36,7 +37,7 @@ func (w *syncWriter) noteEntry(change SyncChange, was former, e *store.Entry) {
 
 func (w *syncWriter) noteMembers(group *store.Entry, t *schema.AttributeType, op ChangeOp, members []place.ID) {
 	w.note(SyncChange{Action: "modify", DN: w.DN(group), Attributes: []string{t.Name}},
-		event{Target: w.refTo(group), Changes: []eventChange{w.describe(group, edit{op: op, Description: plain(t)}, members)}})
+		event{Target: w.refTo(group), Changes: []eventChange{w.describe(group, edit{op: op, Description: attr.Plain(t)}, members)}})
 }
 
 // describe is describeEdit for a change whose references are already resolved.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -156,8 +157,8 @@ func (w *syncWriter) park(steps []syncStep) {
 	for _, was := range w.parked {
 		e := was.Clone()
 		e.RDN = "cn=" + uuid.NewString()
-		e.Set(attrUID)
-		e.Set(attrUPN)
+		e.Set(attr.UID)
+		e.Set(attr.UPN)
 		w.tx.Put(e)
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/google/uuid"
 
 	"example.com/ambit/directory/dn"
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/upstream"
@@ -90,7 +91,7 @@ func (w *syncWriter) moveSynced(o *upstream.Object, old, parent *store.Entry, rd
 func (w *syncWriter) syncInPlace(o *upstream.Object, old *store.Entry) {
 	e := old.Clone()
 	w.fill(e, o)
-	for _, t := range []*schema.AttributeType{attrUID, attrUPN} {
+	for _, t := range []*schema.AttributeType{attr.UID, attr.UPN} {
 		e.Set(t, old.Attr(t).Values...)
 	}
 	for _, ava := range w.naming(old) {
@@ -120,11 +121,11 @@ func (w *syncWriter) fit(old, e, parent *store.Entry, rdn schema.RDN) error {
 	if e.Kind != place.Account {
 		return nil
 	}
-	if other := w.Raw.accountIn(w.run.domain, e.Value(attrUID)); other != nil && other.ID != e.ID {
+	if other := w.Raw.accountIn(w.run.domain, e.Value(attr.UID)); other != nil && other.ID != e.ID {
 		return fmt.Errorf("the logon name is taken by %s", w.DN(other))
 	}
 	// Between two of its own accounts, the upstream decides.
-	if other := w.shadowed(old, e); other != nil && !isSet(other, attrSynced) {
+	if other := w.shadowed(old, e); other != nil && !attr.IsSet(other, attr.Synced) {
 		return fmt.Errorf("%s signs in with its userPrincipalName", w.DN(other))
 	}
 	return w.checkNames(old, e)
@@ -179,13 +180,13 @@ func (w *syncWriter) save(old, e *store.Entry, o *upstream.Object) {
 
 func changedAttributes(old, e *store.Entry) (names []string) {
 	for _, a := range slices.Concat(old.Attrs, e.Attrs) {
-		before, after := attrOf(old, a.Description), attrOf(e, a.Description)
+		before, after := attr.Of(old, a.Description), attr.Of(e, a.Description)
 		if !slices.Equal(before.Values, after.Values) || !slices.Equal(before.Refs, after.Refs) {
 			names = append(names, a.String())
 		}
 	}
 	if old.Secrets.ChangedAt != e.Secrets.ChangedAt || old.Secrets.MustChange != e.Secrets.MustChange || old.Secrets.Serial != e.Secrets.Serial {
-		names = append(names, attrPasswordSet.Name)
+		names = append(names, attr.PasswordSet.Name)
 	}
 	slices.Sort(names)
 	return slices.Compact(names)
@@ -213,7 +214,7 @@ func (w *syncWriter) createDomain() error {
 		return err
 	}
 	e := w.newEntry(place.Domain, place.SuffixID, name[0].Text)
-	e.Set(attrClass, "top", "domain")
+	e.Set(attr.Class, "top", "domain")
 	w.addNaming(e, name[0])
 	if err := w.checkDomainNames(e); err != nil {
 		return err
@@ -241,9 +242,9 @@ func namesStep(domain string, names upstream.Domain) syncStep {
 			e.Set(t, append(slices.Clip(values), name)...)
 		}
 		for _, suffix := range names.UPNSuffixes {
-			learn(attrUPNSuffix, suffix)
+			learn(attr.UPNSuffix, suffix)
 		}
-		learn(attrNetBIOS, names.NetBIOSName)
+		learn(attr.NetBIOS, names.NetBIOSName)
 		w.save(old, e, nil)
 		if len(taken) > 0 {
 			return fmt.Errorf("the names %q belong to another domain, or are not valid", taken)

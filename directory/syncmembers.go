@@ -8,6 +8,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/upstream"
@@ -30,12 +31,12 @@ func (r *syncRun) linkAll(ctx context.Context, snapshot *upstream.Snapshot) erro
 	if err := r.look(ctx, func(v *viewer) error {
 		x := syncedIndex{v, map[uuid.UUID]place.ID{}, map[string]place.ID{}, map[place.ID]bool{}}
 		for e := range v.Raw.Descendants(r.domain) {
-			if !isSet(e, attrSynced) {
+			if !attr.IsSet(e, attr.Synced) {
 				continue
 			}
 			x.byUUID[e.UUID], x.newer[e.ID] = e.ID, e.Created.Sequence > r.horizon || snapshot.Unread[e.UUID] != ""
 			if e.Kind == place.Account {
-				x.byUID[e.Value(attrUID)] = e.ID
+				x.byUID[e.Value(attr.UID)] = e.ID
 			}
 		}
 		for _, o := range snapshot.Objects {
@@ -56,7 +57,7 @@ func (x syncedIndex) wanted(o *upstream.Object, t *schema.AttributeType) (ids []
 	for _, id := range o.References[name] {
 		ids = append(ids, x.byUUID[id])
 	}
-	if t == attrMemberUID {
+	if t == attr.MemberUID {
 		for _, uid := range o.Values[name] {
 			ids = append(ids, x.byUID[uid])
 		}
@@ -67,7 +68,7 @@ func (x syncedIndex) wanted(o *upstream.Object, t *schema.AttributeType) (ids []
 func (x syncedIndex) referenceSteps(e *store.Entry, o *upstream.Object) (steps []syncStep) {
 	for _, name := range upstream.ReferenceAttributes() {
 		t := x.Schema().Attribute(name)
-		if viaOf(t) != 0 || e.Kind == place.OU {
+		if attr.Via(t) != 0 || e.Kind == place.OU {
 			continue
 		}
 		if ids := x.wanted(o, t); !slices.Equal(ids, e.Attr(t).Refs) {
@@ -80,7 +81,7 @@ func (x syncedIndex) referenceSteps(e *store.Entry, o *upstream.Object) (steps [
 func (w *syncWriter) refer(id place.ID, t *schema.AttributeType, to []place.ID) error {
 	old := w.Raw.Entry(id)
 	e := old.Clone()
-	e.Put(store.Attr{Description: plain(t), Refs: to})
+	e.Put(store.Attr{Description: attr.Plain(t), Refs: to})
 	if err := w.conform(old, e); err != nil {
 		return err
 	}
@@ -92,13 +93,13 @@ func (x syncedIndex) memberSteps(group *store.Entry, o *upstream.Object) (steps 
 	if group.Kind != place.Group {
 		return nil
 	}
-	for _, m := range memberAttributes {
+	for _, m := range attr.MemberLists {
 		missing := map[place.ID]bool{}
 		for _, id := range x.wanted(o, m.AttributeType) {
 			missing[id] = true
 		}
 		var extra []place.ID
-		for id := range x.Raw.Members(group.ID, m.via) {
+		for id := range x.Raw.Members(group.ID, m.Via) {
 			if !missing[id] && !x.newer[id] {
 				extra = append(extra, id)
 			}
@@ -119,7 +120,7 @@ func (x syncedIndex) memberSteps(group *store.Entry, o *upstream.Object) (steps 
 }
 
 func (w *syncWriter) changeMembers(id place.ID, t *schema.AttributeType, op ChangeOp, members []place.ID) {
-	edge, change := store.Membership{Group: id, Via: viaOf(t)}, w.tx.Link
+	edge, change := store.Membership{Group: id, Via: attr.Via(t)}, w.tx.Link
 	if op == ChangeDelete {
 		change = w.tx.Unlink
 	}

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"example.com/ambit/directory/ad"
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/upstream"
@@ -24,19 +25,19 @@ var syncedClasses = strings.Fields(`top person organizationalPerson inetOrgPerso
 // What the schema here would refuse is left out.
 func (w *syncWriter) fill(e *store.Entry, o *upstream.Object) {
 	e.Attrs = slices.DeleteFunc(e.Attrs, func(a store.Attr) bool {
-		return !isLocal(a.Type) && !a.Type.HoldsDN() && a.Type != attrSID && a.Type != attrControl && a.Type != attrExpires
+		return !attr.IsLocal(a.Type) && !a.Type.HoldsDN() && a.Type != attr.SID && a.Type != attr.Control && a.Type != attr.Expires
 	})
 	classes := slices.DeleteFunc(slices.Clone(syncedClasses), func(class string) bool { return !o.HasClass(class) })
 	if o.HasClass("builtinDomain") {
 		classes = append(classes, "container")
 	}
-	e.Set(attrClass, classes...)
-	e.Set(attrSynced, ldapTrue)
+	e.Set(attr.Class, classes...)
+	e.Set(attr.Synced, attr.True)
 	var present []*schema.AttributeType
 	for _, name := range slices.Sorted(maps.Keys(o.Values)) {
 		t := w.Schema().Attribute(strings.Replace(name, "unixhomedirectory", "homeDirectory", 1))
-		t = storedAs(e.Kind, t)
-		if t == nil || !isCopied(t) {
+		t = attr.StoredAs(e.Kind, t)
+		if t == nil || !attr.IsCopied(t) {
 			continue
 		}
 		if values := validValues(w.writer.viewer, t, o.Values[name]); len(values) > 0 {
@@ -46,14 +47,14 @@ func (w *syncWriter) fill(e *store.Entry, o *upstream.Object) {
 	}
 	// Check asks about each attribute that the classes do not allow. Its verdict comes again in conform.
 	_, _ = w.Schema().Check(classes, present, func(t *schema.AttributeType) bool {
-		if t != attrSID && t != attrUPN {
+		if t != attr.SID && t != attr.UPN {
 			e.Set(t)
 		}
 		return true
 	})
-	upn := e.Value(attrUPN)
-	if suffix := upn[strings.LastIndex(upn, "@")+1:]; upn != "" && !w.hasValue(attrCN, upnSuffixes(w.Raw.Container(w.run.domain).Entry), suffix) {
-		e.Set(attrUPN)
+	upn := e.Value(attr.UPN)
+	if suffix := upn[strings.LastIndex(upn, "@")+1:]; upn != "" && !w.hasValue(attr.CN, upnSuffixes(w.Raw.Container(w.run.domain).Entry), suffix) {
+		e.Set(attr.UPN)
 		w.conflicts[o.DN] = SyncConflict{DN: o.DN, Reason: "its userPrincipalName is left out: add " + suffix + " to the domain's associatedDomain"}
 	}
 }
@@ -71,42 +72,42 @@ func validValues(v *viewer, t *schema.AttributeType, given []string) (values []s
 // The stored userAccountControl keeps the upstream's own disabled flag.
 func (w *syncWriter) syncAccountStatus(e *store.Entry, o *upstream.Object) {
 	const lockedForGood = "000001010000Z" // how OpenLDAP's password policy disables
-	flags, err := strconv.ParseInt(o.Value(attrControl.Name), 10, 64)
+	flags, err := strconv.ParseInt(o.Value(attr.Control.Name), 10, 64)
 	if err != nil {
 		flags = ad.NormalAccount
 	}
 	if o.Value("pwdAccountLockedTime") == lockedForGood {
 		flags |= ad.AccountDisabled
 	}
-	if disabled := flags&ad.AccountDisabled != 0; disabled && !isSet(e, attrDisabled) {
-		e.Set(attrDisabled, ldapTrue)
+	if disabled := flags&ad.AccountDisabled != 0; disabled && !attr.IsSet(e, attr.Disabled) {
+		e.Set(attr.Disabled, attr.True)
 		disabledBySync.Put(w.tx, documentKey(e.ID), true)
 	} else if !disabled && isDisabledUpstream(e) {
 		if _, bySync := disabledBySync.Get(w.Raw.View, documentKey(e.ID)); bySync {
-			e.Set(attrDisabled)
+			e.Set(attr.Disabled)
 			disabledBySync.Delete(w.tx, documentKey(e.ID))
 		}
 	}
-	setUnless(e, attrControl, decimal(flags), decimal(ad.NormalAccount))
-	expires, _ := strconv.ParseInt(o.Value(attrExpires.Name), 10, 64)
-	setUnless(e, attrExpires, decimal(expires), "0", decimal(ad.Never))
+	attr.SetUnless(e, attr.Control, attr.Decimal(flags), attr.Decimal(ad.NormalAccount))
+	expires, _ := strconv.ParseInt(o.Value(attr.Expires.Name), 10, 64)
+	attr.SetUnless(e, attr.Expires, attr.Decimal(expires), "0", attr.Decimal(ad.Never))
 
 	// A credential can be left from a time when the upstream was not configured.
 	if e.Secrets.Password != "" || e.Secrets.Key != "" {
 		w.replaceCredential(e, store.Secrets{})
 	}
-	e.Set(attrServiceUser)
+	e.Set(attr.ServiceUser)
 	e.Secrets.Serial = max(e.Secrets.Serial, 1) // the upstream's password is its first credential
-	e.Secrets.ChangedAt, e.Secrets.MustChange = passwordSetAt(o), o.Value(attrPasswordSet.Name) == "0"
+	e.Secrets.ChangedAt, e.Secrets.MustChange = passwordSetAt(o), o.Value(attr.PasswordSet.Name) == "0"
 }
 
 func isDisabledUpstream(e *store.Entry) bool {
-	return number(e, attrControl, 0)&ad.AccountDisabled != 0
+	return attr.Number(e, attr.Control, 0)&ad.AccountDisabled != 0
 }
 
 // passwordSetAt returns Unix seconds, or zero if the upstream does not say.
 func passwordSetAt(o *upstream.Object) int64 {
-	ticks, _ := strconv.ParseInt(o.Value(attrPasswordSet.Name), 10, 64)
+	ticks, _ := strconv.ParseInt(o.Value(attr.PasswordSet.Name), 10, 64)
 	if at, ok := ad.Time(ticks); ok {
 		return at.Unix()
 	}

@@ -5,19 +5,13 @@ import (
 	"encoding/hex"
 	"fmt"
 	"strconv"
-	"strings"
 
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/otp"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
-)
-
-// The settings of an authenticator that gives none.
-const (
-	defaultDigits = 6
-	defaultStep   = 30
 )
 
 // serialTaken is the refusal of a second authenticator with one serial.
@@ -34,20 +28,12 @@ type authenticatorSecret struct {
 var authenticatorSecrets = store.Collection[authenticatorSecret]{Name: "token"}
 
 func (r rawView) sealPurpose(e *store.Entry) string {
-	return "token " + r.normal(attrSerial, e.Value(attrSerial))
-}
-
-func otpSettings(e *store.Entry) otp.Token {
-	return otp.Token{
-		Type:      strings.ToLower(e.Value(attrTokenType)),
-		Algorithm: strings.ToLower(cmp.Or(e.Value(attrTokenAlgorithm), "sha1")),
-		Digits:    int(number(e, attrTokenDigits, 0)), Step: int(number(e, attrTokenStep, 0)),
-	}
+	return "token " + r.normal(attr.Serial, e.Value(attr.Serial))
 }
 
 // openAuthenticator returns an authenticator with its key.
 func (r rawView) openAuthenticator(e *store.Entry) (otp.Token, authenticatorSecret, error) {
-	token := otpSettings(e)
+	token := attr.OTPSettings(e)
 	secret, _ := authenticatorSecrets.Get(r.View, documentKey(e.ID))
 	key, err := r.sealKey()
 	if err != nil {
@@ -62,24 +48,24 @@ func (r rawView) openAuthenticator(e *store.Entry) (otp.Token, authenticatorSecr
 
 // finalizeNewAuthenticator completes a new authenticator's settings and stores its secret.
 func (w *writer) finalizeNewAuthenticator(e *store.Entry, edits []edit) error {
-	if len(e.Attr(attrAssignedTo).Refs) > 0 {
+	if len(e.Attr(attr.AssignedTo).Refs) > 0 {
 		return proto.Refuse(Unwilling, "add the authenticator first, and then assign it")
 	}
-	for t, fallback := range map[*schema.AttributeType]int64{attrTokenDigits: defaultDigits, attrTokenStep: defaultStep} {
-		if e.Value(t) == "" && (t != attrTokenStep || otpSettings(e).Type == otp.TOTP) {
-			e.Set(t, decimal(fallback))
+	for t, fallback := range map[*schema.AttributeType]int64{attr.TokenDigits: attr.DefaultDigits, attr.TokenStep: attr.DefaultStep} {
+		if e.Value(t) == "" && (t != attr.TokenStep || attr.OTPSettings(e).Type == otp.TOTP) {
+			e.Set(t, attr.Decimal(fallback))
 		}
 	}
-	token := otpSettings(e)
+	token := attr.OTPSettings(e)
 	var secret authenticatorSecret
 	var err error
-	if token.Key, err = hex.DecodeString(cmp.Or(valuesOf(edits, attrTokenKey)...)); err != nil {
-		return proto.Refuse(InvalidSyntax, "%s is written as hex digits", attrTokenKey.Name)
+	if token.Key, err = hex.DecodeString(cmp.Or(valuesOf(edits, attr.TokenKey)...)); err != nil {
+		return proto.Refuse(InvalidSyntax, "%s is written as hex digits", attr.TokenKey.Name)
 	}
 	if err := token.Validate(); err != nil {
 		return proto.Refuse(ConstraintViolation, "%v", err)
 	}
-	if counter := valuesOf(edits, attrTokenCounter); len(counter) > 0 {
+	if counter := valuesOf(edits, attr.TokenCounter); len(counter) > 0 {
 		if secret.Next, err = strconv.ParseInt(counter[0], 10, 62); err != nil || secret.Next < 0 {
 			return proto.Refuse(ConstraintViolation, "a counter is a number from 0 to 2^61")
 		}
@@ -92,7 +78,7 @@ func (w *writer) finalizeNewAuthenticator(e *store.Entry, edits []edit) error {
 }
 
 func (w *writer) checkSerial(e *store.Entry) error {
-	for other := range w.Raw.entriesWith(place.Authenticator, attrSerial, e.Value(attrSerial)) {
+	for other := range w.Raw.entriesWith(place.Authenticator, attr.Serial, e.Value(attr.Serial)) {
 		if other.ID != e.ID {
 			return proto.Refuse(ConstraintViolation, serialTaken)
 		}
@@ -102,15 +88,15 @@ func (w *writer) checkSerial(e *store.Entry) error {
 
 // holderOf returns the account that an authenticator is assigned to, whatever the viewer sees, or nil.
 func (r rawView) holderOf(token *store.Entry) *store.Entry {
-	if token == nil || len(token.Attr(attrAssignedTo).Refs) == 0 {
+	if token == nil || len(token.Attr(attr.AssignedTo).Refs) == 0 {
 		return nil
 	}
-	return r.Entry(token.Attr(attrAssignedTo).Refs[0])
+	return r.Entry(token.Attr(attr.AssignedTo).Refs[0])
 }
 
 // authenticatorsOf returns the authenticators of an account, whatever the viewer sees.
 func (r rawView) authenticatorsOf(account place.ID) (tokens []*store.Entry) {
-	term, _ := r.ReferenceTerm(attrAssignedTo, account)
+	term, _ := r.ReferenceTerm(attr.AssignedTo, account)
 	for at := range r.Lookup(term) {
 		if e := r.At(at); e != nil && e.Kind == place.Authenticator {
 			tokens = append(tokens, e)

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 )
@@ -42,7 +43,7 @@ func readAuthenticatorState(l *loader, _ *draft, e *store.Entry, values []string
 	if err != nil {
 		return err
 	}
-	token := otpSettings(e)
+	token := attr.OTPSettings(e)
 	var ok bool
 	if token.Key, ok = key.Open(secret.Sealed, l.Raw.sealPurpose(e)); !ok {
 		return errKey

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
@@ -41,18 +42,18 @@ func (svc *maintenanceService) Upgrade(ctx context.Context, administrator string
 		grant(w, e, fresh)
 		knownPrivileges.Put(w.tx, "all", policy.All.Names())
 		w.event.Target = w.refTo(e)
-		w.event.Changes = []eventChange{{Op: changeNames[ChangeAdd], Attribute: attrPrivilege.Name, Values: fresh}}
+		w.event.Changes = []eventChange{{Op: changeNames[ChangeAdd], Attribute: attr.Privilege.Name, Values: fresh}}
 		return nil
 	})
 }
 
 func grant(w *writer, e *store.Entry, privileges []string) {
-	held := slices.Clip(e.Attr(attrPrivilege).Values)
+	held := slices.Clip(e.Attr(attr.Privilege).Values)
 	for _, name := range privileges {
-		if !w.hasValue(attrPrivilege, held, name) {
+		if !w.hasValue(attr.Privilege, held, name) {
 			held = append(held, name)
 		}
 	}
-	e.Set(attrPrivilege, held...)
+	e.Set(attr.Privilege, held...)
 	w.put(e)
 }

@@ -9,7 +9,9 @@ import (
 	"sync"
 	"time"
 
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/ratelimit"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/upstream"
 	"example.com/ambit/internal/place"
@@ -56,7 +58,7 @@ type upstreamSource struct {
 	Upstream
 	client     *upstream.Client
 	passwords  offlinePasswords
-	logLimiter rateLimiter // log lines on an outage
+	logLimiter ratelimit.Limiter // log lines on an outage
 
 	syncing  chan struct{}      // holds a token while a sync runs
 	snapshot *upstream.Snapshot // the latest; that token guards it
@@ -93,7 +95,7 @@ func (svc *federationService) AttachUpstreams(upstreams []Upstream) (detach func
 // sourceOfDomain returns the upstream of a domain, which may be nil, or nil.
 func (svc *federationService) sourceOfDomain(v *viewer, domain *store.Container) *upstreamSource {
 	for _, b := range svc.upstreams {
-		if domain != nil && domain.Kind == place.Domain && v.hasValue(attrDC, domain.Attr(attrDC).Values, b.Domain) {
+		if domain != nil && domain.Kind == place.Domain && v.hasValue(attr.DC, domain.Attr(attr.DC).Values, b.Domain) {
 			return b
 		}
 	}
@@ -102,7 +104,7 @@ func (svc *federationService) sourceOfDomain(v *viewer, domain *store.Container)
 
 // sourceOf returns the upstream that an entry is synced from, or nil. With its upstream unconfigured, an entry is local.
 func (svc *federationService) sourceOf(v *viewer, e *store.Entry) *upstreamSource {
-	if len(svc.upstreams) == 0 || !isSet(e, attrSynced) {
+	if len(svc.upstreams) == 0 || !attr.IsSet(e, attr.Synced) {
 		return nil
 	}
 	return svc.sourceOfDomain(v, v.Raw.Container(v.Above(e).Domain()))

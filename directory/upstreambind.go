@@ -107,7 +107,7 @@ func (svc *federationService) checkUpstream(ctx context.Context, a *attempt, u *
 		u.passwords.forget(id)
 		a.Refusal = answer.Code
 	case err != nil:
-		if u.logLimiter.allow(Origin{}.Address, svc.opts.Now()) {
+		if u.logLimiter.Allow(Origin{}.Address, svc.opts.Now()) {
 			svc.opts.Logger.Warn("the upstream cannot check passwords", "domain", u.Domain, "error", err)
 		}
 		return svc.checkOffline(ctx, a, u, password)
@@ -131,7 +131,7 @@ func (svc *federationService) checkUpstream(ctx context.Context, a *attempt, u *
 // recordOutage audits a bind that no upstream answered. It counts against nobody and
 // so is never throttled, which is why one address gets only as many records as a stranger.
 func (svc *authnService) recordOutage(ctx context.Context, a *attempt, err error) {
-	if !errors.Is(err, proto.ErrUpstreamDown) || !svc.anonymousAuditLimiter.allow(a.Request.Origin.Address, svc.opts.Now()) {
+	if !errors.Is(err, proto.ErrUpstreamDown) || !svc.anonymousAuditLimiter.Allow(a.Request.Origin.Address, svc.opts.Now()) {
 		return
 	}
 	svc.logUnstored(svc.outageOp.Call(context.WithoutCancel(ctx), nil, outage{*a, a.console}))

@@ -8,6 +8,7 @@ import (
 	"github.com/google/uuid"
 
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/ratelimit"
 	"example.com/ambit/directory/upstream"
 )
 
@@ -71,7 +72,7 @@ func (svc *federationService) keepOffline(ctx context.Context, b *upstreamSource
 	}
 	b.passwords.mu.Lock()
 	defer b.passwords.mu.Unlock()
-	b.passwords.kept = remember(b.passwords.kept, o.ID,
+	b.passwords.kept = ratelimit.Remember(b.passwords.kept, o.ID,
 		&offlinePassword{hash: hash, until: svc.opts.Now().Add(b.OfflinePasswords), setAt: passwordSetAt(o)})
 }
 

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
@@ -25,17 +26,17 @@ func (svc *federationService) CheckModify(w *writer, e *store.Entry, edits []edi
 		return nil
 	}
 	for _, ed := range edits {
-		sets := ed.op != ChangeDelete && slices.Contains(ed.values, ldapTrue)
+		sets := ed.op != ChangeDelete && slices.Contains(ed.values, attr.True)
 		switch {
-		case ed.Type == attrServiceUser && sets:
+		case ed.Type == attr.ServiceUser && sets:
 			return proto.Refuse(Unwilling, "the account is synced from the upstream directory of %s: create a local account here to be the service user", b.Domain)
-		case ed.Type == attrDisabled && !sets && isDisabledUpstream(e):
+		case ed.Type == attr.Disabled && !sets && isDisabledUpstream(e):
 			return b.errUpstreamOwned("enable the account first")
-		case ed.Type == attrDisabled:
+		case ed.Type == attr.Disabled:
 			disabledBySync.Delete(w.tx, documentKey(e.ID)) // from now on it is a local decision
-		case ed.Type == attrControl:
+		case ed.Type == attr.Control:
 			return b.errUpstreamOwned("userAccountControl is synced: write ambitDisabled here, or change it")
-		case !isLocal(ed.Type) && !isSecret(ed.Type):
+		case !attr.IsLocal(ed.Type) && !attr.IsSecret(ed.Type):
 			return b.errUpstreamOwned(ed.Type.Name + " is synced: change it")
 		}
 	}
@@ -84,12 +85,12 @@ func (svc *federationService) checkArrival(w *writer, e, parent *store.Entry) er
 		return nil
 	}
 	errForeign := proto.Refuse(Unwilling, "an entry that was synced from elsewhere cannot move into a domain with an upstream")
-	if isSet(e, attrSynced) {
+	if attr.IsSet(e, attr.Synced) {
 		return errForeign
 	}
 	if e.Kind.IsContainer() {
 		for below := range w.Raw.Descendants(e.ID) {
-			if isSet(below, attrSynced) {
+			if attr.IsSet(below, attr.Synced) {
 				return errForeign
 			}
 		}

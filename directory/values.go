@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -15,9 +16,9 @@ func (v *viewer) storedAttrs(e visibleEntry) []store.Attr {
 	if !e.bare {
 		return e.Attrs
 	}
-	attrs := []store.Attr{e.Attr(attrClass)}
+	attrs := []store.Attr{e.Attr(attr.Class)}
 	for _, ava := range v.naming(e.Entry) {
-		attrs = append(attrs, store.Attr{Description: plain(ava.Type), Values: []string{ava.Value}})
+		attrs = append(attrs, store.Attr{Description: attr.Plain(ava.Type), Values: []string{ava.Value}})
 	}
 	return attrs
 }
@@ -31,8 +32,8 @@ func (v *viewer) references(t *schema.AttributeType, ids iter.Seq[place.ID]) ite
 				continue
 			}
 			value := v.DN(e)
-			if t == attrMemberUID {
-				value = e.Value(attrUID)
+			if t == attr.MemberUID {
+				value = e.Value(attr.UID)
 			}
 			if value != "" && !yield(value) {
 				return
@@ -52,8 +53,8 @@ func (v *viewer) memberValues(group *store.Entry, t *schema.AttributeType) iter.
 				return
 			}
 		}
-		for value := range v.references(t, v.Raw.Members(group.ID, viaOf(t))) {
-			if t == attrMemberUID {
+		for value := range v.references(t, v.Raw.Members(group.ID, attr.Via(t))) {
+			if t == attr.MemberUID {
 				if texts[value] {
 					continue
 				}

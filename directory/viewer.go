@@ -3,6 +3,7 @@ package directory
 import (
 	"time"
 
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -61,16 +62,16 @@ func (v *viewer) target(e *store.Entry) policy.Target {
 	}
 	for i := range e.Attrs {
 		switch a := &e.Attrs[i]; a.Type {
-		case attrPrivilege:
+		case attr.Privilege:
 			for _, name := range a.Values {
 				privilege, _ := policy.ParsePrivilege(name)
 				t.Rights.Privileges |= privilege
 			}
-		case attrServiceUser:
-			t.ServiceUser = isSet(e, attrServiceUser)
-		case attrLevel:
-			t.Rights.Level, t.Rights.HasLevel = int(number(e, attrLevel, policy.MaxLevel)), true
-		case attrDomainScope:
+		case attr.ServiceUser:
+			t.ServiceUser = attr.IsSet(e, attr.ServiceUser)
+		case attr.Level:
+			t.Rights.Level, t.Rights.HasLevel = int(attr.Number(e, attr.Level, policy.MaxLevel)), true
+		case attr.DomainScope:
 			for _, domain := range a.Refs {
 				if v.Raw.Container(domain) != nil {
 					t.Rights.Domains = append(t.Rights.Domains, domain)

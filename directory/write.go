@@ -7,6 +7,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -92,9 +93,9 @@ func (w *writer) newEntry(kind place.Kind, parent place.ID, rdn string) *store.E
 }
 
 func (w *writer) create(e *store.Entry) {
-	if e.Value(attrSID) == "" {
+	if e.Value(attr.SID) == "" {
 		if sid := w.newSID(e); sid != "" {
-			e.Set(attrSID, sid)
+			e.Set(attr.SID, sid)
 		}
 	}
 	w.watch(nil, e)

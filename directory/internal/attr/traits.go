@@ -1,4 +1,4 @@
-package directory
+package attr
 
 import (
 	"slices"
@@ -45,8 +45,8 @@ var (
 	noTraits   traits
 )
 
-// builtin returns an attribute of the built-in schema, and panics if there is none.
-func builtin(name string) *schema.AttributeType {
+// Builtin returns an attribute of the built-in schema, and panics if there is none.
+func Builtin(name string) *schema.AttributeType {
 	t := schema.Builtin().Attribute(name)
 	if t == nil {
 		panic("the built-in schema has no attribute " + name)
@@ -55,7 +55,7 @@ func builtin(name string) *schema.AttributeType {
 }
 
 func define(name string, row traits) *schema.AttributeType {
-	t := builtin(name)
+	t := Builtin(name)
 	traitTable[t] = &row
 	return t
 }
@@ -77,51 +77,59 @@ func withFlag(t *schema.AttributeType, flag flags) *schema.AttributeType {
 	return t
 }
 
-// isSecret reports whether an attribute, which may be nil, holds a password or a key.
-func isSecret(t *schema.AttributeType) bool { return withFlag(t, secret) != nil }
+// IsSecret reports whether an attribute, which may be nil, holds a password or a key.
+func IsSecret(t *schema.AttributeType) bool { return withFlag(t, secret) != nil }
 
-// reservedType returns the attribute with rules of its own that t is, or is a
+// ReservedType returns the attribute with rules of its own that t is, or is a
 // subtype of. A variant of one would match its filters and escape its rules.
-func reservedType(t *schema.AttributeType) *schema.AttributeType { return withFlag(t, reserved) }
+func ReservedType(t *schema.AttributeType) *schema.AttributeType { return withFlag(t, reserved) }
 
-// viaOf returns the kind of edge that holds an attribute, or zero.
-func viaOf(t *schema.AttributeType) store.Via { return traitsOf(t).via }
+// Via returns the kind of edge that holds an attribute, or zero.
+func Via(t *schema.AttributeType) store.Via { return traitsOf(t).via }
 
-// accountAspect returns the rule of its own by which an attribute of accounts is written, or zero.
-func accountAspect(t *schema.AttributeType) policy.Aspect { return traitsOf(t).aspect }
+// AccountAspect returns the rule of its own by which an attribute of accounts is written, or zero.
+func AccountAspect(t *schema.AttributeType) policy.Aspect { return traitsOf(t).aspect }
 
-// isNeutral reports whether a new account would behave the same without the value.
-func isNeutral(t *schema.AttributeType, value string) bool {
+// IsNeutral reports whether a new account would behave the same without the value.
+func IsNeutral(t *schema.AttributeType, value string) bool {
 	neutral := traitsOf(t).neutral
 	return neutral != nil && neutral(value)
 }
 
-// isReadOnly reports whether the server alone maintains an attribute.
-func isReadOnly(t *schema.AttributeType) bool {
+// IsReadOnly reports whether the server alone maintains an attribute.
+func IsReadOnly(t *schema.AttributeType) bool {
 	return t.NoUserModification || t.Operational || traitsOf(t).has(computed)
 }
 
-// isImpliedOnAdd reports whether an attribute of a new entry follows from its name and classes.
-func isImpliedOnAdd(t *schema.AttributeType) bool { return traitsOf(t).has(impliedOnAdd) }
+// IsImpliedOnAdd reports whether an attribute of a new entry follows from its name and classes.
+func IsImpliedOnAdd(t *schema.AttributeType) bool { return traitsOf(t).has(impliedOnAdd) }
 
-// isMisplaced reports whether an attribute belongs to another kind of entry, whatever an entry's classes allow.
-func isMisplaced(kind place.Kind, t *schema.AttributeType) bool {
+// IsMisplaced reports whether an attribute belongs to another kind of entry, whatever an entry's classes allow.
+func IsMisplaced(kind place.Kind, t *schema.AttributeType) bool {
 	only := traitsOf(t).only
 	return only != nil && !slices.Contains(only, kind)
 }
 
-// needsNoClass reports whether an attribute may stand on an entry although none of its classes allows it.
-func needsNoClass(kind place.Kind, t *schema.AttributeType) bool {
+// NeedsNoClass reports whether an attribute may stand on an entry although none of its classes allows it.
+func NeedsNoClass(kind place.Kind, t *schema.AttributeType) bool {
 	row := traitsOf(t)
 	return row.has(anyClass) || kind == place.Domain && row.has(anyDomainClass)
 }
 
-// isLocal reports whether an attribute of a synced entry is kept here. All others come from the upstream.
-func isLocal(t *schema.AttributeType) bool {
-	return t != attrSynced && strings.HasPrefix(t.Name, "ambit") || traitsOf(t).has(local)
+// IsLocal reports whether an attribute of a synced entry is kept here. All others come from the upstream.
+func IsLocal(t *schema.AttributeType) bool {
+	return t != Synced && strings.HasPrefix(t.Name, "ambit") || traitsOf(t).has(local)
 }
 
-// isCopied reports whether a sync takes an attribute as the upstream sends it. The upstream cannot grant a right by naming one.
-func isCopied(t *schema.AttributeType) bool {
-	return traitsOf(t).has(copied) || !isLocal(t) && !isReadOnly(t) && !t.HoldsDN() && reservedType(t) == nil
+// IsCopied reports whether a sync takes an attribute as the upstream sends it. The upstream cannot grant a right by naming one.
+func IsCopied(t *schema.AttributeType) bool {
+	return traitsOf(t).has(copied) || !IsLocal(t) && !IsReadOnly(t) && !t.HoldsDN() && ReservedType(t) == nil
+}
+
+// StoredAs returns the attribute that holds the values of another.
+func StoredAs(kind place.Kind, t *schema.AttributeType) *schema.AttributeType {
+	if kind == place.Account && t == SAM {
+		return UID
+	}
+	return t
 }
