@@ -6,6 +6,7 @@ import (
 
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -20,19 +21,19 @@ func (w *writer) add(req AddRequest) error {
 	if err := firstFault(nameErr, err); err != nil {
 		return err
 	}
-	if e, complete := w.Raw.descend(name); len(name) == 0 || complete && e.Kind == place.Suffix {
+	if e, complete := w.Raw.Descend(name); len(name) == 0 || complete && e.Kind == place.Suffix {
 		return proto.Refuse(EntryExists, "the entry exists")
 	}
 	kind, err := w.kindOf(valuesOf(edits, attr.Class))
 	if err != nil {
 		return err
 	}
-	parent, err := w.find(name[1:])
+	parent, err := w.Find(name[1:])
 	if err != nil {
 		return cmp.Or(w.conformAlone(kind, name[0], edits), err)
 	}
 	// A refusal is on record for whoever would have seen the entry.
-	w.event.Target = &entryRef{Kind: uint(kind), Above: w.containerPath(parent.Entry), Text: clip(name[0].Text) + "," + w.DN(parent.Entry)}
+	w.event.Target = &view.EntryRef{Kind: uint(kind), Above: w.ContainerPath(parent.Entry), Text: clip(name[0].Text) + "," + w.DN(parent.Entry)}
 	if err := w.authoriseAdd(kind, parent.Entry, edits); err != nil {
 		return err
 	}
@@ -46,7 +47,7 @@ func (w *writer) add(req AddRequest) error {
 	if err := w.insert(e, name[0]); err != nil {
 		return err
 	}
-	w.event.Target, w.event.Name = w.refTo(e), ""
+	w.event.Target, w.event.Name = w.RefTo(e), ""
 	w.noteEdits(e, edits)
 	w.after(req.Conditions, req.DN)
 	if req.Assertion != nil {
@@ -106,24 +107,16 @@ func valuesOf(edits []edit, t *schema.AttributeType) []string {
 	return nil
 }
 
-// containerPath returns the path of the container that an entry is, or else of the one that it is in.
-func (v *viewer) containerPath(e *store.Entry) place.Path {
-	if c := v.Raw.Container(e.ID); c != nil {
-		return c.Path
-	}
-	return v.Above(e)
-}
-
 func (w *writer) authoriseAdd(kind place.Kind, parent *store.Entry, edits []edit) error {
-	if err := proto.Refusal(w.actor.MayCreate(kind, w.containerPath(parent))); err != nil {
+	if err := proto.Refusal(w.Actor.MayCreate(kind, w.ContainerPath(parent))); err != nil {
 		return err
 	}
-	fresh := policy.Target{Kind: kind, Above: w.containerPath(parent)}
+	fresh := policy.Target{Kind: kind, Above: w.ContainerPath(parent)}
 	for _, ed := range edits {
 		if attr.IsNeutral(ed.Type, ed.values[0]) {
 			continue
 		}
-		if err := proto.Refusal(w.actor.MayWriteNew(fresh, aspectOf(kind, ed))); err != nil {
+		if err := proto.Refusal(w.Actor.MayWriteNew(fresh, aspectOf(kind, ed))); err != nil {
 			return err
 		}
 	}
@@ -154,7 +147,7 @@ func (w *writer) build(kind place.Kind, parent *store.Entry, rdn schema.RDN, edi
 	case logonName == "":
 	case uid == "":
 		e.Set(attr.UID, logonName)
-	case !w.hasValue(attr.UID, []string{uid}, logonName):
+	case !w.HasValue(attr.UID, []string{uid}, logonName):
 		return nil, proto.Refuse(ConstraintViolation, "uid and sAMAccountName are one value, and these differ")
 	}
 	return e, nil

@@ -8,6 +8,7 @@ import (
 	"example.com/ambit/directory/ad"
 	"example.com/ambit/directory/filter"
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/internal/place"
 )
 
@@ -21,7 +22,7 @@ var shortCategories = map[string]place.Kind{
 }
 
 // rewriteAD turns Active Directory's shorthands into plain filter items.
-func rewriteAD(v *viewer, f filter.Filter) filter.Filter {
+func rewriteAD(v *view.Viewer, f filter.Filter) filter.Filter {
 	if len(f.Children) > 0 {
 		children := make([]filter.Filter, len(f.Children))
 		for i, child := range f.Children {
@@ -52,7 +53,7 @@ func rewriteAD(v *viewer, f filter.Filter) filter.Filter {
 }
 
 // fullCategory goes by the first RDN alone, since tools build the rest from whichever base they were given.
-func fullCategory(v *viewer, value string) string {
+func fullCategory(v *view.Viewer, value string) string {
 	if kind, ok := shortCategories[strings.ToLower(value)]; ok {
 		return categoryDN(v, categories[kind])
 	}

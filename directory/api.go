@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"example.com/ambit/directory/cluster"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/report"
 	"example.com/ambit/directory/tokenfile"
 	"example.com/ambit/directory/upstream"
@@ -41,7 +42,7 @@ func (d *Directory) SetPassword(ctx context.Context, c *Caller, req PasswordRequ
 // entry and its slices are valid only during that call, and an error from emit
 // ends the search. The cursor is not nil while pages remain.
 func (d *Directory) Search(ctx context.Context, c *Caller, req SearchRequest, emit func(*Entry) error) (next *Cursor, err error) {
-	err = d.pipeline.readPublic(ctx, c.inner(), "search", req.Base, func(v *viewer, admit func() error) (err error) {
+	err = d.pipeline.readPublic(ctx, c.inner(), "search", req.Base, func(v *view.Viewer, admit func() error) (err error) {
 		next, err = runSearch(ctx, v, admit, &req, emit)
 		return err
 	})
@@ -50,7 +51,7 @@ func (d *Directory) Search(ctx context.Context, c *Caller, req SearchRequest, em
 
 // Compare reports whether an entry, as the caller sees it, has a value.
 func (d *Directory) Compare(ctx context.Context, c *Caller, req CompareRequest) (equal bool, err error) {
-	err = d.pipeline.readPublic(ctx, c.inner(), "compare", req.DN, func(v *viewer, admit func() error) (err error) {
+	err = d.pipeline.readPublic(ctx, c.inner(), "compare", req.DN, func(v *view.Viewer, admit func() error) (err error) {
 		equal, err = runCompare(v, admit, req)
 		return err
 	})
@@ -60,8 +61,8 @@ func (d *Directory) Compare(ctx context.Context, c *Caller, req CompareRequest) 
 // Resolve returns the DN, as it is stored, of the entry with a DN or of the
 // account with a bind name. One that the caller does not see is absent.
 func (d *Directory) Resolve(ctx context.Context, c *Caller, name string) (dn string, err error) {
-	err = d.pipeline.read(ctx, c.inner(), "search", func(v *viewer) error {
-		e, err := v.findEntry(name)
+	err = d.pipeline.read(ctx, c.inner(), "search", func(v *view.Viewer) error {
+		e, err := v.FindEntry(name)
 		if err == nil {
 			dn = v.DN(e)
 		}
@@ -72,12 +73,12 @@ func (d *Directory) Resolve(ctx context.Context, c *Caller, name string) (dn str
 
 // Audit passes the records that the caller may see to emit, by default newest first.
 func (d *Directory) Audit(ctx context.Context, c *Caller, q AuditQuery, emit func(AuditRecord) error) error {
-	return d.pipeline.read(ctx, c.inner(), "audit", func(v *viewer) error { return queryAudit(ctx, v, q, emit) })
+	return d.pipeline.read(ctx, c.inner(), "audit", func(v *view.Viewer) error { return queryAudit(ctx, v, q, emit) })
 }
 
 // VerifyAudit follows the hash chain. If that is broken, the error names the record.
 func (d *Directory) VerifyAudit(ctx context.Context, c *Caller) (chain AuditChain, err error) {
-	err = d.pipeline.read(ctx, c.inner(), "audit", func(v *viewer) (err error) {
+	err = d.pipeline.read(ctx, c.inner(), "audit", func(v *view.Viewer) (err error) {
 		chain, err = verifyAudit(ctx, v)
 		return err
 	})

@@ -68,7 +68,7 @@ func (w *writer) editValues(current []string, ed edit) ([]string, error) {
 	present, values := w.normalSet(ed.Type, current), slices.Clone(current)
 	for _, value := range ed.values {
 		var err error
-		switch normal := w.normal(ed.Type, value); {
+		switch normal := w.Normal(ed.Type, value); {
 		case ed.op == ChangeAdd && present[normal]:
 			err = errHasValue(ed)
 		case ed.op == ChangeAdd:
@@ -83,7 +83,7 @@ func (w *writer) editValues(current []string, ed edit) ([]string, error) {
 		}
 	}
 	if ed.op == ChangeDelete {
-		values = slices.DeleteFunc(values, func(value string) bool { return !present[w.normal(ed.Type, value)] })
+		values = slices.DeleteFunc(values, func(value string) bool { return !present[w.Normal(ed.Type, value)] })
 	}
 	return values, nil
 }

@@ -3,6 +3,7 @@ package directory
 import (
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 )
@@ -15,7 +16,7 @@ func (w *writer) finalizeAssignment(old, e *store.Entry) error {
 	if len(e.Attr(attr.AssignedTo).Refs) > 1 {
 		return proto.Refuse(ConstraintViolation, "the authenticator is assigned already")
 	}
-	before, after := w.Raw.holderOf(old), w.Raw.holderOf(e)
+	before, after := w.Raw.HolderOf(old), w.Raw.HolderOf(e)
 	if idOf(before) == idOf(after) {
 		return nil
 	}
@@ -25,7 +26,7 @@ func (w *writer) finalizeAssignment(old, e *store.Entry) error {
 	if err := w.authoriseRelease(old); err != nil || after == nil {
 		return err
 	}
-	if err := proto.Refusal(w.actor.MayEquip(w.target(after))); err != nil {
+	if err := proto.Refusal(w.Actor.MayEquip(w.Target(after))); err != nil {
 		return err
 	}
 	return w.checkHolder(e)
@@ -35,27 +36,27 @@ var errNoHolder = proto.Refuse(ConstraintViolation, "an authenticator is assigne
 
 // checkHolder checks an assignment that is not stored yet, if the entry has one.
 func (w *writer) checkHolder(authenticator *store.Entry) error {
-	holder := w.Raw.holderOf(authenticator)
+	holder := w.Raw.HolderOf(authenticator)
 	if holder == nil {
 		return nil
 	}
-	if err := checkRoom(w.viewer, holder); err != nil {
+	if err := checkRoom(w.Viewer, holder); err != nil {
 		return err
 	}
-	if secret, _ := authenticatorSecrets.Get(w.Raw.View, documentKey(authenticator.ID)); secret.Owner != 0 && secret.Owner != holder.ID {
+	if secret, _ := view.AuthenticatorSecrets.Get(w.Raw.View, view.DocumentKey(authenticator.ID)); secret.Owner != 0 && secret.Owner != holder.ID {
 		return proto.Refuse(ConstraintViolation, "this software token was enrolled for another account, which knows its key")
 	}
 	return nil
 }
 
 // checkRoom says why an entry cannot take one more authenticator.
-func checkRoom(v *viewer, e *store.Entry) error {
+func checkRoom(v *view.Viewer, e *store.Entry) error {
 	switch {
 	case e.Kind != place.Account:
 		return errNoHolder
 	case attr.IsSet(e, attr.ServiceUser):
 		return proto.Refuse(ConstraintViolation, "a service user binds with its API key alone")
-	case len(v.Raw.authenticatorsOf(e.ID)) >= maxAuthenticatorsPerAccount:
+	case len(v.Raw.AuthenticatorsOf(e.ID)) >= maxAuthenticatorsPerAccount:
 		return proto.Refuse(ConstraintViolation, "an account has at most %d authenticators", maxAuthenticatorsPerAccount)
 	}
 	return nil
@@ -73,19 +74,19 @@ func (w *writer) authoriseRelease(e *store.Entry) error {
 	if e.Kind != place.Authenticator {
 		return nil
 	}
-	if holder := w.Raw.holderOf(e); holder != nil {
-		return proto.Refusal(w.actor.MayRelease(w.target(holder)))
+	if holder := w.Raw.HolderOf(e); holder != nil {
+		return proto.Refusal(w.Actor.MayRelease(w.Target(holder)))
 	}
 	return nil
 }
 
 // authoriseReleaseBelow asks about the holders that a container's authenticators have outside it.
 func (w *writer) authoriseReleaseBelow(container *store.Entry) error {
-	if !container.Kind.IsContainer() || w.actor.MayDoAll() || !w.Raw.hasAuthenticators() {
+	if !container.Kind.IsContainer() || w.Actor.MayDoAll() || !w.Raw.HasAuthenticators() {
 		return nil
 	}
 	for e := range w.Raw.Descendants(container.ID) {
-		if holder := w.Raw.holderOf(e); holder != nil && !w.Above(holder).Has(container.ID) {
+		if holder := w.Raw.HolderOf(e); holder != nil && !w.Above(holder).Has(container.ID) {
 			if err := w.authoriseRelease(e); err != nil {
 				return err
 			}
@@ -96,16 +97,16 @@ func (w *writer) authoriseReleaseBelow(container *store.Entry) error {
 
 // bringAuthenticators takes authenticators along with the accounts that have moved with an entry.
 func (w *writer) bringAuthenticators(moved *store.Entry) {
-	if !w.Raw.hasAuthenticators() {
+	if !w.Raw.HasAuthenticators() {
 		return
 	}
 	bring := func(account *store.Entry) {
-		for _, authenticator := range w.Raw.authenticatorsOf(account.ID) {
+		for _, authenticator := range w.Raw.AuthenticatorsOf(account.ID) {
 			if authenticator.Parent != account.Parent && !w.Above(authenticator).Has(moved.ID) {
 				ev := w.sideEffect("rename", authenticator, "with its account")
 				authenticator.Parent = account.Parent
 				w.put(authenticator)
-				ev.Became = w.refTo(authenticator)
+				ev.Became = w.RefTo(authenticator)
 				w.extraEvents = append(w.extraEvents, ev)
 			}
 		}
@@ -123,10 +124,10 @@ func (w *writer) bringAuthenticators(moved *store.Entry) {
 
 // freeAuthenticators unassigns the authenticators of an account.
 func (w *writer) freeAuthenticators(account place.ID, why string) {
-	if !w.Raw.hasAuthenticators() {
+	if !w.Raw.HasAuthenticators() {
 		return
 	}
-	for _, authenticator := range w.Raw.authenticatorsOf(account) {
+	for _, authenticator := range w.Raw.AuthenticatorsOf(account) {
 		ev := w.sideEffect("modify", authenticator, why)
 		ev.Changes = []eventChange{{Op: changeNames[ChangeDelete], Attribute: attr.AssignedTo.Name}}
 		w.extraEvents = append(w.extraEvents, ev)
@@ -137,5 +138,5 @@ func (w *writer) freeAuthenticators(account place.ID, why string) {
 
 // sideEffect begins the audit record of a change that follows from the request.
 func (w *writer) sideEffect(action string, e *store.Entry, message string) event {
-	return event{Action: action, Actor: w.event.Actor, Origin: w.event.Origin, Target: w.refTo(e), Message: message}
+	return event{Action: action, Actor: w.event.Actor, Origin: w.event.Origin, Target: w.RefTo(e), Message: message}
 }

@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
-	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
 )
 
@@ -52,8 +52,8 @@ type AuditQuery struct {
 }
 
 // queryAudit passes the records that the viewer may see to emit.
-func queryAudit(ctx context.Context, v *viewer, q AuditQuery, emit func(AuditRecord) error) error {
-	if err := proto.Refusal(v.actor.May(policy.ViewAudit)); err != nil {
+func queryAudit(ctx context.Context, v *view.Viewer, q AuditQuery, emit func(AuditRecord) error) error {
+	if err := proto.Refusal(v.Actor.May(policy.ViewAudit)); err != nil {
 		return err
 	}
 	sent := 0
@@ -104,7 +104,7 @@ func (q AuditQuery) selects(r AuditRecord) bool {
 		has(r.Actor, q.Actor) && (has(r.Target, q.Target) || has(r.NewName, q.Target))
 }
 
-func storedEvent(v *viewer, number uint64) (ev event, hash []byte, err error) {
+func storedEvent(v *view.Viewer, number uint64) (ev event, hash []byte, err error) {
 	stored, _ := v.Raw.LogRecord(number)
 	if err := json.Unmarshal(stored.Data, &ev); err != nil {
 		return ev, nil, fmt.Errorf("audit record %d is missing or damaged: %w", number, err)
@@ -112,45 +112,15 @@ func storedEvent(v *viewer, number uint64) (ev event, hash []byte, err error) {
 	return ev, stored.Hash[:], nil
 }
 
-// sawAndSees reports whether the viewer sees an entry both as it was and, if it is still there, as it is.
-func (v *viewer) sawAndSees(m *entryRef) bool {
-	if v.actor.Sees(m.target(), (*memberships)(v)) == policy.Unseen || !v.seesPath(m.Above) {
-		return false
-	}
-	_, exists := v.Raw.Locate(m.ID)
-	return !exists || v.follow(m.ID) != nil
-}
-
-// seesPath reports whether a DN of the past names only containers that the viewer may know of.
-func (v *viewer) seesPath(path place.Path) bool {
-	for i, container := range path {
-		if v.actor.InScope(path[:i+1]) {
-			break
-		}
-		if v.follow(container) == nil {
-			return false
-		}
-	}
-	return true
-}
-
-func (v *viewer) oversees(m *entryRef) bool {
-	if !v.actor.Oversees(m.target()) || !v.seesPath(m.Above) {
-		return false
-	}
-	e := v.Raw.Entry(m.ID)
-	return e == nil || v.actor.Oversees(v.target(e))
-}
-
-func showEvent(v *viewer, ev event, number uint64, hash []byte) (AuditRecord, bool) {
+func showEvent(v *view.Viewer, ev event, number uint64, hash []byte) (AuditRecord, bool) {
 	r := AuditRecord{
 		Number: number, Time: time.UnixMilli(ev.At).UTC(), Action: ev.Action, Outcome: ev.Outcome,
 		Target: ev.Name, Rule: ev.Rule, Message: ev.Message,
 	}
-	seesAll := v.actor.SeesAll()
+	seesAll := v.Actor.SeesAll()
 	if seesAll {
 		r.Hash = hex.EncodeToString(hash)
-	} else if ev.Global || ev.Target == nil || !v.oversees(ev.Target) || ev.Became != nil && !v.oversees(ev.Became) {
+	} else if ev.Global || ev.Target == nil || !v.Oversees(ev.Target) || ev.Became != nil && !v.Oversees(ev.Became) {
 		return r, false
 	}
 	if ev.Target != nil {
@@ -159,7 +129,7 @@ func showEvent(v *viewer, ev event, number uint64, hash []byte) (AuditRecord, bo
 	if ev.Became != nil {
 		r.NewName = ev.Became.Text
 	}
-	if ev.Actor == nil || v.sawAndSees(ev.Actor) {
+	if ev.Actor == nil || v.SawAndSees(ev.Actor) {
 		r.Protocol = ev.Origin.Protocol
 		if ev.Origin.Address.IsValid() {
 			r.Address = ev.Origin.Address.String()
@@ -172,7 +142,7 @@ func showEvent(v *viewer, ev event, number uint64, hash []byte) (AuditRecord, bo
 		shown := AuditChange{Op: change.Op, Attribute: change.Attribute, Values: change.Values}
 		shown.Cut = change.Cut && (seesAll || len(change.Entries) == 0) // or it would count unseen entries
 		for i := range change.Entries {
-			if v.sawAndSees(&change.Entries[i]) {
+			if v.SawAndSees(&change.Entries[i]) {
 				shown.Values = append(shown.Values, change.Entries[i].Text)
 			}
 		}
@@ -191,8 +161,8 @@ type AuditChain struct {
 }
 
 // verifyAudit follows the hash chain.
-func verifyAudit(ctx context.Context, v *viewer) (chain AuditChain, err error) {
-	if err := proto.Refusal(v.actor.MayVerifyAudit()); err != nil {
+func verifyAudit(ctx context.Context, v *view.Viewer) (chain AuditChain, err error) {
+	if err := proto.Refusal(v.Actor.MayVerifyAudit()); err != nil {
 		return chain, err
 	}
 	chain.First, chain.Last = v.Raw.LogRange()

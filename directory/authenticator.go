@@ -11,6 +11,7 @@ import (
 	"example.com/ambit/directory/dn"
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/tokenfile"
 	"example.com/ambit/internal/place"
@@ -68,11 +69,11 @@ func (svc *authnService) ImportTokenFile(ctx context.Context, c *caller, req tok
 
 func importAuthenticators(w *writer, into string, tokens []tokenfile.Token) error {
 	w.about(into)
-	container, err := w.findDN(into)
+	container, err := w.FindDN(into)
 	if err != nil {
 		return err
 	}
-	if err := proto.Refusal(w.actor.MayCreate(place.Authenticator, w.containerPath(container.Entry))); err != nil {
+	if err := proto.Refusal(w.Actor.MayCreate(place.Authenticator, w.ContainerPath(container.Entry))); err != nil {
 		return err
 	}
 	if err := checkParent(place.Authenticator, container.Entry); err != nil {
@@ -103,12 +104,12 @@ func importAuthenticators(w *writer, into string, tokens []tokenfile.Token) erro
 // could assign to an account, nearest to it first, at most limit. Only serials
 // that start with prefix count.
 func (svc *authnService) FreeAuthenticators(ctx context.Context, c *caller, account, prefix string, limit int) (dns []string, err error) {
-	err = svc.read(ctx, c, "search", func(v *viewer) error {
-		holder, err := v.findAccount(account)
+	err = svc.read(ctx, c, "search", func(v *view.Viewer) error {
+		holder, err := v.FindAccount(account)
 		if err != nil {
 			return err
 		}
-		if err := cmp.Or(proto.Refusal(v.actor.MayEquip(v.target(holder))), checkRoom(v, holder)); err != nil {
+		if err := cmp.Or(proto.Refusal(v.Actor.MayEquip(v.Target(holder))), checkRoom(v, holder)); err != nil {
 			return err
 		}
 		term, ok := v.Raw.PrefixTerm(attr.Serial, prefix)
@@ -126,7 +127,7 @@ func (svc *authnService) FreeAuthenticators(ctx context.Context, c *caller, acco
 			if len(dns) >= limit {
 				break
 			}
-			if e, ok := v.see(v.Raw.At(at)); ok && isFreeFor(v, e.Entry, holder) {
+			if e, ok := v.See(v.Raw.At(at)); ok && isFreeFor(v, e.Entry, holder) {
 				dns = append(dns, v.DN(e.Entry))
 			}
 		}
@@ -144,11 +145,11 @@ func distance(home, other place.Path) int {
 	return (len(home)-shared)<<16 + len(other) - shared
 }
 
-func isFreeFor(v *viewer, token, account *store.Entry) bool {
-	if token.Kind != place.Authenticator || v.Raw.holderOf(token) != nil {
+func isFreeFor(v *view.Viewer, token, account *store.Entry) bool {
+	if token.Kind != place.Authenticator || v.Raw.HolderOf(token) != nil {
 		return false
 	}
-	secret, _ := authenticatorSecrets.Get(v.Raw.View, documentKey(token.ID))
+	secret, _ := view.AuthenticatorSecrets.Get(v.Raw.View, view.DocumentKey(token.ID))
 	return secret.Owner == 0 || secret.Owner == account.ID
 }
 
@@ -158,24 +159,24 @@ type resyncRequest struct{ DN, First, Second string }
 // resynchronise finds a token's position from two codes in a row. Codes that were spent stay spent.
 func resynchronise(w *writer, req resyncRequest) error {
 	w.about(req.DN)
-	e, err := w.findDN(req.DN)
+	e, err := w.FindDN(req.DN)
 	if err != nil {
 		return err
 	}
 	if e.Kind != place.Authenticator {
 		return proto.Refuse(Unwilling, "the entry is not an authenticator")
 	}
-	if err := cmp.Or(proto.Refusal(w.actor.MayAssign(w.target(e.Entry))), w.authoriseRelease(e.Entry)); err != nil {
+	if err := cmp.Or(proto.Refusal(w.Actor.MayAssign(w.Target(e.Entry))), w.authoriseRelease(e.Entry)); err != nil {
 		return err
 	}
-	token, secret, err := w.Raw.openAuthenticator(e.Entry)
+	token, secret, err := w.Raw.OpenAuthenticator(e.Entry)
 	if err != nil {
 		return err
 	}
 	var ok bool
-	if secret.State, ok = token.Resynchronise(secret.State, strings.TrimSpace(req.First), strings.TrimSpace(req.Second), w.now); !ok {
+	if secret.State, ok = token.Resynchronise(secret.State, strings.TrimSpace(req.First), strings.TrimSpace(req.Second), w.Now); !ok {
 		return proto.Refuse(ConstraintViolation, "these are not two unused codes in a row from this authenticator")
 	}
-	authenticatorSecrets.Put(w.tx, documentKey(e.ID), secret)
+	view.AuthenticatorSecrets.Put(w.tx, view.DocumentKey(e.ID), secret)
 	return nil
 }

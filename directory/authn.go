@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"example.com/ambit/directory/internal/ratelimit"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/internal/place"
 )
 
@@ -27,13 +28,13 @@ type authnService struct {
 
 // newAuthnService returns a service whose upstream and operations are still to be set.
 func newAuthnService(p *pipeline) *authnService {
-	return &authnService{pipeline: p, failedBinds: &ratelimit.Limiter{Throttle: p.opts.Throttle}}
+	return &authnService{pipeline: p, failedBinds: &ratelimit.Limiter{Throttle: p.Options.Throttle}}
 }
 
 // upstreamRouter knows which binds an upstream directory must check.
 type upstreamRouter interface {
 	// Route is given a bind name and its text. It returns nil for a bind that is checked here.
-	Route(v *viewer, name bindName, text string) verifier
+	Route(v *view.Viewer, name view.BindName, text string) verifier
 }
 
 // verifier checks the password of one bind.

@@ -8,6 +8,7 @@ import (
 	"os"
 
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/policy"
 )
@@ -19,7 +20,7 @@ func (svc *maintenanceService) Backup(ctx context.Context, c *caller, out io.Wri
 		// Recorded first, so that the copy equals the original. A full disk must not keep it from being made.
 		svc.recordGlobal(ctx, c, "backup", "begun")
 	}
-	return svc.read(ctx, c, "backup", func(v *viewer) error {
+	return svc.read(ctx, c, "backup", func(v *view.Viewer) error {
 		if err := proto.Refusal(policy.MayAsOwner(policy.Backup, c.owner)); err != nil {
 			return err
 		}
@@ -62,10 +63,10 @@ func Restore(ctx context.Context, path string, backup io.Reader, opts Options) (
 }
 
 func (d *Directory) restore(ctx context.Context, backup io.Reader) (r Restored, err error) {
-	if err := d.env.store.Restore(interruptible{ctx.Err, backup}); err != nil {
+	if err := d.env.Store.Restore(interruptible{ctx.Err, backup}); err != nil {
 		return r, err
 	}
-	if err := d.env.store.Detach(); err != nil {
+	if err := d.env.Store.Detach(); err != nil {
 		return r, err
 	}
 	if err := d.start(); err != nil {

@@ -8,30 +8,31 @@ import (
 
 	"example.com/ambit/directory/ad"
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 )
 
 // findBase returns the entry that a DN names, given what parsing it gave. The
 // text may also be Active Directory's <GUID=...> or <SID=...>.
-func findBase(v *viewer, text string, name schema.Name, parseErr error) (visibleEntry, error) {
+func findBase(v *view.Viewer, text string, name schema.Name, parseErr error) (view.VisibleEntry, error) {
 	if parseErr == nil {
-		return v.find(name)
+		return v.Find(name)
 	}
 	term, ok := identifierTerm(v, text)
 	if !ok {
-		return visibleEntry{}, parseErr
+		return view.VisibleEntry{}, parseErr
 	}
 	for at := range v.Raw.Lookup(term) {
-		if found, ok := v.see(v.Raw.At(at)); ok {
+		if found, ok := v.See(v.Raw.At(at)); ok {
 			return found, nil
 		}
 	}
-	return v.find(nil)
+	return v.Find(nil)
 }
 
 // identifierTerm reads <GUID=...> and <SID=...>, each in its text form or as the hex digits of its bytes.
-func identifierTerm(v *viewer, text string) (store.Term, bool) {
+func identifierTerm(v *view.Viewer, text string) (store.Term, bool) {
 	inner, opened := strings.CutPrefix(text, "<")
 	inner, closed := strings.CutSuffix(inner, ">")
 	kind, value, _ := strings.Cut(inner, "=")

@@ -8,6 +8,7 @@ import (
 	"example.com/ambit/directory/credential"
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 )
@@ -52,7 +53,7 @@ func (svc *authnService) signIn(ctx context.Context, req BindRequest, console bo
 	a := &attempt{Request: req, Method: methodPassword, console: console}
 	a.Request.Password = ""
 	c, err := svc.bind(ctx, a, req.Password)
-	svc.opts.Observer.Bound(a.Method, bindOutcome(err))
+	svc.Options.Observer.Bound(a.Method, bindOutcome(err))
 	return c, proto.Translate(err)
 }
 
@@ -72,26 +73,26 @@ func bindOutcome(err error) string {
 }
 
 func (svc *authnService) bind(ctx context.Context, a *attempt, given string) (c *caller, err error) {
-	if err := svc.fresh(); err != nil {
+	if err := svc.Fresh(); err != nil {
 		return nil, err
 	}
 	password := given
-	var name bindName
+	var name view.BindName
 	var remote verifier
 	var locked, codeFits bool
-	err = svc.inspect(ctx, func(v *viewer) error {
-		name = v.Raw.resolveBindName(a.Request.Name)
+	err = svc.Inspect(ctx, func(v *view.Viewer) error {
+		name = v.Raw.ResolveBindName(a.Request.Name)
 		if a.Request.Credential != KeyOnly {
 			remote = svc.upstream.Route(v, name, a.Request.Name)
 		}
 		a.identify(name, password, remote != nil)
-		if a.Right && name.account.Lock == (store.Lock{}) {
+		if a.Right && name.Account.Lock == (store.Lock{}) {
 			// A key that works changes nothing and is not audited. A refusal takes the long way.
-			c, _ = svc.evaluateBind(v, a, name.account)
+			c, _ = svc.evaluateBind(v, a, name.Account)
 			return nil
 		}
-		locked = svc.lockOf(v, a, name.account).At != 0
-		password, a.Code, codeFits, err = takeCode(v, name.account, given)
+		locked = svc.lockOf(v, a, name.Account).At != 0
+		password, a.Code, codeFits, err = takeCode(v, name.Account, given)
 		return err
 	})
 	if err != nil {
@@ -101,7 +102,7 @@ func (svc *authnService) bind(ctx context.Context, a *attempt, given string) (c 
 	if c != nil {
 		return c, nil
 	}
-	if !a.Right && svc.failedBinds.Exhausted(a.Request.Origin.Address, svc.opts.Now()) {
+	if !a.Right && svc.failedBinds.Exhausted(a.Request.Origin.Address, svc.Options.Now()) {
 		return nil, proto.ErrThrottled
 	}
 	if !a.caughtUp && svc.catchUp(ctx) {
@@ -110,7 +111,7 @@ func (svc *authnService) bind(ctx context.Context, a *attempt, given string) (c 
 	}
 	if !codeFits {
 		// The password is not looked at, here or upstream, so nothing can tell whether it was right.
-		name.account, remote = nil, nil
+		name.Account, remote = nil, nil
 	}
 	if !a.Right && !locked {
 		if err := svc.checkPassword(ctx, a, name, remote, password); err != nil {
@@ -125,15 +126,15 @@ func (svc *authnService) bind(ctx context.Context, a *attempt, given string) (c 
 }
 
 // identify notes whom a name stands for, and checks an API key, which is quick.
-func (a *attempt) identify(name bindName, password string, remote bool) {
+func (a *attempt) identify(name view.BindName, password string, remote bool) {
 	if remote {
 		a.Method = methodUpstream
 	}
-	a.NameKey = name.key
-	if name.qualified {
+	a.NameKey = name.Key
+	if name.Qualified {
 		a.Name = clip(a.Request.Name)
 	}
-	e := name.account
+	e := name.Account
 	if e == nil {
 		return
 	}
@@ -145,7 +146,7 @@ func (a *attempt) identify(name bindName, password string, remote bool) {
 }
 
 // checkPassword does the slow part. With no hash to check it does the same work.
-func (svc *authnService) checkPassword(ctx context.Context, a *attempt, name bindName, remote verifier, password string) (err error) {
+func (svc *authnService) checkPassword(ctx context.Context, a *attempt, name view.BindName, remote verifier, password string) (err error) {
 	if remote != nil {
 		return remote.Verify(ctx, a, password)
 	}
@@ -160,12 +161,12 @@ func (svc *authnService) checkPassword(ctx context.Context, a *attempt, name bin
 	}
 	defer leave()
 	hash := ""
-	if name.account != nil && a.Request.Credential != KeyOnly {
-		hash = name.account.Secrets.Password
+	if name.Account != nil && a.Request.Credential != KeyOnly {
+		hash = name.Account.Secrets.Password
 	}
-	a.Right, err = svc.opts.Hasher.Verify(ctx, hash, password)
-	if a.Right && svc.opts.Hasher.Outdated(hash) {
-		a.Rehash, _ = svc.opts.Hasher.Hash(ctx, password) // if the hasher is busy, the next bind does it
+	a.Right, err = svc.Options.Hasher.Verify(ctx, hash, password)
+	if a.Right && svc.Options.Hasher.Outdated(hash) {
+		a.Rehash, _ = svc.Options.Hasher.Hash(ctx, password) // if the hasher is busy, the next bind does it
 	}
 	return err
 }
@@ -173,13 +174,13 @@ func (svc *authnService) checkPassword(ctx context.Context, a *attempt, name bin
 // commitBind gives the answer. It does so in the writer, so that of any number of
 // parallel guesses only those before the lock learn anything.
 func (svc *authnService) commitBind(ctx context.Context, a *attempt, wasLocked bool) (c *caller, verdict error) {
-	if svc.follows() {
+	if svc.Follows() {
 		c, verdict = svc.commitBindOnLeader(ctx, a, wasLocked)
 		if verdict == nil || FaultOf(verdict) != Unavailable {
 			return c, verdict
 		}
 	}
-	decide := func(v *viewer) *store.Entry {
+	decide := func(v *view.Viewer) *store.Entry {
 		c.Close()
 		e := v.Raw.Entry(a.Account)
 		c, verdict = svc.evaluateBind(v, a, e)
@@ -189,16 +190,16 @@ func (svc *authnService) commitBind(ctx context.Context, a *attempt, wasLocked b
 		return e
 	}
 	err := svc.writeAsSystem(context.WithoutCancel(ctx), func(w *writer) error {
-		e := decide(w.viewer)
+		e := decide(w.Viewer)
 		return svc.recordBind(w, a, e, c, verdict)
 	})
 	if err != nil {
 		// A store that takes no writes still answers.
 		svc.logUnstored(err)
 		if !a.Right {
-			svc.failedBinds.Add(a.Request.Origin.Address, svc.opts.Now())
+			svc.failedBinds.Add(a.Request.Origin.Address, svc.Options.Now())
 		}
-		if err := svc.inspect(ctx, func(v *viewer) error { decide(v); return nil }); err != nil || c != nil && (c.sessionToken != "" || a.Code.Token != 0) {
+		if err := svc.Inspect(ctx, func(v *view.Viewer) error { decide(v); return nil }); err != nil || c != nil && (c.sessionToken != "" || a.Code.Token != 0) {
 			c.Close()
 			return nil, cmp.Or[error](err, proto.Refuse(Unavailable, "the store takes no writes, which this sign-in needs"))
 		}
@@ -207,7 +208,7 @@ func (svc *authnService) commitBind(ctx context.Context, a *attempt, wasLocked b
 }
 
 // evaluateBind decides a bind, and begins the session if it is one.
-func (svc *authnService) evaluateBind(v *viewer, a *attempt, e *store.Entry) (*caller, error) {
+func (svc *authnService) evaluateBind(v *view.Viewer, a *attempt, e *store.Entry) (*caller, error) {
 	switch {
 	case svc.lockOf(v, a, e).At != 0:
 		return nil, proto.ErrLocked
@@ -218,12 +219,12 @@ func (svc *authnService) evaluateBind(v *viewer, a *attempt, e *store.Entry) (*c
 	case e == nil || !a.Right || e.Secrets.Serial != a.Serial:
 		return nil, proto.ErrWrongPassword
 	}
-	if err := v.checkAccountActive(e); err != nil {
+	if err := v.CheckAccountActive(e); err != nil {
 		return nil, err
 	}
 	c := &caller{account: e.ID, origin: a.Request.Origin, pools: &svc.sessions, remote: a.remote}
 	c.serial.Store(a.Serial)
-	due, expiresIn := v.passwordDue(e)
+	due, expiresIn := v.PasswordDue(e)
 	due = cmp.Or(a.upstreamVerdict(), due)
 	c.expiresIn = expiresIn
 	if due != nil {
@@ -232,7 +233,7 @@ func (svc *authnService) evaluateBind(v *viewer, a *attempt, e *store.Entry) (*c
 		}
 		c.mustChange.Store(true)
 	}
-	s := v.rightsOf(e)
+	s := v.RightsOf(e)
 	if a.console {
 		return beginConsoleSession(v, c, s)
 	}
@@ -244,7 +245,7 @@ func (svc *authnService) evaluateBind(v *viewer, a *attempt, e *store.Entry) (*c
 
 // recordBind stores what a bind changes, with its audit record.
 func (svc *authnService) recordBind(w *writer, a *attempt, e *store.Entry, c *caller, verdict error) error {
-	ev := event{Action: "bind", Origin: a.Request.Origin, Target: w.refTo(e), Name: a.Name}
+	ev := event{Action: "bind", Origin: a.Request.Origin, Target: w.RefTo(e), Name: a.Name}
 	if a.console {
 		ev.Action = "logon"
 	}
@@ -261,12 +262,12 @@ func (svc *authnService) recordBind(w *writer, a *attempt, e *store.Entry, c *ca
 	ev.Rule = cmp.Or(ev.Rule, bindOutcome(why))
 	if why == proto.ErrWrongPassword || why == proto.ErrLocked {
 		failures := svc.failedBinds
-		if failures.Applies(ev.Origin.Address) && failures.Add(ev.Origin.Address, w.now) == failures.Limit().Failures {
+		if failures.Applies(ev.Origin.Address) && failures.Add(ev.Origin.Address, w.Now) == failures.Limit().Failures {
 			ev.Message += "; the address is now throttled"
 		}
 	}
 	if why == proto.ErrWrongPassword && e == nil {
-		svc.unknownNameLockouts.fail(a.NameKey, w.env.rules().Lockout, w.now)
+		svc.unknownNameLockouts.fail(a.NameKey, w.Env.Rules().Lockout, w.Now)
 	} else if why == proto.ErrWrongPassword && w.countFailure(e) {
 		ev.Message += "; the account is now locked"
 	}

@@ -9,6 +9,7 @@ import (
 
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 )
 
@@ -24,9 +25,9 @@ func checkerID(operation string, e *store.Entry) string {
 }
 
 // eligible returns the accounts that could decide an operation, whatever the viewer sees.
-func eligible(v *viewer, p *pending) (checkers []*store.Entry) {
-	for e := range v.Raw.accountsWith(attr.Privilege, "approve-operations") {
-		if v.checkAccountActive(e) == nil && mayCheck(v, v.env.policy.Actor(v.target(e)), p).Allowed() {
+func eligible(v *view.Viewer, p *pending) (checkers []*store.Entry) {
+	for e := range v.Raw.AccountsWith(attr.Privilege, "approve-operations") {
+		if v.CheckAccountActive(e) == nil && mayCheck(v, v.Env.Policy.Actor(v.Target(e)), p).Allowed() {
 			checkers = append(checkers, e)
 		}
 	}
@@ -35,7 +36,7 @@ func eligible(v *viewer, p *pending) (checkers []*store.Entry) {
 
 // Checkers lists those who could decide one of the caller's own operations.
 func (svc *approvalService) Checkers(ctx context.Context, c *caller, id string) (list []Checker, err error) {
-	err = svc.read(ctx, c, "pending", func(v *viewer) error {
+	err = svc.read(ctx, c, "pending", func(v *view.Viewer) error {
 		p, err := ownPending(v, id)
 		if err != nil {
 			return err
@@ -56,12 +57,12 @@ type checkerChoice struct{ ID, Checker string }
 // by a Checker's ID or Name. With "" any eligible one may decide again.
 func nameChecker(w *writer, req checkerChoice) error {
 	id, checker := req.ID, req.Checker
-	p, err := ownPending(w.viewer, id)
+	p, err := ownPending(w.Viewer, id)
 	if err != nil {
 		return err
 	}
 	w.aboutPending(id, *p, "")
-	named := slices.DeleteFunc(eligible(w.viewer, p), func(e *store.Entry) bool {
+	named := slices.DeleteFunc(eligible(w.Viewer, p), func(e *store.Entry) bool {
 		return checkerID(id, e) != checker && !strings.EqualFold(attr.DisplayName(e), checker)
 	})
 	switch {

@@ -4,12 +4,13 @@ import (
 	"example.com/ambit/directory/filter"
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/internal/place"
 )
 
 // runCompare reports whether an entry has a value. It calls admit as a search does.
-func runCompare(v *viewer, admit func() error, req CompareRequest) (equal bool, err error) {
+func runCompare(v *view.Viewer, admit func() error, req CompareRequest) (equal bool, err error) {
 	equals := filter.Filter{Op: filter.Equal, Attribute: req.Attribute, Value: req.Value}
 	present := filter.Filter{Op: filter.Present, Attribute: req.Attribute}
 	name, err := v.Schema().ParseName(req.DN)
@@ -38,7 +39,7 @@ func runCompare(v *viewer, admit func() error, req CompareRequest) (equal bool, 
 	return equal, nil
 }
 
-func checkAssertion(v *viewer, equals filter.Filter) (schema.Description, error) {
+func checkAssertion(v *view.Viewer, equals filter.Filter) (schema.Description, error) {
 	described, err := v.Schema().Describe(equals.Attribute)
 	switch {
 	case err != nil:
@@ -51,8 +52,8 @@ func checkAssertion(v *viewer, equals filter.Filter) (schema.Description, error)
 	return described, nil
 }
 
-func comparer(v *viewer, name schema.Name, described schema.Description, assertion *filter.Filter) (func(filter.Filter) bool, error) {
-	e, err := v.find(name)
+func comparer(v *view.Viewer, name schema.Name, described schema.Description, assertion *filter.Filter) (func(filter.Filter) bool, error) {
+	e, err := v.Find(name)
 	if err != nil {
 		return nil, err
 	}

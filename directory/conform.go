@@ -5,6 +5,7 @@ import (
 
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -49,7 +50,7 @@ func (w *writer) kindOf(classes []string) (place.Kind, error) {
 	return kind, nil
 }
 
-func checkClasses(v *viewer, e *store.Entry) error {
+func checkClasses(v *view.Viewer, e *store.Entry) error {
 	present := linkedAttributes(v, e)
 	if e.Kind == place.Account {
 		present = append(present, attr.Password) // for a class that requires it: whether one is set is nobody's business
@@ -64,11 +65,6 @@ func checkClasses(v *viewer, e *store.Entry) error {
 		return attr.NeedsNoClass(e.Kind, t)
 	})
 	return err
-}
-
-func (v *viewer) structuralClass(e *store.Entry) *schema.ObjectClass {
-	class, _ := v.Schema().Structural(e.Attr(attr.Class).Values) // a stored entry has one
-	return class
 }
 
 // conform checks an entry that is about to be stored against the schema. For a new entry, old is nil.
@@ -87,12 +83,12 @@ func (w *writer) conform(old, e *store.Entry) error {
 	if _, err := w.Schema().Structural(classes); err != nil {
 		return err
 	}
-	for _, ava := range w.naming(e) {
-		if !w.hasValue(ava.Type, e.Attr(attr.StoredAs(e.Kind, ava.Type)).Values, ava.Value) {
+	for _, ava := range w.Naming(e) {
+		if !w.HasValue(ava.Type, e.Attr(attr.StoredAs(e.Kind, ava.Type)).Values, ava.Value) {
 			return proto.Refuse(NamingViolation, "the entry must keep the %s that it is named by: rename it instead", ava.Type.Name)
 		}
 	}
-	return checkClasses(w.viewer, e)
+	return checkClasses(w.Viewer, e)
 }
 
 func (w *writer) checkClassChange(old, e *store.Entry) error {
@@ -103,8 +99,8 @@ func (w *writer) checkClassChange(old, e *store.Entry) error {
 	}
 	kind, err := w.kindOf(classes)
 	// A group may gain a second group class, which can then count as the structural one.
-	before := w.structuralClass(old)
-	switch widened := e.Kind == place.Group && w.hasValue(attr.Class, classes, before.Name); {
+	before := w.StructuralClass(old)
+	switch widened := e.Kind == place.Group && w.HasValue(attr.Class, classes, before.Name); {
 	case err != nil:
 		return err
 	case after != before && !widened:
@@ -116,7 +112,7 @@ func (w *writer) checkClassChange(old, e *store.Entry) error {
 }
 
 // linkedAttributes returns the member attributes that a group has edges for.
-func linkedAttributes(v *viewer, e *store.Entry) (linked []*schema.AttributeType) {
+func linkedAttributes(v *view.Viewer, e *store.Entry) (linked []*schema.AttributeType) {
 	if e.Kind != place.Group {
 		return nil
 	}
@@ -170,7 +166,7 @@ func checkParent(kind place.Kind, parent *store.Entry) error {
 func (w *writer) addNaming(e *store.Entry, rdn schema.RDN) {
 	for _, ava := range rdn.AVAs {
 		t := attr.StoredAs(e.Kind, ava.Type)
-		if values := e.Attr(t).Values; !w.hasValue(t, values, ava.Value) {
+		if values := e.Attr(t).Values; !w.HasValue(t, values, ava.Value) {
 			e.Set(t, append(slices.Clip(values), ava.Value)...)
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
@@ -41,11 +42,11 @@ func (svc *authnService) Logon(ctx context.Context, req BindRequest) (token stri
 	return c.sessionToken, nil
 }
 
-func beginConsoleSession(v *viewer, c *caller, s *effectiveRights) (*caller, error) {
-	if err := proto.Refusal(s.actor.May(policy.Logon)); err != nil {
+func beginConsoleSession(v *view.Viewer, c *caller, s *view.EffectiveRights) (*caller, error) {
+	if err := proto.Refusal(s.Actor.May(policy.Logon)); err != nil {
 		return nil, err
 	}
-	if limit := s.limits.MaxConcurrent; limit > 0 && len(liveConsoleSessions(v))+len(c.pools.sessionsIn(v, poolInteractive)) >= limit {
+	if limit := s.Limits.MaxConcurrent; limit > 0 && len(liveConsoleSessions(v))+len(c.pools.sessionsIn(v, view.PoolInteractive)) >= limit {
 		return nil, errPoolFull
 	}
 	c.sessionToken = rand.Text() + rand.Text()
@@ -53,23 +54,23 @@ func beginConsoleSession(v *viewer, c *caller, s *effectiveRights) (*caller, err
 }
 
 func storeConsoleSession(w *writer, c *caller) {
-	consoleSessions.Put(w.tx, sessionName(c.sessionToken), consoleSession{c.account, c.serial.Load(), c.origin, w.now, w.now})
+	consoleSessions.Put(w.tx, sessionName(c.sessionToken), consoleSession{c.account, c.serial.Load(), c.origin, w.Now, w.Now})
 }
 
 // liveConsoleSessions returns the stored sessions that still hold, by name.
-func liveConsoleSessions(v *viewer) map[string]consoleSession {
-	live, limits := map[string]consoleSession{}, v.sessionLimits(poolInteractive)
+func liveConsoleSessions(v *view.Viewer) map[string]consoleSession {
+	live, limits := map[string]consoleSession{}, v.SessionLimits(view.PoolInteractive)
 	for name, s := range consoleSessions.All(v.Raw.View) {
-		if !sessionHasEnded(limits, s.Started, s.Used, v.now) && v.credentialHolds(v.Raw.Entry(s.Account), s.Serial) {
+		if !sessionHasEnded(limits, s.Started, s.Used, v.Now) && v.CredentialHolds(v.Raw.Entry(s.Account), s.Serial) {
 			live[name] = s
 		}
 	}
 	return live
 }
 
-func keepConsoleSession(v *viewer, c *caller, s *effectiveRights) error {
+func keepConsoleSession(v *view.Viewer, c *caller, s *view.EffectiveRights) error {
 	stored, ok := consoleSessions.Get(v.Raw.View, sessionName(c.sessionToken))
-	if !ok || sessionHasEnded(s.limits, stored.Started, stored.Used, v.now) || !s.actor.May(policy.Logon).Allowed() {
+	if !ok || sessionHasEnded(s.Limits, stored.Started, stored.Used, v.Now) || !s.Actor.May(policy.Logon).Allowed() {
 		return errSessionEnded
 	}
 	return nil
@@ -79,7 +80,7 @@ func keepConsoleSession(v *viewer, c *caller, s *effectiveRights) error {
 func (svc *authnService) Resume(ctx context.Context, token string, origin Origin) (*caller, error) {
 	c := &caller{origin: origin, pools: &svc.sessions, sessionToken: token}
 	var stale bool
-	look := func(v *viewer) error {
+	look := func(v *view.Viewer) error {
 		stored, ok := consoleSessions.Get(v.Raw.View, sessionName(token))
 		if !ok {
 			return errSessionEnded
@@ -91,13 +92,13 @@ func (svc *authnService) Resume(ctx context.Context, token string, origin Origin
 		}
 		// Use is stored now and then, so a session may end up to a tenth of its idle time early.
 		// That goes for a session with no idle time too, since the settings may give it one.
-		unstored := v.now.Sub(stored.Used)
-		stale = unstored > time.Minute || v.limits.IdleTimeout > 0 && unstored > v.limits.IdleTimeout/10
+		unstored := v.Now.Sub(stored.Used)
+		stale = unstored > time.Minute || v.Limits.IdleTimeout > 0 && unstored > v.Limits.IdleTimeout/10
 		return nil
 	}
-	err := svc.inspect(ctx, look)
+	err := svc.Inspect(ctx, look)
 	if err != nil && FaultOf(err) == NotBound && svc.catchUp(ctx) {
-		err = svc.inspect(ctx, look)
+		err = svc.Inspect(ctx, look)
 	}
 	if err != nil {
 		return nil, svc.auditRead(WithOrigin(ctx, origin), nil, "resume", "", err)
@@ -111,7 +112,7 @@ func (svc *authnService) Resume(ctx context.Context, token string, origin Origin
 // touchSession notes that a stored session is in use.
 func (svc *authnService) touchSession(ctx context.Context, c *caller, _ none) error {
 	return svc.writeAsSystem(ctx, func(w *writer) error {
-		w.editConsoleSession(c, func(s *consoleSession) { s.Used = w.now })
+		w.editConsoleSession(c, func(s *consoleSession) { s.Used = w.Now })
 		return nil
 	})
 }
@@ -126,7 +127,7 @@ func (w *writer) editConsoleSession(c *caller, change func(*consoleSession)) {
 
 // logoff ends the stored session of a caller that Resume gave.
 func logoff(w *writer, _ none) error {
-	w.event.Target = w.refTo(w.self)
+	w.event.Target = w.RefTo(w.Self)
 	consoleSessions.Delete(w.tx, sessionName(w.caller.sessionToken))
 	return nil
 }
@@ -134,7 +135,7 @@ func logoff(w *writer, _ none) error {
 // pruneSessions removes the stored sessions that have ended.
 func (svc *authnService) pruneSessions(ctx context.Context) error {
 	return svc.writeAsSystem(ctx, func(w *writer) error {
-		live := liveConsoleSessions(w.viewer)
+		live := liveConsoleSessions(w.Viewer)
 		for name := range consoleSessions.All(w.Raw.View) {
 			if _, ok := live[name]; !ok {
 				consoleSessions.Delete(w.tx, name)

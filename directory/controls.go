@@ -5,9 +5,10 @@ import (
 
 	"example.com/ambit/directory/filter"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/view"
 )
 
-func assert(v *viewer, assertion *filter.Filter, e visibleEntry) error {
+func assert(v *view.Viewer, assertion *filter.Filter, e view.VisibleEntry) error {
 	if assertion == nil {
 		return nil
 	}
@@ -19,7 +20,7 @@ func assert(v *viewer, assertion *filter.Filter, e visibleEntry) error {
 	return nil
 }
 
-func readBack(v *viewer, r *Readback, e visibleEntry) {
+func readBack(v *view.Viewer, r *Readback, e view.VisibleEntry) {
 	if r == nil {
 		return
 	}
@@ -30,17 +31,17 @@ func readBack(v *viewer, r *Readback, e visibleEntry) {
 }
 
 // before checks and reads the entry that a write has found.
-func (w *writer) before(c Conditions, e visibleEntry) error {
-	readBack(w.viewer, c.Before, e)
-	return assert(w.viewer, c.Assertion, e)
+func (w *writer) before(c Conditions, e view.VisibleEntry) error {
+	readBack(w.Viewer, c.Before, e)
+	return assert(w.Viewer, c.Assertion, e)
 }
 
 // afterwards returns a viewer that has the write behind it, and how that sees an entry.
-func (w *writer) afterwards(dn string) (*viewer, visibleEntry) {
-	v := w.env.newViewer(w.Raw.View)
-	v.now, v.effectiveRights = w.now, w.effectiveRights
-	v.self = v.Raw.Entry(w.self.ID)
-	e, _ := v.findDN(dn)
+func (w *writer) afterwards(dn string) (*view.Viewer, view.VisibleEntry) {
+	v := w.Env.NewViewer(w.Raw.View)
+	v.Now, v.EffectiveRights = w.Now, w.EffectiveRights
+	v.Self = v.Raw.Entry(w.Self.ID)
+	e, _ := v.FindDN(dn)
 	return v, e
 }
 

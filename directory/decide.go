@@ -6,31 +6,32 @@ import (
 	"reflect"
 
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/internal/place"
 )
 
 // openPending returns an operation that still waits.
-func openPending(v *viewer, id string) (*pending, error) {
+func openPending(v *view.Viewer, id string) (*pending, error) {
 	p, err := findPending(v, id)
-	if err == nil && p.statusAt(v.now) != statusPending {
-		return nil, proto.Refuse(Unwilling, "the operation has ended: it is %s", p.statusAt(v.now))
+	if err == nil && p.statusAt(v.Now) != statusPending {
+		return nil, proto.Refuse(Unwilling, "the operation has ended: it is %s", p.statusAt(v.Now))
 	}
 	return p, err
 }
 
-func ownPending(v *viewer, id string) (*pending, error) {
+func ownPending(v *view.Viewer, id string) (*pending, error) {
 	p, err := openPending(v, id)
 	if err != nil {
 		return nil, err
 	}
-	return p, proto.Refusal(v.actor.MayActAsMaker(p.Maker.ID))
+	return p, proto.Refusal(v.Actor.MayActAsMaker(p.Maker.ID))
 }
 
-func authoriseDecision(v *viewer, p *pending) error {
-	if err := proto.Refusal(mayCheck(v, v.actor, p)); err != nil {
+func authoriseDecision(v *view.Viewer, p *pending) error {
+	if err := proto.Refusal(mayCheck(v, v.Actor, p)); err != nil {
 		return err
 	}
-	return proto.Refusal(v.actor.MayStandAsChecker(p.Checker))
+	return proto.Refusal(v.Actor.MayStandAsChecker(p.Checker))
 }
 
 // endOperation stores the outcome of an operation, and forgets its request.
@@ -39,21 +40,21 @@ func endOperation(w *writer, id string, p pending, status string, by place.ID, n
 		return proto.Refuse(ConstraintViolation, "a note takes at most %d bytes", maxNoteBytes)
 	}
 	w.aboutPending(id, p, note)
-	p.Status, p.Request, p.Decided, p.Decider, p.Note = status, nil, w.now.UTC(), by, note
+	p.Status, p.Request, p.Decided, p.Decider, p.Note = status, nil, w.Now.UTC(), by, note
 	openOperations.Delete(w.tx, id)
 	decidedOperations.Put(w.tx, id, p)
-	w.committed = func() { w.env.opts.Observer.Approval(status) }
+	w.committed = func() { w.Env.Options.Observer.Approval(status) }
 	return nil
 }
 
 // decidable returns an operation that the writer may approve or reject.
 func decidable(w *writer, id string) (*pending, error) {
-	p, err := openPending(w.viewer, id)
+	p, err := openPending(w.Viewer, id)
 	if err != nil {
 		return nil, err
 	}
 	w.aboutPending(id, *p, "")
-	return p, authoriseDecision(w.viewer, p)
+	return p, authoriseDecision(w.Viewer, p)
 }
 
 // decision ends the pending operation with an ID.
@@ -62,11 +63,11 @@ type decision struct{ ID, Note string }
 // withdraw ends one of the caller's own operations.
 func withdraw(w *writer, req decision) error {
 	id, note := req.ID, req.Note
-	p, err := ownPending(w.viewer, id)
+	p, err := ownPending(w.Viewer, id)
 	if err != nil {
 		return err
 	}
-	return endOperation(w, id, *p, statusWithdrawn, w.self.ID, note)
+	return endOperation(w, id, *p, statusWithdrawn, w.Self.ID, note)
 }
 
 // reject ends an operation without running it.
@@ -76,7 +77,7 @@ func reject(w *writer, req decision) error {
 	if err != nil {
 		return err
 	}
-	return endOperation(w, id, *p, statusRejected, w.self.ID, note)
+	return endOperation(w, id, *p, statusRejected, w.Self.ID, note)
 }
 
 // Approve runs an operation at once, with the rights that its maker has now. One that can no longer run ends as failed.
@@ -96,7 +97,7 @@ func (svc *approvalService) Approve(ctx context.Context, c *caller, req decision
 			}
 			return err
 		}
-		return endOperation(w, id, *p, statusApproved, w.self.ID, note)
+		return endOperation(w, id, *p, statusApproved, w.Self.ID, note)
 	})
 	if failure == nil {
 		return err
@@ -107,7 +108,7 @@ func (svc *approvalService) Approve(ctx context.Context, c *caller, req decision
 		if err != nil {
 			return err
 		}
-		return endOperation(w, id, *p, statusFailed, w.self.ID, failure.Message)
+		return endOperation(w, id, *p, statusFailed, w.Self.ID, failure.Message)
 	})
 	return err
 }
@@ -122,7 +123,7 @@ func whyNotRun(why *Error) *Error {
 
 func (svc *approvalService) runAsMaker(w *writer, id string, p *pending) error {
 	account := w.Raw.Entry(p.Maker.ID)
-	if account == nil || w.checkAccountActive(account) != nil {
+	if account == nil || w.CheckAccountActive(account) != nil {
 		return proto.Refuse(Denied, "the maker is gone or disabled")
 	}
 	maker, err := svc.replay(w.tx, account, p.Origin, p.Request)
@@ -144,12 +145,12 @@ func (svc *approvalService) expirePending(ctx context.Context) error {
 	err := svc.writeAsSystem(ctx, func(w *writer) error {
 		expired = 0
 		for id, p := range decidedOperations.All(w.Raw.View) {
-			if w.now.Sub(p.Decided) > decidedKept {
+			if w.Now.Sub(p.Decided) > decidedKept {
 				decidedOperations.Delete(w.tx, id)
 			}
 		}
 		for id, p := range openOperations.All(w.Raw.View) {
-			if p.statusAt(w.now) == statusExpired {
+			if p.statusAt(w.Now) == statusExpired {
 				expired++
 				w.event = event{Action: "expire"}
 				if err := errors.Join(endOperation(w, id, p, statusExpired, 0, ""), w.record(w.event)); err != nil {
@@ -160,7 +161,7 @@ func (svc *approvalService) expirePending(ctx context.Context) error {
 		return nil
 	})
 	for ; err == nil && expired > 0; expired-- {
-		svc.opts.Observer.Approval(statusExpired)
+		svc.Options.Observer.Approval(statusExpired)
 	}
 	return err
 }

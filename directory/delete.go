@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 )
@@ -13,11 +14,11 @@ import (
 // delete removes an entry. References to it go with it.
 func (w *writer) delete(req DeleteRequest) error {
 	w.about(req.DN)
-	e, err := w.findDN(req.DN)
+	e, err := w.FindDN(req.DN)
 	if err != nil {
 		return err
 	}
-	if err := proto.Refusal(w.actor.MayDelete(w.target(e.Entry))); err != nil {
+	if err := proto.Refusal(w.Actor.MayDelete(w.Target(e.Entry))); err != nil {
 		return err
 	}
 	if err := cmp.Or(w.authoriseRelease(e.Entry), w.upstream.CheckDelete(w, e.Entry)); err != nil {
@@ -39,7 +40,7 @@ func (w *writer) delete(req DeleteRequest) error {
 
 // deleteBelow empties a container. Each entry gets an audit record of its own.
 func (w *writer) deleteBelow(container *store.Entry) error {
-	if err := w.authoriseBelow(container, w.actor.MayDeleteAlong); err != nil {
+	if err := w.authoriseBelow(container, w.Actor.MayDeleteAlong); err != nil {
 		return err
 	}
 	if err := w.authoriseReleaseBelow(container); err != nil {
@@ -56,7 +57,7 @@ func (w *writer) deleteBelow(container *store.Entry) error {
 		if e == nil {
 			return fmt.Errorf("entry %d has a record and no locator", id)
 		}
-		ev.Target = w.refTo(e)
+		ev.Target = w.RefTo(e)
 		if err := w.remove(e); err != nil {
 			return err
 		}
@@ -70,12 +71,12 @@ func (w *writer) deleteBelow(container *store.Entry) error {
 // remove deletes an entry that has no children, with all that is kept about it.
 func (w *writer) remove(e *store.Entry) error {
 	if e.Kind == place.Account {
-		lastLogons.Delete(w.tx, documentKey(e.ID))
-		disabledBySync.Delete(w.tx, documentKey(e.ID))
+		view.LastLogons.Delete(w.tx, view.DocumentKey(e.ID))
+		view.DisabledBySync.Delete(w.tx, view.DocumentKey(e.ID))
 		w.freeAuthenticators(e.ID, "its account is deleted")
 	}
 	if e.Kind == place.Authenticator {
-		authenticatorSecrets.Delete(w.tx, documentKey(e.ID))
+		view.AuthenticatorSecrets.Delete(w.tx, view.DocumentKey(e.ID))
 	}
 	w.watch(e, nil)
 	w.tx.Delete(e.ID)

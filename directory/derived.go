@@ -7,6 +7,7 @@ import (
 	"github.com/google/uuid"
 
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -22,7 +23,7 @@ const (
 )
 
 // valuesFunc appends an attribute's values for an entry to out.
-type valuesFunc func(v *viewer, e *store.Entry, out []string) []string
+type valuesFunc func(v *view.Viewer, e *store.Entry, out []string) []string
 
 // derived is an attribute that is worked out when it is read. It hides a stored one of its type.
 type derived struct {
@@ -45,8 +46,8 @@ func init() {
 }
 
 // one makes a valuesFunc of a function that returns the single value, or "" for none.
-func one(value func(v *viewer, e *store.Entry) string) valuesFunc {
-	return func(v *viewer, e *store.Entry, out []string) []string {
+func one(value func(v *view.Viewer, e *store.Entry) string) valuesFunc {
+	return func(v *view.Viewer, e *store.Entry, out []string) []string {
 		if text := value(v, e); text != "" {
 			return append(out, text)
 		}
@@ -55,8 +56,8 @@ func one(value func(v *viewer, e *store.Entry) string) valuesFunc {
 }
 
 // ofAccount is one for an attribute that only accounts have.
-func ofAccount(value func(v *viewer, e *store.Entry) string) valuesFunc {
-	return one(func(v *viewer, e *store.Entry) string {
+func ofAccount(value func(v *view.Viewer, e *store.Entry) string) valuesFunc {
+	return one(func(v *view.Viewer, e *store.Entry) string {
 		if e.Kind != place.Account {
 			return ""
 		}
@@ -66,66 +67,58 @@ func ofAccount(value func(v *viewer, e *store.Entry) string) valuesFunc {
 
 func accountAttributes() []*derived {
 	return []*derived{
-		{attr.Role, withStar, ofAccount(func(v *viewer, e *store.Entry) string {
-			return string(v.target(e).Role())
+		{attr.Role, withStar, ofAccount(func(v *view.Viewer, e *store.Entry) string {
+			return string(v.Target(e).Role())
 		})},
-		{attr.Level, withStar, ofAccount(func(v *viewer, e *store.Entry) string {
+		{attr.Level, withStar, ofAccount(func(v *view.Viewer, e *store.Entry) string {
 			if e.Value(attr.Level) == "" {
 				return ""
 			}
-			return strconv.Itoa(v.env.policy.Level(v.target(e)))
+			return strconv.Itoa(v.Env.Policy.Level(v.Target(e)))
 		})},
-		{attr.Locked, withStar, ofAccount(func(v *viewer, e *store.Entry) string { return attr.Boolean(v.lock(e).At != 0) })},
-		{attr.LockCount, withStar, ofAccount(func(v *viewer, e *store.Entry) string {
-			return strconv.FormatUint(v.lock(e).Count, 10)
+		{attr.Locked, withStar, ofAccount(func(v *view.Viewer, e *store.Entry) string { return attr.Boolean(v.Lock(e).At != 0) })},
+		{attr.LockCount, withStar, ofAccount(func(v *view.Viewer, e *store.Entry) string {
+			return strconv.FormatUint(v.Lock(e).Count, 10)
 		})},
-		{attr.MemberOf, withStar | withPlus, func(v *viewer, e *store.Entry, out []string) []string {
+		{attr.MemberOf, withStar | withPlus, func(v *view.Viewer, e *store.Entry, out []string) []string {
 			if len(e.Groups) == 0 {
 				return out
 			}
-			return slices.AppendSeq(out, v.references(attr.MemberOf, groupsOf(e)))
+			return slices.AppendSeq(out, v.References(attr.MemberOf, view.GroupsOf(e)))
 		}},
 	}
 }
 
 func operationalAttributes() []*derived {
 	return []*derived{
-		{attr.UUID, withPlus | onBare, one(func(_ *viewer, e *store.Entry) string { return uuid.UUID(e.UUID).String() })},
-		{attr.EntryDN, withPlus | onBare, one((*viewer).dnOrEmpty)},
-		{attr.Builtin("structuralObjectClass"), withPlus | onBare, one(func(v *viewer, e *store.Entry) string {
-			if class := v.structuralClass(e); class != nil {
+		{attr.UUID, withPlus | onBare, one(func(_ *view.Viewer, e *store.Entry) string { return uuid.UUID(e.UUID).String() })},
+		{attr.EntryDN, withPlus | onBare, one((*view.Viewer).DNOrEmpty)},
+		{attr.Builtin("structuralObjectClass"), withPlus | onBare, one(func(v *view.Viewer, e *store.Entry) string {
+			if class := v.StructuralClass(e); class != nil {
 				return class.Name
 			}
 			return ""
 		})},
-		{attr.Builtin("subschemaSubentry"), withPlus | onBare, one(func(*viewer, *store.Entry) string { return subschemaDN })},
-		{attr.Builtin("hasSubordinates"), withPlus | onBare, one(func(v *viewer, e *store.Entry) string {
+		{attr.Builtin("subschemaSubentry"), withPlus | onBare, one(func(*view.Viewer, *store.Entry) string { return subschemaDN })},
+		{attr.Builtin("hasSubordinates"), withPlus | onBare, one(func(v *view.Viewer, e *store.Entry) string {
 			return attr.Boolean(countSeen(v, e, 1) > 0)
 		})},
-		{attr.Builtin("numSubordinates"), withPlus | onBare, one(func(v *viewer, e *store.Entry) string {
+		{attr.Builtin("numSubordinates"), withPlus | onBare, one(func(v *view.Viewer, e *store.Entry) string {
 			return strconv.Itoa(countSeen(v, e, -1))
 		})},
-		{attr.Builtin("createTimestamp"), withPlus, one(func(_ *viewer, e *store.Entry) string { return attr.Timestamp(e.Created.At) })},
-		{attr.Builtin("modifyTimestamp"), withPlus, one(func(_ *viewer, e *store.Entry) string { return attr.Timestamp(e.Modified.At) })},
-		{attr.Builtin("creatorsName"), withPlus, one(func(v *viewer, e *store.Entry) string { return v.dnOrEmpty(v.follow(e.Created.By)) })},
-		{attr.Builtin("modifiersName"), withPlus, one(func(v *viewer, e *store.Entry) string { return v.dnOrEmpty(v.follow(e.Modified.By)) })},
+		{attr.Builtin("createTimestamp"), withPlus, one(func(_ *view.Viewer, e *store.Entry) string { return attr.Timestamp(e.Created.At) })},
+		{attr.Builtin("modifyTimestamp"), withPlus, one(func(_ *view.Viewer, e *store.Entry) string { return attr.Timestamp(e.Modified.At) })},
+		{attr.Builtin("creatorsName"), withPlus, one(func(v *view.Viewer, e *store.Entry) string { return v.DNOrEmpty(v.Follow(e.Created.By)) })},
+		{attr.Builtin("modifiersName"), withPlus, one(func(v *view.Viewer, e *store.Entry) string { return v.DNOrEmpty(v.Follow(e.Modified.By)) })},
 	}
-}
-
-// dnOrEmpty returns an entry's name, or "" for nil.
-func (v *viewer) dnOrEmpty(e *store.Entry) string {
-	if e == nil {
-		return ""
-	}
-	return v.DN(e)
 }
 
 // countSeen counts the children that the viewer sees, and stops at limit.
-func countSeen(v *viewer, e *store.Entry, limit int) int {
+func countSeen(v *view.Viewer, e *store.Entry, limit int) int {
 	n := 0
 	if c := v.Raw.Container(e.ID); c != nil {
-		for child := range v.children(c, 0) {
-			if _, ok := v.see(child); ok {
+		for child := range v.Children(c, 0) {
+			if _, ok := v.See(child); ok {
 				n++
 				if n == limit {
 					break
@@ -140,6 +133,6 @@ func countSeen(v *viewer, e *store.Entry, limit int) int {
 func isDerived(t *schema.AttributeType) bool { return derivedByType[t] != nil }
 
 // derivedValues returns the values of such an attribute as the viewer reads them.
-func derivedValues(v *viewer, e *store.Entry, t *schema.AttributeType) []string {
+func derivedValues(v *view.Viewer, e *store.Entry, t *schema.AttributeType) []string {
 	return derivedByType[t].values(v, e, nil)
 }

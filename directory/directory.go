@@ -12,6 +12,7 @@ import (
 
 	"example.com/ambit/directory/cluster"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 )
@@ -25,7 +26,7 @@ var (
 // Directory is an open directory. It is safe for concurrent use.
 type Directory struct {
 	path     string
-	env      *environment
+	env      *view.Env
 	pipeline *pipeline
 	ops      operations
 
@@ -50,7 +51,7 @@ func Open(path string, opts Options) (*Directory, error) {
 	if err != nil {
 		return nil, err
 	}
-	if d.env.node, err = cluster.Open(path, d.env.store); err == nil {
+	if d.env.Node, err = cluster.Open(path, d.env.Store); err == nil {
 		err = d.start()
 	}
 	if err != nil {
@@ -76,11 +77,11 @@ func openWhenFree(path string, opts store.Options) (*store.Store, error) {
 func openStore(path string, opts Options) (*Directory, error) {
 	opts = proto.WithDefaults(opts)
 	opts.SecretKeyFile = cmp.Or(opts.SecretKeyFile, defaultKeyPath(path))
-	env, err := newEnvironment(opts)
+	env, err := view.NewEnv(opts)
 	if err != nil {
 		return nil, err
 	}
-	env.store, err = openWhenFree(storePath(path), store.Options{
+	env.Store, err = openWhenFree(storePath(path), store.Options{
 		Logger: opts.Logger, MinFreeBytes: opts.MinFreeBytes, CacheBytes: opts.CacheBytes, Committed: opts.Observer.Committed,
 	})
 	if err != nil {
@@ -90,7 +91,7 @@ func openStore(path string, opts Options) (*Directory, error) {
 }
 
 // assemble builds the layers from the bottom up.
-func assemble(path string, env *environment) *Directory {
+func assemble(path string, env *view.Env) *Directory {
 	p := newPipeline(env)
 	d := &Directory{
 		path: path, env: env, pipeline: p,
@@ -104,7 +105,7 @@ func assemble(path string, env *environment) *Directory {
 }
 
 func (d *Directory) start() error {
-	v, err := d.env.store.View()
+	v, err := d.env.Store.View()
 	if err != nil {
 		return err
 	}
@@ -113,7 +114,7 @@ func (d *Directory) start() error {
 	if suffix == nil {
 		return fmt.Errorf("%w: its set-up never finished", ErrNoStore)
 	}
-	if d.env.suffix, err = v.Schema().ParseName(suffix.DN); err != nil {
+	if d.env.Suffix, err = v.Schema().ParseName(suffix.DN); err != nil {
 		return err
 	}
 	return d.maintenance.alignIndexes(v)
@@ -121,29 +122,29 @@ func (d *Directory) start() error {
 
 // Close waits for running requests and closes the store.
 func (d *Directory) Close() (err error) {
-	if d.env.node != nil {
-		err = d.env.node.Close()
+	if d.env.Node != nil {
+		err = d.env.Node.Close()
 	}
-	return errors.Join(err, d.env.store.Close())
+	return errors.Join(err, d.env.Store.Close())
 }
 
 // Suffix returns the DN at the top of the tree.
-func (d *Directory) Suffix() string { return d.env.suffix.String() }
+func (d *Directory) Suffix() string { return d.env.Suffix.String() }
 
 // Ready returns nil while the directory can read and write. A node
 // of a cluster stays ready through an election, and until its copy is stale.
 func (d *Directory) Ready() error {
-	v, err := d.env.store.View()
+	v, err := d.env.Store.View()
 	if err != nil {
 		return err
 	}
 	v.Release()
-	return cmp.Or(d.env.store.Healthy(), d.env.fresh())
+	return cmp.Or(d.env.Store.Healthy(), d.env.Fresh())
 }
 
 // Verify reports each disagreement between records and indexes, and returns the number of entries.
 func (d *Directory) Verify(ctx context.Context, report func(problem string)) (entries int, err error) {
-	v, err := d.env.store.View()
+	v, err := d.env.Store.View()
 	if err != nil {
 		return 0, err
 	}

@@ -119,7 +119,7 @@ func (w *writer) distinct(ed edit) ([]string, error) {
 		if ed.Type == attr.Class {
 			value = w.Schema().Class(value).Name
 		}
-		if normal := w.normal(ed.Type, value); !given[normal] {
+		if normal := w.Normal(ed.Type, value); !given[normal] {
 			values, given[normal] = append(values, value), true
 		} else if ed.op != ChangeDelete {
 			return nil, proto.Refuse(ValueExists, "%s: a value is given twice", ed)
@@ -131,7 +131,7 @@ func (w *writer) distinct(ed edit) ([]string, error) {
 func (w *writer) normalSet(t *schema.AttributeType, values []string) map[string]bool {
 	set := make(map[string]bool, len(values))
 	for _, value := range values {
-		set[w.normal(t, value)] = true
+		set[w.Normal(t, value)] = true
 	}
 	return set
 }

@@ -73,7 +73,7 @@ func (m *matcher) checkLimits() {
 	case m.ctx == nil:
 	case m.ctx.Err() != nil:
 		m.stopped = m.ctx.Err()
-	case m.timeLimit > 0 && m.env.opts.Now().Sub(m.now) > m.timeLimit:
+	case m.timeLimit > 0 && m.Env.Options.Now().Sub(m.Now) > m.timeLimit:
 		m.stopped = proto.Refuse(TimeLimitExceeded, "the search took longer than %s", m.timeLimit.Round(time.Millisecond))
 	case m.turnEnds.IsZero():
 		m.turnEnds = time.Now().Add(headStart)

@@ -42,7 +42,7 @@ func TestTheWorkOnOneEntryIsBounded(t *testing.T) {
 		t.Errorf("with a time limit: %v", err)
 	}
 	ctx, cancel := context.WithCancel(t.Context())
-	p.env.opts.Now = func() time.Time { cancel(); return time.Now() } // just as the search begins
+	p.env.Options.Now = func() time.Time { cancel(); return time.Now() } // just as the search begins
 	if err := search(ctx, 0); !errors.Is(err, context.Canceled) {
 		t.Errorf("when cancelled: %v", err)
 	}

@@ -11,6 +11,7 @@ import (
 
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/otp"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/tokenfile"
@@ -41,32 +42,32 @@ func (t ticket) token() otp.Token {
 	return otp.Token{Type: otp.TOTP, Algorithm: "sha1", Digits: attr.DefaultDigits, Step: attr.DefaultStep, Key: t.Key}
 }
 
-func authoriseEnrolment(v *viewer, account *store.Entry) error {
+func authoriseEnrolment(v *view.Viewer, account *store.Entry) error {
 	return cmp.Or(
-		proto.Refusal(v.actor.MayCreate(place.Authenticator, v.Above(account))),
-		proto.Refusal(v.actor.MayEquip(v.target(account))),
+		proto.Refusal(v.Actor.MayCreate(place.Authenticator, v.Above(account))),
+		proto.Refusal(v.Actor.MayEquip(v.Target(account))),
 		checkRoom(v, account),
 	)
 }
 
 // BeginEnrolment makes a TOTP key for an account's authenticator app.
 func (svc *authnService) BeginEnrolment(ctx context.Context, c *caller, account string) (e Enrolment, err error) {
-	err = svc.read(ctx, c, "enrol", func(v *viewer) error {
-		holder, err := v.findAccount(account)
+	err = svc.read(ctx, c, "enrol", func(v *view.Viewer) error {
+		holder, err := v.FindAccount(account)
 		if err != nil {
 			return err
 		}
 		if err := authoriseEnrolment(v, holder); err != nil {
 			return err
 		}
-		key, err := v.Raw.sealKey()
+		key, err := v.Raw.SealKey()
 		if err != nil {
 			return err
 		}
-		t := ticket{holder.ID, v.self.ID, "APP-" + rand.Text()[:10], make([]byte, softwareKeyBytes), v.now.Add(enrolmentTime)}
+		t := ticket{holder.ID, v.Self.ID, "APP-" + rand.Text()[:10], make([]byte, softwareKeyBytes), v.Now.Add(enrolmentTime)}
 		_, _ = rand.Read(t.Key) // never fails
 		plain, err := json.Marshal(t)
-		e.URI = t.token().URI("Ambit", cmp.Or(v.principalName(holder), holder.RDN))
+		e.URI = t.token().URI("Ambit", cmp.Or(v.PrincipalName(holder), holder.RDN))
 		e.Ticket = base64.RawURLEncoding.EncodeToString(key.Seal(plain, enrolmentPurpose))
 		return err
 	})
@@ -85,7 +86,7 @@ func (svc *authnService) ConfirmEnrolment(ctx context.Context, c *caller, req co
 		if err != nil {
 			return err
 		}
-		state, ok := t.token().Check(otp.State{}, strings.TrimSpace(req.Code), w.now)
+		state, ok := t.token().Check(otp.State{}, strings.TrimSpace(req.Code), w.Now)
 		if !ok {
 			return proto.Refuse(ConstraintViolation, "that is not the code that the app shows now")
 		}
@@ -93,10 +94,10 @@ func (svc *authnService) ConfirmEnrolment(ctx context.Context, c *caller, req co
 		if err := w.add(token); err != nil {
 			return err
 		}
-		name := documentKey(w.event.Target.ID)
-		secret, _ := authenticatorSecrets.Get(w.Raw.View, name)
+		name := view.DocumentKey(w.event.Target.ID)
+		secret, _ := view.AuthenticatorSecrets.Get(w.Raw.View, name)
 		secret.State, secret.Owner = state, holder.ID
-		authenticatorSecrets.Put(w.tx, name, secret)
+		view.AuthenticatorSecrets.Put(w.tx, name, secret)
 
 		dn = w.event.Target.Text
 		assign = &ModifyRequest{DN: dn, Changes: []Change{{Op: ChangeAdd, Attribute: Attribute{Name: attr.AssignedTo.Name, Values: []string{w.DN(holder)}}}}}
@@ -121,14 +122,14 @@ func openTicket(w *writer, sealedTicket string) (t ticket, holder *store.Entry, 
 	if err != nil {
 		return t, nil, errStale
 	}
-	key, err := w.Raw.sealKey()
+	key, err := w.Raw.SealKey()
 	if err != nil {
 		return t, nil, err
 	}
 	plain, ok := key.Open(sealed, enrolmentPurpose)
-	if !ok || json.Unmarshal(plain, &t) != nil || t.By != w.self.ID || w.now.After(t.Expires) || w.follow(t.Account) == nil {
+	if !ok || json.Unmarshal(plain, &t) != nil || t.By != w.Self.ID || w.Now.After(t.Expires) || w.Follow(t.Account) == nil {
 		return t, nil, errStale
 	}
-	holder = w.follow(t.Account)
-	return t, holder, authoriseEnrolment(w.viewer, holder)
+	holder = w.Follow(t.Account)
+	return t, holder, authoriseEnrolment(w.Viewer, holder)
 }

@@ -9,9 +9,8 @@ import (
 
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
-	"example.com/ambit/internal/place"
-	"example.com/ambit/policy"
 )
 
 // maxEventText is how many bytes of a client's text a record keeps.
@@ -26,48 +25,18 @@ const (
 // event is an audit record as it is stored. It keeps identities beside names,
 // so that each reader can be shown just what it sees.
 type event struct {
-	At      int64         `json:"t"` // Unix milliseconds
-	Action  string        `json:"a"`
-	Outcome string        `json:"o"`
-	Actor   *entryRef     `json:"by,omitempty"`
-	Origin  Origin        `json:"from"`
-	Target  *entryRef     `json:"on,omitempty"`
-	Became  *entryRef     `json:"to,omitempty"`   // the target after a rename or a move
-	Name    string        `json:"name,omitempty"` // as asked for, when it names no entry
-	Changes []eventChange `json:"c,omitempty"`
-	Rule    string        `json:"r,omitempty"`
-	Message string        `json:"m,omitempty"`
-	Global  bool          `json:"all,omitempty"` // the message may speak of any entry
-}
-
-// entryRef is an entry as it was at the time of an event.
-type entryRef struct {
-	ID    place.ID   `json:"i"`
-	Kind  uint       `json:"k"`
-	Above place.Path `json:"p,omitempty"`
-	Level *int       `json:"l,omitempty"` // of an administrator
-	Text  string     `json:"n"`           // its DN, or the value that stood for it
-}
-
-// refTo takes nil.
-func (v *viewer) refTo(e *store.Entry) *entryRef {
-	if e == nil {
-		return nil
-	}
-	t := v.target(e)
-	m := &entryRef{ID: e.ID, Kind: uint(e.Kind), Above: t.Above, Text: v.DN(e)}
-	if t.IsAdministrator() {
-		m.Level = new(v.env.policy.Level(t))
-	}
-	return m
-}
-
-func (m *entryRef) target() policy.Target {
-	t := policy.Target{ID: m.ID, Kind: place.Kind(m.Kind), Above: m.Above}
-	if m.Level != nil {
-		t.Rights = policy.Rights{Privileges: policy.All, Level: *m.Level, HasLevel: true}
-	}
-	return t
+	At      int64          `json:"t"` // Unix milliseconds
+	Action  string         `json:"a"`
+	Outcome string         `json:"o"`
+	Actor   *view.EntryRef `json:"by,omitempty"`
+	Origin  Origin         `json:"from"`
+	Target  *view.EntryRef `json:"on,omitempty"`
+	Became  *view.EntryRef `json:"to,omitempty"`   // the target after a rename or a move
+	Name    string         `json:"name,omitempty"` // as asked for, when it names no entry
+	Changes []eventChange  `json:"c,omitempty"`
+	Rule    string         `json:"r,omitempty"`
+	Message string         `json:"m,omitempty"`
+	Global  bool           `json:"all,omitempty"` // the message may speak of any entry
 }
 
 // clip makes a client's text fit for a record.
@@ -83,25 +52,15 @@ func clip(text string) string {
 
 // about notes the entry that a request names, even one that the writer does not see.
 func (w *writer) about(dn string) {
-	if e := w.Raw.lookupUnchecked(dn); e != nil {
-		w.event.Target = w.refTo(e)
+	if e := w.Raw.LookupUnchecked(dn); e != nil {
+		w.event.Target = w.RefTo(e)
 	} else {
 		w.event.Name = clip(dn)
 	}
 }
 
-// lookupUnchecked returns the entry with a DN, whatever the viewer sees, or nil.
-func (r rawView) lookupUnchecked(dn string) *store.Entry {
-	if name, err := r.Schema().ParseName(dn); err == nil {
-		if e, complete := r.descend(name); complete {
-			return e
-		}
-	}
-	return nil
-}
-
 // withoutSecret cuts a name that a client has sent where a password starts in it. The name need not parse.
-func withoutSecret(v *viewer, dn string) string {
+func withoutSecret(v *view.Viewer, dn string) string {
 	for i, start := 0, 0; i < len(dn); i++ {
 		if dn[i] == ',' || dn[i] == '+' {
 			start = i + 1
@@ -114,7 +73,7 @@ func withoutSecret(v *viewer, dn string) string {
 
 // record appends an event to the audit log, in the same transaction as what it describes.
 func (w *writer) record(ev event) error {
-	ev.At, ev.Name = w.now.UnixMilli(), withoutSecret(w.viewer, ev.Name)
+	ev.At, ev.Name = w.Now.UnixMilli(), withoutSecret(w.Viewer, ev.Name)
 	if ev.Outcome == "" {
 		ev.Outcome = outcomeDone
 	}
@@ -139,12 +98,12 @@ func (p *pipeline) recordRefusal(ctx context.Context, c *caller, ev event, err e
 		return err
 	}
 	if why.Rule != "" {
-		p.opts.Observer.Denied(why.Rule)
+		p.Options.Observer.Denied(why.Rule)
 	}
 	ev.Origin = proto.OriginOf(ctx)
 	if c != nil {
 		ev.Origin = c.origin
-	} else if !p.anonymousAuditLimiter.Allow(ev.Origin.Address, p.opts.Now()) {
+	} else if !p.anonymousAuditLimiter.Allow(ev.Origin.Address, p.Options.Now()) {
 		return err
 	}
 	if answer := p.storeRefusal(ctx, c, ev, why); answer != why {
@@ -155,21 +114,21 @@ func (p *pipeline) recordRefusal(ctx context.Context, c *caller, ev event, err e
 
 // storeRefusal returns why, or the answer that must take its place.
 func (p *pipeline) storeRefusal(ctx context.Context, c *caller, ev event, why *Error) *Error {
-	if p.follows() {
+	if p.Follows() {
 		return p.refusalOnLeader(ctx, c, ev, why)
 	}
 	p.logUnstored(p.writeAsSystem(context.WithoutCancel(ctx), func(w *writer) error {
 		if c != nil {
-			ev.Actor = w.refTo(w.Raw.Entry(c.account))
+			ev.Actor = w.RefTo(w.Raw.Entry(c.account))
 		}
 		if ev.Target != nil && ev.Target.ID == 0 {
-			ev.Target = intended(w.viewer, *ev.Target)
+			ev.Target = intended(w.Viewer, *ev.Target)
 		}
 		var guessed *store.Entry
 		if proto.GuessedAccount(why) != 0 {
 			guessed = w.Raw.Entry(proto.GuessedAccount(why))
 		}
-		if guessed != nil && guessed.Secrets.Password != "" && w.lock(guessed).At != 0 {
+		if guessed != nil && guessed.Secrets.Password != "" && w.Lock(guessed).At != 0 {
 			// Parallel guesses have locked it meanwhile, so the right one would get this answer too.
 			why = proto.ErrOldUnchecked(why.Fault)
 		}
@@ -184,9 +143,9 @@ func (p *pipeline) storeRefusal(ctx context.Context, c *caller, ev event, why *E
 
 // intended returns what a refused Add is about: the entry that has the name, since
 // only those who see that one may learn of it, or else the entry that would have been.
-func intended(v *viewer, m entryRef) *entryRef {
-	if e := v.Raw.lookupUnchecked(m.Text); e != nil {
-		return v.refTo(e)
+func intended(v *view.Viewer, m view.EntryRef) *view.EntryRef {
+	if e := v.Raw.LookupUnchecked(m.Text); e != nil {
+		return v.RefTo(e)
 	}
 	m.Text = withoutSecret(v, m.Text)
 	return &m
@@ -194,7 +153,7 @@ func intended(v *viewer, m entryRef) *entryRef {
 
 // logUnstored is for a record whose loss must not change the answer, as on a full disk.
 func (p *pipeline) logUnstored(err error) {
-	if err != nil && p.logLimiter.Allow(Origin{}.Address, p.opts.Now()) {
-		p.opts.Logger.Warn("audit records are not being stored", "error", err)
+	if err != nil && p.logLimiter.Allow(Origin{}.Address, p.Options.Now()) {
+		p.Options.Logger.Warn("audit records are not being stored", "error", err)
 	}
 }

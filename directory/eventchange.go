@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 )
@@ -15,11 +16,11 @@ const (
 )
 
 type eventChange struct {
-	Op        string     `json:"o"`
-	Attribute string     `json:"a"`
-	Values    []string   `json:"v,omitempty"`
-	Entries   []entryRef `json:"e,omitempty"`
-	Cut       bool       `json:"cut,omitempty"`
+	Op        string          `json:"o"`
+	Attribute string          `json:"a"`
+	Values    []string        `json:"v,omitempty"`
+	Entries   []view.EntryRef `json:"e,omitempty"`
+	Cut       bool            `json:"cut,omitempty"`
 }
 
 var changeNames = [...]string{ChangeAdd: "add", ChangeDelete: "delete", ChangeReplace: "replace", ChangeIncrement: "increment"}
@@ -27,8 +28,8 @@ var changeNames = [...]string{ChangeAdd: "add", ChangeDelete: "delete", ChangeRe
 // noteEdits adds edits that have been made on e to the event, with no secret.
 func (w *writer) noteEdits(e *store.Entry, edits []edit) {
 	// The record is for those who see the account both as it was and as it is.
-	if m, t := w.event.Target, w.target(e); m != nil && m.ID == e.ID && t.IsAdministrator() {
-		if level := w.env.policy.Level(t); m.Level == nil || *m.Level < level {
+	if m, t := w.event.Target, w.Target(e); m != nil && m.ID == e.ID && t.IsAdministrator() {
+		if level := w.Env.Policy.Level(t); m.Level == nil || *m.Level < level {
 			m.Level = &level
 		}
 	}
@@ -54,9 +55,9 @@ func (w *writer) noteEdits(e *store.Entry, edits []edit) {
 // visibleValues returns the values of an attribute that is no secret, as the viewer would read them.
 func (w *writer) visibleValues(e *store.Entry, t *schema.AttributeType) []string {
 	if isDerived(t) {
-		return derivedValues(w.viewer, e, t)
+		return derivedValues(w.Viewer, e, t)
 	}
-	return slices.AppendSeq(slices.Clip(e.Attr(t).Values), w.references(t, slices.Values(e.Attr(t).Refs)))
+	return slices.AppendSeq(slices.Clip(e.Attr(t).Values), w.References(t, slices.Values(e.Attr(t).Refs)))
 }
 
 func (w *writer) describeEdit(e *store.Entry, ed edit) eventChange {
@@ -69,7 +70,7 @@ func (w *writer) describeEdit(e *store.Entry, ed edit) eventChange {
 		ed.values, change.Cut = ed.values[:maxEventValues], true
 	}
 	for _, value := range ed.values {
-		if m := w.refTo(w.standsFor(e, ed, value)); m != nil {
+		if m := w.RefTo(w.standsFor(e, ed, value)); m != nil {
 			m.Text = clip(value)
 			change.Entries = append(change.Entries, *m)
 		} else {
@@ -82,17 +83,17 @@ func (w *writer) describeEdit(e *store.Entry, ed edit) eventChange {
 // standsFor returns the entry that a value of an edit refers to, or nil if it is mere text.
 func (w *writer) standsFor(e *store.Entry, ed edit, value string) *store.Entry {
 	if ed.Type.HoldsDN() {
-		return w.lookupVisible(value)
+		return w.LookupVisible(value)
 	}
 	if ed.Type != attr.MemberUID {
 		return nil
 	}
-	if account, ok := w.seenAs(w.Above(e).Domain(), value); ok || w.hasValue(attr.MemberUID, e.Attr(attr.MemberUID).Values, value) {
+	if account, ok := w.seenAs(w.Above(e).Domain(), value); ok || w.HasValue(attr.MemberUID, e.Attr(attr.MemberUID).Values, value) {
 		return account
 	}
 	// A member stays one when it moves to another domain.
-	for account := range w.Raw.accountsWith(attr.UID, value) {
-		if _, ok := w.see(account); ok {
+	for account := range w.Raw.AccountsWith(attr.UID, value) {
+		if _, ok := w.See(account); ok {
 			return account
 		}
 	}

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/policy"
 )
@@ -44,8 +45,8 @@ type inquiry struct {
 // container may still be refused for what is inside it. The caller must see the
 // actor and the target, and learns nothing of other entries.
 func (svc *reportingService) Explain(ctx context.Context, c *caller, q Question) (verdict Verdict, err error) {
-	err = svc.read(ctx, c, "explain", func(v *viewer) error {
-		actor, err := v.findAccount(q.Actor)
+	err = svc.read(ctx, c, "explain", func(v *view.Viewer) error {
+		actor, err := v.FindAccount(q.Actor)
 		if err != nil {
 			return err
 		}
@@ -60,10 +61,10 @@ func (svc *reportingService) Explain(ctx context.Context, c *caller, q Question)
 
 // WhoCan lists the administrators, of those that the caller sees, who may take an action.
 func (svc *reportingService) WhoCan(ctx context.Context, c *caller, q Question) (who []Identity, err error) {
-	err = svc.read(ctx, c, "explain", func(v *viewer) error {
+	err = svc.read(ctx, c, "explain", func(v *view.Viewer) error {
 		in, err := inquire(v, q)
 		if err == nil {
-			who = v.administrators(func(e *store.Entry) bool { return svc.verdict(v, e, in).Allowed })
+			who = v.Administrators(func(e *store.Entry) bool { return svc.verdict(v, e, in).Allowed })
 		}
 		return err
 	})
@@ -72,13 +73,13 @@ func (svc *reportingService) WhoCan(ctx context.Context, c *caller, q Question) 
 
 // Allowed lists the actions that the caller may take on an entry.
 func (svc *reportingService) Allowed(ctx context.Context, c *caller, dn string) (names []string, err error) {
-	err = svc.read(ctx, c, "explain", func(v *viewer) error {
-		target, err := v.findDN(dn)
+	err = svc.read(ctx, c, "explain", func(v *view.Viewer) error {
+		target, err := v.FindDN(dn)
 		if err != nil {
 			return err
 		}
 		for _, action := range policy.Actions() {
-			if svc.verdict(v, v.self, inquiry{action: action, target: target.Entry}).Allowed {
+			if svc.verdict(v, v.Self, inquiry{action: action, target: target.Entry}).Allowed {
 				names = append(names, action.Name)
 			}
 		}
@@ -87,37 +88,37 @@ func (svc *reportingService) Allowed(ctx context.Context, c *caller, dn string) 
 	return names, err
 }
 
-func inquire(v *viewer, q Question) (in inquiry, err error) {
+func inquire(v *view.Viewer, q Question) (in inquiry, err error) {
 	actions := policy.Actions()
 	i := slices.IndexFunc(actions, func(a policy.Action) bool { return strings.EqualFold(a.Name, q.Action) })
 	if i < 0 {
 		return in, proto.Refuse(BadRequest, "there is no action %.64q; the actions are %s", q.Action, strings.Join(Actions(), ", "))
 	}
 	in.action = actions[i]
-	if in.target, err = v.findEntry(q.Target); err != nil {
+	if in.target, err = v.FindEntry(q.Target); err != nil {
 		return in, err
 	}
 	if !in.action.AppliesTo(in.target.Kind) {
 		return in, proto.Refuse(BadRequest, "%s does not apply to that kind of entry; to ask about creating one, name its container", in.action.Name)
 	}
 	if q.To != "" {
-		if in.to, err = v.findEntry(q.To); err == nil && !in.to.Kind.IsContainer() {
+		if in.to, err = v.FindEntry(q.To); err == nil && !in.to.Kind.IsContainer() {
 			err = proto.Refuse(BadRequest, "the new parent is not a container")
 		}
 	}
 	return in, err
 }
 
-func (svc *reportingService) verdict(v *viewer, account *store.Entry, in inquiry) Verdict {
+func (svc *reportingService) verdict(v *view.Viewer, account *store.Entry, in inquiry) Verdict {
 	// Only the memberships that the asker sees count, or the verdict would tell of the others.
-	q := policy.Question{Target: v.target(in.target), Groups: v.groupsThrough(account, v.follow)}
-	q.ActorInactive = v.checkAccountActive(account) != nil
+	q := policy.Question{Target: v.Target(in.target), Groups: v.GroupsThrough(account, v.Follow)}
+	q.ActorInactive = v.CheckAccountActive(account) != nil
 	if in.to != nil {
-		q.To = v.containerPath(in.to)
+		q.To = v.ContainerPath(in.to)
 	}
 	if b := svc.federation.sourceOf(v, in.target); b != nil {
 		q.UpstreamOwned = b.reserves(in.action.Name, account, in.target, in.to)
 	}
-	decision := v.env.policy.Actor(v.target(account)).Explain(in.action, q)
+	decision := v.Env.Policy.Actor(v.Target(account)).Explain(in.action, q)
 	return Verdict{Allowed: decision.Allowed(), Rule: string(decision.Rule()), Reason: decision.Reason()}
 }

@@ -15,6 +15,7 @@ import (
 	"example.com/ambit/directory/ad"
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/ldif"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/userlist"
@@ -37,7 +38,7 @@ type recordWriter interface {
 
 // exporter writes one version of the store.
 type exporter struct {
-	*viewer
+	*view.Viewer
 	ExportRequest
 	out     recordWriter
 	entries int
@@ -48,8 +49,8 @@ type exporter struct {
 // bytes. It returns the number of entries.
 func (svc *transferService) Export(ctx context.Context, c *caller, req ExportRequest, out io.Writer) (entries int, err error) {
 	x := &exporter{ExportRequest: req}
-	err = svc.read(ctx, c, "export", func(v *viewer) error {
-		x.viewer = v
+	err = svc.read(ctx, c, "export", func(v *view.Viewer) error {
+		x.Viewer = v
 		if err := proto.Refusal(policy.MayAsOwner(policy.Export, c.owner)); err != nil {
 			return err
 		}
@@ -146,7 +147,7 @@ func (x *exporter) attributes(e *store.Entry) (list attributeList) {
 		case len(a.Refs) == 0:
 			list.add(a.String(), a.Values...)
 		default:
-			names := slices.Collect(x.references(a.Type, slices.Values(a.Refs)))
+			names := slices.Collect(x.References(a.Type, slices.Values(a.Refs)))
 			list.add(a.String(), names...)
 			if len(names) == 0 {
 				dead = append(dead, a)
@@ -157,7 +158,7 @@ func (x *exporter) attributes(e *store.Entry) (list attributeList) {
 	for _, a := range dead {
 		rest := e.Clone()
 		rest.Put(store.Attr{Description: a.Description})
-		list.addIf(checkClasses(x.viewer, rest) != nil, a.String(), "")
+		list.addIf(checkClasses(x.Viewer, rest) != nil, a.String(), "")
 	}
 	if e.Kind == place.Group {
 		x.members(e, &list)
@@ -180,12 +181,12 @@ func addControl(e *store.Entry, list *attributeList) {
 }
 
 func (x *exporter) members(group *store.Entry, list *attributeList) {
-	list.add(attr.Member.Name, slices.Sorted(x.memberValues(group, attr.Member))...)
-	list.add(attr.UniqueMember.Name, slices.Sorted(x.memberValues(group, attr.UniqueMember))...)
+	list.add(attr.Member.Name, slices.Sorted(x.MemberValues(group, attr.Member))...)
+	list.add(attr.UniqueMember.Name, slices.Sorted(x.MemberValues(group, attr.UniqueMember))...)
 	uids := slices.Clone(group.Attr(attr.MemberUID).Values)
 	var elsewhere []string
 	for id := range x.Raw.Members(group.ID, store.ViaMemberUID) {
-		switch e := x.follow(id); {
+		switch e := x.Follow(id); {
 		case e == nil:
 		case e.Value(attr.UID) != "" && x.Above(e).Domain() == x.Above(group).Domain():
 			uids = append(uids, e.Value(attr.UID))
@@ -201,14 +202,14 @@ func (x *exporter) members(group *store.Entry, list *attributeList) {
 
 // state returns what stateReaders read.
 func (x *exporter) state(e *store.Entry) (list attributeList) {
-	creator, modifier := x.dnOrEmpty(x.follow(e.Created.By)), x.dnOrEmpty(x.follow(e.Modified.By))
+	creator, modifier := x.DNOrEmpty(x.Follow(e.Created.By)), x.DNOrEmpty(x.Follow(e.Modified.By))
 	list.add(attr.UUID.Name, uuid.UUID(e.UUID).String())
 	list.add("createTimestamp", attr.Timestamp(e.Created.At))
 	list.addIf(creator != "", "creatorsName", creator)
 	list.add("modifyTimestamp", attr.Timestamp(e.Modified.At))
 	list.addIf(modifier != "", "modifiersName", modifier)
 	if e.Kind == place.Suffix {
-		limits, set := sessionSettings.Get(x.Raw.View, poolInteractive)
+		limits, set := view.SessionSettings.Get(x.Raw.View, view.PoolInteractive)
 		text, _ := json.Marshal(limits) // it has just been read from JSON
 		list.addIf(set, nameSessionLimits, string(text))
 	}
@@ -219,8 +220,8 @@ func (x *exporter) state(e *store.Entry) (list attributeList) {
 		return list
 	}
 	secrets, lock := e.Secrets, e.Lock
-	lastLogon, loggedOn := lastLogons.Get(x.Raw.View, documentKey(e.ID))
-	bySync, _ := disabledBySync.Get(x.Raw.View, documentKey(e.ID))
+	lastLogon, loggedOn := view.LastLogons.Get(x.Raw.View, view.DocumentKey(e.ID))
+	bySync, _ := view.DisabledBySync.Get(x.Raw.View, view.DocumentKey(e.ID))
 	list.addIf(bySync, nameDisabledBySync, attr.True)
 	list.addIf(e.ID == place.FirstID, nameRole, roleFirst)
 	list.addIf(secrets.Password != "", attr.Password.Name, secrets.Password)

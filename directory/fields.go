@@ -46,7 +46,7 @@ func (w *writer) editField(e *store.Entry, set setter, ed edit) error {
 	if ed.op == ChangeAdd {
 		ed.op = ChangeReplace
 	}
-	values, err := w.editValues(derivedValues(w.viewer, e, ed.Type), ed)
+	values, err := w.editValues(derivedValues(w.Viewer, e, ed.Type), ed)
 	if err != nil {
 		return err
 	}
@@ -79,7 +79,7 @@ func setExpiry(_ *writer, e *store.Entry, value string) error {
 }
 
 func setLocked(w *writer, e *store.Entry, value string) error {
-	count := w.lock(e).Count
+	count := w.Lock(e).Count
 	e.Lock = (store.Lock{})
 	if value == attr.True {
 		e.Lock = store.Lock{Count: count, At: w.stamp.At, Manual: true}
@@ -107,7 +107,7 @@ func setLogonName(w *writer, e *store.Entry, value string) error {
 	others := e.Attr(attr.UID).Values
 	others = others[min(1, len(others)):]
 	if value != "" {
-		others = slices.Insert(w.without(attr.UID, others, value), 0, value)
+		others = slices.Insert(w.Without(attr.UID, others, value), 0, value)
 	}
 	e.Set(attr.UID, others...)
 	return nil

@@ -9,6 +9,7 @@ import (
 	"reflect"
 
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/view"
 )
 
 // In a cluster only the leader writes. Elsewhere an operation starts by
@@ -19,7 +20,7 @@ type forwardedKey struct{}
 func (op *operation[Request, Result]) forward(ctx context.Context, c *caller, req Request) (result Result, err error) {
 	if c != nil && c.sessionToken == "" {
 		// The session of a bind is known here alone.
-		err := op.pipeline.inspect(ctx, func(v *viewer) error { return admit(v, c) })
+		err := op.pipeline.Inspect(ctx, func(v *view.Viewer) error { return admit(v, c) })
 		if err != nil && !errors.Is(err, proto.ErrChangeFirst) {
 			return result, op.pipeline.auditRead(ctx, c, "write", "", err)
 		}
@@ -44,7 +45,7 @@ func (op *operation[Request, Result]) AskLeader(ctx context.Context, c *caller, 
 	if err != nil {
 		return result, err
 	}
-	answer, lost := op.pipeline.node.Forward(ctx, request)
+	answer, lost := op.pipeline.Node.Forward(ctx, request)
 	if answer == nil {
 		return result, proto.TranslateCluster(lost)
 	}

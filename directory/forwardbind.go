@@ -5,13 +5,14 @@ import (
 	"time"
 
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/upstream"
 )
 
 // catchUp gives a follower what the leader has, and reports whether to read again.
 // A password or a session that was made on another node a moment ago then works here.
-func (p *pipeline) catchUp(ctx context.Context) bool { return p.follows() && p.node.CatchUp(ctx) }
+func (p *pipeline) catchUp(ctx context.Context) bool { return p.Follows() && p.Node.CatchUp(ctx) }
 
 // bindVerdict comes with the leader's verdict on a bind.
 type bindVerdict struct {
@@ -26,14 +27,14 @@ func (svc *authnService) commitBindOnLeader(ctx context.Context, a *attempt, was
 	s, err := svc.commitBindOp.AskLeader(context.WithoutCancel(ctx), nil, bindCommit{*a, a.console, wasLocked})
 	if err == nil || FaultOf(err) != Unavailable {
 		svc.interim.clear()
-	} else if svc.interim.bars(a, svc.rules().Lockout, svc.opts.Now()) {
-		svc.failedBinds.Add(origin.Address, svc.opts.Now())
+	} else if svc.interim.bars(a, svc.Rules().Lockout, svc.Options.Now()) {
+		svc.failedBinds.Add(origin.Address, svc.Options.Now())
 		return nil, proto.ErrLocked
 	}
 	if err != nil {
 		if FaultOf(err) == InvalidCredentials && !a.Right {
 			// Noted here too, so that this node spares itself the hashing as the leader would.
-			svc.failedBinds.Add(origin.Address, svc.opts.Now())
+			svc.failedBinds.Add(origin.Address, svc.Options.Now())
 			if a.Account == 0 {
 				svc.unknownNameLockouts.set(a.NameKey, s.Phantom) // a count of its own would drift, as no account's does
 			}
@@ -42,7 +43,7 @@ func (svc *authnService) commitBindOnLeader(ctx context.Context, a *attempt, was
 	}
 	c := svc.callerFrom(s.Caller, origin)
 	c.expiresIn = s.ExpiresIn
-	if err := svc.inspect(ctx, func(v *viewer) error { return admitWith(v, c, v.rightsOf(v.Raw.Entry(c.account))) }); err != nil {
+	if err := svc.Inspect(ctx, func(v *view.Viewer) error { return admitWith(v, c, v.RightsOf(v.Raw.Entry(c.account))) }); err != nil {
 		return nil, svc.recordRefusal(ctx, c, event{Action: "bind"}, err)
 	}
 	return c, nil
@@ -57,13 +58,13 @@ type bindCommit struct {
 // serveCommitBind gives the leader's verdict on a bind.
 func (svc *authnService) serveCommitBind(ctx context.Context, _ *caller, req bindCommit) (bindVerdict, error) {
 	a := req.Attempt
-	if (a.Method != methodKey || !a.Right) && svc.failedBinds.Exhausted(a.Request.Origin.Address, svc.opts.Now()) {
+	if (a.Method != methodKey || !a.Right) && svc.failedBinds.Exhausted(a.Request.Origin.Address, svc.Options.Now()) {
 		return bindVerdict{}, proto.ErrThrottled
 	}
 	a.console, a.remote = req.Console, true
 	c, err := svc.commitBind(ctx, &a, req.WasLocked)
 	if err != nil {
-		return bindVerdict{Phantom: svc.unknownNameLockouts.lock(a.NameKey, svc.rules().Lockout, svc.opts.Now())}, err
+		return bindVerdict{Phantom: svc.unknownNameLockouts.lock(a.NameKey, svc.Rules().Lockout, svc.Options.Now())}, err
 	}
 	return bindVerdict{Caller: forwardedFrom(c), ExpiresIn: c.expiresIn}, nil
 }
@@ -78,7 +79,7 @@ func (svc *federationService) provisionOnLeader(ctx context.Context, a *attempt,
 	} else if err != nil {
 		return err
 	}
-	return svc.inspect(ctx, func(v *viewer) error {
+	return svc.Inspect(ctx, func(v *view.Viewer) error {
 		svc.adopt(v, a, u, o.ID)
 		a.Right = u.account != nil
 		return nil
@@ -99,7 +100,7 @@ func (svc *federationService) serveProvision(ctx context.Context, _ *caller, req
 		return proto.Refuse(Unavailable, "the leader of the cluster has no upstream for %s", domain)
 	}
 	a, u := &attempt{}, &upstreamBind{upstreamSource: b}
-	if err := svc.inspect(ctx, func(v *viewer) error { svc.adopt(v, a, u, o.ID); return nil }); err != nil {
+	if err := svc.Inspect(ctx, func(v *view.Viewer) error { svc.adopt(v, a, u, o.ID); return nil }); err != nil {
 		return err
 	}
 	return svc.provisionOnBind(ctx, a, u, o)

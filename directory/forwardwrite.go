@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
 )
@@ -114,7 +115,7 @@ func (p *pipeline) serveRefusal(ctx context.Context, c *caller, r refusalRecord)
 
 // endSessionOnLeader is EndSession on a follower. The session of a bind ends here, once the leader has agreed.
 func (svc *authnService) endSessionOnLeader(ctx context.Context, c *caller, id string) error {
-	for _, s := range slices.Concat(svc.sessions.list(poolInteractive), svc.sessions.list(poolService)) {
+	for _, s := range slices.Concat(svc.sessions.list(view.PoolInteractive), svc.sessions.list(view.PoolService)) {
 		if s.id == id {
 			err := svc.allowEndingOp.Call(ctx, c, s.account)
 			if err == nil {
@@ -128,10 +129,10 @@ func (svc *authnService) endSessionOnLeader(ctx context.Context, c *caller, id s
 
 // allowEnding decides on ending a session that another node keeps, and audits that.
 func allowEnding(w *writer, account place.ID) error {
-	if err := proto.Refusal(w.actor.May(policy.ManageSessions)); err != nil {
+	if err := proto.Refusal(w.Actor.May(policy.ManageSessions)); err != nil {
 		return err
 	}
-	w.event.Target = w.refTo(w.follow(account))
+	w.event.Target = w.RefTo(w.Follow(account))
 	if w.event.Target == nil {
 		return errNoSuchSession
 	}

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
@@ -13,23 +14,23 @@ import (
 // Maker-checker looks at these and not at requests, so no route can pass it by.
 type difference struct {
 	before, after       *store.Entry
-	wasAt, isAt         *entryRef
-	holderWas, holderIs *entryRef // of an authenticator
+	wasAt, isAt         *view.EntryRef
+	holderWas, holderIs *view.EntryRef // of an authenticator
 }
 
 func (w *writer) isChecked() bool {
-	return len(w.env.rules().MakerChecker.Operations) > 0 && w.caller != nil && w.actor.NeedsChecker()
+	return len(w.Env.Rules().MakerChecker.Operations) > 0 && w.caller != nil && w.Actor.NeedsChecker()
 }
 
 func (w *writer) isGuarded(op Operation) bool {
-	return w.isChecked() && slices.Contains(w.env.rules().MakerChecker.Operations, op)
+	return w.isChecked() && slices.Contains(w.Env.Rules().MakerChecker.Operations, op)
 }
 
 // watch notes a change that is about to be stored.
 func (w *writer) watch(before, after *store.Entry) {
 	if w.approved || w.isChecked() {
 		w.differences = append(w.differences, difference{
-			before, after, w.refTo(before), w.refTo(after), w.refTo(w.Raw.holderOf(before)), w.refTo(w.Raw.holderOf(after)),
+			before, after, w.RefTo(before), w.RefTo(after), w.RefTo(w.Raw.HolderOf(before)), w.RefTo(w.Raw.HolderOf(after)),
 		})
 	}
 }
@@ -58,7 +59,7 @@ func (d difference) credentialChanged() (accounts []place.ID) {
 	if d.before != nil && d.after != nil && d.before.Secrets.Serial != d.after.Secrets.Serial {
 		accounts = append(accounts, d.before.ID)
 	}
-	for _, holder := range []*entryRef{d.holderWas, d.holderIs} {
+	for _, holder := range []*view.EntryRef{d.holderWas, d.holderIs} {
 		if holder != nil && d.reassigns() {
 			accounts = append(accounts, holder.ID)
 		}
@@ -67,11 +68,11 @@ func (d difference) credentialChanged() (accounts []place.ID) {
 }
 
 func (w *writer) rightsDiffer(d difference) bool {
-	after := w.target(d.after)
+	after := w.Target(d.after)
 	if d.before == nil {
 		return policy.ChangesRights(policy.Target{Kind: after.Kind, Above: after.Above}, after)
 	}
-	return policy.ChangesRights(w.target(d.before), after)
+	return policy.ChangesRights(w.Target(d.before), after)
 }
 
 // requireApproval ends a write that has to wait for approval.
@@ -93,7 +94,7 @@ func (w *writer) requireApproval() error {
 func (w *writer) checkTakeOver() error {
 	for _, d := range w.differences {
 		for _, account := range d.credentialChanged() {
-			if err := proto.Refusal(w.actor.MayTakeOverUnchecked(account)); err != nil {
+			if err := proto.Refusal(w.Actor.MayTakeOverUnchecked(account)); err != nil {
 				return err
 			}
 		}

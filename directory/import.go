@@ -14,6 +14,7 @@ import (
 
 	"example.com/ambit/directory/credential"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 )
@@ -94,12 +95,12 @@ var errDryRun = errors.New("a dry run stores nothing")
 // each record is an Add, Modify, Rename or Delete under that caller's rights.
 // Other writes wait while it stores.
 func (svc *transferService) Import(ctx context.Context, c *caller, req ImportRequest) (ImportResult, error) {
-	if svc.follows() {
+	if svc.Follows() {
 		return svc.importOnLeader(ctx, c, req)
 	}
 	im := &importer{ImportRequest: req, svc: svc, caller: c, passwords: map[int]*passwordChange{}}
 	var known *schema.Schema
-	if err := svc.read(ctx, c, "import", func(v *viewer) error { known = v.Schema(); return nil }); err != nil {
+	if err := svc.read(ctx, c, "import", func(v *view.Viewer) error { known = v.Schema(); return nil }); err != nil {
 		return ImportResult{}, err
 	}
 	im.offline = c.owner
@@ -124,7 +125,7 @@ func (svc *transferService) Import(ctx context.Context, c *caller, req ImportReq
 // and made again once they are hashed, so a fault shows before the slow part.
 func (im *importer) attempt(ctx context.Context) (l *loader, err error) {
 	for range maxImportAttempts {
-		err = im.svc.store.Bulk(ctx, func(tx *store.Tx) error {
+		err = im.svc.Store.Bulk(ctx, func(tx *store.Tx) error {
 			l = im.newLoader(tx)
 			switch err := l.load(ctx); {
 			case err != nil:
@@ -180,7 +181,7 @@ func (im *importer) passwordOf(it fileRecord) *passwordChange {
 
 // overdue ends an online import that has had the writer for too long.
 func (l *loader) overdue() error {
-	if l.offline || l.env.opts.Now().Sub(l.now) <= maxOnlineImportTime {
+	if l.offline || l.Env.Options.Now().Sub(l.Now) <= maxOnlineImportTime {
 		return nil
 	}
 	return proto.Refuse(LimitExceeded, "on a running server an import may take %v to store: split the files, or import them offline", maxOnlineImportTime)

@@ -171,7 +171,7 @@ func (l *loader) renameBase(d *draft) {
 	d.attributes = putAttribute(d.attributes, attr.DC.Name)
 	for _, ava := range d.written[0].AVAs {
 		if i := attributeIndex(d.attributes, ava.Type.Name); i >= 0 && ava.Type.Name != "o" {
-			d.attributes = putAttribute(d.attributes, ava.Type.Name, l.without(ava.Type, d.attributes[i].Values, ava.Value)...)
+			d.attributes = putAttribute(d.attributes, ava.Type.Name, l.Without(ava.Type, d.attributes[i].Values, ava.Value)...)
 		}
 	}
 	if naming := d.name[0].AVAs[0]; naming.Type == attr.DC {
@@ -215,11 +215,11 @@ func (l *loader) widen(d *draft) {
 		probe.Set(ava.Type, ava.Value)
 	}
 	probe.Set(attr.Class, d.classes...)
-	if checkClasses(l.writer.viewer, probe) == nil {
+	if checkClasses(l.writer.Viewer, probe) == nil {
 		return
 	}
 	probe.Set(attr.Class, append(slices.Clip(d.classes), "extensibleObject")...)
-	if checkClasses(l.writer.viewer, probe) == nil {
+	if checkClasses(l.writer.Viewer, probe) == nil {
 		d.classes = probe.Attr(attr.Class).Values
 		l.note("class extensibleObject added, to keep attributes that the other classes do not allow", d.fileRecord, "")
 	}

@@ -8,6 +8,7 @@ import (
 
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
@@ -26,7 +27,7 @@ func (l *loader) addEntry(it fileRecord) error {
 		l.skip(d, "entry left out: it is another server's own record")
 		return nil
 	}
-	parent, _ := l.find(d.name[1:])
+	parent, _ := l.Find(d.name[1:])
 	if old := l.existing(d); old != nil && l.restoring && old.ID <= place.FirstID {
 		return l.restoreFixed(d, old)
 	} else if old != nil && old.Kind.IsContainer() && !l.survey.inOrder(it) && l.isContainer(d) {
@@ -56,10 +57,10 @@ func (l *loader) skip(d *draft, why string) {
 
 // existing looks only where the answer can matter: insert finds any other name that is taken.
 func (l *loader) existing(d *draft) *store.Entry {
-	if len(d.name) > len(l.env.suffix)+2 && d.name[0].AVAs[0].Type == attr.UID {
+	if len(d.name) > len(l.Env.Suffix)+2 && d.name[0].AVAs[0].Type == attr.UID {
 		return nil
 	}
-	found, _ := l.find(d.name)
+	found, _ := l.Find(d.name)
 	return found.Entry
 }
 
@@ -131,7 +132,7 @@ func (l *loader) restoreFixed(d *draft, old *store.Entry) error {
 
 // checkFirst holds that somebody can administer the restored directory.
 func (l *loader) checkFirst(d *draft, old, e *store.Entry) error {
-	if attr.IsSet(e, attr.Disabled) || attr.IsSet(e, attr.ServiceUser) || e.Value(attr.Expires) != "" && l.checkAccountActive(e) != nil {
+	if attr.IsSet(e, attr.Disabled) || attr.IsSet(e, attr.ServiceUser) || e.Value(attr.Expires) != "" && l.CheckAccountActive(e) != nil {
 		return proto.Refuse(Unwilling, "the first administrator cannot be disabled, expired or a service user")
 	}
 	if e.Secrets.Password == "" {
@@ -169,8 +170,8 @@ func (l *loader) complete(d *draft, e *store.Entry) error {
 }
 
 func (l *loader) finalizeRights(d *draft, e *store.Entry) error {
-	top := l.env.policy.TopLevel
-	if t := l.target(e); t.IsAdministrator() && !t.Rights.HasLevel {
+	top := l.Env.Policy.TopLevel
+	if t := l.Target(e); t.IsAdministrator() && !t.Rights.HasLevel {
 		e.Set(attr.Level, strconv.Itoa(top))
 		l.note("administrator with no level: given the top level, "+strconv.Itoa(top), d.fileRecord, "")
 	}
@@ -180,7 +181,7 @@ func (l *loader) finalizeRights(d *draft, e *store.Entry) error {
 	if level := attr.Number(e, attr.Level, -1); e.Value(attr.Level) != "" && (level < 0 || level > int64(top)) {
 		return proto.Refuse(ConstraintViolation, "ambitLevel lies between 0 and %d", top)
 	}
-	return proto.Refusal(policy.Valid(l.target(e)))
+	return proto.Refusal(policy.Valid(l.Target(e)))
 }
 
 // freeIdentifiers replaces those that another entry has, as when one file goes into two domains.
@@ -206,17 +207,17 @@ func (l *loader) freeIdentifiers(d *draft, e *store.Entry, fresh uuid.UUID) {
 
 // adoptPrincipalSuffix lets an account keep the userPrincipalName that it signs in with.
 func (l *loader) adoptPrincipalSuffix(d *draft, e *store.Entry) error {
-	_, suffix, found := cutAddress(e.Value(attr.UPN))
+	_, suffix, found := view.CutAddress(e.Value(attr.UPN))
 	if !found || suffix == "" {
 		return nil
 	}
 	old := l.Raw.Container(l.Above(e).Domain())
-	switch owner := l.Raw.domainCalled(suffix); {
+	switch owner := l.Raw.DomainCalled(suffix); {
 	case owner != nil && owner.ID != old.ID:
 		e.Set(attr.UPN)
 		l.note("userPrincipalName left out: its suffix belongs to another domain", d.fileRecord, "")
 		return nil
-	case l.hasValue(attr.CN, upnSuffixes(old.Entry), suffix):
+	case l.HasValue(attr.CN, view.UPNSuffixes(old.Entry), suffix):
 		return nil
 	}
 	if err := l.Schema().Validate(attr.UPNSuffix, suffix); err != nil {
@@ -224,7 +225,7 @@ func (l *loader) adoptPrincipalSuffix(d *draft, e *store.Entry) error {
 	}
 	suffixes := old.Attr(attr.UPNSuffix).Values
 	if len(suffixes) == 0 && old.Created.Sequence < l.stamp.Sequence {
-		suffixes = upnSuffixes(old.Entry) // the first is that of the accounts that were there before
+		suffixes = view.UPNSuffixes(old.Entry) // the first is that of the accounts that were there before
 	}
 	domain := old.Clone()
 	domain.Set(attr.UPNSuffix, append(slices.Clip(suffixes), suffix)...)

@@ -9,6 +9,7 @@ import (
 	"example.com/ambit/directory/ad"
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
@@ -36,7 +37,7 @@ func (l *loader) sortReferences(it fileRecord, a Attribute) (present, absent []s
 			continue
 		}
 		name := l.rebaseValue(it, value)
-		if e := l.lookupVisible(name); e == nil {
+		if e := l.LookupVisible(name); e == nil {
 			absent = append(absent, value)
 		} else if !met[e.ID] {
 			met[e.ID], present = true, append(present, name)
@@ -59,7 +60,7 @@ func (l *loader) loadReferences(ctx context.Context) error {
 		return l.linkDeferred()
 	}
 	clear(l.authors)
-	l.unlinked = l.unlinked || len(l.absentAuthors) >= maxRemembered
+	l.unlinked = l.unlinked || len(l.absentAuthors) >= view.MaxRemembered
 	for author := range l.absentAuthors {
 		l.unlinked = l.unlinked || l.author(fileRecord{}, author) != 0
 	}
@@ -83,7 +84,7 @@ func (l *loader) link(it fileRecord) error {
 	if err != nil {
 		return err
 	}
-	old, err := l.find(d.name)
+	old, err := l.Find(d.name)
 	if err != nil {
 		return err
 	}
@@ -96,7 +97,7 @@ func (l *loader) link(it fileRecord) error {
 			s.link(l, d, e, s.Values)
 		}
 	}
-	if checkClasses(l.writer.viewer, e) != nil {
+	if checkClasses(l.writer.Viewer, e) != nil {
 		l.holdPlaces(d, e)
 	}
 	if err := l.conform(old.Entry, e); err != nil {
@@ -106,7 +107,7 @@ func (l *loader) link(it fileRecord) error {
 		return err
 	}
 	l.tx.Put(e)
-	return proto.Refusal(policy.Valid(l.target(e)))
+	return proto.Refusal(policy.Valid(l.Target(e)))
 }
 
 func (l *loader) refersToOthers(it fileRecord) bool {
@@ -142,7 +143,7 @@ func (l *loader) applyReferences(d *draft, e *store.Entry) error {
 // linkMembers spills as it goes, since each link rewrites a member and a group may list millions.
 func (l *loader) linkMembers(it fileRecord, edge store.Membership, a Attribute) {
 	for _, value := range a.Values {
-		if e := l.lookupVisible(l.rebaseValue(it, value)); e != nil {
+		if e := l.LookupVisible(l.rebaseValue(it, value)); e != nil {
 			l.tx.Link(edge, e.ID)
 			l.tx.Spill()
 		} else if !isPlaceholder(value) {
@@ -161,7 +162,7 @@ func linkedLater(waits func(*loader, fileRecord, string) bool, link func(*loader
 
 func (l *loader) linkPosixMembers(d *draft, e *store.Entry, values []string) {
 	for _, name := range l.resolvable(d.fileRecord, Attribute{Name: namePosixMember, Values: values}) {
-		if member := l.lookupVisible(name); e.Kind == place.Group && member.Kind == place.Account {
+		if member := l.LookupVisible(name); e.Kind == place.Group && member.Kind == place.Account {
 			l.tx.Link(store.Membership{Group: e.ID, Via: store.ViaMemberUID}, member.ID)
 		}
 	}
@@ -198,13 +199,13 @@ func authorReader(stampOf func(*store.Entry) *store.Stamp) *stateReader {
 		link: set,
 		read: func(l *loader, d *draft, e *store.Entry, values []string) error {
 			set(l, d, e, values)
-			if stampOf(e).By == 0 && len(l.absentAuthors) < maxRemembered {
+			if stampOf(e).By == 0 && len(l.absentAuthors) < view.MaxRemembered {
 				l.absentAuthors[strings.Clone(values[0])] = true
 			}
 			return nil
 		},
 		waits: func(l *loader, it fileRecord, author string) bool {
-			return (l.absentAuthors[author] || len(l.absentAuthors) >= maxRemembered) && l.author(it, author) != 0
+			return (l.absentAuthors[author] || len(l.absentAuthors) >= view.MaxRemembered) && l.author(it, author) != 0
 		},
 	}
 }
@@ -213,10 +214,10 @@ func authorReader(stampOf func(*store.Entry) *store.Stamp) *stateReader {
 func (l *loader) author(it fileRecord, value string) place.ID {
 	id, known := l.authors[value]
 	if !known {
-		if e := l.lookupVisible(l.rebaseValue(it, value)); e != nil && e.Kind == place.Account {
+		if e := l.LookupVisible(l.rebaseValue(it, value)); e != nil && e.Kind == place.Account {
 			id = e.ID
 		}
-		if len(l.authors) >= maxRemembered {
+		if len(l.authors) >= view.MaxRemembered {
 			clear(l.authors)
 		}
 		l.authors[strings.Clone(value)] = id

@@ -83,7 +83,7 @@ func (l *loader) begin(context.Context) error {
 		l.result.Notes = append(l.result.Notes, ImportNote{"left out: not in the schema", len(unknown), unknown})
 	}
 	if first := l.survey.firstAdministrator; first != nil && l.offline {
-		e, complete := l.Raw.descend(l.rebase(first))
+		e, complete := l.Raw.Descend(l.rebase(first))
 		l.restoring = complete && e.ID == place.FirstID
 		if l.restoring && l.Raw.CountChildren(place.SuffixID, 2)+l.Raw.CountChildren(place.MasterID, 2) > 2 {
 			return proto.Refuse(EntryExists, "the files are an export, which goes into a store fresh from init, and this one has entries")
@@ -110,8 +110,8 @@ func (l *loader) loadParents(ctx context.Context) error {
 			break // all below it would fail too
 		}
 	}
-	if e, complete := l.Raw.descend(l.into); complete {
-		l.intoDomain = l.containerPath(e).Domain()
+	if e, complete := l.Raw.Descend(l.into); complete {
+		l.intoDomain = l.ContainerPath(e).Domain()
 	}
 	return l.reserveRIDs()
 }
@@ -119,9 +119,9 @@ func (l *loader) loadParents(ctx context.Context) error {
 // makeBase creates what is missing of the container that the import goes into, unless the files bring it.
 func (l *loader) makeBase() error {
 	_, brought := l.survey.parents[l.from.Key()]
-	for i := len(l.into) - len(l.env.suffix) - 1; i > 0 || i == 0 && !brought; i-- {
+	for i := len(l.into) - len(l.Env.Suffix) - 1; i > 0 || i == 0 && !brought; i-- {
 		name := l.into[i:]
-		if _, err := l.find(name); err == nil {
+		if _, err := l.Find(name); err == nil {
 			continue
 		}
 		class := cmp.Or(map[string]string{"dc": "domain", "cn": "container"}[name[0].AVAs[0].Type.Name], "organizationalUnit")
@@ -213,7 +213,7 @@ func (l *loader) note(text string, it fileRecord, detail string) {
 func (l *loader) step(it fileRecord, action string, op func(*writer) error) error {
 	password := l.passwordOf(it)
 	w, err := l.svc.step(l.tx, l.importer.caller, action, password, op)
-	l.forget()
+	l.Forget()
 	if w.committed != nil {
 		l.committed = append(l.committed, w.committed)
 	}

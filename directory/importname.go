@@ -7,6 +7,7 @@ import (
 	"example.com/ambit/directory/dn"
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/schema"
 )
 
@@ -36,7 +37,7 @@ func (p *nameParser) parse(text string) (schema.Name, string, error) {
 	} else if len(name) == 0 {
 		return nil, "", proto.Refuse(InvalidDN, "the DN is empty")
 	}
-	if p.parents == nil || len(p.parents) >= maxRemembered {
+	if p.parents == nil || len(p.parents) >= view.MaxRemembered {
 		p.parents = map[string]parsedParent{}
 	}
 	parent := parsedParent{name[1:], name[1:].Key()}
@@ -70,10 +71,10 @@ func (im *importer) resolveBase(s *schema.Schema) (err error) {
 		// Other commands take this for an OU, so making a domain of that name would surprise.
 		return proto.Refuse(InvalidDN, "cannot import into %q: give a domain's name, or the whole DN of an OU", into)
 	case !strings.Contains(into, "="):
-		into = "dc=" + dn.Escape(into) + "," + im.svc.suffix.String()
+		into = "dc=" + dn.Escape(into) + "," + im.svc.Suffix.String()
 	}
-	if im.into, err = s.ParseName(into); err != nil || !endsWith(im.into, im.svc.suffix) {
-		return proto.Refuse(InvalidDN, "cannot import into %q: it is not a DN that ends in %s", im.Into, im.svc.suffix)
+	if im.into, err = s.ParseName(into); err != nil || !endsWith(im.into, im.svc.Suffix) {
+		return proto.Refuse(InvalidDN, "cannot import into %q: it is not a DN that ends in %s", im.Into, im.svc.Suffix)
 	}
 	if im.From != "" {
 		if im.from, err = s.ParseName(im.From); err != nil || len(im.from) == 0 {
@@ -108,8 +109,8 @@ func (l *loader) nameOf(it fileRecord) (written, name schema.Name, err error) {
 	if it.relative {
 		name = slices.Concat(written, l.into)
 	}
-	if !endsWith(name, l.env.suffix) {
-		return nil, nil, proto.Refuse(NamingViolation, "the name lies outside this directory's suffix, %s", l.env.suffix)
+	if !endsWith(name, l.Env.Suffix) {
+		return nil, nil, proto.Refuse(NamingViolation, "the name lies outside this directory's suffix, %s", l.Env.Suffix)
 	}
 	return written, name, nil
 }
@@ -120,7 +121,7 @@ func (l *loader) rebaseValue(it fileRecord, value string) string {
 		value = value[:i] // the optional part of a uniqueMember
 	}
 	if it.relative && !strings.Contains(value, "=") {
-		if e, ok := l.see(l.Raw.accountIn(l.intoDomain, value)); ok {
+		if e, ok := l.See(l.Raw.AccountIn(l.intoDomain, value)); ok {
 			return l.DN(e.Entry)
 		}
 		return "uid=" + dn.Escape(value) + "," + l.into.String()

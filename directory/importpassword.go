@@ -76,7 +76,7 @@ const recordsPerHash = 250
 // hashLater returns the hash that was made after the attempt before, or asks for
 // one. A few among many records are hashed at once, which costs less than another attempt.
 func (l *loader) hashLater(it fileRecord, plain string) string {
-	if checkNewPassword(l.env.rules(), plain) != nil {
+	if checkNewPassword(l.Env.Rules(), plain) != nil {
 		l.note("password kept although it breaks the password policy", it, "")
 	}
 	p := l.passwordOf(it)
@@ -93,7 +93,7 @@ func (l *loader) hashLater(it fileRecord, plain string) string {
 
 func (svc *transferService) hashInto(p *passwordChange, plain string) func(context.Context) error {
 	return func(ctx context.Context) (err error) {
-		p.hash, err = svc.opts.Hasher.Hash(ctx, plain)
+		p.hash, err = svc.Options.Hasher.Hash(ctx, plain)
 		p.prepared = err == nil
 		return err
 	}
@@ -116,9 +116,9 @@ func (l *loader) passHash(req *ModifyRequest, p *passwordChange) {
 		if change.Name != attr.Password.Name || change.Op == ChangeDelete || len(change.Values) != 1 {
 			continue
 		}
-		if e := l.lookupVisible(req.DN); e != nil && credential.CheckHash(change.Values[0]) == nil {
+		if e := l.LookupVisible(req.DN); e != nil && credential.CheckHash(change.Values[0]) == nil {
 			p.prepared, p.against, p.hash = true, e.Secrets.Password, change.Values[0]
-			req.Changes[i].Values = []string{newPassword(l.env.rules())}
+			req.Changes[i].Values = []string{newPassword(l.Env.Rules())}
 		}
 	}
 }

@@ -13,6 +13,7 @@ import (
 	"example.com/ambit/directory/ad"
 	"example.com/ambit/directory/credential"
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -67,7 +68,7 @@ func init() {
 		namePasswordHistory: {read: readHistory, ofAccount: true, offlineOnly: true},
 		namePasswordChanged: {read: readTime(func(_ *loader, e *store.Entry, at int64) { e.Secrets.ChangedAt = at }), ofAccount: true},
 		nameLockTime:        {read: readTime(func(_ *loader, e *store.Entry, at int64) { e.Lock.At = at }), ofAccount: true, offlineOnly: true},
-		nameLastLogon:       {read: readTime(func(l *loader, e *store.Entry, at int64) { lastLogons.Put(l.tx, documentKey(e.ID), at) }), ofAccount: true},
+		nameLastLogon:       {read: readTime(func(l *loader, e *store.Entry, at int64) { view.LastLogons.Put(l.tx, view.DocumentKey(e.ID), at) }), ofAccount: true},
 		nameLockCount:       {read: readNumber(func(e *store.Entry, n int64) { e.Lock.Count = uint64(max(n, 0)) }), ofAccount: true},
 		"pwdLastSet":        {read: readNumber(readPasswordLastSet), ofAccount: true},
 		"lockoutTime":       {read: readNumber(readLockoutTime), ofAccount: true},
@@ -187,7 +188,7 @@ func readDisabledUpstream(_ *loader, _ *draft, e *store.Entry, values []string) 
 
 func readDisabledBySync(l *loader, _ *draft, e *store.Entry, values []string) error {
 	if isTrue(values[0], "") {
-		disabledBySync.Put(l.tx, documentKey(e.ID), true)
+		view.DisabledBySync.Put(l.tx, view.DocumentKey(e.ID), true)
 	}
 	return nil
 }

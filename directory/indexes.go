@@ -11,11 +11,11 @@ import (
 
 // alignIndexes builds and drops indexes until the store has those of the options. In a cluster those are the leader's.
 func (svc *maintenanceService) alignIndexes(v *store.View) error {
-	if svc.opts.Indexes == nil {
+	if svc.Options.Indexes == nil {
 		return nil
 	}
 	var names []string
-	for _, name := range svc.opts.Indexes {
+	for _, name := range svc.Options.Indexes {
 		t := v.Schema().Attribute(name)
 		switch {
 		case t == nil:
@@ -28,10 +28,10 @@ func (svc *maintenanceService) alignIndexes(v *store.View) error {
 	slices.Sort(names)
 	additions := v.Additions()
 	names = slices.Compact(names)
-	if slices.Equal(names, additions.Indexes) || svc.follows() {
+	if slices.Equal(names, additions.Indexes) || svc.Follows() {
 		return nil
 	}
 	additions.Indexes = names
-	svc.opts.Logger.Info("changing indexes", "indexes", names)
-	return svc.store.Bulk(context.Background(), func(tx *store.Tx) error { return tx.SetAdditions(additions) })
+	svc.Options.Logger.Info("changing indexes", "indexes", names)
+	return svc.Store.Bulk(context.Background(), func(tx *store.Tx) error { return tx.SetAdditions(additions) })
 }

@@ -91,7 +91,7 @@ func plant(w *writer, suffix schema.Name, passwordHash string) {
 func (svc *maintenanceService) seed(ctx context.Context, suffix schema.Name, passwordHash string) error {
 	return svc.writeAsSystem(ctx, func(w *writer) error {
 		plant(w, suffix, passwordHash)
-		return w.record(event{Action: "init", Origin: ownerCaller().origin, Target: w.refTo(w.Raw.Entry(place.FirstID))})
+		return w.record(event{Action: "init", Origin: ownerCaller().origin, Target: w.RefTo(w.Raw.Entry(place.FirstID))})
 	})
 }
 

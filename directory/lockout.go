@@ -5,42 +5,21 @@ import (
 	"sync"
 	"time"
 
-	"example.com/ambit/directory/ad"
-	"example.com/ambit/directory/internal/attr"
-	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/ratelimit"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 )
 
-// lockAt returns a lock as it stands at a time.
-func lockAt(l Lockout, lock store.Lock, now time.Time) store.Lock {
-	if lock.At != 0 && !lock.Manual && l.Duration > 0 && now.Sub(time.Unix(lock.At, 0)) >= l.Duration {
-		return store.Lock{}
-	}
-	return lock
-}
-
-// lockAfterFailure counts a failed bind on a lock that is open.
-func lockAfterFailure(l Lockout, lock store.Lock, now time.Time) store.Lock {
-	lock.Count++
-	if l.Threshold > 0 && lock.Count >= uint64(l.Threshold) {
-		lock.At = now.Unix()
-	}
-	return lock
-}
-
-func (v *viewer) lock(e *store.Entry) store.Lock { return lockAt(v.env.rules().Lockout, e.Lock, v.now) }
-
 // countFailure counts a wrong credential for an account, which may be nil, and reports whether that locked it.
 func (w *writer) countFailure(e *store.Entry) bool {
-	if e == nil || w.lock(e).At != 0 {
+	if e == nil || w.Lock(e).At != 0 {
 		return false
 	}
-	e.Lock = lockAfterFailure(w.env.rules().Lockout, w.lock(e), w.now)
+	e.Lock = view.LockAfterFailure(w.Env.Rules().Lockout, w.Lock(e), w.Now)
 	w.tx.Put(e)
 	if e.Lock.At != 0 {
-		w.env.opts.Observer.LockedOut()
+		w.Env.Options.Observer.LockedOut()
 	}
 	return e.Lock.At != 0
 }
@@ -57,11 +36,11 @@ var nameSeed = maphash.MakeSeed()
 func (p *unknownNameLockouts) lock(name string, l Lockout, now time.Time) store.Lock {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	return lockAt(l, p.locks[maphash.String(nameSeed, name)], now)
+	return view.LockAt(l, p.locks[maphash.String(nameSeed, name)], now)
 }
 
 func (p *unknownNameLockouts) fail(name string, l Lockout, now time.Time) {
-	p.set(name, lockAfterFailure(l, p.lock(name, l, now), now))
+	p.set(name, view.LockAfterFailure(l, p.lock(name, l, now), now))
 }
 
 func (p *unknownNameLockouts) set(name string, lock store.Lock) {
@@ -90,13 +69,13 @@ func (i *interimLocks) bars(a *attempt, l Lockout, now time.Time) bool {
 	}
 	i.mu.Lock()
 	defer i.mu.Unlock()
-	switch lock := lockAt(l, i.locks[target], now); {
+	switch lock := view.LockAt(l, i.locks[target], now); {
 	case lock.At != 0:
 		return true
 	case a.Right:
 		delete(i.locks, target)
 	default:
-		i.locks = ratelimit.Remember(i.locks, target, lockAfterFailure(l, lock, now))
+		i.locks = ratelimit.Remember(i.locks, target, view.LockAfterFailure(l, lock, now))
 	}
 	return false
 }
@@ -108,20 +87,9 @@ func (i *interimLocks) clear() {
 }
 
 // lockOf returns the lock of the account in a bind, or of its name if e is nil.
-func (svc *authnService) lockOf(v *viewer, a *attempt, e *store.Entry) store.Lock {
+func (svc *authnService) lockOf(v *view.Viewer, a *attempt, e *store.Entry) store.Lock {
 	if e == nil {
-		return svc.unknownNameLockouts.lock(a.NameKey, v.env.rules().Lockout, v.now)
+		return svc.unknownNameLockouts.lock(a.NameKey, v.Env.Rules().Lockout, v.Now)
 	}
-	return v.lock(e)
-}
-
-// checkAccountActive says why an account may not act at all, even on a connection that is bound already.
-func (v *viewer) checkAccountActive(e *store.Entry) error {
-	if attr.IsSet(e, attr.Disabled) {
-		return proto.ErrDisabled
-	}
-	if end, expires := ad.Time(attr.Number(e, attr.Expires, 0)); expires && !v.now.Before(end) {
-		return proto.ErrExpired
-	}
-	return nil
+	return v.Lock(e)
 }

@@ -14,27 +14,27 @@ type maintenanceService struct{ *pipeline }
 
 // Maintain removes what has had its time. A server calls it every minute or so.
 func (d *Directory) Maintain(ctx context.Context) error {
-	if d.env.follows() {
+	if d.env.Follows() {
 		return nil // it is for the leader
 	}
 	return errors.Join(d.maintenance.pruneAudit(ctx), d.authn.pruneSessions(ctx), d.approvals.expirePending(ctx))
 }
 
 func (svc *maintenanceService) pruneAudit(ctx context.Context) error {
-	retention := svc.rules().AuditRetention
+	retention := svc.Rules().AuditRetention
 	if retention <= 0 {
 		return nil
 	}
 	for more := true; more; {
 		err := svc.writeAsSystem(ctx, func(w *writer) error {
-			cutoff := w.now.Add(-retention).UnixMilli()
+			cutoff := w.Now.Add(-retention).UnixMilli()
 			for range pruneBatch {
 				first, last := w.tx.LogRange()
 				more = first <= last
 				if !more {
 					return nil
 				}
-				ev, _, err := storedEvent(w.viewer, first)
+				ev, _, err := storedEvent(w.Viewer, first)
 				more = ev.At < cutoff
 				if err != nil || !more {
 					return err

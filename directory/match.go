@@ -7,6 +7,7 @@ import (
 	"example.com/ambit/directory/filter"
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -20,7 +21,7 @@ var ruleInChain = schema.Builtin().Rule(schema.InChainOID)
 // matcher evaluates a filter on entries as the viewer sees them, so that no
 // filter can tell more than reading the entry would.
 type matcher struct {
-	*viewer
+	*view.Viewer
 	effort
 	test  filter.Test
 	items map[*filter.Test]*item
@@ -42,12 +43,12 @@ type item struct {
 	containing map[place.ID]bool // the groups that hold subject through any nesting
 }
 
-func newMatcher(v *viewer, f filter.Filter) *matcher {
-	return &matcher{viewer: v, test: filter.Compile(rewriteAD(v, f), v.Schema()), items: map[*filter.Test]*item{}}
+func newMatcher(v *view.Viewer, f filter.Filter) *matcher {
+	return &matcher{Viewer: v, test: filter.Compile(rewriteAD(v, f), v.Schema()), items: map[*filter.Test]*item{}}
 }
 
 // matches is false once the effort has stopped.
-func (m *matcher) matches(e visibleEntry) bool {
+func (m *matcher) matches(e view.VisibleEntry) bool {
 	return m.test.Eval(func(t *filter.Test) filter.Result { return m.leaf(t, e) }) == filter.True && m.stopped == nil
 }
 
@@ -82,12 +83,12 @@ func (m *matcher) newItem(t *filter.Test) *item {
 		it.derived = []*derived{d}
 	}
 	if typ != nil && typ.HoldsDN() && (isEquality(t) || t.Rule == ruleInChain) {
-		it.byIdentity, it.subject = true, m.lookupVisible(t.Value)
+		it.byIdentity, it.subject = true, m.LookupVisible(t.Value)
 	}
 	return it
 }
 
-func (m *matcher) leaf(t *filter.Test, e visibleEntry) filter.Result {
+func (m *matcher) leaf(t *filter.Test, e view.VisibleEntry) filter.Result {
 	if !m.spend(1) {
 		return filter.Undefined
 	}
@@ -95,7 +96,7 @@ func (m *matcher) leaf(t *filter.Test, e visibleEntry) filter.Result {
 	switch {
 	case it.secret:
 		return filter.Undefined
-	case t.Rule == ruleInChain && it.byIdentity && !e.bare && m.inChain(t.Attribute.Type, it, e.Entry),
+	case t.Rule == ruleInChain && it.byIdentity && !e.Bare && m.inChain(t.Attribute.Type, it, e.Entry),
 		m.matchesStored(t, it, e),
 		m.matchesDerived(t, it, e),
 		e.Kind == place.Group && m.matchesMembers(t, it, e.Entry),
@@ -106,8 +107,8 @@ func (m *matcher) leaf(t *filter.Test, e visibleEntry) filter.Result {
 	return filter.False
 }
 
-func (m *matcher) matchesStored(t *filter.Test, it *item, e visibleEntry) bool {
-	attrs := m.storedAttrs(e)
+func (m *matcher) matchesStored(t *filter.Test, it *item, e view.VisibleEntry) bool {
+	attrs := m.StoredAttrs(e)
 	for i := range attrs {
 		a := &attrs[i]
 		switch {
@@ -123,21 +124,21 @@ func (m *matcher) matchesStored(t *filter.Test, it *item, e visibleEntry) bool {
 			if it.subject != nil && slices.Contains(a.Refs, it.subject.ID) {
 				return true
 			}
-		case m.anyMatches(t, m.references(a.Type, slices.Values(a.Refs))):
+		case m.anyMatches(t, m.References(a.Type, slices.Values(a.Refs))):
 			return true
 		}
 	}
 	return false
 }
 
-func (m *matcher) matchesDerived(t *filter.Test, it *item, e visibleEntry) bool {
+func (m *matcher) matchesDerived(t *filter.Test, it *item, e view.VisibleEntry) bool {
 	for _, d := range it.derived {
 		switch {
-		case e.bare && d.listing&onBare == 0:
+		case e.Bare && d.listing&onBare == 0:
 		case d.typ == attr.MemberOf && it.byIdentity:
 			return it.subject != nil && slices.ContainsFunc(e.Groups, func(g store.Membership) bool { return g.Group == it.subject.ID })
 		default:
-			m.scratch = d.values(m.viewer, e.Entry, m.scratch[:0])
+			m.scratch = d.values(m.Viewer, e.Entry, m.scratch[:0])
 			return m.anyMatches(t, slices.Values(m.scratch))
 		}
 	}
@@ -155,26 +156,14 @@ func (m *matcher) matchesMembers(t *filter.Test, it *item, group *store.Entry) b
 				return true
 			}
 		case list.Via == store.ViaMemberUID && isEquality(t):
-			if m.listedAs(edge, t.Value) != nil {
+			if m.ListedAs(edge, t.Value) != nil {
 				return true
 			}
-		case m.anyMatches(t, m.memberValues(group, list.AttributeType)):
+		case m.anyMatches(t, m.MemberValues(group, list.AttributeType)):
 			return true
 		}
 	}
 	return false
-}
-
-// listedAs returns the account that the viewer sees in a group under a memberUid value, or nil.
-func (v *viewer) listedAs(edge store.Membership, uid string) *store.Entry {
-	for account := range v.Raw.accountsWith(attr.UID, uid) {
-		if slices.Contains(account.Groups, edge) && v.hasValue(attr.MemberUID, []string{account.Value(attr.UID)}, uid) {
-			if _, ok := v.see(account); ok {
-				return account
-			}
-		}
-	}
-	return nil
 }
 
 func (m *matcher) matchesName(t *filter.Test, e *store.Entry) bool {
@@ -198,16 +187,16 @@ func (m *matcher) inChain(t *schema.AttributeType, it *item, e *store.Entry) boo
 	if attr.Via(t) != 0 {
 		return m.groupsContaining(it)[e.ID]
 	}
-	next := groupsOf
+	next := view.GroupsOf
 	if t != attr.MemberOf {
 		next = func(e *store.Entry) iter.Seq[place.ID] {
-			if found, _ := m.see(e); found.bare {
+			if found, _ := m.See(e); found.Bare {
 				return slices.Values([]place.ID(nil))
 			}
 			return slices.Values(e.Attr(t).Refs)
 		}
 	}
-	for reached := range reach(e, next, m.follow) {
+	for reached := range view.Reach(e, next, m.follow) {
 		if reached.ID == it.subject.ID {
 			return true
 		}
@@ -218,7 +207,7 @@ func (m *matcher) inChain(t *schema.AttributeType, it *item, e *store.Entry) boo
 func (m *matcher) groupsContaining(it *item) map[place.ID]bool {
 	if it.containing == nil {
 		it.containing = map[place.ID]bool{}
-		for group := range reach(it.subject, groupsOf, m.follow) {
+		for group := range view.Reach(it.subject, view.GroupsOf, m.follow) {
 			m.chained++
 			if m.chained > maxChained {
 				m.stopped = proto.Refuse(LimitExceeded, "the filter's in-chain items lead to more than %d groups in all", maxChained)
@@ -234,7 +223,7 @@ func (m *matcher) follow(id place.ID) *store.Entry {
 	if !m.spend(stepsPerLink) {
 		return nil
 	}
-	return m.viewer.follow(id)
+	return m.Viewer.Follow(id)
 }
 
 // endsScan reports whether a value ends the look through an attribute: it matches, or the effort has stopped.

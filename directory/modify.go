@@ -19,7 +19,7 @@ func (w *writer) modify(req ModifyRequest) error {
 	if err := firstFault(nameErr, err); err != nil {
 		return err
 	}
-	old, err := w.find(name)
+	old, err := w.Find(name)
 	if err != nil {
 		return err
 	}
@@ -60,14 +60,14 @@ func firstFault(inName, inAttributes error) error {
 
 // authoriseEdits goes by the attributes that are named, whether or not their values would change.
 func (w *writer) authoriseEdits(e *store.Entry, edits []edit) error {
-	target := w.target(e)
+	target := w.Target(e)
 	if len(edits) == 0 {
-		return proto.Refusal(w.actor.MayWrite(target, policy.General))
+		return proto.Refusal(w.Actor.MayWrite(target, policy.General))
 	}
 	for _, ed := range edits {
-		decision := w.actor.MayWrite(target, aspectOf(e.Kind, ed))
+		decision := w.Actor.MayWrite(target, aspectOf(e.Kind, ed))
 		if e.Kind == place.Authenticator && ed.Type == attr.AssignedTo {
-			decision = w.actor.MayAssign(target)
+			decision = w.Actor.MayAssign(target)
 		}
 		if err := proto.Refusal(decision); err != nil {
 			return err
@@ -93,25 +93,25 @@ func (w *writer) finalize(old, e *store.Entry, edits []edit) error {
 func (w *writer) finalizeAccount(old, e *store.Entry, edits []edit) error {
 	before := policy.Target{ID: e.ID, Kind: e.Kind, Above: w.Above(e)}
 	if old != nil {
-		before = w.target(old)
+		before = w.Target(old)
 	}
 	if e.Value(attr.Level) != "" && slices.ContainsFunc(edits, func(ed edit) bool { return ed.Type == attr.Level }) {
-		if err := proto.Refusal(w.actor.MayWriteLevel(int(attr.Number(e, attr.Level, -1)))); err != nil {
+		if err := proto.Refusal(w.Actor.MayWriteLevel(int(attr.Number(e, attr.Level, -1)))); err != nil {
 			return err
 		}
 	}
-	if level, inherits := w.actor.InheritedLevel(before, w.target(e)); inherits {
+	if level, inherits := w.Actor.InheritedLevel(before, w.Target(e)); inherits {
 		e.Set(attr.Level, strconv.Itoa(level))
 		w.noteEdits(e, []edit{{op: ChangeAdd, Description: attr.Plain(attr.Level), values: e.Attr(attr.Level).Values}})
 	}
-	if err := proto.Refusal(w.actor.MayChangeRights(before, w.target(e))); err != nil {
+	if err := proto.Refusal(w.Actor.MayChangeRights(before, w.Target(e))); err != nil {
 		return err
 	}
 	if w.shadowed(old, e) != nil {
 		return errPrincipalTaken
 	}
 	if old != nil && attr.IsSet(old, attr.ServiceUser) != attr.IsSet(e, attr.ServiceUser) {
-		if len(w.Raw.secondFactors(old)) > 0 {
+		if len(w.Raw.SecondFactors(old)) > 0 {
 			return proto.Refuse(ConstraintViolation, "an API key would pass the account's authenticators by: unassign them first")
 		}
 		w.replaceCredential(e, store.Secrets{})

@@ -1,93 +1,16 @@
 package directory
 
 import (
-	"iter"
 	"slices"
 	"strings"
 
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 )
-
-// accountsWith yields the accounts with a value of an indexed attribute, whatever the viewer sees.
-func (r rawView) accountsWith(t *schema.AttributeType, value string) iter.Seq[*store.Entry] {
-	return r.entriesWith(place.Account, t, value)
-}
-
-func (r rawView) entriesWith(kind place.Kind, t *schema.AttributeType, value string) iter.Seq[*store.Entry] {
-	return func(yield func(*store.Entry) bool) {
-		term, ok := r.EqualTerm(t, value)
-		if !ok {
-			return
-		}
-		for at := range r.Lookup(term) {
-			if e := r.At(at); e != nil && e.Kind == kind && r.hasValue(t, e.Attr(t).Values, value) && !yield(e) {
-				return
-			}
-		}
-	}
-}
-
-// accountIn returns the account with a uid in a domain, or nil.
-func (r rawView) accountIn(domain place.ID, uid string) *store.Entry {
-	for e := range r.accountsWith(attr.UID, uid) {
-		if r.Above(e).Domain() == domain {
-			return e
-		}
-	}
-	return nil
-}
-
-func (r rawView) domains(yield func(*store.Container) bool) {
-	for _, id := range r.Container(place.SuffixID).Children {
-		if !yield(r.Container(id)) {
-			return
-		}
-	}
-}
-
-// upnSuffixes returns what may follow the @ in a domain: its associatedDomain values, then its name.
-func upnSuffixes(domain *store.Entry) []string {
-	return slices.Concat(domain.Attr(attr.UPNSuffix).Values, domain.Attr(attr.DC).Values)
-}
-
-func domainNames(domain *store.Entry) []string {
-	return append(upnSuffixes(domain), domain.Attr(attr.NetBIOS).Values...)
-}
-
-// domainCalled returns the domain with that name, UPN suffix or NetBIOS name, or nil.
-func (r rawView) domainCalled(name string) *store.Container {
-	for domain := range r.domains {
-		if r.hasValue(attr.CN, domainNames(domain.Entry), name) {
-			return domain
-		}
-	}
-	return nil
-}
-
-// principalName returns the userPrincipalName: the one given, or else the uid at the domain's first suffix.
-func (v *viewer) principalName(e *store.Entry) string {
-	uid := e.Value(attr.UID)
-	if given := e.Value(attr.UPN); given != "" || uid == "" {
-		return given
-	}
-	domain := v.Raw.Container(v.Above(e).Domain())
-	if suffix := domain.Value(attr.UPNSuffix); suffix != "" {
-		return uid + "@" + suffix
-	}
-	return uid + "@" + domain.Value(attr.DC)
-}
-
-// cutAddress splits a name at its last @.
-func cutAddress(text string) (before, after string, found bool) {
-	if i := strings.LastIndex(text, "@"); i >= 0 {
-		return text[:i], text[i+1:], true
-	}
-	return text, "", false
-}
 
 // checkNames holds the names of an entry unique. For a new entry, old is nil. A
 // change to a container can affect all below it, so that must be stored by now.
@@ -124,14 +47,14 @@ func (w *writer) checkAccountsBelow(container *store.Entry, affected func(*store
 }
 
 func (w *writer) checkDomainNames(e *store.Entry) error {
-	for _, name := range domainNames(e) {
+	for _, name := range view.DomainNames(e) {
 		if strings.ContainsAny(name, `@\`) {
 			return proto.Refuse(ConstraintViolation, `%q cannot name a domain: @ and \ set a domain apart in a bind name`, name)
 		}
 	}
-	for other := range w.Raw.domains {
-		for _, name := range domainNames(e) {
-			if other.ID != e.ID && w.hasValue(attr.CN, domainNames(other.Entry), name) {
+	for other := range w.Raw.Domains {
+		for _, name := range view.DomainNames(e) {
+			if other.ID != e.ID && w.HasValue(attr.CN, view.DomainNames(other.Entry), name) {
 				return proto.Refuse(ConstraintViolation, "%q is the name, a UPN suffix or the NetBIOS name of another domain", name)
 			}
 		}
@@ -143,11 +66,11 @@ func (w *writer) checkDomainNames(e *store.Entry) error {
 // userPrincipalName that e is being given, or nil. For a new entry, old is nil.
 func (w *writer) shadowed(old, e *store.Entry) *store.Entry {
 	upn := e.Value(attr.UPN)
-	if upn == "" || old != nil && w.hasValue(attr.UPN, old.Attr(attr.UPN).Values, upn) {
+	if upn == "" || old != nil && w.HasValue(attr.UPN, old.Attr(attr.UPN).Values, upn) {
 		return nil
 	}
-	local, _, _ := cutAddress(upn)
-	if other := w.Raw.accountIn(w.Above(e).Domain(), local); other != nil && other.ID != e.ID {
+	local, _, _ := view.CutAddress(upn)
+	if other := w.Raw.AccountIn(w.Above(e).Domain(), local); other != nil && other.ID != e.ID {
 		return other
 	}
 	return nil
@@ -158,14 +81,14 @@ var errPrincipalTaken = proto.Refuse(ConstraintViolation, "the userPrincipalName
 func (w *writer) checkAccountNames(e *store.Entry) error {
 	domain := w.Raw.Container(w.Above(e).Domain())
 	for _, uid := range e.Attr(attr.UID).Values {
-		for other := range w.Raw.accountsWith(attr.UID, uid) {
+		for other := range w.Raw.AccountsWith(attr.UID, uid) {
 			if other.ID != e.ID && w.Above(other).Domain() == domain.ID {
 				return proto.Refuse(ConstraintViolation, "the uid is taken in this domain")
 			}
 		}
 	}
-	upn := w.principalName(e)
-	for other := range w.Raw.accountsWith(attr.UPN, upn) {
+	upn := w.PrincipalName(e)
+	for other := range w.Raw.AccountsWith(attr.UPN, upn) {
 		if other.ID != e.ID {
 			return errPrincipalTaken
 		}
@@ -173,11 +96,11 @@ func (w *writer) checkAccountNames(e *store.Entry) error {
 	if e.Value(attr.UPN) == "" {
 		return nil
 	}
-	local, suffix, _ := cutAddress(upn)
-	if local == "" || !w.hasValue(attr.CN, upnSuffixes(domain.Entry), suffix) {
+	local, suffix, _ := view.CutAddress(upn)
+	if local == "" || !w.HasValue(attr.CN, view.UPNSuffixes(domain.Entry), suffix) {
 		return proto.Refuse(ConstraintViolation, "a userPrincipalName must end in @ and one of its own domain's associatedDomain values")
 	}
-	if other := w.Raw.accountIn(domain.ID, local); other != nil && other.ID != e.ID && w.hasValue(attr.UPN, []string{w.principalName(other)}, upn) {
+	if other := w.Raw.AccountIn(domain.ID, local); other != nil && other.ID != e.ID && w.HasValue(attr.UPN, []string{w.PrincipalName(other)}, upn) {
 		return errPrincipalTaken
 	}
 	return nil

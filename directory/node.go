@@ -9,6 +9,7 @@ import (
 
 	"example.com/ambit/directory/cluster"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
@@ -29,24 +30,24 @@ type ClusterOptions struct {
 
 // InCluster reports whether the directory is a node of a cluster. It then takes
 // no writes and honours no credential before [Directory.StartNode].
-func (d *Directory) InCluster() bool { return d.env.node != nil }
+func (d *Directory) InCluster() bool { return d.env.Node != nil }
 
 // StartNode has a node take part in its cluster, until stop or Close. It returns
 // once the node has caught up, or ctx has ended. Call it after AttachUpstreams.
 func (d *Directory) StartNode(ctx context.Context, opts ClusterOptions) (stop func() error, err error) {
-	if d.env.node == nil {
+	if d.env.Node == nil {
 		return nil, errSingleNode
 	}
 	if opts.MaxStale == 0 {
 		opts.MaxStale = DefaultMaxStale
 	}
-	err = d.env.node.Start(cluster.Config{
-		Logger: d.env.opts.Logger, Version: opts.Version, MaxStale: opts.MaxStale, KeyFile: d.env.opts.SecretKeyFile,
+	err = d.env.Node.Start(cluster.Config{
+		Logger: d.env.Options.Logger, Version: opts.Version, MaxStale: opts.MaxStale, KeyFile: d.env.Options.SecretKeyFile,
 		Audit: d.maintenance.auditMembership, Serve: d.pipeline.serveForwarded,
 		Lead: func(ctx context.Context) {
 			d.authn.becameLeader()
 			if err := d.maintenance.alignLeadersIndexes(); err != nil {
-				d.env.opts.Logger.Warn("the indexes stay as they are", "error", err)
+				d.env.Options.Logger.Warn("the indexes stay as they are", "error", err)
 			}
 			if opts.Lead != nil {
 				opts.Lead(ctx)
@@ -56,12 +57,12 @@ func (d *Directory) StartNode(ctx context.Context, opts ClusterOptions) (stop fu
 	if err != nil {
 		return nil, err
 	}
-	d.env.node.AwaitFresh(ctx)
-	return d.env.node.Close, nil
+	d.env.Node.AwaitFresh(ctx)
+	return d.env.Node.Close, nil
 }
 
 func (svc *maintenanceService) alignLeadersIndexes() error {
-	v, err := svc.store.View()
+	v, err := svc.Store.View()
 	if err != nil {
 		return err
 	}
@@ -71,17 +72,17 @@ func (svc *maintenanceService) alignLeadersIndexes() error {
 
 func (svc *maintenanceService) auditMembership(tx *store.Tx, action, message string) error {
 	w := svc.begin(tx)
-	return w.record(event{Action: action, Origin: ownerCaller().origin, Target: w.refTo(w.Raw.Container(place.SuffixID).Entry), Message: message})
+	return w.record(event{Action: action, Origin: ownerCaller().origin, Target: w.RefTo(w.Raw.Container(place.SuffixID).Entry), Message: message})
 }
 
 // InitCluster makes a single node that is not served the first of a cluster, with all its data.
 func (d *Directory) InitCluster(ctx context.Context, seat cluster.Seat) (cluster.Seat, error) {
-	if d.env.node != nil {
-		return seat, fmt.Errorf("this is already the node %s of a cluster", d.env.node.Name)
+	if d.env.Node != nil {
+		return seat, fmt.Errorf("this is already the node %s of a cluster", d.env.Node.Name)
 	}
-	node, err := cluster.Init(ctx, d.path, d.env.store, seat, func(tx *store.Tx, action, message string) error {
+	node, err := cluster.Init(ctx, d.path, d.env.Store, seat, func(tx *store.Tx, action, message string) error {
 		// All nodes must come to have one key, so it cannot wait for the first authenticator.
-		if _, err := d.pipeline.begin(tx).seal(nil, keyProofPurpose); err != nil {
+		if _, err := d.pipeline.begin(tx).seal(nil, view.KeyProofPurpose); err != nil {
 			return err
 		}
 		return d.maintenance.auditMembership(tx, action, message)
@@ -89,7 +90,7 @@ func (d *Directory) InitCluster(ctx context.Context, seat cluster.Seat) (cluster
 	if err != nil {
 		return seat, err
 	}
-	d.env.node = node
+	d.env.Node = node
 	return node.Seat, nil
 }
 
@@ -104,7 +105,7 @@ func JoinCluster(ctx context.Context, path string, seat cluster.Seat, token stri
 	}
 	d, err := openStore(path, opts)
 	if err == nil {
-		seat, err = cluster.Join(ctx, path, d.env.store, seat, token, d.env.opts.SecretKeyFile)
+		seat, err = cluster.Join(ctx, path, d.env.Store, seat, token, d.env.Options.SecretKeyFile)
 		err = errors.Join(err, d.Close())
 	}
 	if err != nil {
@@ -118,18 +119,18 @@ func JoinCluster(ctx context.Context, path string, seat cluster.Seat, token stri
 // that it has stored or logged. It becomes a single node, or else the first of a
 // new cluster, with which no former member can talk.
 func (d *Directory) RecoverCluster(ctx context.Context, single bool) (seat cluster.Seat, err error) {
-	if d.env.node != nil {
-		if seat, err = d.env.node.Seat, d.env.node.Salvage(); err != nil {
+	if d.env.Node != nil {
+		if seat, err = d.env.Node.Seat, d.env.Node.Salvage(); err != nil {
 			return seat, err
 		}
-	} else if !single || d.env.store.Writable() == nil { // a recovery that was interrupted can be finished
+	} else if !single || d.env.Store.Writable() == nil { // a recovery that was interrupted can be finished
 		return seat, errors.New("this is a single node already")
 	}
-	if err := cluster.Leave(d.path, d.env.store); err != nil {
+	if err := cluster.Leave(d.path, d.env.Store); err != nil {
 		return seat, err
 	}
-	d.env.node = nil
-	err = d.env.store.Update(ctx, func(tx *store.Tx) error {
+	d.env.Node = nil
+	err = d.env.Store.Update(ctx, func(tx *store.Tx) error {
 		return d.maintenance.auditMembership(tx, "cluster-recover", "the node "+seat.Name+" goes on without the others")
 	})
 	if err != nil || single {
@@ -140,9 +141,9 @@ func (d *Directory) RecoverCluster(ctx context.Context, single bool) (seat clust
 
 // ClusterStatus describes the cluster as this node sees it, to a holder of manage-settings.
 func (svc *maintenanceService) ClusterStatus(ctx context.Context, c *caller) (status cluster.Status, err error) {
-	err = svc.read(ctx, c, "cluster", func(v *viewer) error { return proto.Refusal(v.actor.May(policy.ManageSettings)) })
-	if err == nil && svc.node != nil {
-		status = svc.node.Status()
+	err = svc.read(ctx, c, "cluster", func(v *view.Viewer) error { return proto.Refusal(v.Actor.May(policy.ManageSettings)) })
+	if err == nil && svc.Node != nil {
+		status = svc.Node.Status()
 	}
 	return status, err
 }
@@ -152,7 +153,7 @@ func (svc *maintenanceService) InviteNode(ctx context.Context, c *caller, lifeti
 	if err := svc.mayChangeMembers(ctx, c); err != nil {
 		return "", err
 	}
-	token, err = svc.node.Invite(ctx, lifetime)
+	token, err = svc.Node.Invite(ctx, lifetime)
 	return token, proto.TranslateCluster(err)
 }
 
@@ -161,13 +162,13 @@ func (svc *maintenanceService) RemoveNode(ctx context.Context, c *caller, name s
 	if err := svc.mayChangeMembers(ctx, c); err != nil {
 		return err
 	}
-	return proto.TranslateCluster(svc.node.Remove(ctx, name))
+	return proto.TranslateCluster(svc.Node.Remove(ctx, name))
 }
 
 func (svc *maintenanceService) mayChangeMembers(ctx context.Context, c *caller) error {
-	return svc.read(ctx, c, "cluster", func(*viewer) error {
+	return svc.read(ctx, c, "cluster", func(*view.Viewer) error {
 		err := proto.Refusal(policy.MayAsOwner(policy.ChangeNodes, c.owner))
-		if err == nil && svc.node == nil {
+		if err == nil && svc.Node == nil {
 			return errSingleNode
 		}
 		return err

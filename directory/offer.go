@@ -3,6 +3,7 @@ package directory
 import (
 	"context"
 
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/policy"
 )
 
@@ -34,14 +35,14 @@ func Catalogue() Offer {
 
 // Privileges says what the caller may grant to an account, given by a bind name, or with "" to anyone.
 func (svc *reportingService) Privileges(ctx context.Context, c *caller, account string) (o Offer, err error) {
-	err = svc.read(ctx, c, "explain", func(v *viewer) error {
+	err = svc.read(ctx, c, "explain", func(v *view.Viewer) error {
 		if account == "" {
-			o = offer(v.actor.MayGrantSomewhere)
+			o = offer(v.Actor.MayGrantSomewhere)
 			return nil
 		}
-		e, err := v.findAccount(account)
+		e, err := v.FindAccount(account)
 		if err == nil {
-			o = offer(func(p policy.Privileges) policy.Decision { return v.actor.MayToggle(v.target(e), p) })
+			o = offer(func(p policy.Privileges) policy.Decision { return v.Actor.MayToggle(v.Target(e), p) })
 		}
 		return err
 	})
@@ -69,8 +70,8 @@ type Info struct {
 
 // Info describes the directory to a caller that is bound.
 func (svc *reportingService) Info(ctx context.Context, c *caller) (info Info, err error) {
-	err = svc.read(ctx, c, "info", func(*viewer) error {
-		info = Info{svc.suffix.String(), svc.rules().DefaultDomain, svc.policy.TopLevel, svc.rules().Passwords.MinLength}
+	err = svc.read(ctx, c, "info", func(*view.Viewer) error {
+		info = Info{svc.Suffix.String(), svc.Rules().DefaultDomain, svc.Policy.TopLevel, svc.Rules().Passwords.MinLength}
 		return nil
 	})
 	return info, err

@@ -49,7 +49,7 @@ func defineOperation[Request, Result any](p *pipeline, op operation[Request, Res
 // Do runs the operation, here or on the leader. It returns when this node has what was written.
 func (op *operation[Request, Result]) Do(ctx context.Context, c *caller, req Request) (result Result, err error) {
 	switch {
-	case op.pipeline.follows():
+	case op.pipeline.Follows():
 		return op.forward(ctx, c, req)
 	case op.Run != nil:
 		return op.Run(ctx, c, req)
@@ -88,7 +88,7 @@ func (op *operation[Request, Result]) replay(w *writer, stored *storedRequest) (
 // replay runs an approved request inside a transaction, with the rights that its maker has now.
 func (p *pipeline) replay(tx *store.Tx, maker *store.Entry, origin Origin, stored *storedRequest) (*writer, error) {
 	w := p.begin(tx)
-	w.effectiveRights = *w.rightsOf(maker)
+	w.EffectiveRights = *w.RightsOf(maker)
 	w.actAs(&caller{account: maker.ID, origin: origin})
 	w.approved, w.event.Action, w.password = true, stored.Action, stored.password()
 	for _, op := range p.operations {

@@ -3,12 +3,9 @@ package directory
 import (
 	"context"
 	"slices"
-	"time"
 	"unicode/utf8"
 
-	"example.com/ambit/directory/ad"
 	"example.com/ambit/directory/credential"
-	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 )
@@ -50,22 +47,4 @@ func checkHistory(ctx context.Context, o *Options, current store.Secrets, p *pas
 		}
 	}
 	return reused, nil
-}
-
-// passwordDue says why an account must change its password now, or else how long that has left, if it expires.
-func (v *viewer) passwordDue(e *store.Entry) (due *Error, left time.Duration) {
-	maxAge := v.env.rules().Passwords.MaxAge
-	switch {
-	case e.Secrets.Password == "":
-		return nil, 0
-	case e.Secrets.MustChange:
-		return proto.ErrMustChange, 0
-	case maxAge <= 0 || attr.AccountControl(e)&ad.PasswordNeverExpires != 0:
-		return nil, 0
-	}
-	left = time.Unix(e.Secrets.ChangedAt, 0).Add(maxAge).Sub(v.now)
-	if left <= 0 {
-		return proto.ErrPasswordExpired, 0
-	}
-	return nil, left
 }

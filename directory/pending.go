@@ -11,6 +11,7 @@ import (
 
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
@@ -38,10 +39,10 @@ const (
 // pending is a guarded write, as it is stored.
 type pending struct {
 	Status   string         `json:"status"`
-	Maker    entryRef       `json:"maker"`
+	Maker    view.EntryRef  `json:"maker"`
 	Held     []string       `json:"held"` // the maker's privileges when it asked
 	Origin   Origin         `json:"origin"`
-	Target   *entryRef      `json:"target"`
+	Target   *view.EntryRef `json:"target"`
 	Asked    time.Time      `json:"asked"`
 	Expires  time.Time      `json:"expires"`
 	Proposal proposal       `json:"proposal"`
@@ -97,9 +98,9 @@ func (w *writer) hold(p *proposal) error {
 		target = p.Entries[0].After
 	}
 	return &heldError{pending{
-		Status: statusPending, Maker: *w.event.Actor, Held: w.actor.Privileges.Names(), Origin: w.caller.origin,
+		Status: statusPending, Maker: *w.event.Actor, Held: w.Actor.Privileges.Names(), Origin: w.caller.origin,
 		Target: target, Proposal: *p, Request: w.storeRequest(),
-		Asked: w.now.UTC(), Expires: w.now.Add(cmp.Or(w.env.rules().MakerChecker.Expiry, defaultPendingExpiry)).UTC(),
+		Asked: w.Now.UTC(), Expires: w.Now.Add(cmp.Or(w.Env.Rules().MakerChecker.Expiry, defaultPendingExpiry)).UTC(),
 	}}
 }
 
@@ -122,17 +123,17 @@ func (p pending) statusAt(now time.Time) string {
 
 // mayCheck asks about an account as the checker of an operation, whoever was named.
 // It must be above the maker as that was and as it is, or stepping down would make a peer a checker.
-func mayCheck(v *viewer, checker *policy.Actor, p *pending) policy.Decision {
+func mayCheck(v *view.Viewer, checker *policy.Actor, p *pending) policy.Decision {
 	targets := targets(v, &p.Proposal)
 	decision := checker.MayCheck(p.makerThen(), targets)
 	if maker := v.Raw.Entry(p.Maker.ID); maker != nil && decision.Allowed() {
-		return checker.MayCheck(v.target(maker), targets)
+		return checker.MayCheck(v.Target(maker), targets)
 	}
 	return decision
 }
 
 func (p *pending) makerThen() policy.Target {
-	maker := p.Maker.target()
+	maker := p.Maker.Target()
 	maker.Rights.Privileges = 0
 	for _, name := range p.Held {
 		privilege, _ := policy.ParsePrivilege(name)
@@ -142,14 +143,14 @@ func (p *pending) makerThen() policy.Target {
 }
 
 // knows reports whether an operation exists for the viewer.
-func knows(v *viewer, p *pending) bool {
-	return v.actor.MayKnowOf(policy.OperationSight{
-		Maker: p.Maker.ID, OverseesMaker: v.oversees(&p.Maker), OverseesTarget: p.Target != nil && v.oversees(p.Target),
-		MayCheck: mayCheck(v, v.actor, p).Allowed(),
+func knows(v *view.Viewer, p *pending) bool {
+	return v.Actor.MayKnowOf(policy.OperationSight{
+		Maker: p.Maker.ID, OverseesMaker: v.Oversees(&p.Maker), OverseesTarget: p.Target != nil && v.Oversees(p.Target),
+		MayCheck: mayCheck(v, v.Actor, p).Allowed(),
 	}).Allowed()
 }
 
-func findPending(v *viewer, id string) (*pending, error) {
+func findPending(v *view.Viewer, id string) (*pending, error) {
 	p, ok := openOperations.Get(v.Raw.View, id)
 	if !ok {
 		p, ok = decidedOperations.Get(v.Raw.View, id)
@@ -160,19 +161,19 @@ func findPending(v *viewer, id string) (*pending, error) {
 	return &p, nil
 }
 
-func showPending(v *viewer, id string, p *pending) PendingOperation {
+func showPending(v *view.Viewer, id string, p *pending) PendingOperation {
 	shown := PendingOperation{
-		ID: id, Status: p.statusAt(v.now), Operations: p.Proposal.Operations, Maker: p.Maker.Text,
-		Asked: p.Asked, Expires: p.Expires, Changes: showProposal(v, &p.Proposal, p.Maker.ID != v.self.ID), Decided: p.Decided, Note: p.Note,
+		ID: id, Status: p.statusAt(v.Now), Operations: p.Proposal.Operations, Maker: p.Maker.Text,
+		Asked: p.Asked, Expires: p.Expires, Changes: showProposal(v, &p.Proposal, p.Maker.ID != v.Self.ID), Decided: p.Decided, Note: p.Note,
 	}
 	shown.Target, _ = showRef(v, p.Target)
-	load := v.follow
-	if p.Maker.ID == v.self.ID {
+	load := v.Follow
+	if p.Maker.ID == v.Self.ID {
 		load = v.Raw.Entry
 	}
 	shown.Checker, shown.Decider = attr.DisplayName(load(p.Checker)), attr.DisplayName(load(p.Decider))
 	if shown.Status == statusPending {
-		shown.CanDecide, shown.CanWithdraw = authoriseDecision(v, p) == nil, v.actor.MayActAsMaker(p.Maker.ID).Allowed()
+		shown.CanDecide, shown.CanWithdraw = authoriseDecision(v, p) == nil, v.Actor.MayActAsMaker(p.Maker.ID).Allowed()
 	}
 	return shown
 }
@@ -184,10 +185,10 @@ func (svc *approvalService) PendingOperations(ctx context.Context, c *caller, de
 	if decided {
 		collections = append(collections, decidedOperations)
 	}
-	err = svc.read(ctx, c, "pending", func(v *viewer) error {
+	err = svc.read(ctx, c, "pending", func(v *view.Viewer) error {
 		for _, collection := range collections {
 			for id, p := range collection.All(v.Raw.View) {
-				if (p.Maker.ID == v.self.ID || mayCheck(v, v.actor, &p).Allowed()) && (decided || p.statusAt(v.now) == statusPending) {
+				if (p.Maker.ID == v.Self.ID || mayCheck(v, v.Actor, &p).Allowed()) && (decided || p.statusAt(v.Now) == statusPending) {
 					list = append(list, showPending(v, id, &p))
 				}
 			}
@@ -200,7 +201,7 @@ func (svc *approvalService) PendingOperations(ctx context.Context, c *caller, de
 
 // PendingOperation returns one operation.
 func (svc *approvalService) PendingOperation(ctx context.Context, c *caller, id string) (shown PendingOperation, err error) {
-	err = svc.read(ctx, c, "pending", func(v *viewer) error {
+	err = svc.read(ctx, c, "pending", func(v *view.Viewer) error {
 		p, err := findPending(v, id)
 		if err == nil {
 			shown = showPending(v, id, p)
@@ -213,9 +214,9 @@ func (svc *approvalService) PendingOperation(ctx context.Context, c *caller, id 
 // WaitingOperations counts the operations that wait for a decision, whoever made them.
 func (svc *approvalService) WaitingOperations() (n int) {
 	// A store that cannot be read has none that could be decided.
-	_ = svc.inspect(context.Background(), func(v *viewer) error {
+	_ = svc.Inspect(context.Background(), func(v *view.Viewer) error {
 		for _, p := range openOperations.All(v.Raw.View) {
-			if p.statusAt(v.now) == statusPending {
+			if p.statusAt(v.Now) == statusPending {
 				n++
 			}
 		}
@@ -240,7 +241,7 @@ func (p *pipeline) submit(ctx context.Context, c *caller, held pending) error {
 			return proto.Refuse(LimitExceeded, "you have %d operations waiting for approval: withdraw some, or wait", open)
 		}
 		openOperations.Put(w.tx, id, held)
-		w.committed = func() { p.opts.Observer.Approval(statusPending) }
+		w.committed = func() { p.Options.Observer.Approval(statusPending) }
 		return nil
 	})
 	if err != nil {

@@ -7,6 +7,7 @@ import (
 
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/ratelimit"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 )
 
@@ -15,7 +16,7 @@ const maxWriteAttempts = 4
 
 // pipeline takes requests to the store with the rights of their callers.
 type pipeline struct {
-	*environment
+	*view.Env
 	sessions sessionPools
 	upstream upstreamRules
 
@@ -31,20 +32,20 @@ type pipeline struct {
 }
 
 // newPipeline returns a pipeline whose upstream and operations are still to be set.
-func newPipeline(env *environment) *pipeline {
+func newPipeline(env *view.Env) *pipeline {
 	return &pipeline{
-		environment: env, operations: map[string]operationRow{},
+		Env: env, operations: map[string]operationRow{},
 		anonymousAuditLimiter: &ratelimit.Limiter{Throttle: Throttle{Failures: 10, Window: time.Minute}},
 		logLimiter:            &ratelimit.Limiter{Throttle: Throttle{Failures: 1, Window: time.Minute}},
 	}
 }
 
 // begin returns a transaction that has no caller yet.
-func (p *pipeline) begin(tx *store.Tx) *writer { return newWriter(p.environment, p.upstream, tx) }
+func (p *pipeline) begin(tx *store.Tx) *writer { return newWriter(p.Env, p.upstream, tx) }
 
 // writeAsSystem runs op in the store's writer with no caller, for what the server does on its own account.
 func (p *pipeline) writeAsSystem(ctx context.Context, op func(*writer) error) error {
-	return p.store.Update(ctx, func(tx *store.Tx) error { return op(p.begin(tx)) })
+	return p.Store.Update(ctx, func(tx *store.Tx) error { return op(p.begin(tx)) })
 }
 
 // write runs op in the store's writer with the rights that the caller has
@@ -70,7 +71,7 @@ func (p *pipeline) attemptWrite(ctx context.Context, c *caller, action string, o
 	}
 	password := new(passwordChange)
 	for range maxWriteAttempts {
-		err = p.store.Update(ctx, func(tx *store.Tx) (err error) {
+		err = p.Store.Update(ctx, func(tx *store.Tx) (err error) {
 			w, err = p.step(tx, c, action, password, op)
 			return err
 		})
@@ -102,13 +103,13 @@ func (p *pipeline) step(tx *store.Tx, c *caller, action string, password *passwo
 
 // enter makes the writer act as the caller.
 func enter(w *writer, c *caller) error {
-	if err := admitWith(w.viewer, c, w.rightsOf(w.Raw.Entry(c.account))); err != nil {
+	if err := admitWith(w.Viewer, c, w.RightsOf(w.Raw.Entry(c.account))); err != nil {
 		return err
 	}
 	w.actAs(c)
 	if c.mustChange.Load() {
 		// As an account with no rights it can change its password, and nothing else.
-		w.actor = w.actor.WithoutRights()
+		w.Actor = w.Actor.WithoutRights()
 	}
 	return nil
 }

@@ -11,6 +11,7 @@ import (
 	"example.com/ambit/directory/ad"
 	"example.com/ambit/directory/filter"
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -81,13 +82,13 @@ func (m *matcher) sources(t *filter.Test) (sources []source, indexed bool) {
 	case m.item(t).byIdentity:
 		return m.referenceSources(t, m.item(t))
 	case (t.Op == filter.GreaterOrEqual || t.Op == filter.Equal) && changeMarks[typ] != nil:
-		return m.listed(changeMarks[typ](m.normal(typ, t.Value), t.Op == filter.GreaterOrEqual))
+		return m.listed(changeMarks[typ](m.Normal(typ, t.Value), t.Op == filter.GreaterOrEqual))
 	case isEquality(t):
 		return m.equalSources(t)
 	case t.Op != filter.Substrings || typ == attr.MemberUID:
 		return nil, false
 	case typ == attr.Name:
-		return nameSources(m.viewer, m.Raw.PrefixTerm, t.Value)
+		return nameSources(m.Viewer, m.Raw.PrefixTerm, t.Value)
 	case typ == attr.SAM:
 		return m.listed(m.Raw.PrefixTerm(attr.UID, t.Value))
 	case derivedByType[typ] == nil:
@@ -105,11 +106,11 @@ func (m *matcher) equalSources(t *filter.Test) ([]source, bool) {
 	case typ == attr.SAM:
 		return m.listed(m.Raw.EqualTerm(attr.UID, t.Value))
 	case typ == attr.Name:
-		return nameSources(m.viewer, m.Raw.EqualTerm, t.Value)
+		return nameSources(m.Viewer, m.Raw.EqualTerm, t.Value)
 	case typ == attr.UPN:
 		explicit, ok := m.Raw.EqualTerm(attr.UPN, t.Value)
 		// The normal form, since it may have an @ where the value has a look-alike.
-		normal := m.normal(attr.UPN, t.Value)
+		normal := m.Normal(attr.UPN, t.Value)
 		implicit, _ := m.Raw.EqualTerm(attr.UID, normal[:max(0, strings.LastIndexByte(normal, '@'))])
 		return []source{m.Raw.Lookup(explicit), m.Raw.Lookup(implicit)}, ok
 	case typ == attr.UUID:
@@ -118,12 +119,12 @@ func (m *matcher) equalSources(t *filter.Test) ([]source, bool) {
 	case typ == attr.GUID:
 		id, _ := ad.UUID(t.Value)
 		return m.listed(store.UUIDTerm(id), true)
-	case typ == attr.SAMType && t.Value == samTypeGroup, typ == attr.Category && t.Value == categoryDN(m.viewer, categories[place.Group]):
+	case typ == attr.SAMType && t.Value == samTypeGroup, typ == attr.Category && t.Value == categoryDN(m.Viewer, categories[place.Group]):
 		return m.listed(m.Raw.EqualTerm(attr.Class, "group"))
 	case typ == attr.MemberUID:
 		sources, ok := m.listed(m.Raw.EqualTerm(typ, t.Value))
-		for account := range m.Raw.accountsWith(attr.UID, t.Value) {
-			sources = append(sources, locate(m.viewer, groupsOf(account)))
+		for account := range m.Raw.AccountsWith(attr.UID, t.Value) {
+			sources = append(sources, locate(m.Viewer, view.GroupsOf(account)))
 		}
 		return sources, ok
 	case typ == attr.SID || derivedByType[typ] == nil:
@@ -132,7 +133,7 @@ func (m *matcher) equalSources(t *filter.Test) ([]source, bool) {
 	return nil, false
 }
 
-func nameSources(v *viewer, term func(*schema.AttributeType, string) (store.Term, bool), value string) (sources []source, indexed bool) {
+func nameSources(v *view.Viewer, term func(*schema.AttributeType, string) (store.Term, bool), value string) (sources []source, indexed bool) {
 	for _, t := range store.NameAttributes {
 		listed, ok := term(t, value)
 		if !ok {
@@ -170,13 +171,13 @@ func (m *matcher) referenceSources(t *filter.Test, it *item) ([]source, bool) {
 	case isOwnName:
 		found = func(yield func(store.Location) bool) { yield(it.subject.Location()) }
 	case typ == attr.MemberOf && chain:
-		found = locations(reach(it.subject, m.Raw.membersOf, m.follow))
+		found = locations(view.Reach(it.subject, m.Raw.MembersOf, m.follow))
 	case typ == attr.MemberOf:
-		found = locate(m.viewer, m.Raw.membersOf(it.subject))
+		found = locate(m.Viewer, m.Raw.MembersOf(it.subject))
 	case attr.Via(typ) != 0 && chain:
-		found = locations(reach(it.subject, groupsOf, m.follow))
+		found = locations(view.Reach(it.subject, view.GroupsOf, m.follow))
 	case attr.Via(typ) != 0:
-		found = locate(m.viewer, groupsOf(it.subject))
+		found = locate(m.Viewer, view.GroupsOf(it.subject))
 	case chain:
 		return nil, false
 	default:
@@ -185,7 +186,7 @@ func (m *matcher) referenceSources(t *filter.Test, it *item) ([]source, bool) {
 	return []source{found}, true
 }
 
-func locate(v *viewer, ids iter.Seq[place.ID]) source {
+func locate(v *view.Viewer, ids iter.Seq[place.ID]) source {
 	return func(yield func(store.Location) bool) {
 		for id := range ids {
 			if at, ok := v.Raw.Locate(id); ok && !yield(at) {

@@ -9,6 +9,7 @@ import (
 
 	"example.com/ambit/directory/credential"
 	"example.com/ambit/directory/filter"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 )
@@ -82,12 +83,12 @@ func newPlanned(t *testing.T) *planned {
 
 // bothWays returns what a filter matches among the indexes' candidates, if there are any, and in a scan.
 func (p *planned) bothWays(c *Caller, f filter.Filter) (byIndex, byScan []place.ID, indexed bool) {
-	p.check(p.env.inspect(p.t.Context(), func(v *viewer) error {
+	p.check(p.env.Inspect(p.t.Context(), func(v *view.Viewer) error {
 		if err := admit(v, c.inner()); err != nil {
 			return err
 		}
-		s := search{viewer: v, matcher: newMatcher(v, f)}
-		r := &region{viewer: v, base: v.Raw.Container(place.SuffixID), deep: true}
+		s := search{Viewer: v, matcher: newMatcher(v, f)}
+		r := &region{Viewer: v, base: v.Raw.Container(place.SuffixID), deep: true}
 		matching := func(entries func(func(*store.Entry) bool)) (ids []place.ID) {
 			for e := range entries {
 				if _, ok := s.match(e); ok {

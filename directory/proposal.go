@@ -9,6 +9,7 @@ import (
 	"unicode/utf8"
 
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/policy"
 )
@@ -22,9 +23,9 @@ type proposal struct {
 }
 
 type proposedEntry struct {
-	Before     *entryRef           `json:"before,omitempty"`
-	After      *entryRef           `json:"after,omitempty"`
-	Holders    []entryRef          `json:"holders,omitempty"` // of an authenticator, before and after
+	Before     *view.EntryRef      `json:"before,omitempty"`
+	After      *view.EntryRef      `json:"after,omitempty"`
+	Holders    []view.EntryRef     `json:"holders,omitempty"` // of an authenticator, before and after
 	Attributes []proposedAttribute `json:"attributes,omitempty"`
 }
 
@@ -36,8 +37,8 @@ type proposedAttribute struct {
 
 // proposedValue is text, or an entry that a reader may not see.
 type proposedValue struct {
-	Text  string    `json:"text,omitempty"`
-	Entry *entryRef `json:"entry,omitempty"`
+	Text  string         `json:"text,omitempty"`
+	Entry *view.EntryRef `json:"entry,omitempty"`
 }
 
 func (w *writer) proposed() (entries []proposedEntry) {
@@ -52,7 +53,7 @@ func (w *writer) propose(d difference) proposedEntry {
 	if d.before == nil {
 		p.After.ID = 0 // it gets another when it is really made
 	}
-	for _, holder := range []*entryRef{d.holderWas, d.holderIs} {
+	for _, holder := range []*view.EntryRef{d.holderWas, d.holderIs} {
 		if holder != nil {
 			p.Holders = append(p.Holders, *holder)
 		}
@@ -76,7 +77,7 @@ func (w *writer) propose(d difference) proposedEntry {
 }
 
 // shownValues returns all that a write can change of an entry, which may be nil, with no secret.
-func (w *writer) shownValues(e *store.Entry, holder *entryRef) map[string][]proposedValue {
+func (w *writer) shownValues(e *store.Entry, holder *view.EntryRef) map[string][]proposedValue {
 	shown := map[string][]proposedValue{}
 	if e == nil {
 		return shown
@@ -90,7 +91,7 @@ func (w *writer) shownValues(e *store.Entry, holder *entryRef) map[string][]prop
 			add(a.String(), proposedValue{Text: value})
 		}
 		for _, id := range a.Refs {
-			if m := w.refTo(w.Raw.Entry(id)); m != nil && a.Type != attr.AssignedTo {
+			if m := w.RefTo(w.Raw.Entry(id)); m != nil && a.Type != attr.AssignedTo {
 				add(a.String(), proposedValue{Entry: m})
 			}
 		}
@@ -112,14 +113,14 @@ func (w *writer) shownValues(e *store.Entry, holder *entryRef) map[string][]prop
 }
 
 // targets returns what a checker must have in scope: each entry where it was and where it will be, and the accounts of authenticators.
-func targets(v *viewer, p *proposal) (targets []policy.Target) {
-	add := func(m *entryRef) {
+func targets(v *view.Viewer, p *proposal) (targets []policy.Target) {
+	add := func(m *view.EntryRef) {
 		if m == nil {
 			return
 		}
-		targets = append(targets, m.target())
+		targets = append(targets, m.Target())
 		if e := v.Raw.Entry(m.ID); e != nil {
-			targets = append(targets, v.target(e))
+			targets = append(targets, v.Target(e))
 		}
 	}
 	for _, e := range p.Entries {
@@ -148,7 +149,7 @@ type PendingAttribute struct {
 
 // showProposal leaves out what the viewer does not see. A checker who sees
 // no authenticators is still told which account gains or loses one.
-func showProposal(v *viewer, p *proposal, asChecker bool) []PendingChange {
+func showProposal(v *view.Viewer, p *proposal, asChecker bool) []PendingChange {
 	changes := []PendingChange{}
 	for _, e := range p.Entries {
 		before, sawBefore := showRef(v, e.Before)
@@ -172,14 +173,14 @@ func showProposal(v *viewer, p *proposal, asChecker bool) []PendingChange {
 }
 
 // showRef takes nil, which is "" and ok.
-func showRef(v *viewer, m *entryRef) (dn string, ok bool) {
-	if m == nil || !v.sawAndSees(m) {
+func showRef(v *view.Viewer, m *view.EntryRef) (dn string, ok bool) {
+	if m == nil || !v.SawAndSees(m) {
 		return "", m == nil
 	}
 	return m.Text, true
 }
 
-func showValues(v *viewer, values []proposedValue) []string {
+func showValues(v *view.Viewer, values []proposedValue) []string {
 	shown := []string{}
 	for _, value := range values {
 		if dn, ok := showRef(v, value.Entry); ok {

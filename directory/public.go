@@ -7,6 +7,7 @@ import (
 	"example.com/ambit/directory/filter"
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -21,7 +22,7 @@ const (
 )
 
 // publicEntry returns the root DSE or the subschema entry, which need no bind, or nil for any other name.
-func publicEntry(v *viewer, name schema.Name, scope Scope, frontEnd []Attribute) *store.Entry {
+func publicEntry(v *view.Viewer, name schema.Name, scope Scope, frontEnd []Attribute) *store.Entry {
 	switch {
 	case len(name) == 0 && scope == ScopeBase:
 		return rootDSE(v, frontEnd)
@@ -31,8 +32,8 @@ func publicEntry(v *viewer, name schema.Name, scope Scope, frontEnd []Attribute)
 	return nil
 }
 
-func rootDSE(v *viewer, frontEnd []Attribute) *store.Entry {
-	e, suffix := &store.Entry{}, v.env.suffix.String()
+func rootDSE(v *view.Viewer, frontEnd []Attribute) *store.Entry {
+	e, suffix := &store.Entry{}, v.Env.Suffix.String()
 	e.Set(attr.Class, "top")
 	e.Set(attr.Builtin("namingContexts"), suffix)
 	e.Set(attr.Builtin("subschemaSubentry"), subschemaDN)
@@ -40,7 +41,7 @@ func rootDSE(v *viewer, frontEnd []Attribute) *store.Entry {
 	e.Set(attr.Builtin("rootDomainNamingContext"), suffix)
 	e.Set(attr.Builtin("supportedCapabilities"), capabilityActiveDirectory)
 	e.Set(attr.Builtin("highestCommittedUSN"), attr.Decimal(int64(v.Sequence())))
-	e.Set(attr.Builtin("currentTime"), attr.ADTimestamp(v.now.Unix()))
+	e.Set(attr.Builtin("currentTime"), attr.ADTimestamp(v.Now.Unix()))
 	e.Set(attr.Builtin("isSynchronized"), attr.True)
 	for _, level := range []string{"domainFunctionality", "forestFunctionality", "domainControllerFunctionality"} {
 		e.Set(attr.Builtin(level), functionalLevel2008R2)
@@ -53,7 +54,7 @@ func rootDSE(v *viewer, frontEnd []Attribute) *store.Entry {
 	return e
 }
 
-func subschema(v *viewer) *store.Entry {
+func subschema(v *view.Viewer) *store.Entry {
 	e, published := &store.Entry{RDN: subschemaDN}, v.Schema().Published()
 	e.Set(attr.Class, "top", "subentry", "subschema", "extensibleObject")
 	e.Set(attr.CN, "Subschema")
@@ -64,7 +65,7 @@ func subschema(v *viewer) *store.Entry {
 	e.Set(attr.Builtin("objectClasses"), published.ObjectClasses...)
 	e.Set(attr.Builtin("createTimestamp"), attr.Timestamp(v.Raw.Container(place.SuffixID).Created.At))
 	// Browsers cache the schema by this time, and it can change only with a start.
-	e.Set(attr.Builtin("modifyTimestamp"), attr.Timestamp(v.env.started.Unix()))
+	e.Set(attr.Builtin("modifyTimestamp"), attr.Timestamp(v.Env.Started.Unix()))
 	e.Set(attr.Builtin("subschemaSubentry"), subschemaDN)
 	e.Set(attr.EntryDN, subschemaDN)
 	return e
@@ -82,7 +83,7 @@ func matchesPublic(e *store.Entry, f filter.Filter, s *schema.Schema) bool {
 	}) == filter.True
 }
 
-func searchPublic(v *viewer, e *store.Entry, req *SearchRequest, emit func(*Entry) error) error {
+func searchPublic(v *view.Viewer, e *store.Entry, req *SearchRequest, emit func(*Entry) error) error {
 	if req.Assertion != nil && !matchesPublic(e, *req.Assertion, v.Schema()) {
 		return proto.ErrAssertion
 	}

@@ -11,12 +11,12 @@ import (
 // on connections that are bound already. The other options stay as they were
 // opened. A message, unless empty, goes to the audit log if that can be written.
 func (d *Directory) Reconfigure(ctx context.Context, opts Options, message string) {
-	next := d.env.opts
+	next := d.env.Options
 	next.DefaultDomain, next.AuditRetention = opts.DefaultDomain, opts.AuditRetention
 	next.Passwords, next.Lockout, next.Throttle = opts.Passwords, opts.Lockout, opts.Throttle
 	next.Sessions, next.MakerChecker = opts.Sessions, opts.MakerChecker
 	next = proto.WithDefaults(next)
-	d.env.setRules(&next)
+	d.env.SetRules(&next)
 	d.authn.failedBinds.SetLimit(&next.Throttle)
 	if message != "" {
 		d.pipeline.recordGlobal(ctx, ownerCaller(), "reload", message)

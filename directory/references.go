@@ -16,7 +16,7 @@ import (
 func (w *writer) resolve(ed edit) ([]place.ID, error) {
 	ids := make([]place.ID, 0, len(ed.values))
 	for i, value := range ed.values {
-		switch e := w.lookupVisible(value); {
+		switch e := w.LookupVisible(value); {
 		case e == nil && ed.op == ChangeDelete:
 			if err := errNoValue(ed); err != nil {
 				return nil, err
@@ -44,7 +44,7 @@ func (w *writer) editReferences(e *store.Entry, ed edit) error {
 	})
 	if clears := ed.op == ChangeDelete && len(ed.values) == 0; clears || ed.op == ChangeReplace {
 		had := len(refs)
-		refs = slices.DeleteFunc(refs, func(id place.ID) bool { return w.follow(id) != nil })
+		refs = slices.DeleteFunc(refs, func(id place.ID) bool { return w.Follow(id) != nil })
 		if clears && had == len(refs) {
 			return errNoAttribute(ed)
 		}
@@ -105,7 +105,7 @@ func (w *writer) unlinkSeen(edge store.Membership, keep []place.ID) int {
 	keep = slices.Sorted(slices.Values(keep))
 	removed := 0
 	for id := range w.Raw.Members(edge.Group, edge.Via) {
-		if _, kept := slices.BinarySearch(keep, id); !kept && w.follow(id) != nil {
+		if _, kept := slices.BinarySearch(keep, id); !kept && w.Follow(id) != nil {
 			w.tx.Unlink(edge, id)
 			removed++
 		}
@@ -122,11 +122,11 @@ func (w *writer) resolveMembers(group *store.Entry, ed edit) (ids []place.ID, te
 	edge := store.Membership{Group: group.ID, Via: store.ViaMemberUID}
 	kept := w.normalSet(attr.MemberUID, group.Attr(attr.MemberUID).Values)
 	for _, uid := range ed.values {
-		account := w.listedAs(edge, uid)
+		account := w.ListedAs(edge, uid)
 		if account == nil && ed.op != ChangeDelete {
 			account, _ = w.seenAs(w.Above(group).Domain(), uid)
 		}
-		isText := ed.op != ChangeReplace && kept[w.normal(attr.MemberUID, uid)]
+		isText := ed.op != ChangeReplace && kept[w.Normal(attr.MemberUID, uid)]
 		if account != nil {
 			ids = append(ids, account.ID)
 		}
@@ -139,8 +139,8 @@ func (w *writer) resolveMembers(group *store.Entry, ed edit) (ids []place.ID, te
 
 // seenAs returns the account of a domain that the viewer sees and that a memberUid value stands for.
 func (w *writer) seenAs(domain place.ID, uid string) (*store.Entry, bool) {
-	found, ok := w.see(w.Raw.accountIn(domain, uid))
-	if !ok || !w.hasValue(attr.MemberUID, []string{found.Value(attr.UID)}, uid) {
+	found, ok := w.See(w.Raw.AccountIn(domain, uid))
+	if !ok || !w.HasValue(attr.MemberUID, []string{found.Value(attr.UID)}, uid) {
 		return nil, false
 	}
 	return found.Entry, true

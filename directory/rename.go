@@ -19,13 +19,13 @@ func (w *writer) rename(req RenameRequest) error {
 	if err != nil {
 		return err
 	}
-	old, err := w.find(name)
+	old, err := w.Find(name)
 	if err != nil {
 		return err
 	}
-	parent := w.Raw.parent(old.Entry)
+	parent := w.Raw.Parent(old.Entry)
 	if parentName != nil {
-		found, err := w.find(parentName)
+		found, err := w.Find(parentName)
 		if absent, ok := errors.AsType[*Error](err); ok {
 			absent.Message = "the new parent does not exist"
 			return absent
@@ -76,36 +76,36 @@ func isBelow(name, above schema.Name) bool {
 }
 
 func (w *writer) authoriseRename(e, parent *store.Entry, rdn schema.RDN) error {
-	target := w.target(e)
-	if err := proto.Refusal(w.actor.MayRename(target)); err != nil {
+	target := w.Target(e)
+	if err := proto.Refusal(w.Actor.MayRename(target)); err != nil {
 		return err
 	}
-	if e.Kind == place.Authenticator && (len(rdn.AVAs) != 1 || !w.hasValue(attr.Serial, e.Attr(attr.Serial).Values, rdn.AVAs[0].Value)) {
+	if e.Kind == place.Authenticator && (len(rdn.AVAs) != 1 || !w.HasValue(attr.Serial, e.Attr(attr.Serial).Values, rdn.AVAs[0].Value)) {
 		return proto.Refuse(Unwilling, "an authenticator keeps its serial")
 	}
 	if err := w.authoriseRelease(e); err != nil {
 		return err
 	}
 	// The new RDN's values are written to the entry, which must be no way round update-user.
-	naming := w.naming(e)
+	naming := w.Naming(e)
 	for _, ava := range rdn.AVAs {
-		isName := ava.Type == attr.CN || attr.AccountAspect(ava.Type) != 0 || w.hasValue(ava.Type, e.Attr(ava.Type).Values, ava.Value) ||
+		isName := ava.Type == attr.CN || attr.AccountAspect(ava.Type) != 0 || w.HasValue(ava.Type, e.Attr(ava.Type).Values, ava.Value) ||
 			slices.ContainsFunc(naming, func(old schema.AVA) bool { return old.Type == ava.Type })
 		if !isName {
-			if err := proto.Refusal(w.actor.MayWrite(target, policy.General)); err != nil {
+			if err := proto.Refusal(w.Actor.MayWrite(target, policy.General)); err != nil {
 				return err
 			}
 		}
 	}
 	if parent.ID == e.Parent {
-		return w.authoriseBelow(e, w.actor.MayRenameAbove)
+		return w.authoriseBelow(e, w.Actor.MayRenameAbove)
 	}
-	to := w.containerPath(parent)
-	if err := proto.Refusal(w.actor.MayMove(target, to)); err != nil {
+	to := w.ContainerPath(parent)
+	if err := proto.Refusal(w.Actor.MayMove(target, to)); err != nil {
 		return err
 	}
 	err := w.authoriseBelow(e, func(t policy.Target) policy.Decision {
-		return w.actor.MayMoveAlong(t, slices.Concat(to, t.Above[len(target.Above):]))
+		return w.Actor.MayMoveAlong(t, slices.Concat(to, t.Above[len(target.Above):]))
 	})
 	if err != nil {
 		return err
@@ -115,11 +115,11 @@ func (w *writer) authoriseRename(e, parent *store.Entry, rdn schema.RDN) error {
 
 // authoriseBelow asks about every entry below a container, unseen ones included.
 func (w *writer) authoriseBelow(container *store.Entry, decide func(policy.Target) policy.Decision) error {
-	if !container.Kind.IsContainer() || w.actor.MayDoAll() {
+	if !container.Kind.IsContainer() || w.Actor.MayDoAll() {
 		return nil
 	}
 	for e := range w.Raw.Descendants(container.ID) {
-		if err := proto.Refusal(decide(w.target(e))); err != nil {
+		if err := proto.Refusal(decide(w.Target(e))); err != nil {
 			return err
 		}
 	}
@@ -128,7 +128,7 @@ func (w *writer) authoriseBelow(container *store.Entry, decide func(policy.Targe
 
 // relocate gives an entry its new name and parent, if the result is a valid tree.
 func (w *writer) relocate(old, parent *store.Entry, rdn schema.RDN, deleteOldRDN bool) error {
-	if w.containerPath(parent).Has(old.ID) {
+	if w.ContainerPath(parent).Has(old.ID) {
 		return proto.Refuse(Unwilling, "an entry cannot be moved below itself")
 	}
 	if err := checkParent(old.Kind, parent); err != nil {
@@ -143,34 +143,34 @@ func (w *writer) relocate(old, parent *store.Entry, rdn schema.RDN, deleteOldRDN
 	e := old.Clone()
 	e.Parent, e.RDN = parent.ID, rdn.Text
 	if deleteOldRDN {
-		w.dropNaming(e, w.naming(old))
+		w.dropNaming(e, w.Naming(old))
 	}
 	w.addNaming(e, rdn)
 	if e.Kind == place.Account {
 		w.leadWithNamingUID(old, e, rdn)
-		if err := proto.Refusal(policy.Valid(w.target(e))); err != nil {
+		if err := proto.Refusal(policy.Valid(w.Target(e))); err != nil {
 			return err
 		}
 		if w.shadowed(old, e) != nil {
 			return errPrincipalTaken
 		}
 	}
-	w.event.Became = w.refTo(e)
+	w.event.Became = w.RefTo(e)
 	return w.update(old, e)
 }
 
 func (w *writer) dropNaming(e *store.Entry, naming []schema.AVA) {
 	for _, ava := range naming {
 		t := attr.StoredAs(e.Kind, ava.Type)
-		e.Set(t, w.without(t, e.Attr(t).Values, ava.Value)...)
+		e.Set(t, w.Without(t, e.Attr(t).Values, ava.Value)...)
 	}
 }
 
 // leadWithNamingUID makes the uid of a new RDN the logon name, where the old one stays as a second value.
 func (w *writer) leadWithNamingUID(old, e *store.Entry, rdn schema.RDN) {
 	for _, ava := range rdn.AVAs {
-		if attr.StoredAs(e.Kind, ava.Type) == attr.UID && !w.hasValue(attr.UID, old.Attr(attr.UID).Values, ava.Value) {
-			e.Set(attr.UID, slices.Insert(w.without(attr.UID, e.Attr(attr.UID).Values, ava.Value), 0, ava.Value)...)
+		if attr.StoredAs(e.Kind, ava.Type) == attr.UID && !w.HasValue(attr.UID, old.Attr(attr.UID).Values, ava.Value) {
+			e.Set(attr.UID, slices.Insert(w.Without(attr.UID, e.Attr(attr.UID).Values, ava.Value), 0, ava.Value)...)
 		}
 	}
 }

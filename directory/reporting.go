@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/report"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -40,18 +41,18 @@ type reportingService struct {
 
 // reporter is one run of a report.
 type reporter struct {
-	*viewer
+	*view.Viewer
 	svc  *reportingService
 	ctx  context.Context
-	base visibleEntry
+	base view.VisibleEntry
 	days int
 	sink report.Sink
 }
 
 // Reports describes the reports that can be run.
 func (svc *reportingService) Reports(ctx context.Context, c *caller) (kinds []report.Kind, err error) {
-	err = svc.read(ctx, c, "report", func(v *viewer) error {
-		if err := proto.Refusal(v.actor.May(policy.RunReports)); err != nil {
+	err = svc.read(ctx, c, "report", func(v *view.Viewer) error {
+		if err := proto.Refusal(v.Actor.May(policy.RunReports)); err != nil {
 			return err
 		}
 		for _, kind := range reportKinds() {
@@ -72,19 +73,19 @@ func ReportNames() (names []string) {
 
 // Report passes a report on what the caller sees to sink, from one version of the store. A refusal comes before sink is used.
 func (svc *reportingService) Report(ctx context.Context, c *caller, req ReportRequest, sink report.Sink) error {
-	return svc.read(ctx, c, "report", func(v *viewer) error {
-		if err := proto.Refusal(v.actor.May(policy.RunReports)); err != nil {
+	return svc.read(ctx, c, "report", func(v *view.Viewer) error {
+		if err := proto.Refusal(v.Actor.May(policy.RunReports)); err != nil {
 			return err
 		}
 		kind, err := req.kind()
 		if err != nil {
 			return err
 		}
-		base, err := v.findDN(cmp.Or(req.Base, svc.suffix.String()))
+		base, err := v.FindDN(cmp.Or(req.Base, svc.Suffix.String()))
 		if err != nil {
 			return err
 		}
-		head := report.Head{Kind: kind.Kind, Base: v.DN(base.Entry), Runner: v.DN(v.self), Generated: v.now.UTC().Truncate(time.Second)}
+		head := report.Head{Kind: kind.Kind, Base: v.DN(base.Entry), Runner: v.DN(v.Self), Generated: v.Now.UTC().Truncate(time.Second)}
 		if err := sink.Begin(head); err != nil {
 			return err
 		}
@@ -111,16 +112,16 @@ func (req ReportRequest) kind() (kind reportKind, err error) {
 // entries yields the base and all below it, seen or not, by the walk that a search takes.
 func (r *reporter) entries(yield func(*store.Entry) bool) {
 	if c := r.Raw.Container(r.base.ID); yield(r.base.Entry) && c != nil {
-		below(r.viewer, c)(yield)
+		below(r.Viewer, c)(yield)
 	}
 }
 
 // rowsOf makes a report with a row for each seen entry of some kinds, unless row returns nil.
-func rowsOf(row func(*reporter, visibleEntry) []string, kinds ...place.Kind) func(*reporter) error {
+func rowsOf(row func(*reporter, view.VisibleEntry) []string, kinds ...place.Kind) func(*reporter) error {
 	return func(r *reporter) error {
 		for e := range r.entries {
 			var cells []string
-			if found, ok := r.see(e); ok && slices.Contains(kinds, e.Kind) {
+			if found, ok := r.See(e); ok && slices.Contains(kinds, e.Kind) {
 				cells = row(r, found)
 			}
 			if err := cmp.Or(r.Err(), r.ctx.Err()); err != nil {
@@ -146,5 +147,5 @@ func moment(unix int64) string {
 }
 
 func (r *reporter) daysSince(unix int64) int64 {
-	return int64(max(r.now.Sub(time.Unix(unix, 0)), 0) / day)
+	return int64(max(r.Now.Sub(time.Unix(unix, 0)), 0) / day)
 }

@@ -8,6 +8,7 @@ import (
 
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/report"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -52,59 +53,59 @@ func reportKinds() []reportKind {
 }
 
 func (r *reporter) state(e *store.Entry) string {
-	switch barred := r.checkAccountActive(e); {
+	switch barred := r.CheckAccountActive(e); {
 	case errors.Is(barred, proto.ErrDisabled):
 		return "disabled"
 	case barred != nil:
 		return "expired"
-	case r.lock(e).At != 0:
+	case r.Lock(e).At != 0:
 		return "locked"
 	}
 	return "active"
 }
 
 func (r *reporter) lastLogon(e *store.Entry) int64 {
-	at, _ := lastLogons.Get(r.Raw.View, documentKey(e.ID))
+	at, _ := view.LastLogons.Get(r.Raw.View, view.DocumentKey(e.ID))
 	return at
 }
 
-func (r *reporter) accountRow(e visibleEntry) []string {
+func (r *reporter) accountRow(e view.VisibleEntry) []string {
 	credential, tokens := "password", 0
 	if attr.IsSet(e.Entry, attr.ServiceUser) {
 		credential = "key"
-	} else if r.svc.federation.sourceOf(r.viewer, e.Entry) != nil {
+	} else if r.svc.federation.sourceOf(r.Viewer, e.Entry) != nil {
 		credential = "upstream"
 	}
-	for _, token := range r.Raw.authenticatorsOf(e.ID) {
-		if _, ok := r.see(token); ok {
+	for _, token := range r.Raw.AuthenticatorsOf(e.ID) {
+		if _, ok := r.See(token); ok {
 			tokens++
 		}
 	}
 	return []string{
-		e.Value(attr.UID), attr.DisplayName(e.Entry), e.Value(attr.Builtin("mail")), string(r.target(e.Entry).Role()), credential,
+		e.Value(attr.UID), attr.DisplayName(e.Entry), e.Value(attr.Builtin("mail")), string(r.Target(e.Entry).Role()), credential,
 		r.state(e.Entry), strconv.Itoa(tokens), moment(e.Created.At), moment(r.lastLogon(e.Entry)),
 	}
 }
 
-func (r *reporter) authenticatorRow(e visibleEntry) []string {
-	holder, _ := r.see(r.Raw.holderOf(e.Entry))
+func (r *reporter) authenticatorRow(e view.VisibleEntry) []string {
+	holder, _ := r.See(r.Raw.HolderOf(e.Entry))
 	token := attr.OTPSettings(e.Entry)
-	return []string{e.Value(attr.Serial), token.Type, strconv.Itoa(token.Digits), r.dnOrEmpty(holder.Entry), moment(e.Created.At)}
+	return []string{e.Value(attr.Serial), token.Type, strconv.Itoa(token.Digits), r.DNOrEmpty(holder.Entry), moment(e.Created.At)}
 }
 
-func (r *reporter) containerRow(e visibleEntry) []string {
+func (r *reporter) containerRow(e view.VisibleEntry) []string {
 	kind, description := "ou", ""
 	if e.Kind == place.Domain {
 		kind = "domain"
 	}
-	if !e.bare {
+	if !e.Bare {
 		description = e.Value(attr.Builtin("description"))
 	}
 	counts, administrators := map[place.Kind]int{}, 0
-	for child := range r.children(r.Raw.Container(e.ID), 0) {
-		if _, ok := r.see(child); ok {
+	for child := range r.Children(r.Raw.Container(e.ID), 0) {
+		if _, ok := r.See(child); ok {
 			counts[child.Kind]++
-			if r.target(child).IsAdministrator() {
+			if r.Target(child).IsAdministrator() {
 				administrators++
 			}
 		}
@@ -115,19 +116,19 @@ func (r *reporter) containerRow(e visibleEntry) []string {
 	}
 }
 
-func (r *reporter) administratorRow(e visibleEntry) []string {
-	if !r.target(e.Entry).IsAdministrator() {
+func (r *reporter) administratorRow(e view.VisibleEntry) []string {
+	if !r.Target(e.Entry).IsAdministrator() {
 		return nil
 	}
-	who := r.identity(e.Entry)
+	who := r.Identity(e.Entry)
 	return []string{
 		who.Role, strconv.Itoa(who.Level), strings.Join(who.Scope, "; "), strings.Join(who.Privileges, " "),
 		r.state(e.Entry), moment(r.lastLogon(e.Entry)),
 	}
 }
 
-func (r *reporter) lockedRow(e visibleEntry) []string {
-	lock, cause := r.lock(e.Entry), "failed binds"
+func (r *reporter) lockedRow(e view.VisibleEntry) []string {
+	lock, cause := r.Lock(e.Entry), "failed binds"
 	if lock.At == 0 {
 		return nil
 	}
@@ -138,7 +139,7 @@ func (r *reporter) lockedRow(e visibleEntry) []string {
 }
 
 // dormantRow leaves service users out, since the use of a key is not recorded.
-func (r *reporter) dormantRow(e visibleEntry) []string {
+func (r *reporter) dormantRow(e view.VisibleEntry) []string {
 	last := r.lastLogon(e.Entry)
 	idle := r.daysSince(cmp.Or(last, e.Created.At))
 	if idle < int64(r.days) || attr.IsSet(e.Entry, attr.ServiceUser) {
@@ -147,7 +148,7 @@ func (r *reporter) dormantRow(e visibleEntry) []string {
 	return []string{e.Value(attr.UID), r.state(e.Entry), moment(e.Created.At), moment(last), attr.Decimal(idle)}
 }
 
-func (r *reporter) keyRow(e visibleEntry) []string {
+func (r *reporter) keyRow(e view.VisibleEntry) []string {
 	if len(e.Secrets.Key) == 0 {
 		return nil
 	}

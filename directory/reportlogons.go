@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"time"
 
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/internal/place"
 )
 
@@ -12,7 +13,7 @@ type logonDay struct{ succeeded, failed, accounts int }
 
 // logonRows counts the audit log's binds and logons, with a row for each day up to today.
 func (r *reporter) logonRows() error {
-	start := r.now.UTC().Truncate(day).AddDate(0, 0, 1-r.days)
+	start := r.Now.UTC().Truncate(day).AddDate(0, 0, 1-r.days)
 	days, err := r.countLogons(start)
 	for i, d := range days {
 		if err == nil {
@@ -26,7 +27,7 @@ func (r *reporter) logonRows() error {
 func (r *reporter) countLogons(start time.Time) ([]logonDay, error) {
 	days, countedOn := make([]logonDay, r.days), map[place.ID]*logonDay{}
 	for number := range recordNumbers((AuditQuery{}), r.Raw.View) {
-		ev, _, err := storedEvent(r.viewer, number)
+		ev, _, err := storedEvent(r.Viewer, number)
 		if err := cmp.Or(err, r.ctx.Err()); err != nil {
 			return nil, err
 		}
@@ -52,9 +53,9 @@ func (r *reporter) countLogons(start time.Time) ([]logonDay, error) {
 }
 
 // covers reports whether an account's logon belongs in the report. One with an unknown name, for nil, belongs to no place.
-func (r *reporter) covers(account *entryRef) bool {
+func (r *reporter) covers(account *view.EntryRef) bool {
 	if account == nil {
-		return r.actor.SeesAll() && r.base.ID == place.SuffixID
+		return r.Actor.SeesAll() && r.base.ID == place.SuffixID
 	}
-	return (account.ID == r.base.ID || account.Above.Has(r.base.ID)) && r.sawAndSees(account)
+	return (account.ID == r.base.ID || account.Above.Has(r.base.ID)) && r.SawAndSees(account)
 }

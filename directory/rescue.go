@@ -7,6 +7,7 @@ import (
 	"example.com/ambit/directory/dn"
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
@@ -21,10 +22,10 @@ type rescueRequest struct{ UID, Password string }
 // top level. Console sessions end. It returns the account's DN.
 func (svc *maintenanceService) Rescue(ctx context.Context, _ *caller, req rescueRequest) (account string, err error) {
 	uid, password := req.UID, req.Password
-	if err := checkNewPassword(svc.rules(), password); err != nil {
+	if err := checkNewPassword(svc.Rules(), password); err != nil {
 		return "", err
 	}
-	hash, err := svc.opts.Hasher.Hash(ctx, password)
+	hash, err := svc.Options.Hasher.Hash(ctx, password)
 	if err != nil {
 		return "", proto.Translate(err)
 	}
@@ -47,8 +48,8 @@ func (svc *maintenanceService) Rescue(ctx context.Context, _ *caller, req rescue
 		for name := range consoleSessions.All(w.Raw.View) {
 			consoleSessions.Delete(w.tx, name)
 		}
-		sessionSettings.Delete(w.tx, poolInteractive)
-		w.event.Target, w.event.Message = w.refTo(e), "new password, unlocked, all privileges and the top level"
+		view.SessionSettings.Delete(w.tx, view.PoolInteractive)
+		w.event.Target, w.event.Message = w.RefTo(e), "new password, unlocked, all privileges and the top level"
 		account = w.DN(e)
 		return nil
 	})
@@ -59,7 +60,7 @@ func rescueAccount(w *writer, uid string) (*store.Entry, error) {
 	if uid == "" {
 		return w.Raw.Entry(place.FirstID), nil
 	}
-	if e := w.Raw.accountIn(place.MasterID, uid); e != nil && e.Parent != place.MasterID {
+	if e := w.Raw.AccountIn(place.MasterID, uid); e != nil && e.Parent != place.MasterID {
 		return nil, proto.Refuse(ConstraintViolation, "%s is in an OU, where it cannot hold all privileges: choose another name", w.DN(e))
 	} else if e != nil {
 		return e, nil
@@ -71,10 +72,10 @@ func rescueAccount(w *writer, uid string) (*store.Entry, error) {
 			{Name: "cn", Values: []string{uid}}, {Name: "sn", Values: []string{uid}},
 		},
 	})
-	return w.Raw.accountIn(place.MasterID, uid), err
+	return w.Raw.AccountIn(place.MasterID, uid), err
 }
 
 func grantAll(w *writer, e *store.Entry) {
 	e.Set(attr.Privilege, policy.All.Names()...)
-	e.Set(attr.Level, strconv.Itoa(w.env.policy.TopLevel))
+	e.Set(attr.Level, strconv.Itoa(w.Env.Policy.TopLevel))
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 )
 
@@ -22,7 +23,7 @@ type Cursor struct {
 var errPageFull = errors.New("the page is full")
 
 type search struct {
-	*viewer
+	*view.Viewer
 	req       *SearchRequest
 	matcher   *matcher
 	selection *selection
@@ -33,7 +34,7 @@ type search struct {
 }
 
 // runSearch passes each matching entry to emit. Unless the base is public it first calls admit, which gives the viewer its rights.
-func runSearch(ctx context.Context, v *viewer, admit func() error, req *SearchRequest, emit func(*Entry) error) (next *Cursor, err error) {
+func runSearch(ctx context.Context, v *view.Viewer, admit func() error, req *SearchRequest, emit func(*Entry) error) (next *Cursor, err error) {
 	name, err := v.Schema().ParseName(req.Base)
 	if public := publicEntry(v, name, req.Scope, req.RootDSE); err == nil && public != nil {
 		return nil, searchPublic(v, public, req, emit)
@@ -46,7 +47,7 @@ func runSearch(ctx context.Context, v *viewer, admit func() error, req *SearchRe
 		return nil, err
 	}
 	s := search{
-		viewer: v, req: req, emit: emit,
+		Viewer: v, req: req, emit: emit,
 		matcher: newMatcher(v, req.Filter), selection: newSelection(v, req.Attributes, req.TypesOnly),
 	}
 	if err = s.runMetered(ctx, base); errors.Is(err, errPageFull) {
@@ -55,7 +56,7 @@ func runSearch(ctx context.Context, v *viewer, admit func() error, req *SearchRe
 	return nil, err
 }
 
-func (s *search) runMetered(ctx context.Context, base visibleEntry) error {
+func (s *search) runMetered(ctx context.Context, base view.VisibleEntry) error {
 	m := s.matcher
 	m.ctx, m.timeLimit = ctx, s.req.TimeLimit
 	defer m.endTurn()
@@ -63,8 +64,8 @@ func (s *search) runMetered(ctx context.Context, base visibleEntry) error {
 	return cmp.Or(m.stopped, err)
 }
 
-func (s *search) run(base visibleEntry) error {
-	if err := assert(s.viewer, s.req.Assertion, base); err != nil {
+func (s *search) run(base view.VisibleEntry) error {
+	if err := assert(s.Viewer, s.req.Assertion, base); err != nil {
 		return err
 	}
 	switch {
@@ -79,7 +80,7 @@ func (s *search) run(base visibleEntry) error {
 }
 
 // visit passes on the entries after the cursor that may match.
-func (s *search) visit(base visibleEntry, each func(*store.Entry) error) error {
+func (s *search) visit(base view.VisibleEntry, each func(*store.Entry) error) error {
 	if s.req.After == nil && (s.req.Scope == ScopeBase || s.req.Scope == ScopeSubtree) {
 		if err := each(base.Entry); err != nil {
 			return err
@@ -89,7 +90,7 @@ func (s *search) visit(base visibleEntry, each func(*store.Entry) error) error {
 	if container == nil || s.req.Scope == ScopeBase {
 		return nil
 	}
-	r := &region{viewer: s.viewer, base: container, deep: s.req.Scope != ScopeOne, after: s.cursor.after}
+	r := &region{Viewer: s.Viewer, base: container, deep: s.req.Scope != ScopeOne, after: s.cursor.after}
 	entries := r.scan
 	if !s.cursor.scan {
 		var indexed bool
@@ -107,8 +108,8 @@ func (s *search) visit(base visibleEntry, each func(*store.Entry) error) error {
 	return nil
 }
 
-func (s *search) match(e *store.Entry) (visibleEntry, bool) {
-	found, ok := s.see(e)
+func (s *search) match(e *store.Entry) (view.VisibleEntry, bool) {
+	found, ok := s.See(e)
 	return found, ok && s.matcher.matches(found)
 }
 

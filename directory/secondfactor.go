@@ -1,7 +1,7 @@
 package directory
 
 import (
-	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/otp"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -15,15 +15,15 @@ type usedCode struct {
 
 // takeCode takes the code off the password of an account that has an
 // authenticator. It is not ok if no token gives that code.
-func takeCode(v *viewer, account *store.Entry, given string) (password string, code usedCode, ok bool, err error) {
-	tokens := v.Raw.secondFactors(account)
+func takeCode(v *view.Viewer, account *store.Entry, given string) (password string, code usedCode, ok bool, err error) {
+	tokens := v.Raw.SecondFactors(account)
 	for _, e := range tokens {
-		token, secret, err := v.Raw.openAuthenticator(e)
+		token, secret, err := v.Raw.OpenAuthenticator(e)
 		if err != nil {
 			return "", code, false, err
 		}
 		if cut := len(given) - token.Digits; cut > 0 {
-			if state, fits := token.Check(secret.State, given[cut:], v.now); fits {
+			if state, fits := token.Check(secret.State, given[cut:], v.Now); fits {
 				return given[:cut], usedCode{e.ID, state}, true, nil
 			}
 		}
@@ -31,19 +31,12 @@ func takeCode(v *viewer, account *store.Entry, given string) (password string, c
 	return given, code, len(tokens) == 0, nil
 }
 
-func (r rawView) secondFactors(account *store.Entry) []*store.Entry {
-	if account == nil || attr.IsSet(account, attr.ServiceUser) || !r.hasAuthenticators() {
-		return nil
-	}
-	return r.authenticatorsOf(account.ID)
-}
-
 // accepts reports whether a code, or the lack of one, is still right for an account.
-func accepts(v *viewer, account *store.Entry, code usedCode) bool {
-	tokens := v.Raw.secondFactors(account)
+func accepts(v *view.Viewer, account *store.Entry, code usedCode) bool {
+	tokens := v.Raw.SecondFactors(account)
 	for _, token := range tokens {
 		if token.ID == code.Token {
-			secret, _ := authenticatorSecrets.Get(v.Raw.View, documentKey(token.ID))
+			secret, _ := view.AuthenticatorSecrets.Get(v.Raw.View, view.DocumentKey(token.ID))
 			return code.State.Next > secret.Next
 		}
 	}
@@ -51,8 +44,8 @@ func accepts(v *viewer, account *store.Entry, code usedCode) bool {
 }
 
 func spend(w *writer, code usedCode) {
-	if secret, ok := authenticatorSecrets.Get(w.Raw.View, documentKey(code.Token)); ok {
+	if secret, ok := view.AuthenticatorSecrets.Get(w.Raw.View, view.DocumentKey(code.Token)); ok {
 		secret.Next = max(secret.Next, code.State.Next)
-		authenticatorSecrets.Put(w.tx, documentKey(code.Token), secret)
+		view.AuthenticatorSecrets.Put(w.tx, view.DocumentKey(code.Token), secret)
 	}
 }

@@ -4,13 +4,14 @@ import (
 	"slices"
 
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/internal/place"
 )
 
 // selection is a search's attribute list. It turns entries into what the caller gets.
 type selection struct {
-	*viewer
+	*view.Viewer
 	lists     listing // withStar, withPlus
 	names     []schema.Description
 	ranges    map[schema.Description]valueRange
@@ -25,8 +26,8 @@ type selection struct {
 }
 
 // newSelection ignores the names that mean nothing, as RFC 4511 asks.
-func newSelection(v *viewer, attributes []string, typesOnly bool) *selection {
-	s := &selection{viewer: v, typesOnly: typesOnly, names: make([]schema.Description, 0, min(len(attributes), 16))}
+func newSelection(v *view.Viewer, attributes []string, typesOnly bool) *selection {
+	s := &selection{Viewer: v, typesOnly: typesOnly, names: make([]schema.Description, 0, min(len(attributes), 16))}
 	if len(attributes) == 0 {
 		s.lists = withStar
 	}
@@ -103,14 +104,14 @@ func (s *selection) wantsStored(position int, d schema.Description) bool {
 }
 
 // render returns the entry as the caller gets it, valid until the next call.
-func (s *selection) render(e visibleEntry) *Entry {
+func (s *selection) render(e view.VisibleEntry) *Entry {
 	s.begin(s.DN(e.Entry))
-	attrs := s.storedAttrs(e)
+	attrs := s.StoredAttrs(e)
 	for i := range attrs {
 		switch a := &attrs[i]; {
 		case !s.wantsStored(i, a.Description) || e.Kind == place.Group && a.Type == attr.MemberUID:
 		case len(a.Refs) > 0:
-			s.addAppended(a.Description, slices.AppendSeq(s.values, s.references(a.Type, slices.Values(a.Refs))))
+			s.addAppended(a.Description, slices.AppendSeq(s.values, s.References(a.Type, slices.Values(a.Refs))))
 		case s.forAD && a.Type == attr.Class:
 			s.addAppended(a.Description, s.appendClasses(s.values, e.Kind, a.Values))
 		case s.verbatim && a.Options == "":
@@ -122,13 +123,13 @@ func (s *selection) render(e visibleEntry) *Entry {
 	if e.Kind == place.Group {
 		for _, m := range attr.MemberLists {
 			if d := attr.Plain(m.AttributeType); s.wants(d) {
-				s.addAppended(d, slices.AppendSeq(s.values, s.memberValues(e.Entry, d.Type)))
+				s.addAppended(d, slices.AppendSeq(s.values, s.MemberValues(e.Entry, d.Type)))
 			}
 		}
 	}
 	for _, d := range s.derived {
-		if !e.bare || d.listing&onBare != 0 {
-			s.addAppended(attr.Plain(d.typ), d.values(s.viewer, e.Entry, s.values))
+		if !e.Bare || d.listing&onBare != 0 {
+			s.addAppended(attr.Plain(d.typ), d.values(s.Viewer, e.Entry, s.values))
 		}
 	}
 	return &s.out
@@ -141,7 +142,7 @@ var adClasses = map[place.Kind]string{place.Account: "user", place.Group: "group
 // discards an entry that does not list the class by which it was found.
 func (s *selection) appendClasses(out []string, kind place.Kind, stored []string) []string {
 	out = append(out, stored...)
-	if class := adClasses[kind]; class != "" && !s.hasValue(attr.Class, stored, class) {
+	if class := adClasses[kind]; class != "" && !s.HasValue(attr.Class, stored, class) {
 		out = append(out, class)
 	}
 	return out

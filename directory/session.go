@@ -6,38 +6,12 @@ import (
 	"sync/atomic"
 	"time"
 
-	"example.com/ambit/directory/internal/attr"
-	"example.com/ambit/directory/store"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/internal/place"
 )
 
 func sessionHasEnded(l SessionLimits, started, used, now time.Time) bool {
 	return l.MaxLength > 0 && now.Sub(started) >= l.MaxLength || l.IdleTimeout > 0 && now.Sub(used) >= l.IdleTimeout
-}
-
-// sessionSettings holds, under "interactive", limits that replace those of the options.
-var sessionSettings = store.Collection[SessionLimits]{Name: "session-limits"}
-
-const (
-	poolInteractive = "interactive"
-	poolService     = "service"
-)
-
-func poolOf(account *store.Entry) string {
-	if attr.IsSet(account, attr.ServiceUser) {
-		return poolService
-	}
-	return poolInteractive
-}
-
-func (v *viewer) sessionLimits(pool string) SessionLimits {
-	if pool == poolService {
-		return v.env.rules().Sessions.Service
-	}
-	if limits, ok := sessionSettings.Get(v.Raw.View, pool); ok {
-		return limits
-	}
-	return v.env.rules().Sessions.Interactive
 }
 
 // session is an administrator's bind. It lives in memory, as its connection does.
@@ -81,7 +55,7 @@ func (l *sessionPools) add(s *session, room int, void []*session) bool {
 		return false
 	}
 	if l.pools == nil {
-		l.pools = map[string]map[string]*session{poolInteractive: {}, poolService: {}}
+		l.pools = map[string]map[string]*session{view.PoolInteractive: {}, view.PoolService: {}}
 	}
 	l.pools[s.pool][s.id] = s
 	return true
@@ -98,19 +72,19 @@ func (l *sessionPools) list(pool string) []*session {
 }
 
 // sessionsIn returns the sessions of a pool that can be used.
-func (l *sessionPools) sessionsIn(v *viewer, pool string) []*session {
+func (l *sessionPools) sessionsIn(v *view.Viewer, pool string) []*session {
 	live, _ := l.sweep(v, pool)
 	return live
 }
 
 // sweep ends the sessions of a pool that are over, and returns the others by whether their credential holds.
-func (l *sessionPools) sweep(v *viewer, pool string) (live, void []*session) {
-	limits := v.sessionLimits(pool)
+func (l *sessionPools) sweep(v *view.Viewer, pool string) (live, void []*session) {
+	limits := v.SessionLimits(pool)
 	for _, s := range l.list(pool) {
 		switch {
-		case sessionHasEnded(limits, s.started, s.lastUsed(), v.now):
+		case sessionHasEnded(limits, s.started, s.lastUsed(), v.Now):
 			l.end(s)
-		case v.credentialHolds(v.Raw.Entry(s.account), s.serial.Load()):
+		case v.CredentialHolds(v.Raw.Entry(s.account), s.serial.Load()):
 			live = append(live, s)
 		default:
 			void = append(void, s)
@@ -126,32 +100,32 @@ var (
 
 // keepSession holds a caller to its session's limits. It begins the session of
 // an administrator that has none, which may have been an ordinary user at its bind.
-func keepSession(v *viewer, c *caller, s *effectiveRights) error {
+func keepSession(v *view.Viewer, c *caller, s *view.EffectiveRights) error {
 	current := c.session.Load()
 	switch {
 	case c.owner, c.remote && c.sessionToken == "":
 		return nil
 	case c.sessionToken != "":
 		return keepConsoleSession(v, c, s)
-	case current == nil && !s.actor.Account.IsAdministrator():
+	case current == nil && !s.Actor.Account.IsAdministrator():
 		return nil
 	case current == nil:
 		return beginSession(v, c, s)
-	case current.ended.Load() || sessionHasEnded(s.limits, current.started, current.lastUsed(), v.now):
+	case current.ended.Load() || sessionHasEnded(s.Limits, current.started, current.lastUsed(), v.Now):
 		c.pools.end(current)
 		return errSessionEnded
 	}
-	current.used.Store(v.now.UnixNano())
+	current.used.Store(v.Now.UnixNano())
 	return nil
 }
 
-func beginSession(v *viewer, c *caller, s *effectiveRights) error {
-	fresh := &session{id: rand.Text(), pool: poolOf(s.self), account: c.account, serial: &c.serial, origin: c.origin, started: v.now}
-	fresh.used.Store(v.now.UnixNano())
+func beginSession(v *view.Viewer, c *caller, s *view.EffectiveRights) error {
+	fresh := &session{id: rand.Text(), pool: view.PoolOf(s.Self), account: c.account, serial: &c.serial, origin: c.origin, started: v.Now}
+	fresh.used.Store(v.Now.UnixNano())
 	room := -1
-	if s.limits.MaxConcurrent > 0 {
-		room = s.limits.MaxConcurrent
-		if fresh.pool == poolInteractive {
+	if s.Limits.MaxConcurrent > 0 {
+		room = s.Limits.MaxConcurrent
+		if fresh.pool == view.PoolInteractive {
 			room = max(0, room-len(liveConsoleSessions(v)))
 		}
 	}

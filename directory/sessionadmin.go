@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
@@ -31,7 +32,7 @@ type openSession struct {
 	live    *session // nil for a stored one
 }
 
-func (l *sessionPools) openSessions(v *viewer) (all []openSession) {
+func (l *sessionPools) openSessions(v *view.Viewer) (all []openSession) {
 	add := func(id, pool string, account place.ID, origin Origin, started, used time.Time, live *session) {
 		s := Session{ID: id, Pool: pool, Protocol: origin.Protocol, Started: started.UTC(), LastUsed: used.UTC()}
 		if origin.Address.IsValid() {
@@ -39,25 +40,25 @@ func (l *sessionPools) openSessions(v *viewer) (all []openSession) {
 		}
 		all = append(all, openSession{s, account, live})
 	}
-	for _, pool := range []string{poolInteractive, poolService} {
+	for _, pool := range []string{view.PoolInteractive, view.PoolService} {
 		for _, s := range l.sessionsIn(v, pool) {
 			add(s.id, pool, s.account, s.origin, s.started, s.lastUsed(), s)
 		}
 	}
 	for name, s := range liveConsoleSessions(v) {
-		add(name, poolInteractive, s.Account, s.Origin, s.Started, s.Used, nil)
+		add(name, view.PoolInteractive, s.Account, s.Origin, s.Started, s.Used, nil)
 	}
 	return all
 }
 
 // Sessions lists the live sessions of the accounts that the caller sees, newest first.
 func (svc *authnService) Sessions(ctx context.Context, c *caller) (list []Session, err error) {
-	err = svc.read(ctx, c, "sessions", func(v *viewer) error {
-		if err := proto.Refusal(v.actor.May(policy.ManageSessions)); err != nil {
+	err = svc.read(ctx, c, "sessions", func(v *view.Viewer) error {
+		if err := proto.Refusal(v.Actor.May(policy.ManageSessions)); err != nil {
 			return err
 		}
 		for _, s := range svc.sessions.openSessions(v) {
-			if account := v.follow(s.account); account != nil {
+			if account := v.Follow(s.account); account != nil {
 				s.Account = v.DN(account)
 				s.Own = s.live != nil && s.live == c.session.Load() || c.sessionToken != "" && s.ID == sessionName(c.sessionToken)
 				list = append(list, s.Session)
@@ -73,7 +74,7 @@ var errNoSuchSession = proto.Refuse(NoSuchEntry, "no such session")
 
 // EndSession ends a session that Sessions listed.
 func (svc *authnService) EndSession(ctx context.Context, c *caller, id string) error {
-	if svc.follows() {
+	if svc.Follows() {
 		return svc.endSessionOnLeader(ctx, c, id)
 	}
 	return svc.endSessionOp.Call(ctx, c, id)
@@ -81,14 +82,14 @@ func (svc *authnService) EndSession(ctx context.Context, c *caller, id string) e
 
 // endSessionHere ends a session that is stored, or that the leader keeps.
 func (svc *authnService) endSessionHere(w *writer, id string) error {
-	if err := proto.Refusal(w.actor.May(policy.ManageSessions)); err != nil {
+	if err := proto.Refusal(w.Actor.May(policy.ManageSessions)); err != nil {
 		return err
 	}
-	for _, s := range svc.sessions.openSessions(w.viewer) {
-		if s.ID != id || w.follow(s.account) == nil {
+	for _, s := range svc.sessions.openSessions(w.Viewer) {
+		if s.ID != id || w.Follow(s.account) == nil {
 			continue
 		}
-		w.event.Target = w.refTo(w.follow(s.account))
+		w.event.Target = w.RefTo(w.Follow(s.account))
 		if s.live != nil {
 			w.committed = func() { svc.sessions.end(s.live) }
 		} else {
@@ -101,8 +102,8 @@ func (svc *authnService) endSessionHere(w *writer, id string) error {
 
 // SessionCounts returns the number of live sessions in each pool.
 func (svc *authnService) SessionCounts() map[string]int {
-	counts := map[string]int{poolInteractive: 0, poolService: 0}
-	_ = svc.inspect(context.Background(), func(v *viewer) error { // a closed directory has none
+	counts := map[string]int{view.PoolInteractive: 0, view.PoolService: 0}
+	_ = svc.Inspect(context.Background(), func(v *view.Viewer) error { // a closed directory has none
 		for _, s := range svc.sessions.openSessions(v) {
 			counts[s.Pool]++
 		}
@@ -113,9 +114,9 @@ func (svc *authnService) SessionCounts() map[string]int {
 
 // SessionSettings returns the limits of the interactive pool.
 func (svc *authnService) SessionSettings(ctx context.Context, c *caller) (limits SessionLimits, err error) {
-	err = svc.read(ctx, c, "settings", func(v *viewer) error {
-		if err = proto.Refusal(v.actor.May(policy.ManageSettings)); err == nil {
-			limits = v.sessionLimits(poolInteractive)
+	err = svc.read(ctx, c, "settings", func(v *view.Viewer) error {
+		if err = proto.Refusal(v.Actor.May(policy.ManageSettings)); err == nil {
+			limits = v.SessionLimits(view.PoolInteractive)
 		}
 		return err
 	})
@@ -124,8 +125,8 @@ func (svc *authnService) SessionSettings(ctx context.Context, c *caller) (limits
 
 // setSessionSettings replaces the configured limits of the interactive pool. Nil goes back to them.
 func setSessionSettings(w *writer, limits *SessionLimits) error {
-	w.event.Target = w.refTo(w.Raw.Container(place.SuffixID).Entry)
-	if err := proto.Refusal(w.actor.May(policy.ManageSettings)); err != nil {
+	w.event.Target = w.RefTo(w.Raw.Container(place.SuffixID).Entry)
+	if err := proto.Refusal(w.Actor.May(policy.ManageSettings)); err != nil {
 		return err
 	}
 	return setSessionLimits(w.tx, &w.event, limits)
@@ -134,13 +135,13 @@ func setSessionSettings(w *writer, limits *SessionLimits) error {
 func setSessionLimits(tx *store.Tx, ev *event, limits *SessionLimits) error {
 	switch {
 	case limits == nil:
-		sessionSettings.Delete(tx, poolInteractive)
+		view.SessionSettings.Delete(tx, view.PoolInteractive)
 		ev.Message = "interactive sessions as configured"
 	case limits.MaxConcurrent < 1 || limits.MaxLength < time.Minute || limits.IdleTimeout < time.Minute:
 		// Less would shut out whoever must put it right.
 		return proto.Refuse(ConstraintViolation, "allow at least one session, and at least a minute for its length and its idle time")
 	default:
-		sessionSettings.Put(tx, poolInteractive, *limits)
+		view.SessionSettings.Put(tx, view.PoolInteractive, *limits)
 		ev.Message = fmt.Sprintf("interactive sessions: at most %d, for %s, idle for %s", limits.MaxConcurrent, limits.MaxLength, limits.IdleTimeout)
 	}
 	return nil

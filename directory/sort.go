@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 )
@@ -51,7 +52,7 @@ type sortRow struct {
 	keys []*string
 }
 
-func sortKeys(v *viewer, keys []SortKey) ([]sortKey, error) {
+func sortKeys(v *view.Viewer, keys []SortKey) ([]sortKey, error) {
 	if len(keys) > maxSortKeys {
 		return nil, proto.WithReason(proto.Refuse(Unwilling, "a search is sorted by at most %d keys", maxSortKeys), Unsortable)
 	}
@@ -72,7 +73,7 @@ func sortKeys(v *viewer, keys []SortKey) ([]sortKey, error) {
 }
 
 // of returns the value that places an entry: its least, in either direction. It comes from the entry as the caller would get it.
-func (k *sortKey) of(e visibleEntry) (first *string) {
+func (k *sortKey) of(e view.VisibleEntry) (first *string) {
 	attributes := k.selection.render(e).Attributes
 	// Where the attribute itself has values, those of its subtypes do not count.
 	if i := slices.IndexFunc(attributes, func(a Attribute) bool { return a.Name == k.attribute.String() }); i >= 0 {
@@ -110,7 +111,7 @@ func (k *sortKey) compare(a, b *string) (order int) {
 }
 
 // runSorted answers from a list of all matches. Later pages keep its order, and look at each entry afresh.
-func (s *search) runSorted(base visibleEntry) error {
+func (s *search) runSorted(base view.VisibleEntry) error {
 	var memory sortMemory
 	defer memory.Release()
 	order, err := s.order(base, &memory)
@@ -128,7 +129,7 @@ func (s *search) runSorted(base visibleEntry) error {
 	return err
 }
 
-func (s *search) order(base visibleEntry, memory *sortMemory) ([]store.Location, error) {
+func (s *search) order(base view.VisibleEntry, memory *sortMemory) ([]store.Location, error) {
 	if s.req.After == nil {
 		return s.list(base, memory)
 	}
@@ -141,7 +142,7 @@ func (s *search) order(base visibleEntry, memory *sortMemory) ([]store.Location,
 	return nil, errOrderDropped
 }
 
-func (s *search) sendInOrder(base visibleEntry, order []store.Location) error {
+func (s *search) sendInOrder(base view.VisibleEntry, order []store.Location) error {
 	for ; s.cursor.place < len(order); s.cursor.place++ {
 		if !s.matcher.spend(stepsPerEntry) {
 			return s.matcher.stopped
@@ -157,7 +158,7 @@ func (s *search) sendInOrder(base visibleEntry, order []store.Location) error {
 	return nil
 }
 
-func (s *search) rows(base visibleEntry, keys []sortKey, memory *sortMemory) (rows []sortRow, err error) {
+func (s *search) rows(base view.VisibleEntry, keys []sortKey, memory *sortMemory) (rows []sortRow, err error) {
 	err = s.visit(base, func(e *store.Entry) error {
 		found, ok := s.match(e)
 		if !ok {
@@ -176,8 +177,8 @@ func (s *search) rows(base visibleEntry, keys []sortKey, memory *sortMemory) (ro
 	return rows, cmp.Or(s.matcher.stopped, err)
 }
 
-func (s *search) list(base visibleEntry, memory *sortMemory) ([]store.Location, error) {
-	keys, err := sortKeys(s.viewer, s.req.Sort)
+func (s *search) list(base view.VisibleEntry, memory *sortMemory) ([]store.Location, error) {
+	keys, err := sortKeys(s.Viewer, s.req.Sort)
 	if err != nil {
 		return nil, err
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/google/uuid"
 
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/upstream"
 	"example.com/ambit/internal/place"
@@ -74,7 +75,7 @@ func (svc *federationService) sync(ctx context.Context, b *upstreamSource, dryRu
 	}
 	r := svc.newSyncRun(b)
 	if dryRun {
-		view, err := svc.store.View()
+		view, err := svc.Store.View()
 		if err != nil {
 			return SyncReport{}, err
 		}
@@ -87,7 +88,7 @@ func (svc *federationService) sync(ctx context.Context, b *upstreamSource, dryRu
 	report.Conflicts = slices.AppendSeq([]SyncConflict{}, maps.Values(r.conflicts))
 	slices.SortFunc(report.Conflicts, func(a, b SyncConflict) int { return cmp.Compare(a.DN, b.DN) })
 	if !dryRun && ctx.Err() == nil {
-		b.finished(svc.opts.Now(), report, r.held, err)
+		b.finished(svc.Options.Now(), report, r.held, err)
 	}
 	return report, err
 }
@@ -107,7 +108,7 @@ func (r *syncRun) run(ctx context.Context, report *SyncReport) error {
 	}
 	var leaves, containers []syncStep
 	var implausible error
-	if err := r.look(ctx, func(v *viewer) error {
+	if err := r.look(ctx, func(v *view.Viewer) error {
 		leaves, containers, implausible = r.removals(v, snapshot)
 		return nil
 	}); err != nil {
@@ -129,8 +130,8 @@ func (r *syncRun) run(ctx context.Context, report *SyncReport) error {
 func (r *syncRun) findDomain(ctx context.Context) error {
 	_, err := r.transact(ctx, func(w *syncWriter) error {
 		r.horizon = w.stamp.Sequence - 1
-		for domain := range w.Raw.domains {
-			if r.svc.sourceOfDomain(w.writer.viewer, domain) == r.source {
+		for domain := range w.Raw.Domains {
+			if r.svc.sourceOfDomain(w.writer.Viewer, domain) == r.source {
 				r.domain = domain.ID
 				return nil
 			}
@@ -145,7 +146,7 @@ func (r *syncRun) findDomain(ctx context.Context) error {
 
 // removals returns the steps for what the upstream no longer has, deepest OUs
 // first. If that is more than can be believed, it returns why and no steps.
-func (r *syncRun) removals(v *viewer, snapshot *upstream.Snapshot) (leaves, containers []syncStep, implausible error) {
+func (r *syncRun) removals(v *view.Viewer, snapshot *upstream.Snapshot) (leaves, containers []syncStep, implausible error) {
 	present, empty := make(map[uuid.UUID]bool, len(snapshot.Objects)), true
 	for _, o := range snapshot.Objects {
 		present[o.ID], empty = true, empty && o.Kind != upstream.Account

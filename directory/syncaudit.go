@@ -13,18 +13,18 @@ import (
 func (w *syncWriter) note(change SyncChange, ev event) {
 	w.changes = append(w.changes, change)
 	ev.Action, ev.Rule, ev.Origin = change.Action, "upstream-sync", Origin{Protocol: "upstream"}
-	ev.Actor = w.refTo(w.Raw.Entry(w.run.domain))
+	ev.Actor = w.RefTo(w.Raw.Entry(w.run.domain))
 	ev.Actor.Text = "upstream:" + w.run.source.Domain
 	w.unrecorded = errors.Join(w.unrecorded, w.record(ev))
 }
 
 // noteEntry notes a change to an entry. For a new one, was is empty.
 func (w *syncWriter) noteEntry(change SyncChange, was former, e *store.Entry) {
-	ev, names := event{Target: w.refTo(e)}, change.Attributes
+	ev, names := event{Target: w.RefTo(e)}, change.Attributes
 	if was.Entry == nil {
 		names = changedAttributes(&store.Entry{}, e)
 	} else if change.From != "" {
-		ev.Target, ev.Became = w.refTo(was.Entry), ev.Target
+		ev.Target, ev.Became = w.RefTo(was.Entry), ev.Target
 		ev.Target.Text = was.dn
 	}
 	for _, name := range names[:min(len(names), maxEventChanges)] {
@@ -37,7 +37,7 @@ func (w *syncWriter) noteEntry(change SyncChange, was former, e *store.Entry) {
 
 func (w *syncWriter) noteMembers(group *store.Entry, t *schema.AttributeType, op ChangeOp, members []place.ID) {
 	w.note(SyncChange{Action: "modify", DN: w.DN(group), Attributes: []string{t.Name}},
-		event{Target: w.refTo(group), Changes: []eventChange{w.describe(group, edit{op: op, Description: attr.Plain(t)}, members)}})
+		event{Target: w.RefTo(group), Changes: []eventChange{w.describe(group, edit{op: op, Description: attr.Plain(t)}, members)}})
 }
 
 // describe is describeEdit for a change whose references are already resolved.
@@ -45,7 +45,7 @@ func (w *syncWriter) describe(e *store.Entry, ed edit, entries []place.ID) event
 	change := w.describeEdit(e, ed)
 	change.Cut = change.Cut || len(entries) > maxEventValues
 	for _, id := range entries[:min(len(entries), maxEventValues)] {
-		if m := w.refTo(w.Raw.Entry(id)); m != nil {
+		if m := w.RefTo(w.Raw.Entry(id)); m != nil {
 			change.Entries = append(change.Entries, *m)
 		}
 	}

@@ -10,6 +10,7 @@ import (
 
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 )
@@ -47,11 +48,11 @@ func (r *syncRun) newWriter(tx *store.Tx) *syncWriter {
 }
 
 // look reads the store as the run has left it so far.
-func (r *syncRun) look(ctx context.Context, read func(*viewer) error) error {
+func (r *syncRun) look(ctx context.Context, read func(*view.Viewer) error) error {
 	if r.draft == nil {
-		return r.svc.inspect(ctx, read)
+		return r.svc.Inspect(ctx, read)
 	}
-	err := read(r.svc.newViewer(&r.draft.View))
+	err := read(r.svc.NewViewer(&r.draft.View))
 	return errors.Join(err, r.draft.Err(), ctx.Err())
 }
 
@@ -65,12 +66,12 @@ func (r *syncRun) transact(ctx context.Context, op func(*syncWriter) error) (w *
 		}
 		return err
 	}
-	err = r.look(ctx, func(v *viewer) error { return attempt(v.Raw.Draft()) })
+	err = r.look(ctx, func(v *view.Viewer) error { return attempt(v.Raw.Draft()) })
 	switch {
 	case err == nil && r.draft != nil:
 		r.draft = w.tx
 	case err == nil && len(w.changes) > 0:
-		err = proto.Translate(r.svc.store.Update(ctx, attempt))
+		err = proto.Translate(r.svc.Store.Update(ctx, attempt))
 	}
 	if err == nil {
 		r.changes = append(r.changes, w.changes...)

@@ -20,18 +20,9 @@ var syncedKinds = map[upstream.Kind]place.Kind{
 	upstream.Container: place.OU, upstream.Account: place.Account, upstream.Group: place.Group,
 }
 
-func (r rawView) withUUID(id uuid.UUID) *store.Entry {
-	for at := range r.Lookup(store.UUIDTerm(id)) {
-		if e := r.At(at); e != nil && e.UUID == id {
-			return e
-		}
-	}
-	return nil
-}
-
 // syncedEntry returns the entry that stands for an object of this upstream, or nil.
 func (w *syncWriter) syncedEntry(id uuid.UUID) *store.Entry {
-	if e := w.Raw.withUUID(id); e != nil && w.run.svc.sourceOf(w.writer.viewer, e) == w.run.source {
+	if e := w.Raw.WithUUID(id); e != nil && w.run.svc.sourceOf(w.writer.Viewer, e) == w.run.source {
 		return e
 	}
 	return nil
@@ -39,8 +30,8 @@ func (w *syncWriter) syncedEntry(id uuid.UUID) *store.Entry {
 
 // syncEntry makes the entry of an object agree with it, references aside.
 func (w *syncWriter) syncEntry(o *upstream.Object) error {
-	old, parent := w.Raw.withUUID(o.ID), w.Raw.Container(w.run.domain).Entry
-	if old != nil && (w.run.svc.sourceOf(w.writer.viewer, old) != w.run.source || old.Kind != syncedKinds[o.Kind]) {
+	old, parent := w.Raw.WithUUID(o.ID), w.Raw.Container(w.run.domain).Entry
+	if old != nil && (w.run.svc.sourceOf(w.writer.Viewer, old) != w.run.source || old.Kind != syncedKinds[o.Kind]) {
 		return fmt.Errorf("%s has the same GUID", w.DN(old))
 	}
 	if o.Parent != uuid.Nil {
@@ -75,7 +66,7 @@ func (w *syncWriter) addSynced(o *upstream.Object, parent *store.Entry, rdn sche
 func (w *syncWriter) moveSynced(o *upstream.Object, old, parent *store.Entry, rdn schema.RDN) error {
 	if reason := w.scopeEscalation(old, parent); reason != "" {
 		w.conflicts[o.DN], w.held[old.ID] = SyncConflict{DN: o.DN, Reason: reason, Held: true}, parent.ID
-		parent = w.Raw.parent(old)
+		parent = w.Raw.Parent(old)
 	}
 	e := old.Clone()
 	e.Parent, e.RDN = parent.ID, rdn.Text
@@ -94,7 +85,7 @@ func (w *syncWriter) syncInPlace(o *upstream.Object, old *store.Entry) {
 	for _, t := range []*schema.AttributeType{attr.UID, attr.UPN} {
 		e.Set(t, old.Attr(t).Values...)
 	}
-	for _, ava := range w.naming(old) {
+	for _, ava := range w.Naming(old) {
 		e.Set(ava.Type, old.Attr(ava.Type).Values...)
 	}
 	if w.conform(nil, e) != nil {
@@ -112,7 +103,7 @@ func (w *syncWriter) fit(old, e, parent *store.Entry, rdn schema.RDN) error {
 	if err := errors.Join(checkParent(e.Kind, parent), checkRDN(e.Kind, rdn), w.conform(nil, e)); err != nil {
 		return err
 	}
-	if w.containerPath(parent).Has(e.ID) {
+	if w.ContainerPath(parent).Has(e.ID) {
 		return errors.New("its new OU is still below it here")
 	}
 	if other := w.Raw.Child(parent.ID, rdn.Key); other != nil && other.ID != e.ID {
@@ -121,7 +112,7 @@ func (w *syncWriter) fit(old, e, parent *store.Entry, rdn schema.RDN) error {
 	if e.Kind != place.Account {
 		return nil
 	}
-	if other := w.Raw.accountIn(w.run.domain, e.Value(attr.UID)); other != nil && other.ID != e.ID {
+	if other := w.Raw.AccountIn(w.run.domain, e.Value(attr.UID)); other != nil && other.ID != e.ID {
 		return fmt.Errorf("the logon name is taken by %s", w.DN(other))
 	}
 	// Between two of its own accounts, the upstream decides.
@@ -136,7 +127,7 @@ func (w *syncWriter) scopeEscalation(e, parent *store.Entry) string {
 	if parent.ID == e.Parent {
 		return ""
 	}
-	to, moved := w.containerPath(parent), w.target(e)
+	to, moved := w.ContainerPath(parent), w.Target(e)
 	if !policy.MaySyncMove(moved, to).Allowed() {
 		return fmt.Sprintf("the move would change the scope of the administrator %s: make the same move here, or remove its rights", w.DN(e))
 	}
@@ -145,7 +136,7 @@ func (w *syncWriter) scopeEscalation(e, parent *store.Entry) string {
 			continue // the policy would refuse nothing there, and a container may be large
 		}
 		for other := range w.Raw.Children(container, 0) {
-			if !policy.MaySyncMoveBelow(moved, w.target(other)).Allowed() {
+			if !policy.MaySyncMoveBelow(moved, w.Target(other)).Allowed() {
 				return fmt.Sprintf("the move would bring %s into the scope of the administrator %s: make the same move here, or remove that administrator's rights",
 					w.DN(e), w.DN(other))
 			}
@@ -202,7 +193,7 @@ func (w *syncWriter) removeSynced(id place.ID) error {
 			return fmt.Errorf("it is gone upstream, but still holds %s", w.DN(child))
 		}
 	}
-	gone := w.refTo(e)
+	gone := w.RefTo(e)
 	gone.Text = w.formerOf(e).dn
 	w.note(SyncChange{Action: "delete", DN: gone.Text}, event{Target: gone})
 	return w.remove(e)
@@ -232,10 +223,10 @@ func namesStep(domain string, names upstream.Domain) syncStep {
 		var taken []string
 		learn := func(t *schema.AttributeType, name string) {
 			values := e.Attr(t).Values
-			if name == "" || w.hasValue(t, values, name) || t.SingleValue && len(values) > 0 {
+			if name == "" || w.HasValue(t, values, name) || t.SingleValue && len(values) > 0 {
 				return
 			}
-			if other := w.Raw.domainCalled(name); other != nil && other.ID != e.ID || w.Schema().Validate(t, name) != nil {
+			if other := w.Raw.DomainCalled(name); other != nil && other.ID != e.ID || w.Schema().Validate(t, name) != nil {
 				taken = append(taken, name)
 				return
 			}

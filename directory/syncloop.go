@@ -41,7 +41,7 @@ func (svc *federationService) StartSync() (first <-chan struct{}, stop func()) {
 
 // syncAndLog logs only what is new, and returns the time until the next sync.
 func (svc *federationService) syncAndLog(ctx context.Context, b *upstreamSource) time.Duration {
-	before, log := b.state(), svc.opts.Logger.With("domain", b.Domain)
+	before, log := b.state(), svc.Options.Logger.With("domain", b.Domain)
 	report, err := svc.sync(ctx, b, false)
 	switch {
 	case ctx.Err() != nil:

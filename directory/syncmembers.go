@@ -9,6 +9,7 @@ import (
 	"github.com/google/uuid"
 
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/upstream"
@@ -18,7 +19,7 @@ import (
 // syncedIndex is a domain's synced entries. References lead to these alone:
 // an upstream group never gains a local account that has a member's name.
 type syncedIndex struct {
-	*viewer
+	*view.Viewer
 	byUUID map[uuid.UUID]place.ID
 	byUID  map[string]place.ID
 	newer  map[place.ID]bool // than the snapshot, which cannot speak for them
@@ -28,7 +29,7 @@ type syncedIndex struct {
 // differences are worked out on a view, so a large group does not hold up the writer.
 func (r *syncRun) linkAll(ctx context.Context, snapshot *upstream.Snapshot) error {
 	var steps []syncStep
-	if err := r.look(ctx, func(v *viewer) error {
+	if err := r.look(ctx, func(v *view.Viewer) error {
 		x := syncedIndex{v, map[uuid.UUID]place.ID{}, map[string]place.ID{}, map[place.ID]bool{}}
 		for e := range v.Raw.Descendants(r.domain) {
 			if !attr.IsSet(e, attr.Synced) {

@@ -9,13 +9,11 @@ import (
 
 	"example.com/ambit/directory/ad"
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/upstream"
 )
-
-// disabledBySync lists the accounts whose ambitDisabled a sync set, and so may take back.
-var disabledBySync = store.Collection[bool]{Name: "disabled-by-sync"}
 
 // syncedClasses are those whose required attributes are all fetched.
 var syncedClasses = strings.Fields(`top person organizationalPerson inetOrgPerson user account posixAccount
@@ -40,7 +38,7 @@ func (w *syncWriter) fill(e *store.Entry, o *upstream.Object) {
 		if t == nil || !attr.IsCopied(t) {
 			continue
 		}
-		if values := validValues(w.writer.viewer, t, o.Values[name]); len(values) > 0 {
+		if values := validValues(w.writer.Viewer, t, o.Values[name]); len(values) > 0 {
 			e.Set(t, values...)
 			present = append(present, t)
 		}
@@ -53,15 +51,15 @@ func (w *syncWriter) fill(e *store.Entry, o *upstream.Object) {
 		return true
 	})
 	upn := e.Value(attr.UPN)
-	if suffix := upn[strings.LastIndex(upn, "@")+1:]; upn != "" && !w.hasValue(attr.CN, upnSuffixes(w.Raw.Container(w.run.domain).Entry), suffix) {
+	if suffix := upn[strings.LastIndex(upn, "@")+1:]; upn != "" && !w.HasValue(attr.CN, view.UPNSuffixes(w.Raw.Container(w.run.domain).Entry), suffix) {
 		e.Set(attr.UPN)
 		w.conflicts[o.DN] = SyncConflict{DN: o.DN, Reason: "its userPrincipalName is left out: add " + suffix + " to the domain's associatedDomain"}
 	}
 }
 
-func validValues(v *viewer, t *schema.AttributeType, given []string) (values []string) {
+func validValues(v *view.Viewer, t *schema.AttributeType, given []string) (values []string) {
 	for _, value := range given {
-		if v.Schema().Validate(t, value) == nil && (len(values) == 0 || !t.SingleValue && !v.hasValue(t, values, value)) {
+		if v.Schema().Validate(t, value) == nil && (len(values) == 0 || !t.SingleValue && !v.HasValue(t, values, value)) {
 			values = append(values, value)
 		}
 	}
@@ -81,11 +79,11 @@ func (w *syncWriter) syncAccountStatus(e *store.Entry, o *upstream.Object) {
 	}
 	if disabled := flags&ad.AccountDisabled != 0; disabled && !attr.IsSet(e, attr.Disabled) {
 		e.Set(attr.Disabled, attr.True)
-		disabledBySync.Put(w.tx, documentKey(e.ID), true)
+		view.DisabledBySync.Put(w.tx, view.DocumentKey(e.ID), true)
 	} else if !disabled && isDisabledUpstream(e) {
-		if _, bySync := disabledBySync.Get(w.Raw.View, documentKey(e.ID)); bySync {
+		if _, bySync := view.DisabledBySync.Get(w.Raw.View, view.DocumentKey(e.ID)); bySync {
 			e.Set(attr.Disabled)
-			disabledBySync.Delete(w.tx, documentKey(e.ID))
+			view.DisabledBySync.Delete(w.tx, view.DocumentKey(e.ID))
 		}
 	}
 	attr.SetUnless(e, attr.Control, attr.Decimal(flags), attr.Decimal(ad.NormalAccount))

@@ -3,11 +3,11 @@ package directory
 import (
 	"cmp"
 	"encoding/hex"
-	"fmt"
 	"strconv"
 
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/otp"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
@@ -16,35 +16,6 @@ import (
 
 // serialTaken is the refusal of a second authenticator with one serial.
 const serialTaken = "the serial is taken"
-
-// authenticatorSecret is what is kept of an authenticator beside its entry, so that using a code is no change to that.
-type authenticatorSecret struct {
-	Sealed []byte `json:"sealed"`
-	otp.State
-	// Owner is the account that a software token was enrolled for. It knows the key, so no other may have the token.
-	Owner place.ID `json:"owner,omitempty"`
-}
-
-var authenticatorSecrets = store.Collection[authenticatorSecret]{Name: "token"}
-
-func (r rawView) sealPurpose(e *store.Entry) string {
-	return "token " + r.normal(attr.Serial, e.Value(attr.Serial))
-}
-
-// openAuthenticator returns an authenticator with its key.
-func (r rawView) openAuthenticator(e *store.Entry) (otp.Token, authenticatorSecret, error) {
-	token := attr.OTPSettings(e)
-	secret, _ := authenticatorSecrets.Get(r.View, documentKey(e.ID))
-	key, err := r.sealKey()
-	if err != nil {
-		return token, secret, err
-	}
-	var ok bool
-	if token.Key, ok = key.Open(secret.Sealed, r.sealPurpose(e)); !ok {
-		return token, secret, fmt.Errorf("the secret of authenticator %d is missing or damaged", e.ID)
-	}
-	return token, secret, nil
-}
 
 // finalizeNewAuthenticator completes a new authenticator's settings and stores its secret.
 func (w *writer) finalizeNewAuthenticator(e *store.Entry, edits []edit) error {
@@ -57,7 +28,7 @@ func (w *writer) finalizeNewAuthenticator(e *store.Entry, edits []edit) error {
 		}
 	}
 	token := attr.OTPSettings(e)
-	var secret authenticatorSecret
+	var secret view.AuthenticatorSecret
 	var err error
 	if token.Key, err = hex.DecodeString(cmp.Or(valuesOf(edits, attr.TokenKey)...)); err != nil {
 		return proto.Refuse(InvalidSyntax, "%s is written as hex digits", attr.TokenKey.Name)
@@ -70,43 +41,18 @@ func (w *writer) finalizeNewAuthenticator(e *store.Entry, edits []edit) error {
 			return proto.Refuse(ConstraintViolation, "a counter is a number from 0 to 2^61")
 		}
 	}
-	if secret.Sealed, err = w.seal(token.Key, w.Raw.sealPurpose(e)); err != nil {
+	if secret.Sealed, err = w.seal(token.Key, w.Raw.SealPurpose(e)); err != nil {
 		return err
 	}
-	authenticatorSecrets.Put(w.tx, documentKey(e.ID), secret)
+	view.AuthenticatorSecrets.Put(w.tx, view.DocumentKey(e.ID), secret)
 	return nil
 }
 
 func (w *writer) checkSerial(e *store.Entry) error {
-	for other := range w.Raw.entriesWith(place.Authenticator, attr.Serial, e.Value(attr.Serial)) {
+	for other := range w.Raw.EntriesWith(place.Authenticator, attr.Serial, e.Value(attr.Serial)) {
 		if other.ID != e.ID {
 			return proto.Refuse(ConstraintViolation, serialTaken)
 		}
 	}
 	return nil
-}
-
-// holderOf returns the account that an authenticator is assigned to, whatever the viewer sees, or nil.
-func (r rawView) holderOf(token *store.Entry) *store.Entry {
-	if token == nil || len(token.Attr(attr.AssignedTo).Refs) == 0 {
-		return nil
-	}
-	return r.Entry(token.Attr(attr.AssignedTo).Refs[0])
-}
-
-// authenticatorsOf returns the authenticators of an account, whatever the viewer sees.
-func (r rawView) authenticatorsOf(account place.ID) (tokens []*store.Entry) {
-	term, _ := r.ReferenceTerm(attr.AssignedTo, account)
-	for at := range r.Lookup(term) {
-		if e := r.At(at); e != nil && e.Kind == place.Authenticator {
-			tokens = append(tokens, e)
-		}
-	}
-	return tokens
-}
-
-// hasAuthenticators reports whether the store has ever held an authenticator.
-func (r rawView) hasAuthenticators() bool {
-	_, inUse := keyProofs.Get(r.View, "current")
-	return inUse
 }

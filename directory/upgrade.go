@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
@@ -18,11 +19,11 @@ var knownPrivileges = store.Collection[[]string]{Name: "privileges"}
 // administrator, given by a bind name, or "" for the first administrator.
 // Without that, only the first administrator could ever hand them on.
 func (svc *maintenanceService) Upgrade(ctx context.Context, administrator string) error {
-	if svc.follows() {
+	if svc.Follows() {
 		return nil // it is for the leader
 	}
 	var fresh []string
-	err := svc.inspect(ctx, func(v *viewer) error {
+	err := svc.Inspect(ctx, func(v *view.Viewer) error {
 		known, _ := knownPrivileges.Get(v.Raw.View, "all")
 		fresh = slices.DeleteFunc(policy.All.Names(), func(name string) bool { return slices.Contains(known, name) })
 		return nil
@@ -34,14 +35,14 @@ func (svc *maintenanceService) Upgrade(ctx context.Context, administrator string
 		e := w.Raw.Entry(place.FirstID)
 		grant(w, e, fresh)
 		if administrator != "" {
-			e = w.Raw.resolveBindName(administrator).account
+			e = w.Raw.ResolveBindName(administrator).Account
 		}
-		if e == nil || e.Parent != place.MasterID || !w.target(e).IsAdministrator() {
+		if e == nil || e.Parent != place.MasterID || !w.Target(e).IsAdministrator() {
 			return fmt.Errorf("the upgrade administrator %q is not an administrator directly in the master domain", administrator)
 		}
 		grant(w, e, fresh)
 		knownPrivileges.Put(w.tx, "all", policy.All.Names())
-		w.event.Target = w.refTo(e)
+		w.event.Target = w.RefTo(e)
 		w.event.Changes = []eventChange{{Op: changeNames[ChangeAdd], Attribute: attr.Privilege.Name, Values: fresh}}
 		return nil
 	})
@@ -50,7 +51,7 @@ func (svc *maintenanceService) Upgrade(ctx context.Context, administrator string
 func grant(w *writer, e *store.Entry, privileges []string) {
 	held := slices.Clip(e.Attr(attr.Privilege).Values)
 	for _, name := range privileges {
-		if !w.hasValue(attr.Privilege, held, name) {
+		if !w.HasValue(attr.Privilege, held, name) {
 			held = append(held, name)
 		}
 	}

@@ -12,6 +12,7 @@ import (
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/ratelimit"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/upstream"
 	"example.com/ambit/internal/place"
@@ -93,9 +94,9 @@ func (svc *federationService) AttachUpstreams(upstreams []Upstream) (detach func
 }
 
 // sourceOfDomain returns the upstream of a domain, which may be nil, or nil.
-func (svc *federationService) sourceOfDomain(v *viewer, domain *store.Container) *upstreamSource {
+func (svc *federationService) sourceOfDomain(v *view.Viewer, domain *store.Container) *upstreamSource {
 	for _, b := range svc.upstreams {
-		if domain != nil && domain.Kind == place.Domain && v.hasValue(attr.DC, domain.Attr(attr.DC).Values, b.Domain) {
+		if domain != nil && domain.Kind == place.Domain && v.HasValue(attr.DC, domain.Attr(attr.DC).Values, b.Domain) {
 			return b
 		}
 	}
@@ -103,7 +104,7 @@ func (svc *federationService) sourceOfDomain(v *viewer, domain *store.Container)
 }
 
 // sourceOf returns the upstream that an entry is synced from, or nil. With its upstream unconfigured, an entry is local.
-func (svc *federationService) sourceOf(v *viewer, e *store.Entry) *upstreamSource {
+func (svc *federationService) sourceOf(v *view.Viewer, e *store.Entry) *upstreamSource {
 	if len(svc.upstreams) == 0 || !attr.IsSet(e, attr.Synced) {
 		return nil
 	}
@@ -189,9 +190,9 @@ func (svc *federationService) SyncUpstream(ctx context.Context, c *caller, req s
 }
 
 func (svc *federationService) mayManageUpstreams(ctx context.Context, c *caller) (seesAll bool, err error) {
-	err = svc.read(ctx, c, "upstream", func(v *viewer) error {
-		seesAll = v.actor.MayDoAll()
-		return proto.Refusal(v.actor.May(policy.ManageSettings))
+	err = svc.read(ctx, c, "upstream", func(v *view.Viewer) error {
+		seesAll = v.Actor.MayDoAll()
+		return proto.Refusal(v.Actor.May(policy.ManageSettings))
 	})
 	return seesAll, err
 }

@@ -9,6 +9,7 @@ import (
 
 	"example.com/ambit/directory/dn"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/upstream"
 	"example.com/ambit/internal/place"
@@ -35,28 +36,28 @@ type upstreamBind struct {
 }
 
 // Route returns the upstream's part in a bind, or nil. A local account is always checked here.
-func (svc *federationService) Route(v *viewer, found bindName, text string) verifier {
+func (svc *federationService) Route(v *view.Viewer, found view.BindName, text string) verifier {
 	if len(svc.upstreams) == 0 {
 		return nil
 	}
-	if found.account != nil {
-		if b := svc.sourceOf(v, found.account); b != nil {
-			return &upstreamBind{svc: svc, upstreamSource: b, account: found.account}
+	if found.Account != nil {
+		if b := svc.sourceOf(v, found.Account); b != nil {
+			return &upstreamBind{svc: svc, upstreamSource: b, account: found.Account}
 		}
 		return nil
 	}
-	u := &upstreamBind{svc: svc, upstreamSource: svc.sourceOfDomain(v, found.domain)}
+	u := &upstreamBind{svc: svc, upstreamSource: svc.sourceOfDomain(v, found.Domain)}
 	text = strings.TrimSpace(text)
 	short, logon, isShort := strings.Cut(text, `\`)
-	local, suffix, isPrincipal := cutAddress(text)
+	local, suffix, isPrincipal := view.CutAddress(text)
 	switch name, err := v.Schema().ParseName(text); {
-	case len(text) > maxBindName:
+	case len(text) > view.MaxBindName:
 		return nil
 	case err == nil && len(name) > 1:
-		u.name.Path = name[:max(len(name)-len(v.env.suffix)-1, 0)].String()
-	case isShort && v.Raw.domainCalled(short) != nil:
+		u.name.Path = name[:max(len(name)-len(v.Env.Suffix)-1, 0)].String()
+	case isShort && v.Raw.DomainCalled(short) != nil:
 		u.name.Logon = logon
-	case isPrincipal && v.Raw.domainCalled(suffix) != nil:
+	case isPrincipal && v.Raw.DomainCalled(suffix) != nil:
 		u.name = upstream.Name{Principal: text, Logon: local}
 	case isPrincipal && svc.upstreamAt(suffix) != nil:
 		// No sync has taught the domain its suffix yet.
@@ -107,14 +108,14 @@ func (svc *federationService) checkUpstream(ctx context.Context, a *attempt, u *
 		u.passwords.forget(id)
 		a.Refusal = answer.Code
 	case err != nil:
-		if u.logLimiter.Allow(Origin{}.Address, svc.opts.Now()) {
-			svc.opts.Logger.Warn("the upstream cannot check passwords", "domain", u.Domain, "error", err)
+		if u.logLimiter.Allow(Origin{}.Address, svc.Options.Now()) {
+			svc.Options.Logger.Warn("the upstream cannot check passwords", "domain", u.Domain, "error", err)
 		}
 		return svc.checkOffline(ctx, a, u, password)
 	}
 	if o == nil {
 		// A local account of the domain would have cost a hash. The answer stands even if the hasher is busy.
-		_, _ = svc.opts.Hasher.Verify(ctx, "", password)
+		_, _ = svc.Options.Hasher.Verify(ctx, "", password)
 		return nil
 	}
 	if err := svc.provisionOnBind(ctx, a, u, o); err != nil {
@@ -131,7 +132,7 @@ func (svc *federationService) checkUpstream(ctx context.Context, a *attempt, u *
 // recordOutage audits a bind that no upstream answered. It counts against nobody and
 // so is never throttled, which is why one address gets only as many records as a stranger.
 func (svc *authnService) recordOutage(ctx context.Context, a *attempt, err error) {
-	if !errors.Is(err, proto.ErrUpstreamDown) || !svc.anonymousAuditLimiter.Allow(a.Request.Origin.Address, svc.opts.Now()) {
+	if !errors.Is(err, proto.ErrUpstreamDown) || !svc.anonymousAuditLimiter.Allow(a.Request.Origin.Address, svc.Options.Now()) {
 		return
 	}
 	svc.logUnstored(svc.outageOp.Call(context.WithoutCancel(ctx), nil, outage{*a, a.console}))
@@ -162,14 +163,14 @@ func (svc *federationService) identifyUpstream(ctx context.Context, a *attempt, 
 	if err != nil || id == uuid.Nil {
 		return id, err
 	}
-	return id, svc.inspect(ctx, func(v *viewer) error {
+	return id, svc.Inspect(ctx, func(v *view.Viewer) error {
 		svc.adopt(v, a, u, id)
 		return nil
 	})
 }
 
-func (svc *federationService) adopt(v *viewer, a *attempt, u *upstreamBind, id uuid.UUID) {
-	if e := v.Raw.withUUID(id); e != nil && svc.sourceOf(v, e) == u.upstreamSource {
+func (svc *federationService) adopt(v *view.Viewer, a *attempt, u *upstreamBind, id uuid.UUID) {
+	if e := v.Raw.WithUUID(id); e != nil && svc.sourceOf(v, e) == u.upstreamSource {
 		u.account, a.Account, a.Serial = e, e.ID, e.Secrets.Serial
 	}
 }
@@ -177,7 +178,7 @@ func (svc *federationService) adopt(v *viewer, a *attempt, u *upstreamBind, id u
 // provisionOnBind serves an account whose password was right. A new one is registered, and
 // a known one need not wait for a sync to be enabled. One that cannot be registered does not get in.
 func (svc *federationService) provisionOnBind(ctx context.Context, a *attempt, u *upstreamBind, o *upstream.Object) error {
-	if svc.follows() {
+	if svc.Follows() {
 		return svc.provisionOnLeader(ctx, a, u, o)
 	}
 	r := svc.newSyncRun(u.upstreamSource)
@@ -202,7 +203,7 @@ func (svc *federationService) provisionOnBind(ctx context.Context, a *attempt, u
 	if err := r.register(ctx, branch); err != nil {
 		return err
 	}
-	return svc.inspect(ctx, func(v *viewer) error {
+	return svc.Inspect(ctx, func(v *view.Viewer) error {
 		svc.adopt(v, a, u, o.ID)
 		a.Right = u.account != nil
 		return nil

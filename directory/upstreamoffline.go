@@ -65,7 +65,7 @@ func (svc *federationService) keepOffline(ctx context.Context, b *upstreamSource
 	if b.OfflinePasswords <= 0 {
 		return
 	}
-	hash, err := svc.opts.Hasher.Hash(ctx, password)
+	hash, err := svc.Options.Hasher.Hash(ctx, password)
 	if err != nil {
 		b.passwords.forget(o.ID) // the next bind tries again
 		return
@@ -73,7 +73,7 @@ func (svc *federationService) keepOffline(ctx context.Context, b *upstreamSource
 	b.passwords.mu.Lock()
 	defer b.passwords.mu.Unlock()
 	b.passwords.kept = ratelimit.Remember(b.passwords.kept, o.ID,
-		&offlinePassword{hash: hash, until: svc.opts.Now().Add(b.OfflinePasswords), setAt: passwordSetAt(o)})
+		&offlinePassword{hash: hash, until: svc.Options.Now().Add(b.OfflinePasswords), setAt: passwordSetAt(o)})
 }
 
 // checkOffline serves a bind in an outage. Every miss gets the same answer, whether or not the name exists.
@@ -83,9 +83,9 @@ func (svc *federationService) checkOffline(ctx context.Context, a *attempt, u *u
 	}
 	hash := ""
 	if e := u.account; e != nil {
-		hash = u.passwords.try(e.UUID, e.Secrets.ChangedAt, e.Secrets.MustChange, svc.opts.Now())
+		hash = u.passwords.try(e.UUID, e.Secrets.ChangedAt, e.Secrets.MustChange, svc.Options.Now())
 	}
-	right, err := svc.opts.Hasher.Verify(ctx, hash, password)
+	right, err := svc.Options.Hasher.Verify(ctx, hash, password)
 	if err != nil {
 		return err
 	}

@@ -8,6 +8,7 @@ import (
 
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/upstream"
@@ -21,7 +22,7 @@ func (b *upstreamSource) errUpstreamOwned(what string) *Error {
 
 // CheckModify refuses the edits of a synced entry that belong upstream.
 func (svc *federationService) CheckModify(w *writer, e *store.Entry, edits []edit) error {
-	b := svc.sourceOf(w.viewer, e)
+	b := svc.sourceOf(w.Viewer, e)
 	if b == nil {
 		return nil
 	}
@@ -33,7 +34,7 @@ func (svc *federationService) CheckModify(w *writer, e *store.Entry, edits []edi
 		case ed.Type == attr.Disabled && !sets && isDisabledUpstream(e):
 			return b.errUpstreamOwned("enable the account first")
 		case ed.Type == attr.Disabled:
-			disabledBySync.Delete(w.tx, documentKey(e.ID)) // from now on it is a local decision
+			view.DisabledBySync.Delete(w.tx, view.DocumentKey(e.ID)) // from now on it is a local decision
 		case ed.Type == attr.Control:
 			return b.errUpstreamOwned("userAccountControl is synced: write ambitDisabled here, or change it")
 		case !attr.IsLocal(ed.Type) && !attr.IsSecret(ed.Type):
@@ -45,10 +46,10 @@ func (svc *federationService) CheckModify(w *writer, e *store.Entry, edits []edi
 
 // CheckRename lets a synced entry move only to where the upstream has it: that decides a move that was held back.
 func (svc *federationService) CheckRename(w *writer, e, parent *store.Entry, rdn schema.RDN) error {
-	if b := svc.sourceOfDomain(w.viewer, w.Raw.Container(e.ID)); b != nil {
+	if b := svc.sourceOfDomain(w.Viewer, w.Raw.Container(e.ID)); b != nil {
 		return proto.Refuse(Unwilling, "the configuration gives the domain an upstream by this name: take that out first")
 	}
-	b := svc.sourceOf(w.viewer, e)
+	b := svc.sourceOf(w.Viewer, e)
 	if b == nil {
 		return svc.checkArrival(w, e, parent)
 	}
@@ -80,8 +81,8 @@ func (b *upstreamSource) reserves(action string, actor, target, newParent *store
 
 // checkArrival keeps what was once synced out of another domain's upstream, whose next sync would delete it.
 func (svc *federationService) checkArrival(w *writer, e, parent *store.Entry) error {
-	to := w.containerPath(parent).Domain()
-	if to == w.Above(e).Domain() || svc.sourceOfDomain(w.viewer, w.Raw.Container(to)) == nil {
+	to := w.ContainerPath(parent).Domain()
+	if to == w.Above(e).Domain() || svc.sourceOfDomain(w.Viewer, w.Raw.Container(to)) == nil {
 		return nil
 	}
 	errForeign := proto.Refuse(Unwilling, "an entry that was synced from elsewhere cannot move into a domain with an upstream")
@@ -100,10 +101,10 @@ func (svc *federationService) checkArrival(w *writer, e, parent *store.Entry) er
 
 // CheckDelete covers subtrees too: a synced entry sits only in synced OUs and in its domain.
 func (svc *federationService) CheckDelete(w *writer, e *store.Entry) error {
-	if b := svc.sourceOf(w.viewer, e); b != nil {
+	if b := svc.sourceOf(w.Viewer, e); b != nil {
 		return b.errUpstreamOwned("the entry is synced: delete it")
 	}
-	if e.Kind == place.Domain && svc.sourceOfDomain(w.viewer, w.Raw.Container(e.ID)) != nil {
+	if e.Kind == place.Domain && svc.sourceOfDomain(w.Viewer, w.Raw.Container(e.ID)) != nil {
 		return proto.Refuse(Unwilling, "the configuration gives the domain an upstream: take that out first")
 	}
 	return nil
@@ -112,7 +113,7 @@ func (svc *federationService) CheckDelete(w *writer, e *store.Entry) error {
 // passThrough has the upstream change a synced account's password, between two attempts of the write.
 func passThrough(w *writer, b *upstreamSource, e *store.Entry, p *passwordChange) error {
 	switch {
-	case e.ID != w.self.ID || p.new == "":
+	case e.ID != w.Self.ID || p.new == "":
 		return b.errUpstreamOwned("the account is synced: reset its password")
 	case p.old == "":
 		return proto.Refuse(Unwilling, "give the old password too: the upstream directory of %s needs it", b.Domain)
@@ -120,7 +121,7 @@ func passThrough(w *writer, b *upstreamSource, e *store.Entry, p *passwordChange
 		w.replaceCredential(e, store.Secrets{})
 		w.keepCaller(e.Secrets.Serial)
 		return nil
-	case w.lock(e).At != 0:
+	case w.Lock(e).At != 0:
 		return proto.WithReason(proto.Refuse(p.wrongFault, "the account is locked, so its old password is not checked"), AccountLocked)
 	}
 	w.deferredWork = func(ctx context.Context) error {
@@ -134,7 +135,7 @@ func passThrough(w *writer, b *upstreamSource, e *store.Entry, p *passwordChange
 		case err == nil:
 			return nil
 		case !refused:
-			w.env.opts.Logger.Warn("the upstream cannot change a password", "domain", b.Domain, "error", err)
+			w.Env.Options.Logger.Warn("the upstream cannot change a password", "domain", b.Domain, "error", err)
 			return proto.ErrUpstreamDown
 		case answer.Code == upstream.WrongPassword:
 			return proto.ErrWrongOld(p.wrongFault, e.ID)
@@ -148,7 +149,7 @@ func passThrough(w *writer, b *upstreamSource, e *store.Entry, p *passwordChange
 
 // SetPassword has the upstream change the password of a synced account, and reports whether the account is one.
 func (svc *federationService) SetPassword(w *writer, e *store.Entry, p *passwordChange) (synced bool, err error) {
-	b := svc.sourceOf(w.viewer, e)
+	b := svc.sourceOf(w.Viewer, e)
 	if b == nil {
 		return false, nil
 	}

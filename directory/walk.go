@@ -5,6 +5,7 @@ import (
 	"iter"
 	"slices"
 
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 )
@@ -30,7 +31,7 @@ func (p position) compare(q position) int {
 
 // region is the part of the tree that a search has still to go through.
 type region struct {
-	*viewer
+	*view.Viewer
 	base  *store.Container
 	deep  bool
 	after position
@@ -50,9 +51,9 @@ func (r *region) visit(c *store.Container, yield func(*store.Container) bool) bo
 	if !r.deep {
 		return true
 	}
-	for _, id := range r.subcontainers(c) {
+	for _, id := range r.Subcontainers(c) {
 		child := r.Raw.Container(id)
-		if _, ok := r.see(child.Entry); ok && !r.visit(child, yield) {
+		if _, ok := r.See(child.Entry); ok && !r.visit(child, yield) {
 			return false
 		}
 	}
@@ -65,7 +66,7 @@ func (r *region) scan(yield func(*store.Entry) bool) {
 		if slices.Equal(c.Path, r.after.parent) {
 			after = r.after.id
 		}
-		for e := range r.children(c, after) {
+		for e := range r.Children(c, after) {
 			if !yield(e) {
 				return
 			}
@@ -76,7 +77,7 @@ func (r *region) scan(yield func(*store.Entry) bool) {
 func (r *region) isSmallerThan(limit int) bool {
 	for c := range r.containers {
 		limit--
-		if r.actor.InScope(c.Path) {
+		if r.Actor.InScope(c.Path) {
 			limit -= r.Raw.CountChildren(c.ID, limit)
 		}
 		if limit <= 0 {
@@ -122,6 +123,6 @@ func (r *region) load(found []store.Location) iter.Seq[*store.Entry] {
 }
 
 // below yields the entries below a container in the order of a search, leaving out many that the viewer cannot see.
-func below(v *viewer, c *store.Container) iter.Seq[*store.Entry] {
-	return (&region{viewer: v, base: c, deep: true}).scan
+func below(v *view.Viewer, c *store.Container) iter.Seq[*store.Entry] {
+	return (&region{Viewer: v, base: c, deep: true}).scan
 }

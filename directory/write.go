@@ -8,6 +8,7 @@ import (
 	"github.com/google/uuid"
 
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -16,7 +17,7 @@ import (
 
 // writer is a viewer over a transaction.
 type writer struct {
-	*viewer
+	*view.Viewer
 	tx     *store.Tx
 	caller *caller
 	stamp  store.Stamp
@@ -49,17 +50,17 @@ type upstreamRules interface {
 var errDeferred = errors.New("the write needs work done outside the writer")
 
 // newWriter returns a writer with no caller.
-func newWriter(env *environment, upstream upstreamRules, tx *store.Tx) *writer {
-	v := env.newViewer(&tx.View)
+func newWriter(env *view.Env, upstream upstreamRules, tx *store.Tx) *writer {
+	v := env.NewViewer(&tx.View)
 	return &writer{
-		viewer: v, upstream: upstream, tx: tx, password: new(passwordChange),
-		stamp: store.Stamp{At: v.now.Unix(), Sequence: tx.NewSequence()},
+		Viewer: v, upstream: upstream, tx: tx, password: new(passwordChange),
+		stamp: store.Stamp{At: v.Now.Unix(), Sequence: tx.NewSequence()},
 	}
 }
 
 func (w *writer) actAs(c *caller) {
 	w.caller, w.stamp.By = c, c.account
-	w.event.Origin, w.event.Actor, w.event.Rule = c.origin, w.refTo(w.self), string(policy.Granted)
+	w.event.Origin, w.event.Actor, w.event.Rule = c.origin, w.RefTo(w.Self), string(policy.Granted)
 }
 
 // finish ends a request that has made its changes.

@@ -1,4 +1,4 @@
-package directory
+package view
 
 import (
 	"iter"
@@ -20,10 +20,10 @@ func (s *groupSet) Has(group place.ID) bool { return s.ids[group] }
 
 func (s *groupSet) AnyBelow(container place.ID) bool { return s.above[container] }
 
-// groupsThrough follows an account's memberships as far as load gives the groups.
-func (v *viewer) groupsThrough(account *store.Entry, load func(place.ID) *store.Entry) *groupSet {
+// GroupsThrough follows an account's memberships as far as load gives the groups.
+func (v *Viewer) GroupsThrough(account *store.Entry, load func(place.ID) *store.Entry) *groupSet {
 	s := &groupSet{ids: map[place.ID]bool{}, inside: map[place.ID][]place.ID{}, above: map[place.ID]bool{}}
-	for group := range reach(account, groupsOf, load) {
+	for group := range Reach(account, GroupsOf, load) {
 		s.ids[group.ID] = true
 		s.inside[group.Parent] = append(s.inside[group.Parent], group.ID)
 		for _, container := range v.Above(group) {
@@ -33,27 +33,27 @@ func (v *viewer) groupsThrough(account *store.Entry, load func(place.ID) *store.
 	return s
 }
 
-func (v *viewer) ownGroups() *groupSet {
+func (v *Viewer) ownGroups() *groupSet {
 	if v.own == nil {
-		v.own = v.groupsThrough(v.self, v.Raw.Entry)
+		v.own = v.GroupsThrough(v.Self, v.Raw.Entry)
 	}
 	return v.own
 }
 
 // memberships works out the viewer's groups only if the policy asks.
-type memberships viewer
+type memberships Viewer
 
-func (m *memberships) Has(group place.ID) bool { return (*viewer)(m).ownGroups().Has(group) }
+func (m *memberships) Has(group place.ID) bool { return (*Viewer)(m).ownGroups().Has(group) }
 
 func (m *memberships) AnyBelow(container place.ID) bool {
-	return (*viewer)(m).ownGroups().AnyBelow(container)
+	return (*Viewer)(m).ownGroups().AnyBelow(container)
 }
 
 // links yields the entries one step away from an entry.
 type links func(*store.Entry) iter.Seq[place.ID]
 
-// groupsOf yields each group that lists the entry, once.
-func groupsOf(e *store.Entry) iter.Seq[place.ID] {
+// GroupsOf yields each group that lists the entry, once.
+func GroupsOf(e *store.Entry) iter.Seq[place.ID] {
 	return func(yield func(place.ID) bool) {
 		ids := make([]place.ID, len(e.Groups))
 		for i, m := range e.Groups {
@@ -68,8 +68,8 @@ func groupsOf(e *store.Entry) iter.Seq[place.ID] {
 	}
 }
 
-// membersOf yields what a group lists through any attribute.
-func (r rawView) membersOf(e *store.Entry) iter.Seq[place.ID] {
+// MembersOf yields what a group lists through any attribute.
+func (r Raw) MembersOf(e *store.Entry) iter.Seq[place.ID] {
 	return func(yield func(place.ID) bool) {
 		if e.Kind != place.Group {
 			return
@@ -84,9 +84,9 @@ func (r rawView) membersOf(e *store.Entry) iter.Seq[place.ID] {
 	}
 }
 
-// reach yields every entry that a chain of links leads to, once, also on
+// Reach yields every entry that a chain of links leads to, once, also on
 // cycles. A chain ends where load returns nil.
-func reach(start *store.Entry, next links, load func(place.ID) *store.Entry) iter.Seq[*store.Entry] {
+func Reach(start *store.Entry, next links, load func(place.ID) *store.Entry) iter.Seq[*store.Entry] {
 	return func(yield func(*store.Entry) bool) {
 		visited := map[place.ID]bool{}
 		for queue := []*store.Entry{start}; len(queue) > 0; queue = queue[1:] {
@@ -104,4 +104,16 @@ func reach(start *store.Entry, next links, load func(place.ID) *store.Entry) ite
 			}
 		}
 	}
+}
+
+// ListedAs returns the account that the viewer sees in a group under a memberUid value, or nil.
+func (v *Viewer) ListedAs(edge store.Membership, uid string) *store.Entry {
+	for account := range v.Raw.AccountsWith(attr.UID, uid) {
+		if slices.Contains(account.Groups, edge) && v.HasValue(attr.MemberUID, []string{account.Value(attr.UID)}, uid) {
+			if _, ok := v.See(account); ok {
+				return account
+			}
+		}
+	}
+	return nil
 }

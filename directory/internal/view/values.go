@@ -1,4 +1,4 @@
-package directory
+package view
 
 import (
 	"iter"
@@ -11,23 +11,23 @@ import (
 	"example.com/ambit/internal/place"
 )
 
-// storedAttrs returns the stored attributes that the viewer sees. Their references are not yet trimmed.
-func (v *viewer) storedAttrs(e visibleEntry) []store.Attr {
-	if !e.bare {
+// StoredAttrs returns the stored attributes that the viewer sees. Their references are not yet trimmed.
+func (v *Viewer) StoredAttrs(e VisibleEntry) []store.Attr {
+	if !e.Bare {
 		return e.Attrs
 	}
 	attrs := []store.Attr{e.Attr(attr.Class)}
-	for _, ava := range v.naming(e.Entry) {
+	for _, ava := range v.Naming(e.Entry) {
 		attrs = append(attrs, store.Attr{Description: attr.Plain(ava.Type), Values: []string{ava.Value}})
 	}
 	return attrs
 }
 
-// references yields the values that stand for the entries that the viewer sees.
-func (v *viewer) references(t *schema.AttributeType, ids iter.Seq[place.ID]) iter.Seq[string] {
+// References yields the values that stand for the entries that the viewer sees.
+func (v *Viewer) References(t *schema.AttributeType, ids iter.Seq[place.ID]) iter.Seq[string] {
 	return func(yield func(string) bool) {
 		for id := range ids {
-			e := v.follow(id)
+			e := v.Follow(id)
 			if e == nil {
 				continue
 			}
@@ -42,8 +42,8 @@ func (v *viewer) references(t *schema.AttributeType, ids iter.Seq[place.ID]) ite
 	}
 }
 
-// memberValues yields one of a group's member attributes as the viewer sees it.
-func (v *viewer) memberValues(group *store.Entry, t *schema.AttributeType) iter.Seq[string] {
+// MemberValues yields one of a group's member attributes as the viewer sees it.
+func (v *Viewer) MemberValues(group *store.Entry, t *schema.AttributeType) iter.Seq[string] {
 	return func(yield func(string) bool) {
 		// A memberUid that names no account is kept as text.
 		texts := map[string]bool{}
@@ -53,7 +53,7 @@ func (v *viewer) memberValues(group *store.Entry, t *schema.AttributeType) iter.
 				return
 			}
 		}
-		for value := range v.references(t, v.Raw.Members(group.ID, attr.Via(t))) {
+		for value := range v.References(t, v.Raw.Members(group.ID, attr.Via(t))) {
 			if t == attr.MemberUID {
 				if texts[value] {
 					continue
@@ -67,13 +67,13 @@ func (v *viewer) memberValues(group *store.Entry, t *schema.AttributeType) iter.
 	}
 }
 
-// subcontainers returns, in order of ID, the containers directly below one that
+// Subcontainers returns, in order of ID, the containers directly below one that
 // the viewer might see. Outside its scope those lead to itself, its scope or its groups.
-func (v *viewer) subcontainers(c *store.Container) (ids []place.ID) {
-	if v.actor.InScope(c.Path) {
+func (v *Viewer) Subcontainers(c *store.Container) (ids []place.ID) {
+	if v.Actor.InScope(c.Path) {
 		return c.Children
 	}
-	for _, id := range slices.Concat(v.actor.Account.Above, slices.Concat(v.actor.Scope...), slices.Collect(maps.Keys(v.ownGroups().above))) {
+	for _, id := range slices.Concat(v.Actor.Account.Above, slices.Concat(v.Actor.Scope...), slices.Collect(maps.Keys(v.ownGroups().above))) {
 		if below := v.Raw.Container(id); below != nil && below.Parent == c.ID {
 			ids = append(ids, id)
 		}
@@ -82,15 +82,15 @@ func (v *viewer) subcontainers(c *store.Container) (ids []place.ID) {
 	return slices.Compact(ids)
 }
 
-// children yields a container's entries in order of ID, leaving out many that
+// Children yields a container's entries in order of ID, leaving out many that
 // the viewer cannot see. Outside its scope that costs only what it does see.
-func (v *viewer) children(c *store.Container, after place.ID) iter.Seq[*store.Entry] {
-	if v.actor.InScope(c.Path) {
+func (v *Viewer) Children(c *store.Container, after place.ID) iter.Seq[*store.Entry] {
+	if v.Actor.InScope(c.Path) {
 		return v.Raw.Children(c.ID, after)
 	}
-	ids := slices.Concat(v.subcontainers(c), v.ownGroups().inside[c.ID])
-	if v.self.Parent == c.ID {
-		ids = append(ids, v.self.ID)
+	ids := slices.Concat(v.Subcontainers(c), v.ownGroups().inside[c.ID])
+	if v.Self.Parent == c.ID {
+		ids = append(ids, v.Self.ID)
 	}
 	slices.Sort(ids)
 	return func(yield func(*store.Entry) bool) {
