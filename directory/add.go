@@ -5,7 +5,9 @@ import (
 	"slices"
 
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/audit"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/search"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
@@ -15,7 +17,7 @@ import (
 
 // add creates an entry.
 func (w *writer) add(req AddRequest) error {
-	w.event.Name = clip(req.DN)
+	w.event.Name = audit.Clip(req.DN)
 	name, nameErr := w.Schema().ParseName(req.DN)
 	edits, err := w.parseAttributes(req.Attributes)
 	if err := firstFault(nameErr, err); err != nil {
@@ -33,7 +35,7 @@ func (w *writer) add(req AddRequest) error {
 		return cmp.Or(w.conformAlone(kind, name[0], edits), err)
 	}
 	// A refusal is on record for whoever would have seen the entry.
-	w.event.Target = &view.EntryRef{Kind: uint(kind), Above: w.ContainerPath(parent.Entry), Text: clip(name[0].Text) + "," + w.DN(parent.Entry)}
+	w.event.Target = &view.EntryRef{Kind: uint(kind), Above: w.ContainerPath(parent.Entry), Text: audit.Clip(name[0].Text) + "," + w.DN(parent.Entry)}
 	if err := w.authoriseAdd(kind, parent.Entry, edits); err != nil {
 		return err
 	}
@@ -52,7 +54,7 @@ func (w *writer) add(req AddRequest) error {
 	w.after(req.Conditions, req.DN)
 	if req.Assertion != nil {
 		v, added := w.afterwards(req.DN)
-		return assert(v, req.Assertion, added)
+		return search.Assert(v, req.Assertion, added)
 	}
 	return nil
 }

@@ -3,13 +3,14 @@ package directory
 import (
 	"context"
 
+	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 )
 
 // Administrators lists those that the caller sees. With a DN, it lists those whose scope holds that entry.
-func (svc *reportingService) Administrators(ctx context.Context, c *caller, of string) (who []Identity, err error) {
+func (svc *reportingService) Administrators(ctx context.Context, c *session.Caller, of string) (who []Identity, err error) {
 	err = svc.read(ctx, c, "explain", func(v *view.Viewer) error {
 		var path place.Path
 		if of != "" {

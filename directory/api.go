@@ -6,6 +6,9 @@ import (
 	"time"
 
 	"example.com/ambit/directory/cluster"
+	"example.com/ambit/directory/internal/audit"
+	"example.com/ambit/directory/internal/search"
+	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/report"
 	"example.com/ambit/directory/tokenfile"
@@ -43,7 +46,7 @@ func (d *Directory) SetPassword(ctx context.Context, c *Caller, req PasswordRequ
 // ends the search. The cursor is not nil while pages remain.
 func (d *Directory) Search(ctx context.Context, c *Caller, req SearchRequest, emit func(*Entry) error) (next *Cursor, err error) {
 	err = d.pipeline.readPublic(ctx, c.inner(), "search", req.Base, func(v *view.Viewer, admit func() error) (err error) {
-		next, err = runSearch(ctx, v, admit, &req, emit)
+		next, err = search.Run(ctx, v, admit, &req, emit)
 		return err
 	})
 	return next, err
@@ -52,7 +55,7 @@ func (d *Directory) Search(ctx context.Context, c *Caller, req SearchRequest, em
 // Compare reports whether an entry, as the caller sees it, has a value.
 func (d *Directory) Compare(ctx context.Context, c *Caller, req CompareRequest) (equal bool, err error) {
 	err = d.pipeline.readPublic(ctx, c.inner(), "compare", req.DN, func(v *view.Viewer, admit func() error) (err error) {
-		equal, err = runCompare(v, admit, req)
+		equal, err = search.Compare(v, admit, req)
 		return err
 	})
 	return equal, err
@@ -73,13 +76,13 @@ func (d *Directory) Resolve(ctx context.Context, c *Caller, name string) (dn str
 
 // Audit passes the records that the caller may see to emit, by default newest first.
 func (d *Directory) Audit(ctx context.Context, c *Caller, q AuditQuery, emit func(AuditRecord) error) error {
-	return d.pipeline.read(ctx, c.inner(), "audit", func(v *view.Viewer) error { return queryAudit(ctx, v, q, emit) })
+	return d.pipeline.read(ctx, c.inner(), "audit", func(v *view.Viewer) error { return audit.Read(ctx, v, q, emit) })
 }
 
 // VerifyAudit follows the hash chain. If that is broken, the error names the record.
 func (d *Directory) VerifyAudit(ctx context.Context, c *Caller) (chain AuditChain, err error) {
 	err = d.pipeline.read(ctx, c.inner(), "audit", func(v *view.Viewer) (err error) {
-		chain, err = verifyAudit(ctx, v)
+		chain, err = audit.Verify(ctx, v)
 		return err
 	})
 	return chain, err
@@ -161,7 +164,7 @@ func (d *Directory) SyncUpstream(ctx context.Context, c *Caller, domain string, 
 // or repairs, that account of the master domain, with all privileges and the
 // top level. Console sessions end. It returns the account's DN.
 func (d *Directory) Rescue(ctx context.Context, uid, password string) (account string, err error) {
-	return d.ops.rescue.Do(ctx, ownerCaller(), rescueRequest{uid, password})
+	return d.ops.rescue.Do(ctx, session.Owner(), rescueRequest{uid, password})
 }
 
 // Administrators lists those that the caller sees. With a DN, it lists those whose scope holds that entry.

@@ -2,6 +2,7 @@ package directory
 
 import (
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/audit"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
@@ -129,7 +130,7 @@ func (w *writer) freeAuthenticators(account place.ID, why string) {
 	}
 	for _, authenticator := range w.Raw.AuthenticatorsOf(account) {
 		ev := w.sideEffect("modify", authenticator, why)
-		ev.Changes = []eventChange{{Op: changeNames[ChangeDelete], Attribute: attr.AssignedTo.Name}}
+		ev.Changes = []audit.Change{{Op: audit.ChangeNames[ChangeDelete], Attribute: attr.AssignedTo.Name}}
 		w.extraEvents = append(w.extraEvents, ev)
 		authenticator.Set(attr.AssignedTo)
 		w.put(authenticator)
@@ -137,6 +138,6 @@ func (w *writer) freeAuthenticators(account place.ID, why string) {
 }
 
 // sideEffect begins the audit record of a change that follows from the request.
-func (w *writer) sideEffect(action string, e *store.Entry, message string) event {
-	return event{Action: action, Actor: w.event.Actor, Origin: w.event.Origin, Target: w.RefTo(e), Message: message}
+func (w *writer) sideEffect(action string, e *store.Entry, message string) audit.Event {
+	return audit.Event{Action: action, Actor: w.event.Actor, Origin: w.event.Origin, Target: w.RefTo(e), Message: message}
 }

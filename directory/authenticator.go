@@ -11,6 +11,7 @@ import (
 	"example.com/ambit/directory/dn"
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/tokenfile"
@@ -48,7 +49,7 @@ type tokenImport struct {
 // ImportTokenFile adds the tokens of a file to a container, all of them or none,
 // and returns their number. It never overwrites a serial. Opening a file may be
 // slow, so that is done only for a caller who may import.
-func (svc *authnService) ImportTokenFile(ctx context.Context, c *caller, req tokenImport) (int, error) {
+func (svc *authnService) ImportTokenFile(ctx context.Context, c *session.Caller, req tokenImport) (int, error) {
 	var tokens []tokenfile.Token
 	err := svc.write(ctx, c, "import-authenticators", func(w *writer) error {
 		if tokens == nil {
@@ -103,7 +104,7 @@ func importAuthenticators(w *writer, into string, tokens []tokenfile.Token) erro
 // FreeAuthenticators lists the DNs of the unassigned tokens that the caller
 // could assign to an account, nearest to it first, at most limit. Only serials
 // that start with prefix count.
-func (svc *authnService) FreeAuthenticators(ctx context.Context, c *caller, account, prefix string, limit int) (dns []string, err error) {
+func (svc *authnService) FreeAuthenticators(ctx context.Context, c *session.Caller, account, prefix string, limit int) (dns []string, err error) {
 	err = svc.read(ctx, c, "search", func(v *view.Viewer) error {
 		holder, err := v.FindAccount(account)
 		if err != nil {

@@ -8,6 +8,7 @@ import (
 	"os"
 
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/policy"
@@ -15,13 +16,13 @@ import (
 
 // Backup writes one version of the whole store, while writes go on. It holds
 // every hash, so only [Directory.Owner] may ask for it.
-func (svc *maintenanceService) Backup(ctx context.Context, c *caller, out io.Writer) error {
-	if c != nil && c.owner {
+func (svc *maintenanceService) Backup(ctx context.Context, c *session.Caller, out io.Writer) error {
+	if c != nil && c.Owner {
 		// Recorded first, so that the copy equals the original. A full disk must not keep it from being made.
 		svc.recordGlobal(ctx, c, "backup", "begun")
 	}
 	return svc.read(ctx, c, "backup", func(v *view.Viewer) error {
-		if err := proto.Refusal(policy.MayAsOwner(policy.Backup, c.owner)); err != nil {
+		if err := proto.Refusal(policy.MayAsOwner(policy.Backup, c.Owner)); err != nil {
 			return err
 		}
 		return v.Raw.WriteBackup(out)

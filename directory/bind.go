@@ -7,7 +7,9 @@ import (
 
 	"example.com/ambit/directory/credential"
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/audit"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -42,11 +44,11 @@ type attempt struct {
 
 // Bind checks a password or an API key. An unknown name costs and answers the
 // same as a wrong password. Close the Caller when it is no longer needed.
-func (svc *authnService) Bind(ctx context.Context, req BindRequest) (*caller, error) {
+func (svc *authnService) Bind(ctx context.Context, req BindRequest) (*session.Caller, error) {
 	return svc.signIn(ctx, req, false)
 }
 
-func (svc *authnService) signIn(ctx context.Context, req BindRequest, console bool) (*caller, error) {
+func (svc *authnService) signIn(ctx context.Context, req BindRequest, console bool) (*session.Caller, error) {
 	if req.Password == "" {
 		return nil, proto.Refuse(Unwilling, "a bind with a name needs a password")
 	}
@@ -72,7 +74,7 @@ func bindOutcome(err error) string {
 	return "unavailable"
 }
 
-func (svc *authnService) bind(ctx context.Context, a *attempt, given string) (c *caller, err error) {
+func (svc *authnService) bind(ctx context.Context, a *attempt, given string) (c *session.Caller, err error) {
 	if err := svc.Fresh(); err != nil {
 		return nil, err
 	}
@@ -120,7 +122,7 @@ func (svc *authnService) bind(ctx context.Context, a *attempt, given string) (c 
 		}
 	}
 	if c, err = svc.commitBind(ctx, a, locked); err == nil {
-		c.spentCode = given[len(password):]
+		c.SpentCode = given[len(password):]
 	}
 	return c, err
 }
@@ -132,7 +134,7 @@ func (a *attempt) identify(name view.BindName, password string, remote bool) {
 	}
 	a.NameKey = name.Key
 	if name.Qualified {
-		a.Name = clip(a.Request.Name)
+		a.Name = audit.Clip(a.Request.Name)
 	}
 	e := name.Account
 	if e == nil {
@@ -173,7 +175,7 @@ func (svc *authnService) checkPassword(ctx context.Context, a *attempt, name vie
 
 // commitBind gives the answer. It does so in the writer, so that of any number of
 // parallel guesses only those before the lock learn anything.
-func (svc *authnService) commitBind(ctx context.Context, a *attempt, wasLocked bool) (c *caller, verdict error) {
+func (svc *authnService) commitBind(ctx context.Context, a *attempt, wasLocked bool) (c *session.Caller, verdict error) {
 	if svc.Follows() {
 		c, verdict = svc.commitBindOnLeader(ctx, a, wasLocked)
 		if verdict == nil || FaultOf(verdict) != Unavailable {
@@ -199,7 +201,7 @@ func (svc *authnService) commitBind(ctx context.Context, a *attempt, wasLocked b
 		if !a.Right {
 			svc.failedBinds.Add(a.Request.Origin.Address, svc.Options.Now())
 		}
-		if err := svc.Inspect(ctx, func(v *view.Viewer) error { decide(v); return nil }); err != nil || c != nil && (c.sessionToken != "" || a.Code.Token != 0) {
+		if err := svc.Inspect(ctx, func(v *view.Viewer) error { decide(v); return nil }); err != nil || c != nil && (c.SessionToken != "" || a.Code.Token != 0) {
 			c.Close()
 			return nil, cmp.Or[error](err, proto.Refuse(Unavailable, "the store takes no writes, which this sign-in needs"))
 		}
@@ -208,7 +210,7 @@ func (svc *authnService) commitBind(ctx context.Context, a *attempt, wasLocked b
 }
 
 // evaluateBind decides a bind, and begins the session if it is one.
-func (svc *authnService) evaluateBind(v *view.Viewer, a *attempt, e *store.Entry) (*caller, error) {
+func (svc *authnService) evaluateBind(v *view.Viewer, a *attempt, e *store.Entry) (*session.Caller, error) {
 	switch {
 	case svc.lockOf(v, a, e).At != 0:
 		return nil, proto.ErrLocked
@@ -222,30 +224,30 @@ func (svc *authnService) evaluateBind(v *view.Viewer, a *attempt, e *store.Entry
 	if err := v.CheckAccountActive(e); err != nil {
 		return nil, err
 	}
-	c := &caller{account: e.ID, origin: a.Request.Origin, pools: &svc.sessions, remote: a.remote}
-	c.serial.Store(a.Serial)
+	c := &session.Caller{Account: e.ID, Origin: a.Request.Origin, Pools: &svc.sessions, Remote: a.remote}
+	c.Serial.Store(a.Serial)
 	due, expiresIn := v.PasswordDue(e)
 	due = cmp.Or(a.upstreamVerdict(), due)
-	c.expiresIn = expiresIn
+	c.ExpiresIn = expiresIn
 	if due != nil {
 		if !a.Request.AcceptMustChange || due != proto.ErrMustChange && !a.Request.AcceptExpired {
 			return nil, due
 		}
-		c.mustChange.Store(true)
+		c.MustChange.Store(true)
 	}
 	s := v.RightsOf(e)
 	if a.console {
-		return beginConsoleSession(v, c, s)
+		return session.BeginConsoleSession(v, c, s)
 	}
-	if err := keepSession(v, c, s); err != nil {
+	if err := session.Keep(v, c, s); err != nil {
 		return nil, err
 	}
 	return c, nil
 }
 
 // recordBind stores what a bind changes, with its audit record.
-func (svc *authnService) recordBind(w *writer, a *attempt, e *store.Entry, c *caller, verdict error) error {
-	ev := event{Action: "bind", Origin: a.Request.Origin, Target: w.RefTo(e), Name: a.Name}
+func (svc *authnService) recordBind(w *writer, a *attempt, e *store.Entry, c *session.Caller, verdict error) error {
+	ev := audit.Event{Action: "bind", Origin: a.Request.Origin, Target: w.RefTo(e), Name: a.Name}
 	if a.console {
 		ev.Action = "logon"
 	}
@@ -258,7 +260,7 @@ func (svc *authnService) recordBind(w *writer, a *attempt, e *store.Entry, c *ca
 		ev.Actor, ev.Message = ev.Target, "by "+a.Method
 		return w.record(ev)
 	}
-	ev = ev.refused(why)
+	ev = ev.Refused(why)
 	ev.Rule = cmp.Or(ev.Rule, bindOutcome(why))
 	if why == proto.ErrWrongPassword || why == proto.ErrLocked {
 		failures := svc.failedBinds
@@ -274,14 +276,14 @@ func (svc *authnService) recordBind(w *writer, a *attempt, e *store.Entry, c *ca
 	return w.record(ev)
 }
 
-func noteSuccess(w *writer, a *attempt, e *store.Entry, c *caller) {
+func noteSuccess(w *writer, a *attempt, e *store.Entry, c *session.Caller) {
 	if e.Lock != (store.Lock{}) || a.Rehash != "" {
 		e.Lock, e.Secrets.Password = store.Lock{}, cmp.Or(a.Rehash, e.Secrets.Password)
 		w.tx.Put(e)
 	}
 	spend(w, a.Code)
 	noteActivity(w, e, a.Method)
-	if c.sessionToken != "" {
+	if c.SessionToken != "" {
 		storeConsoleSession(w, c)
 	}
 }

@@ -9,6 +9,7 @@ import (
 
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 )
@@ -35,7 +36,7 @@ func eligible(v *view.Viewer, p *pending) (checkers []*store.Entry) {
 }
 
 // Checkers lists those who could decide one of the caller's own operations.
-func (svc *approvalService) Checkers(ctx context.Context, c *caller, id string) (list []Checker, err error) {
+func (svc *approvalService) Checkers(ctx context.Context, c *session.Caller, id string) (list []Checker, err error) {
 	err = svc.read(ctx, c, "pending", func(v *view.Viewer) error {
 		p, err := ownPending(v, id)
 		if err != nil {

@@ -2,34 +2,11 @@ package directory
 
 import (
 	"context"
-	"crypto/rand"
-	"crypto/sha256"
-	"encoding/hex"
 	"time"
 
-	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
-	"example.com/ambit/directory/store"
-	"example.com/ambit/internal/place"
-	"example.com/ambit/policy"
 )
-
-// consoleSession is a logon to the console or the API. It is stored, so it outlives a restart.
-type consoleSession struct {
-	Account place.ID  `json:"account"`
-	Serial  uint64    `json:"serial"`
-	Origin  Origin    `json:"origin"`
-	Started time.Time `json:"started"`
-	Used    time.Time `json:"used"`
-}
-
-// consoleSessions are named by the hash of their token, which is itself never stored.
-var consoleSessions = store.Collection[consoleSession]{Name: "console-session"}
-
-func sessionName(token string) string {
-	hash := sha256.Sum256([]byte(token))
-	return hex.EncodeToString(hash[:])
-}
 
 // Logon checks a password as Bind does, and begins a stored session for an
 // interactive account that holds admin-logon. The token is what Resume takes.
@@ -39,55 +16,25 @@ func (svc *authnService) Logon(ctx context.Context, req BindRequest) (token stri
 	if err != nil {
 		return "", err
 	}
-	return c.sessionToken, nil
+	return c.SessionToken, nil
 }
 
-func beginConsoleSession(v *view.Viewer, c *caller, s *view.EffectiveRights) (*caller, error) {
-	if err := proto.Refusal(s.Actor.May(policy.Logon)); err != nil {
-		return nil, err
-	}
-	if limit := s.Limits.MaxConcurrent; limit > 0 && len(liveConsoleSessions(v))+len(c.pools.sessionsIn(v, view.PoolInteractive)) >= limit {
-		return nil, errPoolFull
-	}
-	c.sessionToken = rand.Text() + rand.Text()
-	return c, nil
-}
-
-func storeConsoleSession(w *writer, c *caller) {
-	consoleSessions.Put(w.tx, sessionName(c.sessionToken), consoleSession{c.account, c.serial.Load(), c.origin, w.Now, w.Now})
-}
-
-// liveConsoleSessions returns the stored sessions that still hold, by name.
-func liveConsoleSessions(v *view.Viewer) map[string]consoleSession {
-	live, limits := map[string]consoleSession{}, v.SessionLimits(view.PoolInteractive)
-	for name, s := range consoleSessions.All(v.Raw.View) {
-		if !sessionHasEnded(limits, s.Started, s.Used, v.Now) && v.CredentialHolds(v.Raw.Entry(s.Account), s.Serial) {
-			live[name] = s
-		}
-	}
-	return live
-}
-
-func keepConsoleSession(v *view.Viewer, c *caller, s *view.EffectiveRights) error {
-	stored, ok := consoleSessions.Get(v.Raw.View, sessionName(c.sessionToken))
-	if !ok || sessionHasEnded(s.Limits, stored.Started, stored.Used, v.Now) || !s.Actor.May(policy.Logon).Allowed() {
-		return errSessionEnded
-	}
-	return nil
+func storeConsoleSession(w *writer, c *session.Caller) {
+	session.ConsoleSessions.Put(w.tx, session.NameOf(c.SessionToken), session.ConsoleSession{Account: c.Account, Serial: c.Serial.Load(), Origin: c.Origin, Started: w.Now, Used: w.Now})
 }
 
 // Resume returns the caller of a session that Logon began.
-func (svc *authnService) Resume(ctx context.Context, token string, origin Origin) (*caller, error) {
-	c := &caller{origin: origin, pools: &svc.sessions, sessionToken: token}
+func (svc *authnService) Resume(ctx context.Context, token string, origin Origin) (*session.Caller, error) {
+	c := &session.Caller{Origin: origin, Pools: &svc.sessions, SessionToken: token}
 	var stale bool
 	look := func(v *view.Viewer) error {
-		stored, ok := consoleSessions.Get(v.Raw.View, sessionName(token))
+		stored, ok := session.ConsoleSessions.Get(v.Raw.View, session.NameOf(token))
 		if !ok {
-			return errSessionEnded
+			return session.ErrSessionEnded
 		}
-		c.account = stored.Account
-		c.serial.Store(stored.Serial)
-		if err := admit(v, c); err != nil {
+		c.Account = stored.Account
+		c.Serial.Store(stored.Serial)
+		if err := session.Admit(v, c); err != nil {
 			return err
 		}
 		// Use is stored now and then, so a session may end up to a tenth of its idle time early.
@@ -110,35 +57,35 @@ func (svc *authnService) Resume(ctx context.Context, token string, origin Origin
 }
 
 // touchSession notes that a stored session is in use.
-func (svc *authnService) touchSession(ctx context.Context, c *caller, _ none) error {
+func (svc *authnService) touchSession(ctx context.Context, c *session.Caller, _ none) error {
 	return svc.writeAsSystem(ctx, func(w *writer) error {
-		w.editConsoleSession(c, func(s *consoleSession) { s.Used = w.Now })
+		w.editConsoleSession(c, func(s *session.ConsoleSession) { s.Used = w.Now })
 		return nil
 	})
 }
 
 // editConsoleSession changes the caller's stored session, if it has one.
-func (w *writer) editConsoleSession(c *caller, change func(*consoleSession)) {
-	if stored, ok := consoleSessions.Get(w.Raw.View, sessionName(c.sessionToken)); ok {
+func (w *writer) editConsoleSession(c *session.Caller, change func(*session.ConsoleSession)) {
+	if stored, ok := session.ConsoleSessions.Get(w.Raw.View, session.NameOf(c.SessionToken)); ok {
 		change(&stored)
-		consoleSessions.Put(w.tx, sessionName(c.sessionToken), stored)
+		session.ConsoleSessions.Put(w.tx, session.NameOf(c.SessionToken), stored)
 	}
 }
 
 // logoff ends the stored session of a caller that Resume gave.
 func logoff(w *writer, _ none) error {
 	w.event.Target = w.RefTo(w.Self)
-	consoleSessions.Delete(w.tx, sessionName(w.caller.sessionToken))
+	session.ConsoleSessions.Delete(w.tx, session.NameOf(w.caller.SessionToken))
 	return nil
 }
 
 // pruneSessions removes the stored sessions that have ended.
 func (svc *authnService) pruneSessions(ctx context.Context) error {
 	return svc.writeAsSystem(ctx, func(w *writer) error {
-		live := liveConsoleSessions(w.Viewer)
-		for name := range consoleSessions.All(w.Raw.View) {
+		live := session.LiveConsoleSessions(w.Viewer)
+		for name := range session.ConsoleSessions.All(w.Raw.View) {
 			if _, ok := live[name]; !ok {
-				consoleSessions.Delete(w.tx, name)
+				session.ConsoleSessions.Delete(w.tx, name)
 			}
 		}
 		return nil

@@ -5,7 +5,9 @@ import (
 	"errors"
 	"reflect"
 
+	"example.com/ambit/directory/internal/audit"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/internal/place"
 )
@@ -81,7 +83,7 @@ func reject(w *writer, req decision) error {
 }
 
 // Approve runs an operation at once, with the rights that its maker has now. One that can no longer run ends as failed.
-func (svc *approvalService) Approve(ctx context.Context, c *caller, req decision) error {
+func (svc *approvalService) Approve(ctx context.Context, c *session.Caller, req decision) error {
 	id, note := req.ID, req.Note
 	var failure *Error
 	err := svc.write(ctx, c, "approve", func(w *writer) error {
@@ -152,7 +154,7 @@ func (svc *approvalService) expirePending(ctx context.Context) error {
 		for id, p := range openOperations.All(w.Raw.View) {
 			if p.statusAt(w.Now) == statusExpired {
 				expired++
-				w.event = event{Action: "expire"}
+				w.event = audit.Event{Action: "expire"}
 				if err := errors.Join(endOperation(w, id, p, statusExpired, 0, ""), w.record(w.event)); err != nil {
 					return err
 				}

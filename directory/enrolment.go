@@ -11,6 +11,7 @@ import (
 
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/otp"
 	"example.com/ambit/directory/store"
@@ -51,7 +52,7 @@ func authoriseEnrolment(v *view.Viewer, account *store.Entry) error {
 }
 
 // BeginEnrolment makes a TOTP key for an account's authenticator app.
-func (svc *authnService) BeginEnrolment(ctx context.Context, c *caller, account string) (e Enrolment, err error) {
+func (svc *authnService) BeginEnrolment(ctx context.Context, c *session.Caller, account string) (e Enrolment, err error) {
 	err = svc.read(ctx, c, "enrol", func(v *view.Viewer) error {
 		holder, err := v.FindAccount(account)
 		if err != nil {
@@ -79,7 +80,7 @@ type confirmation struct{ Ticket, Code string }
 
 // ConfirmEnrolment stores the token beside its account if code is its present
 // one, and assigns it. It returns the token's DN, also when the assignment waits for approval.
-func (svc *authnService) ConfirmEnrolment(ctx context.Context, c *caller, req confirmation) (dn string, err error) {
+func (svc *authnService) ConfirmEnrolment(ctx context.Context, c *session.Caller, req confirmation) (dn string, err error) {
 	var assign *ModifyRequest
 	err = svc.write(ctx, c, "enrol", func(w *writer) (err error) {
 		t, holder, err := openTicket(w, req.Ticket)

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/search"
 )
 
 // Attribute is an attribute description with its values.
@@ -74,3 +75,26 @@ type Readback = proto.Readback
 func WithOrigin(ctx context.Context, origin Origin) context.Context {
 	return proto.WithOrigin(ctx, origin)
 }
+
+// Scope is how far below its base a search reaches.
+type Scope = search.Scope
+
+// The scopes, numbered as in LDAP.
+const (
+	ScopeBase     = search.ScopeBase
+	ScopeOne      = search.ScopeOne
+	ScopeSubtree  = search.ScopeSubtree
+	ScopeChildren = search.ScopeChildren // the subtree without its base
+)
+
+// SearchRequest asks for the entries that match a filter.
+type SearchRequest = search.Request
+
+// Cursor marks where a page of a search ended. It needs no closing and never changes.
+type Cursor = search.Cursor
+
+// SortKey is one criterion of a sorted search. Entries without the attribute come last.
+type SortKey = search.SortKey
+
+// Window asks for a slice of a sorted search, as the virtual list view does.
+type Window = search.Window

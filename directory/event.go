@@ -4,78 +4,28 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"strings"
-	"unicode/utf8"
 
-	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/audit"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 )
-
-// maxEventText is how many bytes of a client's text a record keeps.
-const maxEventText = 256
-
-// The outcomes of an event.
-const (
-	outcomeDone    = "done"
-	outcomeRefused = "refused"
-)
-
-// event is an audit record as it is stored. It keeps identities beside names,
-// so that each reader can be shown just what it sees.
-type event struct {
-	At      int64          `json:"t"` // Unix milliseconds
-	Action  string         `json:"a"`
-	Outcome string         `json:"o"`
-	Actor   *view.EntryRef `json:"by,omitempty"`
-	Origin  Origin         `json:"from"`
-	Target  *view.EntryRef `json:"on,omitempty"`
-	Became  *view.EntryRef `json:"to,omitempty"`   // the target after a rename or a move
-	Name    string         `json:"name,omitempty"` // as asked for, when it names no entry
-	Changes []eventChange  `json:"c,omitempty"`
-	Rule    string         `json:"r,omitempty"`
-	Message string         `json:"m,omitempty"`
-	Global  bool           `json:"all,omitempty"` // the message may speak of any entry
-}
-
-// clip makes a client's text fit for a record.
-func clip(text string) string {
-	if !utf8.ValidString(text) {
-		return "(binary)"
-	}
-	if len(text) > maxEventText {
-		return strings.ToValidUTF8(text[:maxEventText], "") + "…"
-	}
-	return text
-}
 
 // about notes the entry that a request names, even one that the writer does not see.
 func (w *writer) about(dn string) {
 	if e := w.Raw.LookupUnchecked(dn); e != nil {
 		w.event.Target = w.RefTo(e)
 	} else {
-		w.event.Name = clip(dn)
+		w.event.Name = audit.Clip(dn)
 	}
-}
-
-// withoutSecret cuts a name that a client has sent where a password starts in it. The name need not parse.
-func withoutSecret(v *view.Viewer, dn string) string {
-	for i, start := 0, 0; i < len(dn); i++ {
-		if dn[i] == ',' || dn[i] == '+' {
-			start = i + 1
-		} else if dn[i] == '=' && attr.IsSecret(v.Schema().Attribute(strings.TrimSpace(dn[start:i]))) {
-			return dn[:i+1] + "…"
-		}
-	}
-	return dn
 }
 
 // record appends an event to the audit log, in the same transaction as what it describes.
-func (w *writer) record(ev event) error {
-	ev.At, ev.Name = w.Now.UnixMilli(), withoutSecret(w.Viewer, ev.Name)
+func (w *writer) record(ev audit.Event) error {
+	ev.At, ev.Name = w.Now.UnixMilli(), audit.WithoutSecret(w.Viewer, ev.Name)
 	if ev.Outcome == "" {
-		ev.Outcome = outcomeDone
+		ev.Outcome = audit.Done
 	}
 	data, err := json.Marshal(ev)
 	if err == nil {
@@ -84,15 +34,8 @@ func (w *writer) record(ev event) error {
 	return err
 }
 
-// refused turns an event into the record of a refusal.
-func (ev event) refused(why *Error) event {
-	ev.Outcome, ev.Rule, ev.Message = outcomeRefused, why.Rule, clip(why.Message)
-	ev.Became, ev.Changes = nil, nil
-	return ev
-}
-
 // recordRefusal counts and audits a request that the directory has refused, and returns the answer to give.
-func (p *pipeline) recordRefusal(ctx context.Context, c *caller, ev event, err error) error {
+func (p *pipeline) recordRefusal(ctx context.Context, c *session.Caller, ev audit.Event, err error) error {
 	why, ok := errors.AsType[*Error](err)
 	if !ok || why.Fault == Busy || why.Fault == Unavailable {
 		return err
@@ -102,7 +45,7 @@ func (p *pipeline) recordRefusal(ctx context.Context, c *caller, ev event, err e
 	}
 	ev.Origin = proto.OriginOf(ctx)
 	if c != nil {
-		ev.Origin = c.origin
+		ev.Origin = c.Origin
 	} else if !p.anonymousAuditLimiter.Allow(ev.Origin.Address, p.Options.Now()) {
 		return err
 	}
@@ -113,13 +56,13 @@ func (p *pipeline) recordRefusal(ctx context.Context, c *caller, ev event, err e
 }
 
 // storeRefusal returns why, or the answer that must take its place.
-func (p *pipeline) storeRefusal(ctx context.Context, c *caller, ev event, why *Error) *Error {
+func (p *pipeline) storeRefusal(ctx context.Context, c *session.Caller, ev audit.Event, why *Error) *Error {
 	if p.Follows() {
 		return p.refusalOnLeader(ctx, c, ev, why)
 	}
 	p.logUnstored(p.writeAsSystem(context.WithoutCancel(ctx), func(w *writer) error {
 		if c != nil {
-			ev.Actor = w.RefTo(w.Raw.Entry(c.account))
+			ev.Actor = w.RefTo(w.Raw.Entry(c.Account))
 		}
 		if ev.Target != nil && ev.Target.ID == 0 {
 			ev.Target = intended(w.Viewer, *ev.Target)
@@ -132,7 +75,7 @@ func (p *pipeline) storeRefusal(ctx context.Context, c *caller, ev event, why *E
 			// Parallel guesses have locked it meanwhile, so the right one would get this answer too.
 			why = proto.ErrOldUnchecked(why.Fault)
 		}
-		ev = ev.refused(why)
+		ev = ev.Refused(why)
 		if w.countFailure(guessed) {
 			ev.Message += "; the account is now locked"
 		}
@@ -147,7 +90,7 @@ func intended(v *view.Viewer, m view.EntryRef) *view.EntryRef {
 	if e := v.Raw.LookupUnchecked(m.Text); e != nil {
 		return v.RefTo(e)
 	}
-	m.Text = withoutSecret(v, m.Text)
+	m.Text = audit.WithoutSecret(v, m.Text)
 	return &m
 }
 

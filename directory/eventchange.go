@@ -4,26 +4,11 @@ import (
 	"slices"
 
 	"example.com/ambit/directory/internal/attr"
-	"example.com/ambit/directory/internal/view"
+	"example.com/ambit/directory/internal/audit"
+	"example.com/ambit/directory/internal/search"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 )
-
-// A record keeps this much of a request. The entry itself has the rest.
-const (
-	maxEventChanges = 64
-	maxEventValues  = 20
-)
-
-type eventChange struct {
-	Op        string          `json:"o"`
-	Attribute string          `json:"a"`
-	Values    []string        `json:"v,omitempty"`
-	Entries   []view.EntryRef `json:"e,omitempty"`
-	Cut       bool            `json:"cut,omitempty"`
-}
-
-var changeNames = [...]string{ChangeAdd: "add", ChangeDelete: "delete", ChangeReplace: "replace", ChangeIncrement: "increment"}
 
 // noteEdits adds edits that have been made on e to the event, with no secret.
 func (w *writer) noteEdits(e *store.Entry, edits []edit) {
@@ -33,7 +18,7 @@ func (w *writer) noteEdits(e *store.Entry, edits []edit) {
 			m.Level = &level
 		}
 	}
-	whole := min(len(edits), maxEventChanges)
+	whole := min(len(edits), audit.MaxChanges)
 	for _, ed := range edits[:whole] {
 		w.event.Changes = append(w.event.Changes, w.describeEdit(e, ed))
 	}
@@ -44,7 +29,7 @@ func (w *writer) noteEdits(e *store.Entry, edits []edit) {
 			continue
 		}
 		noted[ed.Type] = true
-		change := eventChange{Op: changeNames[ed.op], Attribute: ed.Type.Name, Cut: true}
+		change := audit.Change{Op: audit.ChangeNames[ed.op], Attribute: ed.Type.Name, Cut: true}
 		if attr.AccountAspect(ed.Type) != 0 && !attr.IsSecret(ed.Type) {
 			change = w.describeEdit(e, edit{op: ChangeReplace, Description: ed.Description, values: w.visibleValues(e, ed.Type)})
 		}
@@ -54,27 +39,27 @@ func (w *writer) noteEdits(e *store.Entry, edits []edit) {
 
 // visibleValues returns the values of an attribute that is no secret, as the viewer would read them.
 func (w *writer) visibleValues(e *store.Entry, t *schema.AttributeType) []string {
-	if isDerived(t) {
-		return derivedValues(w.Viewer, e, t)
+	if search.IsDerived(t) {
+		return search.DerivedValues(w.Viewer, e, t)
 	}
 	return slices.AppendSeq(slices.Clip(e.Attr(t).Values), w.References(t, slices.Values(e.Attr(t).Refs)))
 }
 
-func (w *writer) describeEdit(e *store.Entry, ed edit) eventChange {
-	change := eventChange{Op: changeNames[ed.op], Attribute: clip(ed.String())}
+func (w *writer) describeEdit(e *store.Entry, ed edit) audit.Change {
+	change := audit.Change{Op: audit.ChangeNames[ed.op], Attribute: audit.Clip(ed.String())}
 	if attr.IsSecret(ed.Type) {
 		return change
 	}
 	// Rights are never cut. There are only so many privileges and domains.
-	if len(ed.values) > maxEventValues && ed.Type != attr.Privilege && ed.Type != attr.DomainScope {
-		ed.values, change.Cut = ed.values[:maxEventValues], true
+	if len(ed.values) > audit.MaxValues && ed.Type != attr.Privilege && ed.Type != attr.DomainScope {
+		ed.values, change.Cut = ed.values[:audit.MaxValues], true
 	}
 	for _, value := range ed.values {
 		if m := w.RefTo(w.standsFor(e, ed, value)); m != nil {
-			m.Text = clip(value)
+			m.Text = audit.Clip(value)
 			change.Entries = append(change.Entries, *m)
 		} else {
-			change.Values = append(change.Values, clip(value))
+			change.Values = append(change.Values, audit.Clip(value))
 		}
 	}
 	return change

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/policy"
@@ -44,7 +45,7 @@ type inquiry struct {
 // Explain gives the policy's verdict on the target itself. A request on a
 // container may still be refused for what is inside it. The caller must see the
 // actor and the target, and learns nothing of other entries.
-func (svc *reportingService) Explain(ctx context.Context, c *caller, q Question) (verdict Verdict, err error) {
+func (svc *reportingService) Explain(ctx context.Context, c *session.Caller, q Question) (verdict Verdict, err error) {
 	err = svc.read(ctx, c, "explain", func(v *view.Viewer) error {
 		actor, err := v.FindAccount(q.Actor)
 		if err != nil {
@@ -60,7 +61,7 @@ func (svc *reportingService) Explain(ctx context.Context, c *caller, q Question)
 }
 
 // WhoCan lists the administrators, of those that the caller sees, who may take an action.
-func (svc *reportingService) WhoCan(ctx context.Context, c *caller, q Question) (who []Identity, err error) {
+func (svc *reportingService) WhoCan(ctx context.Context, c *session.Caller, q Question) (who []Identity, err error) {
 	err = svc.read(ctx, c, "explain", func(v *view.Viewer) error {
 		in, err := inquire(v, q)
 		if err == nil {
@@ -72,7 +73,7 @@ func (svc *reportingService) WhoCan(ctx context.Context, c *caller, q Question) 
 }
 
 // Allowed lists the actions that the caller may take on an entry.
-func (svc *reportingService) Allowed(ctx context.Context, c *caller, dn string) (names []string, err error) {
+func (svc *reportingService) Allowed(ctx context.Context, c *session.Caller, dn string) (names []string, err error) {
 	err = svc.read(ctx, c, "explain", func(v *view.Viewer) error {
 		target, err := v.FindDN(dn)
 		if err != nil {

@@ -15,6 +15,8 @@ import (
 	"example.com/ambit/directory/ad"
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/search"
+	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/ldif"
 	"example.com/ambit/directory/store"
@@ -47,11 +49,11 @@ type exporter struct {
 // Export writes the directory as [Directory.Import] reads it, hashes included,
 // so only [Directory.Owner] may ask for it. The same content gives the same
 // bytes. It returns the number of entries.
-func (svc *transferService) Export(ctx context.Context, c *caller, req ExportRequest, out io.Writer) (entries int, err error) {
+func (svc *transferService) Export(ctx context.Context, c *session.Caller, req ExportRequest, out io.Writer) (entries int, err error) {
 	x := &exporter{ExportRequest: req}
 	err = svc.read(ctx, c, "export", func(v *view.Viewer) error {
 		x.Viewer = v
-		if err := proto.Refusal(policy.MayAsOwner(policy.Export, c.owner)); err != nil {
+		if err := proto.Refusal(policy.MayAsOwner(policy.Export, c.Owner)); err != nil {
 			return err
 		}
 		if err := x.start(out); err != nil {
@@ -79,7 +81,7 @@ func (x *exporter) start(out io.Writer) error {
 	if len(added.AttributeTypes)+len(added.ObjectClasses) == 0 {
 		return nil
 	}
-	return x.out.Write(&ldif.Record{DN: subschemaDN, Attributes: []ldif.Attribute{
+	return x.out.Write(&ldif.Record{DN: search.SubschemaDN, Attributes: []ldif.Attribute{
 		{Name: "attributeTypes", Values: added.AttributeTypes}, {Name: "objectClasses", Values: added.ObjectClasses},
 	}})
 }

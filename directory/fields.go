@@ -7,6 +7,7 @@ import (
 	"example.com/ambit/directory/ad"
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/search"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -46,7 +47,7 @@ func (w *writer) editField(e *store.Entry, set setter, ed edit) error {
 	if ed.op == ChangeAdd {
 		ed.op = ChangeReplace
 	}
-	values, err := w.editValues(derivedValues(w.Viewer, e, ed.Type), ed)
+	values, err := w.editValues(search.DerivedValues(w.Viewer, e, ed.Type), ed)
 	if err != nil {
 		return err
 	}

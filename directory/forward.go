@@ -9,6 +9,7 @@ import (
 	"reflect"
 
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
 )
 
@@ -17,10 +18,10 @@ import (
 
 type forwardedKey struct{}
 
-func (op *operation[Request, Result]) forward(ctx context.Context, c *caller, req Request) (result Result, err error) {
-	if c != nil && c.sessionToken == "" {
+func (op *operation[Request, Result]) forward(ctx context.Context, c *session.Caller, req Request) (result Result, err error) {
+	if c != nil && c.SessionToken == "" {
 		// The session of a bind is known here alone.
-		err := op.pipeline.Inspect(ctx, func(v *view.Viewer) error { return admit(v, c) })
+		err := op.pipeline.Inspect(ctx, func(v *view.Viewer) error { return session.Admit(v, c) })
 		if err != nil && !errors.Is(err, proto.ErrChangeFirst) {
 			return result, op.pipeline.auditRead(ctx, c, "write", "", err)
 		}
@@ -29,13 +30,13 @@ func (op *operation[Request, Result]) forward(ctx context.Context, c *caller, re
 }
 
 // AskLeader runs the operation on the leader, with no look at the caller's session here.
-func (op *operation[Request, Result]) AskLeader(ctx context.Context, c *caller, req Request) (result Result, err error) {
+func (op *operation[Request, Result]) AskLeader(ctx context.Context, c *session.Caller, req Request) (result Result, err error) {
 	if ctx.Value(forwardedKey{}) != nil {
 		return result, proto.Refuse(Unavailable, "the leader of the cluster has just changed, and nothing else has: try again")
 	}
 	call := forwardedCall{Method: op.Name, Origin: proto.OriginOf(ctx), Caller: forwardedFrom(c)}
 	if c != nil {
-		call.Origin = c.origin
+		call.Origin = c.Origin
 	}
 	values := []any{call}
 	for _, argument := range op.arguments(&req) {
@@ -63,10 +64,10 @@ func (op *operation[Request, Result]) AskLeader(ctx context.Context, c *caller, 
 }
 
 // deliver does here what the operation has done to its caller and its request, and returns its error.
-func (r forwardedReply) deliver(c *caller, conditions Conditions, lost error) error {
+func (r forwardedReply) deliver(c *session.Caller, conditions Conditions, lost error) error {
 	if r.Caller != nil {
-		c.serial.Store(r.Caller.Serial)
-		c.mustChange.Store(r.Caller.MustChange)
+		c.Serial.Store(r.Caller.Serial)
+		c.MustChange.Store(r.Caller.MustChange)
 	}
 	if conditions.Before != nil {
 		conditions.Before.Entry = r.Before
@@ -92,7 +93,7 @@ func (p *pipeline) serveForwarded(ctx context.Context, request []byte) []byte {
 	}
 	c := p.callerFrom(call.Caller, call.Origin)
 	if c != nil {
-		c.remote = true
+		c.Remote = true
 	}
 	ctx = context.WithValue(WithOrigin(ctx, call.Origin), forwardedKey{}, true)
 	reply, results := p.operations[call.Method].serve(ctx, c, decoder)
@@ -106,7 +107,7 @@ func (p *pipeline) serveForwarded(ctx context.Context, request []byte) []byte {
 	return answer
 }
 
-func (op *operation[Request, Result]) serve(ctx context.Context, c *caller, from *gob.Decoder) (reply forwardedReply, results []any) {
+func (op *operation[Request, Result]) serve(ctx context.Context, c *session.Caller, from *gob.Decoder) (reply forwardedReply, results []any) {
 	var req Request
 	for _, argument := range op.arguments(&req) {
 		if err := decodeValue(from, argument.Addr().Interface()); err != nil {

@@ -4,6 +4,8 @@ import (
 	"context"
 	"reflect"
 	"testing"
+
+	"example.com/ambit/directory/internal/session"
 )
 
 func TestForwardedCallsMatchTheTable(t *testing.T) {
@@ -40,5 +42,5 @@ func TestForwardedCallsMatchTheTable(t *testing.T) {
 
 // WriteWithoutForwarding is what an operation with no row in the table would do.
 func (d *Directory) WriteWithoutForwarding(ctx context.Context) error {
-	return d.pipeline.write(ctx, ownerCaller(), "add", func(*writer) error { return nil })
+	return d.pipeline.write(ctx, session.Owner(), "add", func(*writer) error { return nil })
 }

@@ -4,7 +4,9 @@ import (
 	"context"
 	"time"
 
+	"example.com/ambit/directory/internal/audit"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/upstream"
@@ -22,7 +24,7 @@ type bindVerdict struct {
 }
 
 // commitBindOnLeader is commitBind on a follower. Unavailable means that there is no verdict.
-func (svc *authnService) commitBindOnLeader(ctx context.Context, a *attempt, wasLocked bool) (*caller, error) {
+func (svc *authnService) commitBindOnLeader(ctx context.Context, a *attempt, wasLocked bool) (*session.Caller, error) {
 	origin := a.Request.Origin
 	s, err := svc.commitBindOp.AskLeader(context.WithoutCancel(ctx), nil, bindCommit{*a, a.console, wasLocked})
 	if err == nil || FaultOf(err) != Unavailable {
@@ -42,9 +44,9 @@ func (svc *authnService) commitBindOnLeader(ctx context.Context, a *attempt, was
 		return nil, err
 	}
 	c := svc.callerFrom(s.Caller, origin)
-	c.expiresIn = s.ExpiresIn
-	if err := svc.Inspect(ctx, func(v *view.Viewer) error { return admitWith(v, c, v.RightsOf(v.Raw.Entry(c.account))) }); err != nil {
-		return nil, svc.recordRefusal(ctx, c, event{Action: "bind"}, err)
+	c.ExpiresIn = s.ExpiresIn
+	if err := svc.Inspect(ctx, func(v *view.Viewer) error { return session.AdmitWith(v, c, v.RightsOf(v.Raw.Entry(c.Account))) }); err != nil {
+		return nil, svc.recordRefusal(ctx, c, audit.Event{Action: "bind"}, err)
 	}
 	return c, nil
 }
@@ -56,7 +58,7 @@ type bindCommit struct {
 }
 
 // serveCommitBind gives the leader's verdict on a bind.
-func (svc *authnService) serveCommitBind(ctx context.Context, _ *caller, req bindCommit) (bindVerdict, error) {
+func (svc *authnService) serveCommitBind(ctx context.Context, _ *session.Caller, req bindCommit) (bindVerdict, error) {
 	a := req.Attempt
 	if (a.Method != methodKey || !a.Right) && svc.failedBinds.Exhausted(a.Request.Origin.Address, svc.Options.Now()) {
 		return bindVerdict{}, proto.ErrThrottled
@@ -66,7 +68,7 @@ func (svc *authnService) serveCommitBind(ctx context.Context, _ *caller, req bin
 	if err != nil {
 		return bindVerdict{Phantom: svc.unknownNameLockouts.lock(a.NameKey, svc.Rules().Lockout, svc.Options.Now())}, err
 	}
-	return bindVerdict{Caller: forwardedFrom(c), ExpiresIn: c.expiresIn}, nil
+	return bindVerdict{Caller: forwardedFrom(c), ExpiresIn: c.ExpiresIn}, nil
 }
 
 // provisionOnLeader is provisionOnBind on a follower. An account that is known gets in even with no leader.
@@ -93,7 +95,7 @@ type provisionRequest struct {
 }
 
 // serveProvision registers that account, on the leader.
-func (svc *federationService) serveProvision(ctx context.Context, _ *caller, req provisionRequest) error {
+func (svc *federationService) serveProvision(ctx context.Context, _ *session.Caller, req provisionRequest) error {
 	domain, o := req.Domain, req.Object
 	b, err := svc.upstreamCalled(domain)
 	if err != nil {

@@ -15,11 +15,12 @@ import (
 	"time"
 
 	"example.com/ambit/directory/credential"
+	"example.com/ambit/directory/internal/audit"
 	"example.com/ambit/internal/released"
 )
 
 // wireEvent travels as JSON, in the first argument of refusalFor.
-var wireEvent = reflect.TypeFor[event]()
+var wireEvent = reflect.TypeFor[audit.Event]()
 
 // TestReleasedForwarding is the promise that a node works beside one of the last release. Each line
 // of the record is a method, a request and a reply, as that release encoded them, in base64.

@@ -8,7 +8,9 @@ import (
 	"io"
 	"slices"
 
+	"example.com/ambit/directory/internal/audit"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
@@ -22,7 +24,7 @@ type heldFile struct {
 	Text []byte
 }
 
-func (svc *transferService) importOnLeader(ctx context.Context, c *caller, req ImportRequest) (ImportResult, error) {
+func (svc *transferService) importOnLeader(ctx context.Context, c *session.Caller, req ImportRequest) (ImportResult, error) {
 	var held []heldFile
 	room := int64(maxForwardedImport)
 	for _, f := range slices.Concat(req.SchemaFiles, req.Files) {
@@ -52,7 +54,7 @@ type heldImport struct {
 }
 
 // importHeld runs an import that another node has read.
-func (svc *transferService) importHeld(ctx context.Context, c *caller, in heldImport) (ImportResult, error) {
+func (svc *transferService) importHeld(ctx context.Context, c *session.Caller, in heldImport) (ImportResult, error) {
 	opened := func(held []heldFile) (all []ImportFile) {
 		for _, f := range held {
 			all = append(all, ImportFile{Name: f.Name, Open: func() (io.ReadCloser, error) { return io.NopCloser(bytes.NewReader(f.Text)), nil }})
@@ -68,12 +70,12 @@ func (svc *transferService) importHeld(ctx context.Context, c *caller, in heldIm
 type globalEvent struct{ Action, Message string }
 
 // recordGlobal audits such an event. Its loss is logged, and stops nothing.
-func (p *pipeline) recordGlobal(ctx context.Context, c *caller, action, message string) {
+func (p *pipeline) recordGlobal(ctx context.Context, c *session.Caller, action, message string) {
 	p.logUnstored(p.globalOp.Call(ctx, c, globalEvent{action, message}))
 }
 
 // storeGlobal is the leader's side of recordGlobal.
-func (p *pipeline) storeGlobal(ctx context.Context, c *caller, ev globalEvent) error {
+func (p *pipeline) storeGlobal(ctx context.Context, c *session.Caller, ev globalEvent) error {
 	return p.write(ctx, c, ev.Action, func(w *writer) error {
 		w.event.Global, w.event.Message = true, ev.Message
 		return nil
@@ -81,7 +83,7 @@ func (p *pipeline) storeGlobal(ctx context.Context, c *caller, ev globalEvent) e
 }
 
 // refusalOnLeader is storeRefusal on a follower.
-func (p *pipeline) refusalOnLeader(ctx context.Context, c *caller, ev event, why *Error) *Error {
+func (p *pipeline) refusalOnLeader(ctx context.Context, c *session.Caller, ev audit.Event, why *Error) *Error {
 	stored, err := json.Marshal(ev) // gob would drop a level of 0
 	var answer *Error
 	if err == nil {
@@ -102,8 +104,8 @@ type refusalRecord struct {
 }
 
 // serveRefusal stores another node's refusal. It returns nil if the answer stands.
-func (p *pipeline) serveRefusal(ctx context.Context, c *caller, r refusalRecord) (*Error, error) {
-	var ev event
+func (p *pipeline) serveRefusal(ctx context.Context, c *session.Caller, r refusalRecord) (*Error, error) {
+	var ev audit.Event
 	if err := json.Unmarshal(r.Event, &ev); err != nil {
 		return nil, err
 	}
@@ -114,12 +116,12 @@ func (p *pipeline) serveRefusal(ctx context.Context, c *caller, r refusalRecord)
 }
 
 // endSessionOnLeader is EndSession on a follower. The session of a bind ends here, once the leader has agreed.
-func (svc *authnService) endSessionOnLeader(ctx context.Context, c *caller, id string) error {
-	for _, s := range slices.Concat(svc.sessions.list(view.PoolInteractive), svc.sessions.list(view.PoolService)) {
-		if s.id == id {
-			err := svc.allowEndingOp.Call(ctx, c, s.account)
+func (svc *authnService) endSessionOnLeader(ctx context.Context, c *session.Caller, id string) error {
+	for _, s := range slices.Concat(svc.sessions.List(view.PoolInteractive), svc.sessions.List(view.PoolService)) {
+		if s.ID == id {
+			err := svc.allowEndingOp.Call(ctx, c, s.Account)
 			if err == nil {
-				svc.sessions.end(s)
+				svc.sessions.End(s)
 			}
 			return err
 		}

@@ -13,7 +13,9 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"example.com/ambit/directory/credential"
+	"example.com/ambit/directory/internal/audit"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
@@ -73,7 +75,7 @@ type transferService struct {
 type importer struct {
 	ImportRequest
 	svc     *transferService
-	caller  *caller
+	caller  *session.Caller
 	offline bool
 
 	definitions schema.Files
@@ -94,7 +96,7 @@ var errDryRun = errors.New("a dry run stores nothing")
 // identifiers, times, hashes and rights as the files give them. For anyone else
 // each record is an Add, Modify, Rename or Delete under that caller's rights.
 // Other writes wait while it stores.
-func (svc *transferService) Import(ctx context.Context, c *caller, req ImportRequest) (ImportResult, error) {
+func (svc *transferService) Import(ctx context.Context, c *session.Caller, req ImportRequest) (ImportResult, error) {
 	if svc.Follows() {
 		return svc.importOnLeader(ctx, c, req)
 	}
@@ -103,7 +105,7 @@ func (svc *transferService) Import(ctx context.Context, c *caller, req ImportReq
 	if err := svc.read(ctx, c, "import", func(v *view.Viewer) error { known = v.Schema(); return nil }); err != nil {
 		return ImportResult{}, err
 	}
-	im.offline = c.owner
+	im.offline = c.Owner
 	if im.Progress == nil {
 		im.Progress = func(string, int, int) {}
 	}
@@ -208,6 +210,6 @@ func (l *loader) audit() error {
 	for _, f := range slices.Concat(l.SchemaFiles, l.Files) {
 		names = append(names, f.Name)
 	}
-	ev.Name = clip(strings.Join(names, ", "))
+	ev.Name = audit.Clip(strings.Join(names, ", "))
 	return l.record(ev)
 }

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/audit"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/ldif"
 	"example.com/ambit/directory/store"
@@ -42,7 +43,7 @@ type loader struct {
 	faults    []*Error
 	slowWork  []func(context.Context) error
 	committed []func()
-	lastEvent event
+	lastEvent audit.Event
 }
 
 func (im *importer) newLoader(tx *store.Tx) *loader {
@@ -50,7 +51,7 @@ func (im *importer) newLoader(tx *store.Tx) *loader {
 		importer: im, writer: im.svc.begin(tx),
 		uses: map[string]attributeUse{}, early: map[int]bool{}, skipped: map[int]bool{},
 		authors: map[string]place.ID{}, absentAuthors: map[string]bool{},
-		result: ImportResult{Notes: []ImportNote{}}, lastEvent: event{Action: "import"},
+		result: ImportResult{Notes: []ImportNote{}}, lastEvent: audit.Event{Action: "import"},
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 	"regexp"
 	"strings"
 
+	"example.com/ambit/directory/internal/audit"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/ldif"
 	"example.com/ambit/directory/userlist"
@@ -51,7 +52,7 @@ func printable(text string) string {
 			return '?'
 		}
 		return r
-	}, clip(text))
+	}, audit.Clip(text))
 }
 
 // inputFault makes a refusal of a file that cannot be understood.

@@ -13,6 +13,7 @@ import (
 	"example.com/ambit/directory/ad"
 	"example.com/ambit/directory/credential"
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/audit"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
@@ -198,7 +199,7 @@ func readSessionLimits(l *loader, _ *draft, e *store.Entry, values []string) err
 	if e.ID != place.SuffixID || json.Unmarshal([]byte(values[0]), &limits) != nil {
 		return errors.New("it stands on the suffix, and holds JSON")
 	}
-	return setSessionLimits(l.tx, new(event), &limits)
+	return setSessionLimits(l.tx, new(audit.Event), &limits)
 }
 
 func readKeyHash(_ *loader, _ *draft, e *store.Entry, values []string) error {

@@ -11,6 +11,7 @@ import (
 	"example.com/ambit/directory/ad"
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/search"
 	"example.com/ambit/directory/ldif"
 	"example.com/ambit/directory/schema"
 )
@@ -116,7 +117,7 @@ func (im *importer) readSchemaFiles() error {
 
 func isSchemaRecord(it fileRecord) bool {
 	const config = "cn=schema,cn=config"
-	return strings.EqualFold(it.DN, subschemaDN) || strings.EqualFold(it.DN, "cn=schema") ||
+	return strings.EqualFold(it.DN, search.SubschemaDN) || strings.EqualFold(it.DN, "cn=schema") ||
 		strings.EqualFold(it.DN[max(0, len(it.DN)-len(config)):], config)
 }
 

@@ -9,7 +9,9 @@ import (
 
 	"example.com/ambit/directory/ad"
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/audit"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -91,7 +93,7 @@ func plant(w *writer, suffix schema.Name, passwordHash string) {
 func (svc *maintenanceService) seed(ctx context.Context, suffix schema.Name, passwordHash string) error {
 	return svc.writeAsSystem(ctx, func(w *writer) error {
 		plant(w, suffix, passwordHash)
-		return w.record(event{Action: "init", Origin: ownerCaller().origin, Target: w.RefTo(w.Raw.Entry(place.FirstID))})
+		return w.record(audit.Event{Action: "init", Origin: session.Owner().Origin, Target: w.RefTo(w.Raw.Entry(place.FirstID))})
 	})
 }
 

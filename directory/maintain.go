@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+
+	"example.com/ambit/directory/internal/audit"
 )
 
 // pruneBatch is how many audit records one write removes, so that other writes get their turn.
@@ -34,7 +36,7 @@ func (svc *maintenanceService) pruneAudit(ctx context.Context) error {
 				if !more {
 					return nil
 				}
-				ev, _, err := storedEvent(w.Viewer, first)
+				ev, _, err := audit.StoredEvent(w.Viewer, first)
 				more = ev.At < cutoff
 				if err != nil || !more {
 					return err

@@ -8,7 +8,9 @@ import (
 	"time"
 
 	"example.com/ambit/directory/cluster"
+	"example.com/ambit/directory/internal/audit"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -72,7 +74,7 @@ func (svc *maintenanceService) alignLeadersIndexes() error {
 
 func (svc *maintenanceService) auditMembership(tx *store.Tx, action, message string) error {
 	w := svc.begin(tx)
-	return w.record(event{Action: action, Origin: ownerCaller().origin, Target: w.RefTo(w.Raw.Container(place.SuffixID).Entry), Message: message})
+	return w.record(audit.Event{Action: action, Origin: session.Owner().Origin, Target: w.RefTo(w.Raw.Container(place.SuffixID).Entry), Message: message})
 }
 
 // InitCluster makes a single node that is not served the first of a cluster, with all its data.
@@ -140,7 +142,7 @@ func (d *Directory) RecoverCluster(ctx context.Context, single bool) (seat clust
 }
 
 // ClusterStatus describes the cluster as this node sees it, to a holder of manage-settings.
-func (svc *maintenanceService) ClusterStatus(ctx context.Context, c *caller) (status cluster.Status, err error) {
+func (svc *maintenanceService) ClusterStatus(ctx context.Context, c *session.Caller) (status cluster.Status, err error) {
 	err = svc.read(ctx, c, "cluster", func(v *view.Viewer) error { return proto.Refusal(v.Actor.May(policy.ManageSettings)) })
 	if err == nil && svc.Node != nil {
 		status = svc.Node.Status()
@@ -149,7 +151,7 @@ func (svc *maintenanceService) ClusterStatus(ctx context.Context, c *caller) (st
 }
 
 // InviteNode returns a token with which one node can join. That node gets every secret, so it is for [Directory.Owner] alone.
-func (svc *maintenanceService) InviteNode(ctx context.Context, c *caller, lifetime time.Duration) (token string, err error) {
+func (svc *maintenanceService) InviteNode(ctx context.Context, c *session.Caller, lifetime time.Duration) (token string, err error) {
 	if err := svc.mayChangeMembers(ctx, c); err != nil {
 		return "", err
 	}
@@ -158,16 +160,16 @@ func (svc *maintenanceService) InviteNode(ctx context.Context, c *caller, lifeti
 }
 
 // RemoveNode takes a node out of the cluster, for [Directory.Owner] alone.
-func (svc *maintenanceService) RemoveNode(ctx context.Context, c *caller, name string) error {
+func (svc *maintenanceService) RemoveNode(ctx context.Context, c *session.Caller, name string) error {
 	if err := svc.mayChangeMembers(ctx, c); err != nil {
 		return err
 	}
 	return proto.TranslateCluster(svc.Node.Remove(ctx, name))
 }
 
-func (svc *maintenanceService) mayChangeMembers(ctx context.Context, c *caller) error {
+func (svc *maintenanceService) mayChangeMembers(ctx context.Context, c *session.Caller) error {
 	return svc.read(ctx, c, "cluster", func(*view.Viewer) error {
-		err := proto.Refusal(policy.MayAsOwner(policy.ChangeNodes, c.owner))
+		err := proto.Refusal(policy.MayAsOwner(policy.ChangeNodes, c.Owner))
 		if err == nil && svc.Node == nil {
 			return errSingleNode
 		}

@@ -3,6 +3,7 @@ package directory
 import (
 	"context"
 
+	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/policy"
 )
@@ -34,7 +35,7 @@ func Catalogue() Offer {
 }
 
 // Privileges says what the caller may grant to an account, given by a bind name, or with "" to anyone.
-func (svc *reportingService) Privileges(ctx context.Context, c *caller, account string) (o Offer, err error) {
+func (svc *reportingService) Privileges(ctx context.Context, c *session.Caller, account string) (o Offer, err error) {
 	err = svc.read(ctx, c, "explain", func(v *view.Viewer) error {
 		if account == "" {
 			o = offer(v.Actor.MayGrantSomewhere)
@@ -69,7 +70,7 @@ type Info struct {
 }
 
 // Info describes the directory to a caller that is bound.
-func (svc *reportingService) Info(ctx context.Context, c *caller) (info Info, err error) {
+func (svc *reportingService) Info(ctx context.Context, c *session.Caller) (info Info, err error) {
 	err = svc.read(ctx, c, "info", func(*view.Viewer) error {
 		info = Info{svc.Suffix.String(), svc.Rules().DefaultDomain, svc.Policy.TopLevel, svc.Rules().Passwords.MinLength}
 		return nil

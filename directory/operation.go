@@ -6,6 +6,7 @@ import (
 	"reflect"
 
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/store"
 )
 
@@ -27,14 +28,14 @@ type operation[Request, Result any] struct {
 	Stored *storedForm[Request]
 
 	// Any other operation has Run.
-	Run func(context.Context, *caller, Request) (Result, error)
+	Run func(context.Context, *session.Caller, Request) (Result, error)
 
 	pipeline *pipeline
 }
 
 // operationRow is an operation of any request and result.
 type operationRow interface {
-	serve(context.Context, *caller, *gob.Decoder) (reply forwardedReply, results []any)
+	serve(context.Context, *session.Caller, *gob.Decoder) (reply forwardedReply, results []any)
 	replay(*writer, *storedRequest) (known bool, err error)
 	wireTypes() (arguments, results []reflect.Type)
 }
@@ -47,7 +48,7 @@ func defineOperation[Request, Result any](p *pipeline, op operation[Request, Res
 }
 
 // Do runs the operation, here or on the leader. It returns when this node has what was written.
-func (op *operation[Request, Result]) Do(ctx context.Context, c *caller, req Request) (result Result, err error) {
+func (op *operation[Request, Result]) Do(ctx context.Context, c *session.Caller, req Request) (result Result, err error) {
 	switch {
 	case op.pipeline.Follows():
 		return op.forward(ctx, c, req)
@@ -72,7 +73,7 @@ func (op *operation[Request, Result]) Do(ctx context.Context, c *caller, req Req
 }
 
 // Call is Do for an operation whose result is of no interest.
-func (op *operation[Request, Result]) Call(ctx context.Context, c *caller, req Request) error {
+func (op *operation[Request, Result]) Call(ctx context.Context, c *session.Caller, req Request) error {
 	_, err := op.Do(ctx, c, req)
 	return err
 }
@@ -89,7 +90,7 @@ func (op *operation[Request, Result]) replay(w *writer, stored *storedRequest) (
 func (p *pipeline) replay(tx *store.Tx, maker *store.Entry, origin Origin, stored *storedRequest) (*writer, error) {
 	w := p.begin(tx)
 	w.EffectiveRights = *w.RightsOf(maker)
-	w.actAs(&caller{account: maker.ID, origin: origin})
+	w.actAs(&session.Caller{Account: maker.ID, Origin: origin})
 	w.approved, w.event.Action, w.password = true, stored.Action, stored.password()
 	for _, op := range p.operations {
 		if known, err := op.replay(w, stored); known {

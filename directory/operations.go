@@ -3,6 +3,7 @@ package directory
 import (
 	"context"
 
+	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/internal/place"
 )
 
@@ -125,6 +126,6 @@ func plainWrite[Request any](f func(*writer, Request) error) func(*writer, Reque
 }
 
 // plainRun is plainWrite for an operation of several steps.
-func plainRun[Request any](f func(context.Context, *caller, Request) error) func(context.Context, *caller, Request) (none, error) {
-	return func(ctx context.Context, c *caller, req Request) (none, error) { return none{}, f(ctx, c, req) }
+func plainRun[Request any](f func(context.Context, *session.Caller, Request) error) func(context.Context, *session.Caller, Request) (none, error) {
+	return func(ctx context.Context, c *session.Caller, req Request) (none, error) { return none{}, f(ctx, c, req) }
 }

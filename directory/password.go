@@ -9,6 +9,7 @@ import (
 	"example.com/ambit/directory/credential"
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
@@ -36,7 +37,7 @@ func (w *writer) setCredential(req PasswordRequest) (generated string, err error
 	change := w.password
 	if change.new == "" { // as it is in the first attempt only
 		// Clients give as the old password what they have just bound with.
-		change.old, change.new, change.wrongFault = strings.TrimSuffix(req.Old, w.caller.spentCode), req.New, Unwilling
+		change.old, change.new, change.wrongFault = strings.TrimSuffix(req.Old, w.caller.SpentCode), req.New, Unwilling
 		if req.New == "" {
 			change.new = newPassword(w.Env.Rules())
 		}
@@ -174,7 +175,7 @@ func (w *writer) setPassword(e *store.Entry) error {
 	case p.old != "" && w.Lock(e).At != 0:
 		return proto.ErrOldUnchecked(p.wrongFault)
 	case !p.prepared || p.against != secrets.Password:
-		p.due = own && w.caller.mustChange.Load()
+		p.due = own && w.caller.MustChange.Load()
 		w.deferredWork = func(ctx context.Context) error { return p.prepare(ctx, w.Env.Rules(), e.ID, secrets) }
 		return nil
 	case p.reused != nil:
@@ -196,10 +197,10 @@ func (w *writer) setPassword(e *store.Entry) error {
 func (w *writer) keepCaller(serial uint64) {
 	c := w.caller
 	w.event.Rule = string(policy.OwnCredential)
-	w.editConsoleSession(c, func(s *consoleSession) { s.Serial = serial })
+	w.editConsoleSession(c, func(s *session.ConsoleSession) { s.Serial = serial })
 	w.committed = func() {
-		c.serial.Store(serial)
-		c.mustChange.Store(false)
+		c.Serial.Store(serial)
+		c.MustChange.Store(false)
 	}
 }
 

@@ -10,7 +10,9 @@ import (
 	"time"
 
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/audit"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -98,7 +100,7 @@ func (w *writer) hold(p *proposal) error {
 		target = p.Entries[0].After
 	}
 	return &heldError{pending{
-		Status: statusPending, Maker: *w.event.Actor, Held: w.Actor.Privileges.Names(), Origin: w.caller.origin,
+		Status: statusPending, Maker: *w.event.Actor, Held: w.Actor.Privileges.Names(), Origin: w.caller.Origin,
 		Target: target, Proposal: *p, Request: w.storeRequest(),
 		Asked: w.Now.UTC(), Expires: w.Now.Add(cmp.Or(w.Env.Rules().MakerChecker.Expiry, defaultPendingExpiry)).UTC(),
 	}}
@@ -110,7 +112,7 @@ func (w *writer) aboutPending(id string, p pending, note string) {
 	w.event.Target = p.Target
 	w.event.Message = "operation " + id + " (" + joinOperations(p.Proposal.Operations) + ")"
 	if note != "" {
-		w.event.Message += ": " + clip(note)
+		w.event.Message += ": " + audit.Clip(note)
 	}
 }
 
@@ -180,7 +182,7 @@ func showPending(v *view.Viewer, id string, p *pending) PendingOperation {
 
 // PendingOperations lists, newest first, the caller's own operations and those
 // that it may decide. With decided, it adds those that have ended lately.
-func (svc *approvalService) PendingOperations(ctx context.Context, c *caller, decided bool) (list []PendingOperation, err error) {
+func (svc *approvalService) PendingOperations(ctx context.Context, c *session.Caller, decided bool) (list []PendingOperation, err error) {
 	collections := []store.Collection[pending]{openOperations}
 	if decided {
 		collections = append(collections, decidedOperations)
@@ -200,7 +202,7 @@ func (svc *approvalService) PendingOperations(ctx context.Context, c *caller, de
 }
 
 // PendingOperation returns one operation.
-func (svc *approvalService) PendingOperation(ctx context.Context, c *caller, id string) (shown PendingOperation, err error) {
+func (svc *approvalService) PendingOperation(ctx context.Context, c *session.Caller, id string) (shown PendingOperation, err error) {
 	err = svc.read(ctx, c, "pending", func(v *view.Viewer) error {
 		p, err := findPending(v, id)
 		if err == nil {
@@ -226,7 +228,7 @@ func (svc *approvalService) WaitingOperations() (n int) {
 }
 
 // submit stores a guarded write, and returns the error that tells its maker so.
-func (p *pipeline) submit(ctx context.Context, c *caller, held pending) error {
+func (p *pipeline) submit(ctx context.Context, c *session.Caller, held pending) error {
 	id := strings.ToLower(rand.Text()[:16])
 	err := p.write(ctx, c, "request", func(w *writer) error {
 		w.aboutPending(id, held, "")

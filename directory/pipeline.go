@@ -5,8 +5,10 @@ import (
 	"errors"
 	"time"
 
+	"example.com/ambit/directory/internal/audit"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/ratelimit"
+	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 )
@@ -17,7 +19,7 @@ const maxWriteAttempts = 4
 // pipeline takes requests to the store with the rights of their callers.
 type pipeline struct {
 	*view.Env
-	sessions sessionPools
+	sessions session.Pools
 	upstream upstreamRules
 
 	// anonymousAuditLimiter bounds the audited refusals of anonymous callers, who could otherwise fill the disk.
@@ -50,7 +52,7 @@ func (p *pipeline) writeAsSystem(ctx context.Context, op func(*writer) error) er
 
 // write runs op in the store's writer with the rights that the caller has
 // there. Its audit record, named by action, is committed with it.
-func (p *pipeline) write(ctx context.Context, c *caller, action string, op func(*writer) error) error {
+func (p *pipeline) write(ctx context.Context, c *session.Caller, action string, op func(*writer) error) error {
 	w, err := p.attemptWrite(ctx, c, action, op)
 	if err == nil {
 		return nil
@@ -58,14 +60,14 @@ func (p *pipeline) write(ctx context.Context, c *caller, action string, op func(
 	if held, ok := errors.AsType[*heldError](err); ok {
 		return p.submit(ctx, c, held.pending)
 	}
-	ev := event{Action: action}
+	ev := audit.Event{Action: action}
 	if w != nil {
 		ev = w.event
 	}
 	return p.recordRefusal(ctx, c, ev, proto.Translate(err))
 }
 
-func (p *pipeline) attemptWrite(ctx context.Context, c *caller, action string, op func(*writer) error) (w *writer, err error) {
+func (p *pipeline) attemptWrite(ctx context.Context, c *session.Caller, action string, op func(*writer) error) (w *writer, err error) {
 	if c == nil {
 		return nil, proto.ErrAnonymous
 	}
@@ -89,7 +91,7 @@ func (p *pipeline) attemptWrite(ctx context.Context, c *caller, action string, o
 }
 
 // step runs one request of a caller inside a transaction of the store, which may hold others.
-func (p *pipeline) step(tx *store.Tx, c *caller, action string, password *passwordChange, op func(*writer) error) (*writer, error) {
+func (p *pipeline) step(tx *store.Tx, c *session.Caller, action string, password *passwordChange, op func(*writer) error) (*writer, error) {
 	w := p.begin(tx)
 	w.event.Action, w.password = action, password
 	if err := enter(w, c); err != nil {
@@ -102,12 +104,12 @@ func (p *pipeline) step(tx *store.Tx, c *caller, action string, password *passwo
 }
 
 // enter makes the writer act as the caller.
-func enter(w *writer, c *caller) error {
-	if err := admitWith(w.Viewer, c, w.RightsOf(w.Raw.Entry(c.account))); err != nil {
+func enter(w *writer, c *session.Caller) error {
+	if err := session.AdmitWith(w.Viewer, c, w.RightsOf(w.Raw.Entry(c.Account))); err != nil {
 		return err
 	}
 	w.actAs(c)
-	if c.mustChange.Load() {
+	if c.MustChange.Load() {
 		// As an account with no rights it can change its password, and nothing else.
 		w.Actor = w.Actor.WithoutRights()
 	}

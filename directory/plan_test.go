@@ -9,6 +9,8 @@ import (
 
 	"example.com/ambit/directory/credential"
 	"example.com/ambit/directory/filter"
+	"example.com/ambit/directory/internal/search"
+	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -84,21 +86,21 @@ func newPlanned(t *testing.T) *planned {
 // bothWays returns what a filter matches among the indexes' candidates, if there are any, and in a scan.
 func (p *planned) bothWays(c *Caller, f filter.Filter) (byIndex, byScan []place.ID, indexed bool) {
 	p.check(p.env.Inspect(p.t.Context(), func(v *view.Viewer) error {
-		if err := admit(v, c.inner()); err != nil {
+		if err := session.Admit(v, c.inner()); err != nil {
 			return err
 		}
-		s := search{Viewer: v, matcher: newMatcher(v, f)}
-		r := &region{Viewer: v, base: v.Raw.Container(place.SuffixID), deep: true}
+		s := search.Search{Viewer: v, Matcher: search.NewMatcher(v, f)}
+		r := &search.Region{Viewer: v, Base: v.Raw.Container(place.SuffixID), Deep: true}
 		matching := func(entries func(func(*store.Entry) bool)) (ids []place.ID) {
 			for e := range entries {
-				if _, ok := s.match(e); ok {
+				if _, ok := s.Match(e); ok {
 					ids = append(ids, e.ID)
 				}
 			}
 			return ids
 		}
-		found, result := s.matcher.candidates(&s.matcher.test, nil, lastProbe)
-		byIndex, byScan, indexed = matching(r.load(found)), matching(r.scan), result == complete
+		found, result := s.Matcher.Candidates(&s.Matcher.Test, nil, search.LastProbe)
+		byIndex, byScan, indexed = matching(r.Load(found)), matching(r.Scan), result == search.Complete
 		return nil
 	}))
 	return byIndex, byScan, indexed

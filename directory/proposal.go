@@ -9,6 +9,7 @@ import (
 	"unicode/utf8"
 
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/audit"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/policy"
@@ -85,7 +86,7 @@ func (w *writer) shownValues(e *store.Entry, holder *view.EntryRef) map[string][
 	add := func(name string, value proposedValue) { shown[name] = append(shown[name], value) }
 	for _, a := range e.Attrs {
 		for _, value := range a.Values {
-			if !utf8.ValidString(value) || len(value) > maxEventText*16 {
+			if !utf8.ValidString(value) || len(value) > audit.MaxText*16 {
 				value = fmt.Sprintf("(%d bytes, SHA-256 %x)", len(value), sha256.Sum256([]byte(value)))
 			}
 			add(a.String(), proposedValue{Text: value})

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/session"
 )
 
 // Reconfigure takes DefaultDomain, Passwords, Lockout, Throttle, Sessions,
@@ -19,6 +20,6 @@ func (d *Directory) Reconfigure(ctx context.Context, opts Options, message strin
 	d.env.SetRules(&next)
 	d.authn.failedBinds.SetLimit(&next.Throttle)
 	if message != "" {
-		d.pipeline.recordGlobal(ctx, ownerCaller(), "reload", message)
+		d.pipeline.recordGlobal(ctx, session.Owner(), "reload", message)
 	}
 }

@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/search"
+	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/report"
 	"example.com/ambit/directory/store"
@@ -50,7 +52,7 @@ type reporter struct {
 }
 
 // Reports describes the reports that can be run.
-func (svc *reportingService) Reports(ctx context.Context, c *caller) (kinds []report.Kind, err error) {
+func (svc *reportingService) Reports(ctx context.Context, c *session.Caller) (kinds []report.Kind, err error) {
 	err = svc.read(ctx, c, "report", func(v *view.Viewer) error {
 		if err := proto.Refusal(v.Actor.May(policy.RunReports)); err != nil {
 			return err
@@ -72,7 +74,7 @@ func ReportNames() (names []string) {
 }
 
 // Report passes a report on what the caller sees to sink, from one version of the store. A refusal comes before sink is used.
-func (svc *reportingService) Report(ctx context.Context, c *caller, req ReportRequest, sink report.Sink) error {
+func (svc *reportingService) Report(ctx context.Context, c *session.Caller, req ReportRequest, sink report.Sink) error {
 	return svc.read(ctx, c, "report", func(v *view.Viewer) error {
 		if err := proto.Refusal(v.Actor.May(policy.RunReports)); err != nil {
 			return err
@@ -112,7 +114,7 @@ func (req ReportRequest) kind() (kind reportKind, err error) {
 // entries yields the base and all below it, seen or not, by the walk that a search takes.
 func (r *reporter) entries(yield func(*store.Entry) bool) {
 	if c := r.Raw.Container(r.base.ID); yield(r.base.Entry) && c != nil {
-		below(r.Viewer, c)(yield)
+		search.Below(r.Viewer, c)(yield)
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"time"
 
+	"example.com/ambit/directory/internal/audit"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/internal/place"
 )
@@ -26,8 +27,8 @@ func (r *reporter) logonRows() error {
 
 func (r *reporter) countLogons(start time.Time) ([]logonDay, error) {
 	days, countedOn := make([]logonDay, r.days), map[place.ID]*logonDay{}
-	for number := range recordNumbers((AuditQuery{}), r.Raw.View) {
-		ev, _, err := storedEvent(r.Viewer, number)
+	for number := range audit.RecordNumbers((AuditQuery{}), r.Raw.View) {
+		ev, _, err := audit.StoredEvent(r.Viewer, number)
 		if err := cmp.Or(err, r.ctx.Err()); err != nil {
 			return nil, err
 		}
@@ -39,7 +40,7 @@ func (r *reporter) countLogons(start time.Time) ([]logonDay, error) {
 			continue
 		}
 		d := &days[since/day]
-		if ev.Outcome != outcomeDone {
+		if ev.Outcome != audit.Done {
 			d.failed++
 			continue
 		}

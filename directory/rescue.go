@@ -7,6 +7,7 @@ import (
 	"example.com/ambit/directory/dn"
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -20,7 +21,7 @@ type rescueRequest struct{ UID, Password string }
 // it resets the first administrator's password, lock and authenticators. With a uid it makes,
 // or repairs, that account of the master domain, with all privileges and the
 // top level. Console sessions end. It returns the account's DN.
-func (svc *maintenanceService) Rescue(ctx context.Context, _ *caller, req rescueRequest) (account string, err error) {
+func (svc *maintenanceService) Rescue(ctx context.Context, _ *session.Caller, req rescueRequest) (account string, err error) {
 	uid, password := req.UID, req.Password
 	if err := checkNewPassword(svc.Rules(), password); err != nil {
 		return "", err
@@ -29,7 +30,7 @@ func (svc *maintenanceService) Rescue(ctx context.Context, _ *caller, req rescue
 	if err != nil {
 		return "", proto.Translate(err)
 	}
-	err = svc.write(ctx, ownerCaller(), "rescue", func(w *writer) error {
+	err = svc.write(ctx, session.Owner(), "rescue", func(w *writer) error {
 		old, err := rescueAccount(w, uid)
 		if err != nil {
 			return err
@@ -45,8 +46,8 @@ func (svc *maintenanceService) Rescue(ctx context.Context, _ *caller, req rescue
 		w.put(e)
 		w.freeAuthenticators(e.ID, "its account is rescued")
 		// Stored sessions could fill the pool, and so keep the rescued account out.
-		for name := range consoleSessions.All(w.Raw.View) {
-			consoleSessions.Delete(w.tx, name)
+		for name := range session.ConsoleSessions.All(w.Raw.View) {
+			session.ConsoleSessions.Delete(w.tx, name)
 		}
 		view.SessionSettings.Delete(w.tx, view.PoolInteractive)
 		w.event.Target, w.event.Message = w.RefTo(e), "new password, unlocked, all privileges and the top level"

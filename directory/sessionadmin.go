@@ -6,62 +6,26 @@ import (
 	"slices"
 	"time"
 
+	"example.com/ambit/directory/internal/audit"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
 )
 
-// Session describes a live session of an administrator.
-type Session struct {
-	ID       string    `json:"id"` // names it to EndSession, and is no credential
-	Account  string    `json:"account"`
-	Pool     string    `json:"pool"`
-	Protocol string    `json:"protocol"`
-	Address  string    `json:"address,omitempty"`
-	Started  time.Time `json:"started"`
-	LastUsed time.Time `json:"lastUsed"`
-	Own      bool      `json:"own"` // the one that asks
-}
-
-// openSession is a Session with what is needed to judge and to end it.
-type openSession struct {
-	Session
-	account place.ID
-	live    *session // nil for a stored one
-}
-
-func (l *sessionPools) openSessions(v *view.Viewer) (all []openSession) {
-	add := func(id, pool string, account place.ID, origin Origin, started, used time.Time, live *session) {
-		s := Session{ID: id, Pool: pool, Protocol: origin.Protocol, Started: started.UTC(), LastUsed: used.UTC()}
-		if origin.Address.IsValid() {
-			s.Address = origin.Address.String()
-		}
-		all = append(all, openSession{s, account, live})
-	}
-	for _, pool := range []string{view.PoolInteractive, view.PoolService} {
-		for _, s := range l.sessionsIn(v, pool) {
-			add(s.id, pool, s.account, s.origin, s.started, s.lastUsed(), s)
-		}
-	}
-	for name, s := range liveConsoleSessions(v) {
-		add(name, view.PoolInteractive, s.Account, s.Origin, s.Started, s.Used, nil)
-	}
-	return all
-}
-
 // Sessions lists the live sessions of the accounts that the caller sees, newest first.
-func (svc *authnService) Sessions(ctx context.Context, c *caller) (list []Session, err error) {
+func (svc *authnService) Sessions(ctx context.Context, c *session.Caller) (list []Session, err error) {
 	err = svc.read(ctx, c, "sessions", func(v *view.Viewer) error {
 		if err := proto.Refusal(v.Actor.May(policy.ManageSessions)); err != nil {
 			return err
 		}
-		for _, s := range svc.sessions.openSessions(v) {
-			if account := v.Follow(s.account); account != nil {
+		for _, s := range svc.sessions.OpenSessions(v) {
+			if account := v.Follow(s.AccountID); account != nil {
 				s.Account = v.DN(account)
-				s.Own = s.live != nil && s.live == c.session.Load() || c.sessionToken != "" && s.ID == sessionName(c.sessionToken)
-				list = append(list, s.Session)
+				s.Own = s.Live != nil && s.Live == c.Bound.Load() || c.SessionToken != "" && s.ID == session.NameOf(c.SessionToken)
+				list = append(list, s.Description)
 			}
 		}
 		return nil
@@ -73,7 +37,7 @@ func (svc *authnService) Sessions(ctx context.Context, c *caller) (list []Sessio
 var errNoSuchSession = proto.Refuse(NoSuchEntry, "no such session")
 
 // EndSession ends a session that Sessions listed.
-func (svc *authnService) EndSession(ctx context.Context, c *caller, id string) error {
+func (svc *authnService) EndSession(ctx context.Context, c *session.Caller, id string) error {
 	if svc.Follows() {
 		return svc.endSessionOnLeader(ctx, c, id)
 	}
@@ -85,15 +49,15 @@ func (svc *authnService) endSessionHere(w *writer, id string) error {
 	if err := proto.Refusal(w.Actor.May(policy.ManageSessions)); err != nil {
 		return err
 	}
-	for _, s := range svc.sessions.openSessions(w.Viewer) {
-		if s.ID != id || w.Follow(s.account) == nil {
+	for _, s := range svc.sessions.OpenSessions(w.Viewer) {
+		if s.ID != id || w.Follow(s.AccountID) == nil {
 			continue
 		}
-		w.event.Target = w.RefTo(w.Follow(s.account))
-		if s.live != nil {
-			w.committed = func() { svc.sessions.end(s.live) }
+		w.event.Target = w.RefTo(w.Follow(s.AccountID))
+		if s.Live != nil {
+			w.committed = func() { svc.sessions.End(s.Live) }
 		} else {
-			consoleSessions.Delete(w.tx, id)
+			session.ConsoleSessions.Delete(w.tx, id)
 		}
 		return nil
 	}
@@ -104,7 +68,7 @@ func (svc *authnService) endSessionHere(w *writer, id string) error {
 func (svc *authnService) SessionCounts() map[string]int {
 	counts := map[string]int{view.PoolInteractive: 0, view.PoolService: 0}
 	_ = svc.Inspect(context.Background(), func(v *view.Viewer) error { // a closed directory has none
-		for _, s := range svc.sessions.openSessions(v) {
+		for _, s := range svc.sessions.OpenSessions(v) {
 			counts[s.Pool]++
 		}
 		return nil
@@ -113,7 +77,7 @@ func (svc *authnService) SessionCounts() map[string]int {
 }
 
 // SessionSettings returns the limits of the interactive pool.
-func (svc *authnService) SessionSettings(ctx context.Context, c *caller) (limits SessionLimits, err error) {
+func (svc *authnService) SessionSettings(ctx context.Context, c *session.Caller) (limits SessionLimits, err error) {
 	err = svc.read(ctx, c, "settings", func(v *view.Viewer) error {
 		if err = proto.Refusal(v.Actor.May(policy.ManageSettings)); err == nil {
 			limits = v.SessionLimits(view.PoolInteractive)
@@ -132,7 +96,7 @@ func setSessionSettings(w *writer, limits *SessionLimits) error {
 	return setSessionLimits(w.tx, &w.event, limits)
 }
 
-func setSessionLimits(tx *store.Tx, ev *event, limits *SessionLimits) error {
+func setSessionLimits(tx *store.Tx, ev *audit.Event, limits *SessionLimits) error {
 	switch {
 	case limits == nil:
 		view.SessionSettings.Delete(tx, view.PoolInteractive)

@@ -9,6 +9,7 @@ import (
 
 	"example.com/ambit/directory/dn"
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/audit"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/upstream"
@@ -195,7 +196,7 @@ func (w *syncWriter) removeSynced(id place.ID) error {
 	}
 	gone := w.RefTo(e)
 	gone.Text = w.formerOf(e).dn
-	w.note(SyncChange{Action: "delete", DN: gone.Text}, event{Target: gone})
+	w.note(SyncChange{Action: "delete", DN: gone.Text}, audit.Event{Target: gone})
 	return w.remove(e)
 }
 

@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/audit"
+	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -31,7 +33,7 @@ func (svc *maintenanceService) Upgrade(ctx context.Context, administrator string
 	if err != nil || len(fresh) == 0 {
 		return err
 	}
-	return svc.write(ctx, ownerCaller(), "upgrade", func(w *writer) error {
+	return svc.write(ctx, session.Owner(), "upgrade", func(w *writer) error {
 		e := w.Raw.Entry(place.FirstID)
 		grant(w, e, fresh)
 		if administrator != "" {
@@ -43,7 +45,7 @@ func (svc *maintenanceService) Upgrade(ctx context.Context, administrator string
 		grant(w, e, fresh)
 		knownPrivileges.Put(w.tx, "all", policy.All.Names())
 		w.event.Target = w.RefTo(e)
-		w.event.Changes = []eventChange{{Op: changeNames[ChangeAdd], Attribute: attr.Privilege.Name, Values: fresh}}
+		w.event.Changes = []audit.Change{{Op: audit.ChangeNames[ChangeAdd], Attribute: attr.Privilege.Name, Values: fresh}}
 		return nil
 	})
 }

@@ -12,6 +12,7 @@ import (
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/ratelimit"
+	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/upstream"
@@ -134,7 +135,7 @@ func (b *upstreamSource) state() UpstreamStatus {
 
 // Upstreams describes each upstream to a holder of manage-settings. Conflicts may
 // name any entry, so their text is only for a caller from whom none is hidden.
-func (svc *federationService) Upstreams(ctx context.Context, c *caller, _ none) (all []UpstreamStatus, err error) {
+func (svc *federationService) Upstreams(ctx context.Context, c *session.Caller, _ none) (all []UpstreamStatus, err error) {
 	seesAll, err := svc.mayManageUpstreams(ctx, c)
 	if err != nil {
 		return nil, err
@@ -150,7 +151,7 @@ func (svc *federationService) Upstreams(ctx context.Context, c *caller, _ none) 
 }
 
 // CheckUpstream tries each server of a domain's upstream, for a holder of manage-settings.
-func (svc *federationService) CheckUpstream(ctx context.Context, c *caller, domain string) ([]upstream.Finding, error) {
+func (svc *federationService) CheckUpstream(ctx context.Context, c *session.Caller, domain string) ([]upstream.Finding, error) {
 	if _, err := svc.mayManageUpstreams(ctx, c); err != nil {
 		return nil, err
 	}
@@ -169,7 +170,7 @@ type syncRequest struct {
 
 // SyncUpstream syncs a domain now, or says what that would change. With an error, the report
 // holds what was done before it. As in Upstreams, names are only for a caller from whom none is hidden.
-func (svc *federationService) SyncUpstream(ctx context.Context, c *caller, req syncRequest) (SyncReport, error) {
+func (svc *federationService) SyncUpstream(ctx context.Context, c *session.Caller, req syncRequest) (SyncReport, error) {
 	domain, dryRun := req.Domain, req.DryRun
 	seesAll, err := svc.mayManageUpstreams(ctx, c)
 	if err != nil {
@@ -189,7 +190,7 @@ func (svc *federationService) SyncUpstream(ctx context.Context, c *caller, req s
 	return report, err
 }
 
-func (svc *federationService) mayManageUpstreams(ctx context.Context, c *caller) (seesAll bool, err error) {
+func (svc *federationService) mayManageUpstreams(ctx context.Context, c *session.Caller) (seesAll bool, err error) {
 	err = svc.read(ctx, c, "upstream", func(v *view.Viewer) error {
 		seesAll = v.Actor.MayDoAll()
 		return proto.Refusal(v.Actor.May(policy.ManageSettings))

@@ -9,6 +9,7 @@ import (
 
 	"example.com/ambit/directory/dn"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/upstream"
@@ -145,7 +146,7 @@ type outage struct {
 }
 
 // storeOutage is the leader's side of recordOutage.
-func (svc *authnService) storeOutage(ctx context.Context, _ *caller, req outage) error {
+func (svc *authnService) storeOutage(ctx context.Context, _ *session.Caller, req outage) error {
 	a := req.Attempt
 	a.console = req.Console
 	return svc.writeAsSystem(ctx, func(w *writer) error {

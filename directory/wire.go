@@ -5,6 +5,7 @@ import (
 	"encoding/gob"
 	"reflect"
 
+	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/internal/place"
 )
 
@@ -33,20 +34,20 @@ type forwardedReply struct {
 }
 
 // forwardedFrom takes nil.
-func forwardedFrom(c *caller) *forwardedCaller {
+func forwardedFrom(c *session.Caller) *forwardedCaller {
 	if c == nil {
 		return nil
 	}
-	return &forwardedCaller{c.account, c.serial.Load(), c.owner, c.mustChange.Load(), c.sessionToken, c.spentCode}
+	return &forwardedCaller{c.Account, c.Serial.Load(), c.Owner, c.MustChange.Load(), c.SessionToken, c.SpentCode}
 }
 
-func (p *pipeline) callerFrom(f *forwardedCaller, origin Origin) *caller {
+func (p *pipeline) callerFrom(f *forwardedCaller, origin Origin) *session.Caller {
 	if f == nil {
 		return nil
 	}
-	c := &caller{pools: &p.sessions, account: f.Account, origin: origin, owner: f.Owner, sessionToken: f.Token, spentCode: f.SpentCode}
-	c.serial.Store(f.Serial)
-	c.mustChange.Store(f.MustChange)
+	c := &session.Caller{Pools: &p.sessions, Account: f.Account, Origin: origin, Owner: f.Owner, SessionToken: f.Token, SpentCode: f.SpentCode}
+	c.Serial.Store(f.Serial)
+	c.MustChange.Store(f.MustChange)
 	return c
 }
 

@@ -8,6 +8,8 @@ import (
 	"github.com/google/uuid"
 
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/audit"
+	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
@@ -19,9 +21,9 @@ import (
 type writer struct {
 	*view.Viewer
 	tx     *store.Tx
-	caller *caller
+	caller *session.Caller
 	stamp  store.Stamp
-	event  event // the audit record, which the operation fills in
+	event  audit.Event // the audit record, which the operation fills in
 
 	upstream upstreamRules
 	password *passwordChange // is the same in each attempt of the request
@@ -29,8 +31,8 @@ type writer struct {
 	// deferredWork is slow work that the write needs and the store's writer must
 	// not wait for. The write is then taken back, and run again after the work.
 	deferredWork func(context.Context) error
-	committed    func()  // if set, runs once the write is durable
-	extraEvents  []event // audit records of what follows from the request
+	committed    func()        // if set, runs once the write is durable
+	extraEvents  []audit.Event // audit records of what follows from the request
 
 	differences  []difference
 	storeRequest func() *storedRequest // nil for a request that cannot wait for approval
@@ -58,9 +60,9 @@ func newWriter(env *view.Env, upstream upstreamRules, tx *store.Tx) *writer {
 	}
 }
 
-func (w *writer) actAs(c *caller) {
-	w.caller, w.stamp.By = c, c.account
-	w.event.Origin, w.event.Actor, w.event.Rule = c.origin, w.RefTo(w.Self), string(policy.Granted)
+func (w *writer) actAs(c *session.Caller) {
+	w.caller, w.stamp.By = c, c.Account
+	w.event.Origin, w.event.Actor, w.event.Rule = c.Origin, w.RefTo(w.Self), string(policy.Granted)
 }
 
 // finish ends a request that has made its changes.

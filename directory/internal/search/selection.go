@@ -1,9 +1,13 @@
-package directory
+package search
 
 import (
+	"math"
 	"slices"
+	"strconv"
+	"strings"
 
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/internal/place"
@@ -21,7 +25,7 @@ type selection struct {
 	forAD     bool // the list names an attribute that only Active Directory's clients know
 
 	columns [24]column
-	out     Entry // reused, with values, from one entry to the next
+	out     proto.Entry // reused, with values, from one entry to the next
 	values  []string
 }
 
@@ -104,7 +108,7 @@ func (s *selection) wantsStored(position int, d schema.Description) bool {
 }
 
 // render returns the entry as the caller gets it, valid until the next call.
-func (s *selection) render(e view.VisibleEntry) *Entry {
+func (s *selection) render(e view.VisibleEntry) *proto.Entry {
 	s.begin(s.DN(e.Entry))
 	attrs := s.StoredAttrs(e)
 	for i := range attrs {
@@ -115,7 +119,7 @@ func (s *selection) render(e view.VisibleEntry) *Entry {
 		case s.forAD && a.Type == attr.Class:
 			s.addAppended(a.Description, s.appendClasses(s.values, e.Kind, a.Values))
 		case s.verbatim && a.Options == "":
-			s.out.Attributes = append(s.out.Attributes, Attribute{Name: a.Type.Name, Values: a.Values})
+			s.out.Attributes = append(s.out.Attributes, proto.Attribute{Name: a.Type.Name, Values: a.Values})
 		default:
 			s.add(a.Description, a.Values)
 		}
@@ -150,7 +154,7 @@ func (s *selection) appendClasses(out []string, kind place.Kind, stored []string
 
 func (s *selection) begin(dn string) {
 	if s.out.Attributes == nil {
-		s.out.Attributes = make([]Attribute, 0, 8)
+		s.out.Attributes = make([]proto.Attribute, 0, 8)
 	}
 	s.out.DN, s.out.Attributes, s.values = dn, s.out.Attributes[:0], s.values[:0]
 }
@@ -176,5 +180,39 @@ func (s *selection) add(d schema.Description, values []string) {
 	if s.typesOnly {
 		values = nil
 	}
-	s.out.Attributes = append(s.out.Attributes, Attribute{Name: name, Values: values})
+	s.out.Attributes = append(s.out.Attributes, proto.Attribute{Name: name, Values: values})
+}
+
+// valueRange is Active Directory's range retrieval: member;range=0-1499, counted over the values that are seen.
+type valueRange struct{ low, high int }
+
+// cutRange takes a valid range option off an attribute's name.
+func cutRange(name string) (rest string, r valueRange, ok bool) {
+	const option = ";range="
+	i := strings.LastIndexByte(name, ';')
+	if i < 0 || len(name)-i < len(option) || !strings.EqualFold(name[i:i+len(option)], option) {
+		return name, r, false
+	}
+	low, high, _ := strings.Cut(name[i+len(option):], "-")
+	from, lowErr := strconv.ParseUint(low, 10, 31)
+	to, highErr := strconv.ParseUint(high, 10, 31)
+	if high == "*" {
+		to, highErr = math.MaxInt32, nil
+	}
+	if lowErr != nil || highErr != nil {
+		return name, r, false
+	}
+	return name[:i], valueRange{int(from), int(to)}, true
+}
+
+// of returns the values in the range, with the option that labels them. The last slice ends in *.
+func (r valueRange) of(values []string) (slice []string, option string) {
+	option = ";range=" + strconv.Itoa(r.low) + "-"
+	switch {
+	case r.low >= len(values) || r.low > r.high:
+		return nil, ""
+	case r.high >= len(values)-1:
+		return values[r.low:], option + "*"
+	}
+	return values[r.low : r.high+1], option + strconv.Itoa(r.high)
 }

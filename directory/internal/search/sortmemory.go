@@ -1,4 +1,4 @@
-package directory
+package search
 
 import (
 	"slices"
@@ -27,8 +27,8 @@ var (
 	sorting = budget.Budget{Size: maxSortingBytes}
 	kept    keptOrders
 
-	errTooManySorts = proto.Refuse(Busy, "too many entries are being sorted: try again shortly")
-	errOrderDropped = proto.Refuse(Unwilling, "too many sorted searches are unfinished, and this one was dropped: start again")
+	errTooManySorts = proto.Refuse(proto.Busy, "too many entries are being sorted: try again shortly")
+	errOrderDropped = proto.Refuse(proto.Unwilling, "too many sorted searches are unfinished, and this one was dropped: start again")
 )
 
 // sortMemory is what one search holds.

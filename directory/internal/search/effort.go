@@ -1,4 +1,4 @@
-package directory
+package search
 
 import (
 	"context"
@@ -37,8 +37,8 @@ var (
 )
 
 var (
-	errTooManyLongSearches = proto.Refuse(Busy, "too many long searches are running: try again shortly")
-	errCostlyAssertion     = proto.Refuse(LimitExceeded, "the assertion takes too much work: make it simpler")
+	errTooManyLongSearches = proto.Refuse(proto.Busy, "too many long searches are running: try again shortly")
+	errCostlyAssertion     = proto.Refuse(proto.LimitExceeded, "the assertion takes too much work: make it simpler")
 )
 
 // effort meters the work of one filter, also within one entry. Its zero value sets no limit.
@@ -74,7 +74,7 @@ func (m *matcher) checkLimits() {
 	case m.ctx.Err() != nil:
 		m.stopped = m.ctx.Err()
 	case m.timeLimit > 0 && m.Env.Options.Now().Sub(m.Now) > m.timeLimit:
-		m.stopped = proto.Refuse(TimeLimitExceeded, "the search took longer than %s", m.timeLimit.Round(time.Millisecond))
+		m.stopped = proto.Refuse(proto.TimeLimitExceeded, "the search took longer than %s", m.timeLimit.Round(time.Millisecond))
 	case m.turnEnds.IsZero():
 		m.turnEnds = time.Now().Add(headStart)
 	case time.Until(m.turnEnds) <= 0:

@@ -1,6 +1,8 @@
-package directory
+package search
 
 import (
+	"cmp"
+
 	"example.com/ambit/directory/filter"
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
@@ -9,8 +11,8 @@ import (
 	"example.com/ambit/internal/place"
 )
 
-// runCompare reports whether an entry has a value. It calls admit as a search does.
-func runCompare(v *view.Viewer, admit func() error, req CompareRequest) (equal bool, err error) {
+// Compare reports whether an entry has a value. It calls admit as a search does.
+func Compare(v *view.Viewer, admit func() error, req proto.CompareRequest) (equal bool, err error) {
 	equals := filter.Filter{Op: filter.Equal, Attribute: req.Attribute, Value: req.Value}
 	present := filter.Filter{Op: filter.Present, Attribute: req.Attribute}
 	name, err := v.Schema().ParseName(req.DN)
@@ -34,7 +36,7 @@ func runCompare(v *view.Viewer, admit func() error, req CompareRequest) (equal b
 	}
 	equal = has(equals)
 	if !equal && !has(present) {
-		return false, proto.Refuse(NoSuchAttribute, "the entry has no %s", described)
+		return false, proto.Refuse(proto.NoSuchAttribute, "the entry has no %s", described)
 	}
 	return equal, nil
 }
@@ -45,9 +47,9 @@ func checkAssertion(v *view.Viewer, equals filter.Filter) (schema.Description, e
 	case err != nil:
 		return described, err
 	case described.Type.Equality == nil:
-		return described, proto.Refuse(InappropriateMatching, "%s has no equality rule", described)
+		return described, proto.Refuse(proto.InappropriateMatching, "%s has no equality rule", described)
 	case filter.Compile(equals, v.Schema()).Invalid:
-		return described, proto.Refuse(InvalidSyntax, "the value does not fit the syntax of %s", described)
+		return described, proto.Refuse(proto.InvalidSyntax, "the value does not fit the syntax of %s", described)
 	}
 	return described, nil
 }
@@ -57,15 +59,37 @@ func comparer(v *view.Viewer, name schema.Name, described schema.Description, as
 	if err != nil {
 		return nil, err
 	}
-	if err := assert(v, assertion, e); err != nil {
+	if err := Assert(v, assertion, e); err != nil {
 		return nil, err
 	}
 	if attr.IsSecret(described.Type) {
-		return nil, proto.Refuse(Denied, "%s cannot be compared: bind with it instead", described.Type.Name)
+		return nil, proto.Refuse(proto.Denied, "%s cannot be compared: bind with it instead", described.Type.Name)
 	}
 	return func(f filter.Filter) bool {
 		// Applications that ask an empty group about a member expect "false", not an error.
 		isEmptyGroup := f.Op == filter.Present && e.Kind == place.Group && described == attr.Plain(attr.Member)
-		return isEmptyGroup || newMatcher(v, f).matches(e)
+		return isEmptyGroup || NewMatcher(v, f).matches(e)
 	}, nil
+}
+
+func Assert(v *view.Viewer, assertion *filter.Filter, e view.VisibleEntry) error {
+	if assertion == nil {
+		return nil
+	}
+	m := NewMatcher(v, *assertion)
+	m.maxSteps = maxAssertionSteps
+	if e.Entry == nil || !m.matches(e) {
+		return cmp.Or[error](m.stopped, proto.ErrAssertion)
+	}
+	return nil
+}
+
+func ReadBack(v *view.Viewer, r *proto.Readback, e view.VisibleEntry) {
+	if r == nil {
+		return
+	}
+	r.Entry = nil
+	if e.Entry != nil {
+		r.Entry = newSelection(v, r.Attributes, false).render(e)
+	}
 }

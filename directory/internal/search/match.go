@@ -1,4 +1,4 @@
-package directory
+package search
 
 import (
 	"iter"
@@ -23,7 +23,7 @@ var ruleInChain = schema.Builtin().Rule(schema.InChainOID)
 type matcher struct {
 	*view.Viewer
 	effort
-	test  filter.Test
+	Test  filter.Test
 	items map[*filter.Test]*item
 
 	lastTest *filter.Test // with lastItem, saves the map for a filter of one item
@@ -43,13 +43,13 @@ type item struct {
 	containing map[place.ID]bool // the groups that hold subject through any nesting
 }
 
-func newMatcher(v *view.Viewer, f filter.Filter) *matcher {
-	return &matcher{Viewer: v, test: filter.Compile(rewriteAD(v, f), v.Schema()), items: map[*filter.Test]*item{}}
+func NewMatcher(v *view.Viewer, f filter.Filter) *matcher {
+	return &matcher{Viewer: v, Test: filter.Compile(rewriteAD(v, f), v.Schema()), items: map[*filter.Test]*item{}}
 }
 
 // matches is false once the effort has stopped.
 func (m *matcher) matches(e view.VisibleEntry) bool {
-	return m.test.Eval(func(t *filter.Test) filter.Result { return m.leaf(t, e) }) == filter.True && m.stopped == nil
+	return m.Test.Eval(func(t *filter.Test) filter.Result { return m.leaf(t, e) }) == filter.True && m.stopped == nil
 }
 
 func applies(t *filter.Test, d schema.Description) bool {
@@ -210,7 +210,7 @@ func (m *matcher) groupsContaining(it *item) map[place.ID]bool {
 		for group := range view.Reach(it.subject, view.GroupsOf, m.follow) {
 			m.chained++
 			if m.chained > maxChained {
-				m.stopped = proto.Refuse(LimitExceeded, "the filter's in-chain items lead to more than %d groups in all", maxChained)
+				m.stopped = proto.Refuse(proto.LimitExceeded, "the filter's in-chain items lead to more than %d groups in all", maxChained)
 			}
 			it.containing[group.ID] = true
 		}

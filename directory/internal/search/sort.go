@@ -1,4 +1,4 @@
-package directory
+package search
 
 import (
 	"cmp"
@@ -54,18 +54,18 @@ type sortRow struct {
 
 func sortKeys(v *view.Viewer, keys []SortKey) ([]sortKey, error) {
 	if len(keys) > maxSortKeys {
-		return nil, proto.WithReason(proto.Refuse(Unwilling, "a search is sorted by at most %d keys", maxSortKeys), Unsortable)
+		return nil, proto.WithReason(proto.Refuse(proto.Unwilling, "a search is sorted by at most %d keys", maxSortKeys), proto.Unsortable)
 	}
 	resolved := make([]sortKey, len(keys))
 	for i, key := range keys {
 		d, err := v.Schema().Describe(key.Attribute)
 		if err != nil {
-			return nil, proto.WithReason(proto.Refuse(NoSuchAttribute, "cannot sort: %v", err), Unsortable)
+			return nil, proto.WithReason(proto.Refuse(proto.NoSuchAttribute, "cannot sort: %v", err), proto.Unsortable)
 		}
 		rule := v.Schema().Rule(key.Rule)
 		order, ok := v.Schema().Order(d.Type, rule)
 		if !ok || rule == nil && key.Rule != "" {
-			return nil, proto.WithReason(proto.Refuse(InappropriateMatching, "%s cannot be sorted by that rule", d), Unsortable)
+			return nil, proto.WithReason(proto.Refuse(proto.InappropriateMatching, "%s cannot be sorted by that rule", d), proto.Unsortable)
 		}
 		resolved[i] = sortKey{key, order, d, newSelection(v, []string{d.String()}, false)}
 	}
@@ -76,7 +76,7 @@ func sortKeys(v *view.Viewer, keys []SortKey) ([]sortKey, error) {
 func (k *sortKey) of(e view.VisibleEntry) (first *string) {
 	attributes := k.selection.render(e).Attributes
 	// Where the attribute itself has values, those of its subtypes do not count.
-	if i := slices.IndexFunc(attributes, func(a Attribute) bool { return a.Name == k.attribute.String() }); i >= 0 {
+	if i := slices.IndexFunc(attributes, func(a proto.Attribute) bool { return a.Name == k.attribute.String() }); i >= 0 {
 		attributes = attributes[i : i+1]
 	}
 	for _, a := range attributes {
@@ -111,7 +111,7 @@ func (k *sortKey) compare(a, b *string) (order int) {
 }
 
 // runSorted answers from a list of all matches. Later pages keep its order, and look at each entry afresh.
-func (s *search) runSorted(base view.VisibleEntry) error {
+func (s *Search) runSorted(base view.VisibleEntry) error {
 	var memory sortMemory
 	defer memory.Release()
 	order, err := s.order(base, &memory)
@@ -129,7 +129,7 @@ func (s *search) runSorted(base view.VisibleEntry) error {
 	return err
 }
 
-func (s *search) order(base view.VisibleEntry, memory *sortMemory) ([]store.Location, error) {
+func (s *Search) order(base view.VisibleEntry, memory *sortMemory) ([]store.Location, error) {
 	if s.req.After == nil {
 		return s.list(base, memory)
 	}
@@ -142,10 +142,10 @@ func (s *search) order(base view.VisibleEntry, memory *sortMemory) ([]store.Loca
 	return nil, errOrderDropped
 }
 
-func (s *search) sendInOrder(base view.VisibleEntry, order []store.Location) error {
+func (s *Search) sendInOrder(base view.VisibleEntry, order []store.Location) error {
 	for ; s.cursor.place < len(order); s.cursor.place++ {
-		if !s.matcher.spend(stepsPerEntry) {
-			return s.matcher.stopped
+		if !s.Matcher.spend(stepsPerEntry) {
+			return s.Matcher.stopped
 		}
 		e := s.Raw.At(order[s.cursor.place])
 		if e == nil || e.ID != base.ID && !s.Above(e).Has(base.ID) {
@@ -158,14 +158,14 @@ func (s *search) sendInOrder(base view.VisibleEntry, order []store.Location) err
 	return nil
 }
 
-func (s *search) rows(base view.VisibleEntry, keys []sortKey, memory *sortMemory) (rows []sortRow, err error) {
+func (s *Search) rows(base view.VisibleEntry, keys []sortKey, memory *sortMemory) (rows []sortRow, err error) {
 	err = s.visit(base, func(e *store.Entry) error {
-		found, ok := s.match(e)
+		found, ok := s.Match(e)
 		if !ok {
 			return nil
 		}
 		if len(rows) == maxSortEntries {
-			return proto.WithReason(proto.Refuse(LimitExceeded, "at most %d entries can be sorted: narrow the search", maxSortEntries), Unsortable)
+			return proto.WithReason(proto.Refuse(proto.LimitExceeded, "at most %d entries can be sorted: narrow the search", maxSortEntries), proto.Unsortable)
 		}
 		row := sortRow{e.Location(), make([]*string, len(keys))}
 		for i := range keys {
@@ -174,10 +174,10 @@ func (s *search) rows(base view.VisibleEntry, keys []sortKey, memory *sortMemory
 		rows = append(rows, row)
 		return memory.add(row.bytes())
 	})
-	return rows, cmp.Or(s.matcher.stopped, err)
+	return rows, cmp.Or(s.Matcher.stopped, err)
 }
 
-func (s *search) list(base view.VisibleEntry, memory *sortMemory) ([]store.Location, error) {
+func (s *Search) list(base view.VisibleEntry, memory *sortMemory) ([]store.Location, error) {
 	keys, err := sortKeys(s.Viewer, s.req.Sort)
 	if err != nil {
 		return nil, err
@@ -187,7 +187,7 @@ func (s *search) list(base view.VisibleEntry, memory *sortMemory) ([]store.Locat
 		return nil, err
 	}
 	slices.SortStableFunc(rows, func(a, b sortRow) (order int) {
-		if !s.matcher.spend(1) {
+		if !s.Matcher.spend(1) {
 			return 0
 		}
 		for i := 0; i < len(keys) && order == 0; i++ {
@@ -204,7 +204,7 @@ func (s *search) list(base view.VisibleEntry, memory *sortMemory) ([]store.Locat
 	for i, row := range rows {
 		order[i] = row.at
 	}
-	return order, s.matcher.stopped
+	return order, s.Matcher.stopped
 }
 
 func (w *Window) cut(rows []sortRow, first *sortKey) ([]sortRow, error) {
@@ -228,16 +228,16 @@ func (w *Window) cut(rows []sortRow, first *sortKey) ([]sortRow, error) {
 func (w *Window) target(rows []sortRow, first *sortKey) (int, error) {
 	switch {
 	case w.Before < 0 || w.After < 0:
-		return 0, proto.Refuse(VLVRangeError, "a window cannot hold a negative number of entries")
+		return 0, proto.Refuse(proto.VLVRangeError, "a window cannot hold a negative number of entries")
 	case w.ByValue:
 		from, ok := first.key(w.From)
 		if !ok {
-			return 0, proto.Refuse(InappropriateMatching, "the value does not fit %s", first.attribute)
+			return 0, proto.Refuse(proto.InappropriateMatching, "the value does not fit %s", first.attribute)
 		}
 		i, _ := slices.BinarySearchFunc(rows, from, func(row sortRow, from *string) int { return first.compare(row.keys[0], from) })
 		return i, nil
 	case w.Offset < 0 || w.Count < 0 || w.Count > 0 && (w.Offset == 0 || w.Offset > w.Count):
-		return 0, proto.Refuse(VLVRangeError, "the offset lies outside the list")
+		return 0, proto.Refuse(proto.VLVRangeError, "the offset lies outside the list")
 	case w.Offset == 1:
 		return 0, nil
 	case w.Offset == w.Count:

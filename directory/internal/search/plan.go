@@ -1,4 +1,4 @@
-package directory
+package search
 
 import (
 	"iter"
@@ -26,18 +26,18 @@ type probe uint8
 const (
 	unindexed probe = iota
 	tooMany
-	complete
+	Complete
 )
 
-// candidates appends to found what the indexes list for a filter, unless that makes more than limit.
-func (m *matcher) candidates(t *filter.Test, found []store.Location, limit int) ([]store.Location, probe) {
+// Candidates appends to found what the indexes list for a filter, unless that makes more than limit.
+func (m *matcher) Candidates(t *filter.Test, found []store.Location, limit int) ([]store.Location, probe) {
 	switch t.Op {
 	case filter.And:
 		best := unindexed
 		for i := range t.Children {
-			more, result := m.candidates(&t.Children[i], found, limit)
-			if result == complete {
-				return more, complete
+			more, result := m.Candidates(&t.Children[i], found, limit)
+			if result == Complete {
+				return more, Complete
 			}
 			best = max(best, result)
 		}
@@ -45,12 +45,12 @@ func (m *matcher) candidates(t *filter.Test, found []store.Location, limit int) 
 	case filter.Or:
 		for i := range t.Children {
 			var result probe
-			found, result = m.candidates(&t.Children[i], found, limit)
-			if result != complete {
+			found, result = m.Candidates(&t.Children[i], found, limit)
+			if result != Complete {
 				return found, result
 			}
 		}
-		return found, complete
+		return found, Complete
 	case filter.Not:
 		return found, unindexed
 	}
@@ -69,7 +69,7 @@ func (m *matcher) candidates(t *filter.Test, found []store.Location, limit int) 
 			found = append(found, at)
 		}
 	}
-	return found, complete
+	return found, Complete
 }
 
 func (m *matcher) sources(t *filter.Test) (sources []source, indexed bool) {

@@ -1,4 +1,4 @@
-package directory
+package search
 
 import (
 	"slices"
@@ -99,7 +99,7 @@ func operationalAttributes() []*derived {
 			}
 			return ""
 		})},
-		{attr.Builtin("subschemaSubentry"), withPlus | onBare, one(func(*view.Viewer, *store.Entry) string { return subschemaDN })},
+		{attr.Builtin("subschemaSubentry"), withPlus | onBare, one(func(*view.Viewer, *store.Entry) string { return SubschemaDN })},
 		{attr.Builtin("hasSubordinates"), withPlus | onBare, one(func(v *view.Viewer, e *store.Entry) string {
 			return attr.Boolean(countSeen(v, e, 1) > 0)
 		})},
@@ -129,10 +129,10 @@ func countSeen(v *view.Viewer, e *store.Entry, limit int) int {
 	return n
 }
 
-// isDerived reports whether an attribute is worked out when it is read.
-func isDerived(t *schema.AttributeType) bool { return derivedByType[t] != nil }
+// IsDerived reports whether an attribute is worked out when it is read.
+func IsDerived(t *schema.AttributeType) bool { return derivedByType[t] != nil }
 
-// derivedValues returns the values of such an attribute as the viewer reads them.
-func derivedValues(v *view.Viewer, e *store.Entry, t *schema.AttributeType) []string {
+// DerivedValues returns the values of such an attribute as the viewer reads them.
+func DerivedValues(v *view.Viewer, e *store.Entry, t *schema.AttributeType) []string {
 	return derivedByType[t].values(v, e, nil)
 }

@@ -1,4 +1,4 @@
-package directory
+package search
 
 import (
 	"slices"
@@ -14,7 +14,7 @@ import (
 )
 
 const (
-	subschemaDN = "cn=Subschema"
+	SubschemaDN = "cn=Subschema"
 
 	// By these, tools decide to use Active Directory's attributes and rules.
 	capabilityActiveDirectory = "1.2.840.113556.1.4.800"
@@ -22,21 +22,21 @@ const (
 )
 
 // publicEntry returns the root DSE or the subschema entry, which need no bind, or nil for any other name.
-func publicEntry(v *view.Viewer, name schema.Name, scope Scope, frontEnd []Attribute) *store.Entry {
+func publicEntry(v *view.Viewer, name schema.Name, scope Scope, frontEnd []proto.Attribute) *store.Entry {
 	switch {
 	case len(name) == 0 && scope == ScopeBase:
 		return rootDSE(v, frontEnd)
-	case len(name) == 1 && strings.EqualFold(name[0].Text, subschemaDN):
+	case len(name) == 1 && strings.EqualFold(name[0].Text, SubschemaDN):
 		return subschema(v)
 	}
 	return nil
 }
 
-func rootDSE(v *view.Viewer, frontEnd []Attribute) *store.Entry {
+func rootDSE(v *view.Viewer, frontEnd []proto.Attribute) *store.Entry {
 	e, suffix := &store.Entry{}, v.Env.Suffix.String()
 	e.Set(attr.Class, "top")
 	e.Set(attr.Builtin("namingContexts"), suffix)
-	e.Set(attr.Builtin("subschemaSubentry"), subschemaDN)
+	e.Set(attr.Builtin("subschemaSubentry"), SubschemaDN)
 	e.Set(attr.Builtin("defaultNamingContext"), suffix)
 	e.Set(attr.Builtin("rootDomainNamingContext"), suffix)
 	e.Set(attr.Builtin("supportedCapabilities"), capabilityActiveDirectory)
@@ -55,7 +55,7 @@ func rootDSE(v *view.Viewer, frontEnd []Attribute) *store.Entry {
 }
 
 func subschema(v *view.Viewer) *store.Entry {
-	e, published := &store.Entry{RDN: subschemaDN}, v.Schema().Published()
+	e, published := &store.Entry{RDN: SubschemaDN}, v.Schema().Published()
 	e.Set(attr.Class, "top", "subentry", "subschema", "extensibleObject")
 	e.Set(attr.CN, "Subschema")
 	e.Set(attr.Builtin("ldapSyntaxes"), published.Syntaxes...)
@@ -66,8 +66,8 @@ func subschema(v *view.Viewer) *store.Entry {
 	e.Set(attr.Builtin("createTimestamp"), attr.Timestamp(v.Raw.Container(place.SuffixID).Created.At))
 	// Browsers cache the schema by this time, and it can change only with a start.
 	e.Set(attr.Builtin("modifyTimestamp"), attr.Timestamp(v.Env.Started.Unix()))
-	e.Set(attr.Builtin("subschemaSubentry"), subschemaDN)
-	e.Set(attr.EntryDN, subschemaDN)
+	e.Set(attr.Builtin("subschemaSubentry"), SubschemaDN)
+	e.Set(attr.EntryDN, SubschemaDN)
 	return e
 }
 
@@ -83,7 +83,7 @@ func matchesPublic(e *store.Entry, f filter.Filter, s *schema.Schema) bool {
 	}) == filter.True
 }
 
-func searchPublic(v *view.Viewer, e *store.Entry, req *SearchRequest, emit func(*Entry) error) error {
+func searchPublic(v *view.Viewer, e *store.Entry, req *Request, emit func(*proto.Entry) error) error {
 	if req.Assertion != nil && !matchesPublic(e, *req.Assertion, v.Schema()) {
 		return proto.ErrAssertion
 	}

@@ -1,4 +1,4 @@
-package directory
+package audit
 
 import (
 	"context"
@@ -15,33 +15,33 @@ import (
 	"example.com/ambit/policy"
 )
 
-// AuditRecord is a record of the audit log, as far as its reader may see it.
-type AuditRecord struct {
-	Number   uint64        `json:"number"`
-	Time     time.Time     `json:"time"`
-	Action   string        `json:"action"`
-	Outcome  string        `json:"outcome"`
-	Actor    string        `json:"actor,omitempty"`
-	Address  string        `json:"address,omitempty"`
-	Protocol string        `json:"protocol,omitempty"`
-	Target   string        `json:"target,omitempty"`
-	NewName  string        `json:"newName,omitempty"`
-	Changes  []AuditChange `json:"changes,omitempty"`
-	Rule     string        `json:"rule,omitempty"`
-	Message  string        `json:"message,omitempty"`
-	Hash     string        `json:"hash,omitempty"` // only for a reader who sees everything
+// Record is a record of the audit log, as far as its reader may see it.
+type Record struct {
+	Number   uint64         `json:"number"`
+	Time     time.Time      `json:"time"`
+	Action   string         `json:"action"`
+	Outcome  string         `json:"outcome"`
+	Actor    string         `json:"actor,omitempty"`
+	Address  string         `json:"address,omitempty"`
+	Protocol string         `json:"protocol,omitempty"`
+	Target   string         `json:"target,omitempty"`
+	NewName  string         `json:"newName,omitempty"`
+	Changes  []RecordChange `json:"changes,omitempty"`
+	Rule     string         `json:"rule,omitempty"`
+	Message  string         `json:"message,omitempty"`
+	Hash     string         `json:"hash,omitempty"` // only for a reader who sees everything
 }
 
-// AuditChange is one change of an AuditRecord. It never holds a secret.
-type AuditChange struct {
+// RecordChange is one change of an AuditRecord. It never holds a secret.
+type RecordChange struct {
 	Op        string   `json:"op"`
 	Attribute string   `json:"attribute"`
 	Values    []string `json:"values,omitempty"`
 	Cut       bool     `json:"cut,omitempty"` // there were more values
 }
 
-// AuditQuery selects audit records. A zero field selects all.
-type AuditQuery struct {
+// Query selects audit records. A zero field selects all.
+type Query struct {
 	Since, Until    time.Time
 	Action, Outcome string
 	Actor, Target   string // text in the DN, in any letter case
@@ -51,17 +51,17 @@ type AuditQuery struct {
 	After       uint64 // the number of the last record of the page before
 }
 
-// queryAudit passes the records that the viewer may see to emit.
-func queryAudit(ctx context.Context, v *view.Viewer, q AuditQuery, emit func(AuditRecord) error) error {
+// Read passes the records that the viewer may see to emit.
+func Read(ctx context.Context, v *view.Viewer, q Query, emit func(Record) error) error {
 	if err := proto.Refusal(v.Actor.May(policy.ViewAudit)); err != nil {
 		return err
 	}
 	sent := 0
-	for number := range recordNumbers(q, v.Raw.View) {
+	for number := range RecordNumbers(q, v.Raw.View) {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		ev, hash, err := storedEvent(v, number)
+		ev, hash, err := StoredEvent(v, number)
 		if err != nil {
 			return err
 		}
@@ -78,8 +78,8 @@ func queryAudit(ctx context.Context, v *view.Viewer, q AuditQuery, emit func(Aud
 	return nil
 }
 
-// recordNumbers yields the numbers of the records that a query looks at, in its order.
-func recordNumbers(q AuditQuery, v *store.View) iter.Seq[uint64] {
+// RecordNumbers yields the numbers of the records that a query looks at, in its order.
+func RecordNumbers(q Query, v *store.View) iter.Seq[uint64] {
 	return func(yield func(uint64) bool) {
 		first, last := v.LogRange()
 		if q.OldestFirst {
@@ -97,14 +97,14 @@ func recordNumbers(q AuditQuery, v *store.View) iter.Seq[uint64] {
 	}
 }
 
-func (q AuditQuery) selects(r AuditRecord) bool {
+func (q Query) selects(r Record) bool {
 	has := func(text, part string) bool { return strings.Contains(strings.ToLower(text), strings.ToLower(part)) }
 	return !r.Time.Before(q.Since) && (q.Until.IsZero() || r.Time.Before(q.Until)) &&
 		(q.Action == "" || q.Action == r.Action) && (q.Outcome == "" || q.Outcome == r.Outcome) &&
 		has(r.Actor, q.Actor) && (has(r.Target, q.Target) || has(r.NewName, q.Target))
 }
 
-func storedEvent(v *view.Viewer, number uint64) (ev event, hash []byte, err error) {
+func StoredEvent(v *view.Viewer, number uint64) (ev Event, hash []byte, err error) {
 	stored, _ := v.Raw.LogRecord(number)
 	if err := json.Unmarshal(stored.Data, &ev); err != nil {
 		return ev, nil, fmt.Errorf("audit record %d is missing or damaged: %w", number, err)
@@ -112,8 +112,8 @@ func storedEvent(v *view.Viewer, number uint64) (ev event, hash []byte, err erro
 	return ev, stored.Hash[:], nil
 }
 
-func showEvent(v *view.Viewer, ev event, number uint64, hash []byte) (AuditRecord, bool) {
-	r := AuditRecord{
+func showEvent(v *view.Viewer, ev Event, number uint64, hash []byte) (Record, bool) {
+	r := Record{
 		Number: number, Time: time.UnixMilli(ev.At).UTC(), Action: ev.Action, Outcome: ev.Outcome,
 		Target: ev.Name, Rule: ev.Rule, Message: ev.Message,
 	}
@@ -139,7 +139,7 @@ func showEvent(v *view.Viewer, ev event, number uint64, hash []byte) (AuditRecor
 		}
 	}
 	for _, change := range ev.Changes {
-		shown := AuditChange{Op: change.Op, Attribute: change.Attribute, Values: change.Values}
+		shown := RecordChange{Op: change.Op, Attribute: change.Attribute, Values: change.Values}
 		shown.Cut = change.Cut && (seesAll || len(change.Entries) == 0) // or it would count unseen entries
 		for i := range change.Entries {
 			if v.SawAndSees(&change.Entries[i]) {
@@ -153,15 +153,15 @@ func showEvent(v *view.Viewer, ev event, number uint64, hash []byte) (AuditRecor
 	return r, true
 }
 
-// AuditChain describes the audit log. Kept elsewhere, Hash later shows that the log was not rewritten.
-type AuditChain struct {
+// Chain describes the audit log. Kept elsewhere, Hash later shows that the log was not rewritten.
+type Chain struct {
 	First uint64 `json:"first"`
 	Last  uint64 `json:"last"`
 	Hash  string `json:"hash"` // of the last record
 }
 
-// verifyAudit follows the hash chain.
-func verifyAudit(ctx context.Context, v *view.Viewer) (chain AuditChain, err error) {
+// Verify follows the hash chain.
+func Verify(ctx context.Context, v *view.Viewer) (chain Chain, err error) {
 	if err := proto.Refusal(v.Actor.MayVerifyAudit()); err != nil {
 		return chain, err
 	}
@@ -170,7 +170,7 @@ func verifyAudit(ctx context.Context, v *view.Viewer) (chain AuditChain, err err
 		chain.Hash = hex.EncodeToString(last.Hash[:])
 	}
 	if err := v.Raw.VerifyLog(ctx); err != nil && ctx.Err() == nil {
-		return chain, proto.Refuse(ConstraintViolation, "%v", err)
+		return chain, proto.Refuse(proto.ConstraintViolation, "%v", err)
 	}
 	return chain, ctx.Err()
 }

@@ -1,0 +1,222 @@
+package search
+
+import (
+	"cmp"
+	"context"
+	"encoding/hex"
+	"errors"
+	"strings"
+	"time"
+
+	"github.com/google/uuid"
+
+	"example.com/ambit/directory/ad"
+	"example.com/ambit/directory/filter"
+	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/view"
+	"example.com/ambit/directory/schema"
+	"example.com/ambit/directory/store"
+)
+
+// Scope is how far below its base a search reaches.
+type Scope uint8
+
+// The scopes, numbered as in LDAP.
+const (
+	ScopeBase Scope = iota
+	ScopeOne
+	ScopeSubtree
+	ScopeChildren // the subtree without its base
+)
+
+// Request asks for the entries that match a filter.
+type Request struct {
+	Base       string
+	Scope      Scope
+	Filter     filter.Filter
+	Attributes []string // names, "*", "+" or "1.1"; none means "*"
+	TypesOnly  bool
+	SizeLimit  int           // over all pages; 0 sets none
+	TimeLimit  time.Duration // for this page; 0 sets none
+
+	PageSize int     // 0 returns everything at once
+	After    *Cursor // where the page before ended
+
+	Sort      []SortKey
+	Window    *Window        // needs Sort
+	Assertion *filter.Filter // must match the base
+
+	// RootDSE holds the front end's own attributes of the root DSE, such as supportedControl.
+	RootDSE []proto.Attribute
+}
+
+// Cursor marks where a page of a search ended. It needs no closing and never changes.
+type Cursor struct {
+	after position
+	sent  int
+	scan  bool // no index was of use
+
+	order *keptOrder // of a sorted search
+	place int        // in that
+}
+
+var errPageFull = errors.New("the page is full")
+
+type Search struct {
+	*view.Viewer
+	req       *Request
+	Matcher   *matcher
+	selection *selection
+	emit      func(*proto.Entry) error
+
+	cursor Cursor
+	onPage int
+}
+
+// Run passes each matching entry to emit. Unless the base is public it first calls admit, which gives the viewer its rights.
+func Run(ctx context.Context, v *view.Viewer, admit func() error, req *Request, emit func(*proto.Entry) error) (next *Cursor, err error) {
+	name, err := v.Schema().ParseName(req.Base)
+	if public := publicEntry(v, name, req.Scope, req.RootDSE); err == nil && public != nil {
+		return nil, searchPublic(v, public, req, emit)
+	}
+	if err := admit(); err != nil {
+		return nil, err
+	}
+	base, err := findBase(v, req.Base, name, err)
+	if err != nil {
+		return nil, err
+	}
+	s := Search{
+		Viewer: v, req: req, emit: emit,
+		Matcher: NewMatcher(v, req.Filter), selection: newSelection(v, req.Attributes, req.TypesOnly),
+	}
+	if err = s.runMetered(ctx, base); errors.Is(err, errPageFull) {
+		return new(s.cursor), nil
+	}
+	return nil, err
+}
+
+func (s *Search) runMetered(ctx context.Context, base view.VisibleEntry) error {
+	m := s.Matcher
+	m.ctx, m.timeLimit = ctx, s.req.TimeLimit
+	defer m.endTurn()
+	err := s.run(base)
+	return cmp.Or(m.stopped, err)
+}
+
+func (s *Search) run(base view.VisibleEntry) error {
+	if err := Assert(s.Viewer, s.req.Assertion, base); err != nil {
+		return err
+	}
+	switch {
+	case len(s.req.Sort) > 0:
+		return s.runSorted(base)
+	case s.req.Window != nil:
+		return proto.Refuse(proto.BadRequest, "a window needs a sorted search")
+	case s.req.After != nil:
+		s.cursor = *s.req.After
+	}
+	return s.visit(base, s.offer)
+}
+
+// visit passes on the entries after the cursor that may match.
+func (s *Search) visit(base view.VisibleEntry, each func(*store.Entry) error) error {
+	if s.req.After == nil && (s.req.Scope == ScopeBase || s.req.Scope == ScopeSubtree) {
+		if err := each(base.Entry); err != nil {
+			return err
+		}
+	}
+	container := s.Raw.Container(base.ID)
+	if container == nil || s.req.Scope == ScopeBase {
+		return nil
+	}
+	r := &Region{Viewer: s.Viewer, Base: container, Deep: s.req.Scope != ScopeOne, after: s.cursor.after}
+	entries := r.Scan
+	if !s.cursor.scan {
+		var indexed bool
+		entries, indexed = r.entries(s.Matcher)
+		s.cursor.scan = !indexed
+	}
+	for e := range entries {
+		if !s.Matcher.spend(stepsPerEntry) {
+			return s.Matcher.stopped
+		}
+		if err := each(e); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *Search) Match(e *store.Entry) (view.VisibleEntry, bool) {
+	found, ok := s.See(e)
+	return found, ok && s.Matcher.matches(found)
+}
+
+// offer sends an entry if the viewer sees it and it matches. Limits count only those.
+func (s *Search) offer(e *store.Entry) error {
+	found, ok := s.Match(e)
+	switch {
+	case !ok:
+		return nil
+	case s.req.SizeLimit > 0 && s.cursor.sent >= s.req.SizeLimit:
+		return proto.Refuse(proto.SizeLimitExceeded, "more than %d entries match", s.req.SizeLimit)
+	case s.req.PageSize > 0 && s.onPage >= s.req.PageSize:
+		return errPageFull
+	}
+	if !s.Matcher.spend(len(s.selection.names)) {
+		return s.Matcher.stopped
+	}
+	out := s.selection.render(found)
+	if err := s.Err(); err != nil {
+		return err
+	}
+	s.onPage++
+	s.cursor.sent++
+	s.cursor.after = position{s.Above(e), e.ID}
+	return s.emit(out)
+}
+
+// findBase returns the entry that a DN names, given what parsing it gave. The
+// text may also be Active Directory's <GUID=...> or <SID=...>.
+func findBase(v *view.Viewer, text string, name schema.Name, parseErr error) (view.VisibleEntry, error) {
+	if parseErr == nil {
+		return v.Find(name)
+	}
+	term, ok := identifierTerm(v, text)
+	if !ok {
+		return view.VisibleEntry{}, parseErr
+	}
+	for at := range v.Raw.Lookup(term) {
+		if found, ok := v.See(v.Raw.At(at)); ok {
+			return found, nil
+		}
+	}
+	return v.Find(nil)
+}
+
+// identifierTerm reads <GUID=...> and <SID=...>, each in its text form or as the hex digits of its bytes.
+func identifierTerm(v *view.Viewer, text string) (store.Term, bool) {
+	inner, opened := strings.CutPrefix(text, "<")
+	inner, closed := strings.CutSuffix(inner, ">")
+	kind, value, _ := strings.Cut(inner, "=")
+	raw, err := hex.DecodeString(value)
+	switch isHex := err == nil; {
+	case !opened || !closed:
+	case strings.EqualFold(kind, "GUID") && isHex:
+		id, ok := ad.UUID(string(raw))
+		return store.UUIDTerm(id), ok
+	case strings.EqualFold(kind, "GUID"):
+		id, err := uuid.Parse(value)
+		return store.UUIDTerm(id), err == nil
+	case strings.EqualFold(kind, "SID"):
+		sid, _ := ad.ParseSID(value)
+		if isHex {
+			sid = string(raw)
+		}
+		term, _ := v.Raw.EqualTerm(attr.SID, sid)
+		return term, ad.ValidSID(sid)
+	}
+	return store.Term{}, false
+}
