@@ -13,6 +13,7 @@ import (
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
+	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/tokenfile"
 	"example.com/ambit/internal/place"
@@ -51,9 +52,9 @@ type tokenImport struct {
 // slow, so that is done only for a caller who may import.
 func (svc *authnService) ImportTokenFile(ctx context.Context, c *session.Caller, req tokenImport) (int, error) {
 	var tokens []tokenfile.Token
-	err := svc.write(ctx, c, "import-authenticators", func(w *writer) error {
+	err := svc.write(ctx, c, "import-authenticators", func(w *write.Tx) error {
 		if tokens == nil {
-			w.deferredWork = func(context.Context) (err error) {
+			w.DeferredWork = func(context.Context) (err error) {
 				if tokens, err = req.File.Tokens(); err != nil {
 					return proto.Refuse(InvalidSyntax, "%v", err)
 				}
@@ -68,8 +69,8 @@ func (svc *authnService) ImportTokenFile(ctx context.Context, c *session.Caller,
 	return len(tokens), nil
 }
 
-func importAuthenticators(w *writer, into string, tokens []tokenfile.Token) error {
-	w.about(into)
+func importAuthenticators(w *write.Tx, into string, tokens []tokenfile.Token) error {
+	w.About(into)
 	container, err := w.FindDN(into)
 	if err != nil {
 		return err
@@ -77,24 +78,24 @@ func importAuthenticators(w *writer, into string, tokens []tokenfile.Token) erro
 	if err := proto.Refusal(w.Actor.MayCreate(place.Authenticator, w.ContainerPath(container.Entry))); err != nil {
 		return err
 	}
-	if err := checkParent(place.Authenticator, container.Entry); err != nil {
+	if err := write.CheckParent(place.Authenticator, container.Entry); err != nil {
 		return err
 	}
 	if len(tokens) > maxAuthenticatorsPerImport {
 		return proto.Refuse(LimitExceeded, "one import takes at most %d authenticators", maxAuthenticatorsPerImport)
 	}
-	whole := w.event
-	defer func() { w.event = whole }()
+	whole := w.Event
+	defer func() { w.Event = whole }()
 	for _, token := range tokens {
-		w.event = whole
-		w.event.Action = "add"
-		err := proto.Translate(w.add(authenticatorRequest(token, w.DN(container.Entry))))
+		w.Event = whole
+		w.Event.Action = "add"
+		err := proto.Translate(w.Add(authenticatorRequest(token, w.DN(container.Entry))))
 		if why, ok := errors.AsType[*Error](err); ok && why.Fault == EntryExists {
-			return proto.Refuse(why.Fault, "%s, serial %.64q: %s", token.Source, token.Serial, serialTaken)
+			return proto.Refuse(why.Fault, "%s, serial %.64q: %s", token.Source, token.Serial, write.SerialTaken)
 		} else if ok {
 			return proto.Refuse(why.Fault, "%s, serial %.64q: %s", token.Source, token.Serial, why.Message)
 		}
-		if err := cmp.Or(err, w.record(w.event)); err != nil {
+		if err := cmp.Or(err, w.Record(w.Event)); err != nil {
 			return err
 		}
 	}
@@ -110,7 +111,7 @@ func (svc *authnService) FreeAuthenticators(ctx context.Context, c *session.Call
 		if err != nil {
 			return err
 		}
-		if err := cmp.Or(proto.Refusal(v.Actor.MayEquip(v.Target(holder))), checkRoom(v, holder)); err != nil {
+		if err := cmp.Or(proto.Refusal(v.Actor.MayEquip(v.Target(holder))), write.CheckRoom(v, holder)); err != nil {
 			return err
 		}
 		term, ok := v.Raw.PrefixTerm(attr.Serial, prefix)
@@ -158,8 +159,8 @@ func isFreeFor(v *view.Viewer, token, account *store.Entry) bool {
 type resyncRequest struct{ DN, First, Second string }
 
 // resynchronise finds a token's position from two codes in a row. Codes that were spent stay spent.
-func resynchronise(w *writer, req resyncRequest) error {
-	w.about(req.DN)
+func resynchronise(w *write.Tx, req resyncRequest) error {
+	w.About(req.DN)
 	e, err := w.FindDN(req.DN)
 	if err != nil {
 		return err
@@ -167,7 +168,7 @@ func resynchronise(w *writer, req resyncRequest) error {
 	if e.Kind != place.Authenticator {
 		return proto.Refuse(Unwilling, "the entry is not an authenticator")
 	}
-	if err := cmp.Or(proto.Refusal(w.Actor.MayAssign(w.Target(e.Entry))), w.authoriseRelease(e.Entry)); err != nil {
+	if err := cmp.Or(proto.Refusal(w.Actor.MayAssign(w.Target(e.Entry))), w.AuthoriseRelease(e.Entry)); err != nil {
 		return err
 	}
 	token, secret, err := w.Raw.OpenAuthenticator(e.Entry)
@@ -178,6 +179,6 @@ func resynchronise(w *writer, req resyncRequest) error {
 	if secret.State, ok = token.Resynchronise(secret.State, strings.TrimSpace(req.First), strings.TrimSpace(req.Second), w.Now); !ok {
 		return proto.Refuse(ConstraintViolation, "these are not two unused codes in a row from this authenticator")
 	}
-	view.AuthenticatorSecrets.Put(w.tx, view.DocumentKey(e.ID), secret)
+	view.AuthenticatorSecrets.Put(w.Store, view.DocumentKey(e.ID), secret)
 	return nil
 }

@@ -11,6 +11,7 @@ import (
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
+	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 )
@@ -191,7 +192,7 @@ func (svc *authnService) commitBind(ctx context.Context, a *attempt, wasLocked b
 		}
 		return e
 	}
-	err := svc.writeAsSystem(context.WithoutCancel(ctx), func(w *writer) error {
+	err := svc.writeAsSystem(context.WithoutCancel(ctx), func(w *write.Tx) error {
 		e := decide(w.Viewer)
 		return svc.recordBind(w, a, e, c, verdict)
 	})
@@ -246,7 +247,7 @@ func (svc *authnService) evaluateBind(v *view.Viewer, a *attempt, e *store.Entry
 }
 
 // recordBind stores what a bind changes, with its audit record.
-func (svc *authnService) recordBind(w *writer, a *attempt, e *store.Entry, c *session.Caller, verdict error) error {
+func (svc *authnService) recordBind(w *write.Tx, a *attempt, e *store.Entry, c *session.Caller, verdict error) error {
 	ev := audit.Event{Action: "bind", Origin: a.Request.Origin, Target: w.RefTo(e), Name: a.Name}
 	if a.console {
 		ev.Action = "logon"
@@ -258,7 +259,7 @@ func (svc *authnService) recordBind(w *writer, a *attempt, e *store.Entry, c *se
 			return nil
 		}
 		ev.Actor, ev.Message = ev.Target, "by "+a.Method
-		return w.record(ev)
+		return w.Record(ev)
 	}
 	ev = ev.Refused(why)
 	ev.Rule = cmp.Or(ev.Rule, bindOutcome(why))
@@ -270,16 +271,16 @@ func (svc *authnService) recordBind(w *writer, a *attempt, e *store.Entry, c *se
 	}
 	if why == proto.ErrWrongPassword && e == nil {
 		svc.unknownNameLockouts.fail(a.NameKey, w.Env.Rules().Lockout, w.Now)
-	} else if why == proto.ErrWrongPassword && w.countFailure(e) {
+	} else if why == proto.ErrWrongPassword && w.CountFailure(e) {
 		ev.Message += "; the account is now locked"
 	}
-	return w.record(ev)
+	return w.Record(ev)
 }
 
-func noteSuccess(w *writer, a *attempt, e *store.Entry, c *session.Caller) {
+func noteSuccess(w *write.Tx, a *attempt, e *store.Entry, c *session.Caller) {
 	if e.Lock != (store.Lock{}) || a.Rehash != "" {
 		e.Lock, e.Secrets.Password = store.Lock{}, cmp.Or(a.Rehash, e.Secrets.Password)
-		w.tx.Put(e)
+		w.Store.Put(e)
 	}
 	spend(w, a.Code)
 	noteActivity(w, e, a.Method)

@@ -11,6 +11,7 @@ import (
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
+	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/store"
 )
 
@@ -26,7 +27,7 @@ func checkerID(operation string, e *store.Entry) string {
 }
 
 // eligible returns the accounts that could decide an operation, whatever the viewer sees.
-func eligible(v *view.Viewer, p *pending) (checkers []*store.Entry) {
+func eligible(v *view.Viewer, p *write.Pending) (checkers []*store.Entry) {
 	for e := range v.Raw.AccountsWith(attr.Privilege, "approve-operations") {
 		if v.CheckAccountActive(e) == nil && mayCheck(v, v.Env.Policy.Actor(v.Target(e)), p).Allowed() {
 			checkers = append(checkers, e)
@@ -56,13 +57,13 @@ type checkerChoice struct{ ID, Checker string }
 
 // nameChecker leaves one of the caller's own operations to one checker, given
 // by a Checker's ID or Name. With "" any eligible one may decide again.
-func nameChecker(w *writer, req checkerChoice) error {
+func nameChecker(w *write.Tx, req checkerChoice) error {
 	id, checker := req.ID, req.Checker
 	p, err := ownPending(w.Viewer, id)
 	if err != nil {
 		return err
 	}
-	w.aboutPending(id, *p, "")
+	w.AboutPending(id, *p, "")
 	named := slices.DeleteFunc(eligible(w.Viewer, p), func(e *store.Entry) bool {
 		return checkerID(id, e) != checker && !strings.EqualFold(attr.DisplayName(e), checker)
 	})
@@ -76,6 +77,6 @@ func nameChecker(w *writer, req checkerChoice) error {
 	default:
 		p.Checker = named[0].ID
 	}
-	openOperations.Put(w.tx, id, *p)
+	write.OpenOperations.Put(w.Store, id, *p)
 	return nil
 }

@@ -6,6 +6,7 @@ import (
 
 	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
+	"example.com/ambit/directory/internal/write"
 )
 
 // Logon checks a password as Bind does, and begins a stored session for an
@@ -19,8 +20,8 @@ func (svc *authnService) Logon(ctx context.Context, req BindRequest) (token stri
 	return c.SessionToken, nil
 }
 
-func storeConsoleSession(w *writer, c *session.Caller) {
-	session.ConsoleSessions.Put(w.tx, session.NameOf(c.SessionToken), session.ConsoleSession{Account: c.Account, Serial: c.Serial.Load(), Origin: c.Origin, Started: w.Now, Used: w.Now})
+func storeConsoleSession(w *write.Tx, c *session.Caller) {
+	session.ConsoleSessions.Put(w.Store, session.NameOf(c.SessionToken), session.ConsoleSession{Account: c.Account, Serial: c.Serial.Load(), Origin: c.Origin, Started: w.Now, Used: w.Now})
 }
 
 // Resume returns the caller of a session that Logon began.
@@ -58,34 +59,26 @@ func (svc *authnService) Resume(ctx context.Context, token string, origin Origin
 
 // touchSession notes that a stored session is in use.
 func (svc *authnService) touchSession(ctx context.Context, c *session.Caller, _ none) error {
-	return svc.writeAsSystem(ctx, func(w *writer) error {
-		w.editConsoleSession(c, func(s *session.ConsoleSession) { s.Used = w.Now })
+	return svc.writeAsSystem(ctx, func(w *write.Tx) error {
+		w.EditConsoleSession(c, func(s *session.ConsoleSession) { s.Used = w.Now })
 		return nil
 	})
 }
 
-// editConsoleSession changes the caller's stored session, if it has one.
-func (w *writer) editConsoleSession(c *session.Caller, change func(*session.ConsoleSession)) {
-	if stored, ok := session.ConsoleSessions.Get(w.Raw.View, session.NameOf(c.SessionToken)); ok {
-		change(&stored)
-		session.ConsoleSessions.Put(w.tx, session.NameOf(c.SessionToken), stored)
-	}
-}
-
 // logoff ends the stored session of a caller that Resume gave.
-func logoff(w *writer, _ none) error {
-	w.event.Target = w.RefTo(w.Self)
-	session.ConsoleSessions.Delete(w.tx, session.NameOf(w.caller.SessionToken))
+func logoff(w *write.Tx, _ none) error {
+	w.Event.Target = w.RefTo(w.Self)
+	session.ConsoleSessions.Delete(w.Store, session.NameOf(w.Caller.SessionToken))
 	return nil
 }
 
 // pruneSessions removes the stored sessions that have ended.
 func (svc *authnService) pruneSessions(ctx context.Context) error {
-	return svc.writeAsSystem(ctx, func(w *writer) error {
+	return svc.writeAsSystem(ctx, func(w *write.Tx) error {
 		live := session.LiveConsoleSessions(w.Viewer)
 		for name := range session.ConsoleSessions.All(w.Raw.View) {
 			if _, ok := live[name]; !ok {
-				session.ConsoleSessions.Delete(w.tx, name)
+				session.ConsoleSessions.Delete(w.Store, name)
 			}
 		}
 		return nil

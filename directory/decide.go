@@ -9,19 +9,20 @@ import (
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
+	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/internal/place"
 )
 
 // openPending returns an operation that still waits.
-func openPending(v *view.Viewer, id string) (*pending, error) {
+func openPending(v *view.Viewer, id string) (*write.Pending, error) {
 	p, err := findPending(v, id)
-	if err == nil && p.statusAt(v.Now) != statusPending {
-		return nil, proto.Refuse(Unwilling, "the operation has ended: it is %s", p.statusAt(v.Now))
+	if err == nil && p.StatusAt(v.Now) != write.StatusPending {
+		return nil, proto.Refuse(Unwilling, "the operation has ended: it is %s", p.StatusAt(v.Now))
 	}
 	return p, err
 }
 
-func ownPending(v *view.Viewer, id string) (*pending, error) {
+func ownPending(v *view.Viewer, id string) (*write.Pending, error) {
 	p, err := openPending(v, id)
 	if err != nil {
 		return nil, err
@@ -29,7 +30,7 @@ func ownPending(v *view.Viewer, id string) (*pending, error) {
 	return p, proto.Refusal(v.Actor.MayActAsMaker(p.Maker.ID))
 }
 
-func authoriseDecision(v *view.Viewer, p *pending) error {
+func authoriseDecision(v *view.Viewer, p *write.Pending) error {
 	if err := proto.Refusal(mayCheck(v, v.Actor, p)); err != nil {
 		return err
 	}
@@ -37,25 +38,25 @@ func authoriseDecision(v *view.Viewer, p *pending) error {
 }
 
 // endOperation stores the outcome of an operation, and forgets its request.
-func endOperation(w *writer, id string, p pending, status string, by place.ID, note string) error {
+func endOperation(w *write.Tx, id string, p write.Pending, status string, by place.ID, note string) error {
 	if len(note) > maxNoteBytes {
 		return proto.Refuse(ConstraintViolation, "a note takes at most %d bytes", maxNoteBytes)
 	}
-	w.aboutPending(id, p, note)
+	w.AboutPending(id, p, note)
 	p.Status, p.Request, p.Decided, p.Decider, p.Note = status, nil, w.Now.UTC(), by, note
-	openOperations.Delete(w.tx, id)
-	decidedOperations.Put(w.tx, id, p)
-	w.committed = func() { w.Env.Options.Observer.Approval(status) }
+	write.OpenOperations.Delete(w.Store, id)
+	write.DecidedOperations.Put(w.Store, id, p)
+	w.Committed = func() { w.Env.Options.Observer.Approval(status) }
 	return nil
 }
 
 // decidable returns an operation that the writer may approve or reject.
-func decidable(w *writer, id string) (*pending, error) {
+func decidable(w *write.Tx, id string) (*write.Pending, error) {
 	p, err := openPending(w.Viewer, id)
 	if err != nil {
 		return nil, err
 	}
-	w.aboutPending(id, *p, "")
+	w.AboutPending(id, *p, "")
 	return p, authoriseDecision(w.Viewer, p)
 }
 
@@ -63,30 +64,30 @@ func decidable(w *writer, id string) (*pending, error) {
 type decision struct{ ID, Note string }
 
 // withdraw ends one of the caller's own operations.
-func withdraw(w *writer, req decision) error {
+func withdraw(w *write.Tx, req decision) error {
 	id, note := req.ID, req.Note
 	p, err := ownPending(w.Viewer, id)
 	if err != nil {
 		return err
 	}
-	return endOperation(w, id, *p, statusWithdrawn, w.Self.ID, note)
+	return endOperation(w, id, *p, write.StatusWithdrawn, w.Self.ID, note)
 }
 
 // reject ends an operation without running it.
-func reject(w *writer, req decision) error {
+func reject(w *write.Tx, req decision) error {
 	id, note := req.ID, req.Note
 	p, err := decidable(w, id)
 	if err != nil {
 		return err
 	}
-	return endOperation(w, id, *p, statusRejected, w.Self.ID, note)
+	return endOperation(w, id, *p, write.StatusRejected, w.Self.ID, note)
 }
 
 // Approve runs an operation at once, with the rights that its maker has now. One that can no longer run ends as failed.
 func (svc *approvalService) Approve(ctx context.Context, c *session.Caller, req decision) error {
 	id, note := req.ID, req.Note
 	var failure *Error
-	err := svc.write(ctx, c, "approve", func(w *writer) error {
+	err := svc.write(ctx, c, "approve", func(w *write.Tx) error {
 		failure = nil
 		p, err := decidable(w, id)
 		if err != nil {
@@ -99,18 +100,18 @@ func (svc *approvalService) Approve(ctx context.Context, c *session.Caller, req 
 			}
 			return err
 		}
-		return endOperation(w, id, *p, statusApproved, w.Self.ID, note)
+		return endOperation(w, id, *p, write.StatusApproved, w.Self.ID, note)
 	})
 	if failure == nil {
 		return err
 	}
 	// If this is lost, the next approval meets the same fault.
-	_ = svc.write(ctx, c, "fail", func(w *writer) error {
+	_ = svc.write(ctx, c, "fail", func(w *write.Tx) error {
 		p, err := decidable(w, id)
 		if err != nil {
 			return err
 		}
-		return endOperation(w, id, *p, statusFailed, w.Self.ID, failure.Message)
+		return endOperation(w, id, *p, write.StatusFailed, w.Self.ID, failure.Message)
 	})
 	return err
 }
@@ -123,39 +124,39 @@ func whyNotRun(why *Error) *Error {
 	return proto.Refuse(Unwilling, "the operation cannot run: %s", why.Message)
 }
 
-func (svc *approvalService) runAsMaker(w *writer, id string, p *pending) error {
+func (svc *approvalService) runAsMaker(w *write.Tx, id string, p *write.Pending) error {
 	account := w.Raw.Entry(p.Maker.ID)
 	if account == nil || w.CheckAccountActive(account) != nil {
 		return proto.Refuse(Denied, "the maker is gone or disabled")
 	}
-	maker, err := svc.replay(w.tx, account, p.Origin, p.Request)
+	maker, err := svc.replay(w.Store, account, p.Origin, p.Request)
 	if err != nil {
 		return err
 	}
-	if err := maker.checkTakeOver(); err != nil {
+	if err := maker.CheckTakeOver(); err != nil {
 		return err
 	}
-	if !reflect.DeepEqual(maker.proposed(), p.Proposal.Entries) {
-		return errStaleRequest
+	if !reflect.DeepEqual(maker.Proposed(), p.Proposal.Entries) {
+		return write.ErrStaleRequest
 	}
-	maker.event.Message = "approved as operation " + id
-	return maker.recordAll()
+	maker.Event.Message = "approved as operation " + id
+	return maker.RecordAll()
 }
 
 func (svc *approvalService) expirePending(ctx context.Context) error {
 	expired := 0
-	err := svc.writeAsSystem(ctx, func(w *writer) error {
+	err := svc.writeAsSystem(ctx, func(w *write.Tx) error {
 		expired = 0
-		for id, p := range decidedOperations.All(w.Raw.View) {
+		for id, p := range write.DecidedOperations.All(w.Raw.View) {
 			if w.Now.Sub(p.Decided) > decidedKept {
-				decidedOperations.Delete(w.tx, id)
+				write.DecidedOperations.Delete(w.Store, id)
 			}
 		}
-		for id, p := range openOperations.All(w.Raw.View) {
-			if p.statusAt(w.Now) == statusExpired {
+		for id, p := range write.OpenOperations.All(w.Raw.View) {
+			if p.StatusAt(w.Now) == write.StatusExpired {
 				expired++
-				w.event = audit.Event{Action: "expire"}
-				if err := errors.Join(endOperation(w, id, p, statusExpired, 0, ""), w.record(w.event)); err != nil {
+				w.Event = audit.Event{Action: "expire"}
+				if err := errors.Join(endOperation(w, id, p, write.StatusExpired, 0, ""), w.Record(w.Event)); err != nil {
 					return err
 				}
 			}
@@ -163,7 +164,7 @@ func (svc *approvalService) expirePending(ctx context.Context) error {
 		return nil
 	})
 	for ; err == nil && expired > 0; expired-- {
-		svc.Options.Observer.Approval(statusExpired)
+		svc.Options.Observer.Approval(write.StatusExpired)
 	}
 	return err
 }

@@ -12,6 +12,7 @@ import (
 
 	"example.com/ambit/directory/filter"
 	"example.com/ambit/directory/internal/ratelimit"
+	"example.com/ambit/directory/internal/write"
 )
 
 // withWideEntry adds an entry of many values, and returns a filter that looks through them many times.
@@ -51,8 +52,8 @@ func TestTheWorkOnOneEntryIsBounded(t *testing.T) {
 func TestTheChangesOfOneWriteAreBounded(t *testing.T) {
 	p := newPlanned(t)
 	change := Change{Op: ChangeReplace, Attribute: Attribute{Name: "description", Values: []string{"again"}}}
-	p.check(p.Modify(t.Context(), p.Owner(), ModifyRequest{DN: planUnit, Changes: slices.Repeat([]Change{change}, maxEdits)}))
-	err := p.Modify(t.Context(), p.Owner(), ModifyRequest{DN: planUnit, Changes: slices.Repeat([]Change{change}, maxEdits+1)})
+	p.check(p.Modify(t.Context(), p.Owner(), ModifyRequest{DN: planUnit, Changes: slices.Repeat([]Change{change}, write.MaxEdits)}))
+	err := p.Modify(t.Context(), p.Owner(), ModifyRequest{DN: planUnit, Changes: slices.Repeat([]Change{change}, write.MaxEdits+1)})
 	if FaultOf(err) != LimitExceeded {
 		t.Errorf("past the limit: %v", err)
 	}

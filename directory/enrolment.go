@@ -13,6 +13,7 @@ import (
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
+	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/otp"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/tokenfile"
@@ -47,7 +48,7 @@ func authoriseEnrolment(v *view.Viewer, account *store.Entry) error {
 	return cmp.Or(
 		proto.Refusal(v.Actor.MayCreate(place.Authenticator, v.Above(account))),
 		proto.Refusal(v.Actor.MayEquip(v.Target(account))),
-		checkRoom(v, account),
+		write.CheckRoom(v, account),
 	)
 }
 
@@ -82,7 +83,7 @@ type confirmation struct{ Ticket, Code string }
 // one, and assigns it. It returns the token's DN, also when the assignment waits for approval.
 func (svc *authnService) ConfirmEnrolment(ctx context.Context, c *session.Caller, req confirmation) (dn string, err error) {
 	var assign *ModifyRequest
-	err = svc.write(ctx, c, "enrol", func(w *writer) (err error) {
+	err = svc.write(ctx, c, "enrol", func(w *write.Tx) (err error) {
 		t, holder, err := openTicket(w, req.Ticket)
 		if err != nil {
 			return err
@@ -92,21 +93,21 @@ func (svc *authnService) ConfirmEnrolment(ctx context.Context, c *session.Caller
 			return proto.Refuse(ConstraintViolation, "that is not the code that the app shows now")
 		}
 		token := authenticatorRequest(tokenfile.Token{Serial: t.Serial, Description: "Authenticator app", Token: t.token()}, w.Raw.Container(holder.Parent).DN)
-		if err := w.add(token); err != nil {
+		if err := w.Add(token); err != nil {
 			return err
 		}
-		name := view.DocumentKey(w.event.Target.ID)
+		name := view.DocumentKey(w.Event.Target.ID)
 		secret, _ := view.AuthenticatorSecrets.Get(w.Raw.View, name)
 		secret.State, secret.Owner = state, holder.ID
-		view.AuthenticatorSecrets.Put(w.tx, name, secret)
+		view.AuthenticatorSecrets.Put(w.Store, name, secret)
 
-		dn = w.event.Target.Text
+		dn = w.Event.Target.Text
 		assign = &ModifyRequest{DN: dn, Changes: []Change{{Op: ChangeAdd, Attribute: Attribute{Name: attr.AssignedTo.Name, Values: []string{w.DN(holder)}}}}}
-		if w.isGuarded(AssignAuthenticator) {
+		if w.IsGuarded(AssignAuthenticator) {
 			return nil // the token is kept, and its assignment asked for next
 		}
 		defer func() { assign = nil }()
-		return w.modify(*assign)
+		return w.Modify(*assign)
 	})
 	if err != nil {
 		return "", err
@@ -117,7 +118,7 @@ func (svc *authnService) ConfirmEnrolment(ctx context.Context, c *session.Caller
 	return dn, err
 }
 
-func openTicket(w *writer, sealedTicket string) (t ticket, holder *store.Entry, err error) {
+func openTicket(w *write.Tx, sealedTicket string) (t ticket, holder *store.Entry, err error) {
 	errStale := proto.Refuse(Unwilling, "the enrolment has expired: start again")
 	sealed, err := base64.RawURLEncoding.DecodeString(sealedTicket)
 	if err != nil {

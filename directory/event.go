@@ -2,37 +2,15 @@ package directory
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 
 	"example.com/ambit/directory/internal/audit"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
+	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/store"
 )
-
-// about notes the entry that a request names, even one that the writer does not see.
-func (w *writer) about(dn string) {
-	if e := w.Raw.LookupUnchecked(dn); e != nil {
-		w.event.Target = w.RefTo(e)
-	} else {
-		w.event.Name = audit.Clip(dn)
-	}
-}
-
-// record appends an event to the audit log, in the same transaction as what it describes.
-func (w *writer) record(ev audit.Event) error {
-	ev.At, ev.Name = w.Now.UnixMilli(), audit.WithoutSecret(w.Viewer, ev.Name)
-	if ev.Outcome == "" {
-		ev.Outcome = audit.Done
-	}
-	data, err := json.Marshal(ev)
-	if err == nil {
-		w.tx.AppendLog(data)
-	}
-	return err
-}
 
 // recordRefusal counts and audits a request that the directory has refused, and returns the answer to give.
 func (p *pipeline) recordRefusal(ctx context.Context, c *session.Caller, ev audit.Event, err error) error {
@@ -60,7 +38,7 @@ func (p *pipeline) storeRefusal(ctx context.Context, c *session.Caller, ev audit
 	if p.Follows() {
 		return p.refusalOnLeader(ctx, c, ev, why)
 	}
-	p.logUnstored(p.writeAsSystem(context.WithoutCancel(ctx), func(w *writer) error {
+	p.logUnstored(p.writeAsSystem(context.WithoutCancel(ctx), func(w *write.Tx) error {
 		if c != nil {
 			ev.Actor = w.RefTo(w.Raw.Entry(c.Account))
 		}
@@ -76,10 +54,10 @@ func (p *pipeline) storeRefusal(ctx context.Context, c *session.Caller, ev audit
 			why = proto.ErrOldUnchecked(why.Fault)
 		}
 		ev = ev.Refused(why)
-		if w.countFailure(guessed) {
+		if w.CountFailure(guessed) {
 			ev.Message += "; the account is now locked"
 		}
-		return w.record(ev)
+		return w.Record(ev)
 	}))
 	return why
 }

@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"example.com/ambit/directory/internal/session"
+	"example.com/ambit/directory/internal/write"
 )
 
 func TestForwardedCallsMatchTheTable(t *testing.T) {
@@ -42,5 +43,5 @@ func TestForwardedCallsMatchTheTable(t *testing.T) {
 
 // WriteWithoutForwarding is what an operation with no row in the table would do.
 func (d *Directory) WriteWithoutForwarding(ctx context.Context) error {
-	return d.pipeline.write(ctx, session.Owner(), "add", func(*writer) error { return nil })
+	return d.pipeline.write(ctx, session.Owner(), "add", func(*write.Tx) error { return nil })
 }

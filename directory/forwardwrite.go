@@ -12,6 +12,7 @@ import (
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
+	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
 )
@@ -76,8 +77,8 @@ func (p *pipeline) recordGlobal(ctx context.Context, c *session.Caller, action, 
 
 // storeGlobal is the leader's side of recordGlobal.
 func (p *pipeline) storeGlobal(ctx context.Context, c *session.Caller, ev globalEvent) error {
-	return p.write(ctx, c, ev.Action, func(w *writer) error {
-		w.event.Global, w.event.Message = true, ev.Message
+	return p.write(ctx, c, ev.Action, func(w *write.Tx) error {
+		w.Event.Global, w.Event.Message = true, ev.Message
 		return nil
 	})
 }
@@ -130,12 +131,12 @@ func (svc *authnService) endSessionOnLeader(ctx context.Context, c *session.Call
 }
 
 // allowEnding decides on ending a session that another node keeps, and audits that.
-func allowEnding(w *writer, account place.ID) error {
+func allowEnding(w *write.Tx, account place.ID) error {
 	if err := proto.Refusal(w.Actor.May(policy.ManageSessions)); err != nil {
 		return err
 	}
-	w.event.Target = w.RefTo(w.Follow(account))
-	if w.event.Target == nil {
+	w.Event.Target = w.RefTo(w.Follow(account))
+	if w.Event.Target == nil {
 		return errNoSuchSession
 	}
 	return nil

@@ -17,6 +17,7 @@ import (
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
+	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 )
@@ -81,7 +82,7 @@ type importer struct {
 	definitions schema.Files
 	survey      survey
 	from, into  schema.Name
-	passwords   map[int]*passwordChange // by the ordinal of their record
+	passwords   map[int]*write.PasswordChange // by the ordinal of their record
 }
 
 // maxImportAttempts leaves room for files that set one account's password several times.
@@ -100,7 +101,7 @@ func (svc *transferService) Import(ctx context.Context, c *session.Caller, req I
 	if svc.Follows() {
 		return svc.importOnLeader(ctx, c, req)
 	}
-	im := &importer{ImportRequest: req, svc: svc, caller: c, passwords: map[int]*passwordChange{}}
+	im := &importer{ImportRequest: req, svc: svc, caller: c, passwords: map[int]*write.PasswordChange{}}
 	var known *schema.Schema
 	if err := svc.read(ctx, c, "import", func(v *view.Viewer) error { known = v.Schema(); return nil }); err != nil {
 		return ImportResult{}, err
@@ -135,13 +136,13 @@ func (im *importer) attempt(ctx context.Context) (l *loader, err error) {
 			case im.DryRun:
 				return errDryRun
 			case len(l.slowWork) > 0:
-				return errDeferred
+				return write.ErrDeferred
 			}
 			return l.audit()
 		})
 		if errors.Is(err, errDryRun) {
 			return l, nil
-		} else if !errors.Is(err, errDeferred) {
+		} else if !errors.Is(err, write.ErrDeferred) {
 			l.finish(err)
 			return l, err
 		}
@@ -174,11 +175,11 @@ func (im *importer) runAll(ctx context.Context, work []func(context.Context) err
 	return group.Wait()
 }
 
-func (im *importer) passwordOf(it fileRecord) *passwordChange {
+func (im *importer) passwordOf(it fileRecord) *write.PasswordChange {
 	if p := im.passwords[it.ordinal]; p != nil {
 		return p
 	}
-	return &passwordChange{}
+	return &write.PasswordChange{}
 }
 
 // overdue ends an online import that has had the writer for too long.
@@ -200,7 +201,7 @@ func (l *loader) finish(err error) {
 }
 
 func (l *loader) audit() error {
-	ev := l.event
+	ev := l.Event
 	ev.Action, ev.Global = "import", true
 	ev.Message = fmt.Sprintf("%d entries, %d changes, %d schema definitions", l.result.Entries, l.result.Changes, l.result.Definitions)
 	if l.restoring {
@@ -211,5 +212,5 @@ func (l *loader) audit() error {
 		names = append(names, f.Name)
 	}
 	ev.Name = audit.Clip(strings.Join(names, ", "))
-	return l.record(ev)
+	return l.Record(ev)
 }

@@ -7,6 +7,7 @@ import (
 
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/ldif"
 )
 
@@ -25,7 +26,7 @@ func (l *loader) addOnline(d *draft) error {
 	if len(later.references) > 0 {
 		l.deferred = append(l.deferred, later)
 	}
-	return l.step(d.fileRecord, "add", func(w *writer) error { return w.add(req) })
+	return l.step(d.fileRecord, "add", func(w *write.Tx) error { return w.Add(req) })
 }
 
 func (l *loader) linkDeferred() error {
@@ -39,9 +40,9 @@ func (l *loader) linkDeferred() error {
 		if len(req.Changes) == 0 {
 			continue
 		}
-		err := l.step(d.fileRecord, "modify", func(w *writer) error {
-			w.password = new(passwordChange) // the record's own belongs to its Add
-			return w.modify(req)
+		err := l.step(d.fileRecord, "modify", func(w *write.Tx) error {
+			w.Password = new(write.PasswordChange) // the record's own belongs to its Add
+			return w.Modify(req)
 		})
 		if err := l.tolerate(d.fileRecord, err); err != nil {
 			return err
@@ -61,7 +62,7 @@ func (l *loader) loadChanges(ctx context.Context) error {
 			return nil
 		}
 		err := l.change(it)
-		l.tx.Spill()
+		l.Store.Spill()
 		return cmp.Or(it.blame(err), l.overdue())
 	})
 }
@@ -89,11 +90,11 @@ func (l *loader) change(it fileRecord) error {
 		return l.modifyAs(it, ModifyRequest{DN: name.String(), Changes: l.changesOf(it)})
 	case ldif.Rename:
 		req := RenameRequest{DN: name.String(), NewRDN: it.NewRDN, DeleteOldRDN: it.DeleteOldRDN, NewParent: l.rebaseValue(it, it.NewParent)}
-		return l.step(it, "rename", func(w *writer) error { return w.rename(req) })
+		return l.step(it, "rename", func(w *write.Tx) error { return w.Rename(req) })
 	default:
 		req := DeleteRequest{DN: name.String()}
 		req.Subtree = slices.ContainsFunc(it.Controls, func(c ldif.Control) bool { return c.OID == oidTreeDelete })
-		return l.step(it, "delete", func(w *writer) error { return w.delete(req) })
+		return l.step(it, "delete", func(w *write.Tx) error { return w.Delete(req) })
 	}
 }
 
@@ -116,7 +117,7 @@ func (l *loader) changesOf(it fileRecord) (changes []Change) {
 			if c.Op == ldif.OpDelete {
 				c.Values = nil
 			}
-			change = Change{Op: ChangeReplace, Attribute: Attribute{Name: u.flag.becomes.Name, Values: []string{u.flag.value(c.Values, l.stamp.At)}}}
+			change = Change{Op: ChangeReplace, Attribute: Attribute{Name: u.flag.becomes.Name, Values: []string{u.flag.value(c.Values, l.Stamp.At)}}}
 			if change.Values[0] == "" {
 				continue
 			}
@@ -138,10 +139,10 @@ func (l *loader) changesOf(it fileRecord) (changes []Change) {
 }
 
 func (l *loader) modifyAs(it fileRecord, req ModifyRequest) error {
-	return l.step(it, "modify", func(w *writer) error {
+	return l.step(it, "modify", func(w *write.Tx) error {
 		if l.offline {
-			l.passHash(&req, w.password)
+			l.passHash(&req, w.Password)
 		}
-		return w.modify(req)
+		return w.Modify(req)
 	})
 }

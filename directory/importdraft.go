@@ -6,6 +6,7 @@ import (
 
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/ldif"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
@@ -52,7 +53,7 @@ func (l *loader) draft(it fileRecord) (d *draft, err error) {
 	for _, a := range it.Attributes {
 		switch u := l.useOf(a.Name); {
 		case u.flag != nil:
-			if value := u.flag.value(a.Values, l.stamp.At); value == u.flag.on {
+			if value := u.flag.value(a.Values, l.Stamp.At); value == u.flag.on {
 				d.attributes = putAttribute(d.attributes, u.flag.becomes.Name, value)
 			}
 		case u.state != nil && l.offline:
@@ -131,7 +132,7 @@ func (l *loader) isStructural(class string) bool {
 func (l *loader) shape(d *draft, parent *store.Entry) (place.Kind, error) {
 	l.renameBase(d)
 	hasChildren := !d.relative && l.isParent(d.fileRecord)
-	kind, err := l.kindOf(d.classes)
+	kind, err := l.KindOf(d.classes)
 	if len(d.classes) == 0 && d.foreign {
 		kind, err = place.Other, nil
 	}
@@ -201,7 +202,7 @@ func (l *loader) recast(d *draft, kind place.Kind, class string, required *schem
 
 // widen adds extensibleObject to a foreign draft whose classes lack room for its attributes.
 func (l *loader) widen(d *draft) {
-	if kind, _ := l.kindOf(d.classes); kind != place.Account {
+	if kind, _ := l.KindOf(d.classes); kind != place.Account {
 		d.dropClass("simpleSecurityObject") // it requires a password, which only an account has
 	}
 	if !d.foreign {
@@ -215,11 +216,11 @@ func (l *loader) widen(d *draft) {
 		probe.Set(ava.Type, ava.Value)
 	}
 	probe.Set(attr.Class, d.classes...)
-	if checkClasses(l.writer.Viewer, probe) == nil {
+	if write.CheckClasses(l.Tx.Viewer, probe) == nil {
 		return
 	}
 	probe.Set(attr.Class, append(slices.Clip(d.classes), "extensibleObject")...)
-	if checkClasses(l.writer.Viewer, probe) == nil {
+	if write.CheckClasses(l.Tx.Viewer, probe) == nil {
 		d.classes = probe.Attr(attr.Class).Values
 		l.note("class extensibleObject added, to keep attributes that the other classes do not allow", d.fileRecord, "")
 	}

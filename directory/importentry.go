@@ -65,16 +65,16 @@ func (l *loader) existing(d *draft) *store.Entry {
 }
 
 func (l *loader) isContainer(d *draft) bool {
-	kind, _ := l.kindOf(d.classes)
+	kind, _ := l.KindOf(d.classes)
 	return kind.IsContainer() || l.isParent(d.fileRecord)
 }
 
 func (l *loader) addOffline(d *draft, kind place.Kind, parent *store.Entry) error {
-	edits, err := l.parseAttributes(d.request().Attributes)
+	edits, err := l.ParseAttributes(d.request().Attributes)
 	if err != nil {
 		return err
 	}
-	e, err := l.build(kind, parent, d.name[0], edits)
+	e, err := l.Build(kind, parent, d.name[0], edits)
 	if err != nil {
 		return err
 	}
@@ -92,12 +92,12 @@ func (l *loader) addOffline(d *draft, kind place.Kind, parent *store.Entry) erro
 	if err := l.adoptPrincipalSuffix(d, e); err != nil {
 		return err
 	}
-	return l.insert(e, d.name[0])
+	return l.Insert(e, d.name[0])
 }
 
 // restoreFixed replaces one of the entries that Init made.
 func (l *loader) restoreFixed(d *draft, old *store.Entry) error {
-	edits, err := l.parseAttributes(d.request().Attributes)
+	edits, err := l.ParseAttributes(d.request().Attributes)
 	if err != nil {
 		return err
 	}
@@ -110,7 +110,7 @@ func (l *loader) restoreFixed(d *draft, old *store.Entry) error {
 		edits = nil // a suffix of another name keeps its attributes
 	}
 	for _, ed := range edits {
-		if err := l.apply(e, ed); err != nil {
+		if err := l.Apply(e, ed); err != nil {
 			return err
 		}
 	}
@@ -122,12 +122,12 @@ func (l *loader) restoreFixed(d *draft, old *store.Entry) error {
 			return err
 		}
 	}
-	if err := l.conform(nil, e); err != nil {
+	if err := l.Conform(nil, e); err != nil {
 		return err
 	}
 	l.result.Entries++
-	l.tx.Put(e)
-	return l.checkNames(old, e)
+	l.Store.Put(e)
+	return l.CheckNames(old, e)
 }
 
 // checkFirst holds that somebody can administer the restored directory.
@@ -164,7 +164,7 @@ func (l *loader) complete(d *draft, e *store.Entry) error {
 	}
 	e.Secrets.Serial++
 	if e.Secrets.Password != "" && e.Secrets.ChangedAt == 0 {
-		e.Secrets.ChangedAt = l.stamp.At
+		e.Secrets.ChangedAt = l.Stamp.At
 	}
 	return l.finalizeRights(d, e)
 }
@@ -224,11 +224,11 @@ func (l *loader) adoptPrincipalSuffix(d *draft, e *store.Entry) error {
 		return proto.Refuse(InvalidSyntax, "the suffix of the userPrincipalName is not ASCII, as that of a domain must be")
 	}
 	suffixes := old.Attr(attr.UPNSuffix).Values
-	if len(suffixes) == 0 && old.Created.Sequence < l.stamp.Sequence {
+	if len(suffixes) == 0 && old.Created.Sequence < l.Stamp.Sequence {
 		suffixes = view.UPNSuffixes(old.Entry) // the first is that of the accounts that were there before
 	}
 	domain := old.Clone()
 	domain.Set(attr.UPNSuffix, append(slices.Clip(suffixes), suffix)...)
 	l.note("associatedDomain added to the domain, for a userPrincipalName", d.fileRecord, suffix)
-	return l.update(old.Entry, domain)
+	return l.Update(old.Entry, domain)
 }

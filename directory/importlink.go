@@ -10,6 +10,7 @@ import (
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/view"
+	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
@@ -33,7 +34,7 @@ func (l *loader) sortReferences(it fileRecord, a Attribute) (present, absent []s
 	}
 	met := make(map[place.ID]bool, len(a.Values))
 	for _, value := range a.Values {
-		if isPlaceholder(value) {
+		if write.IsPlaceholder(value) {
 			continue
 		}
 		name := l.rebaseValue(it, value)
@@ -97,16 +98,16 @@ func (l *loader) link(it fileRecord) error {
 			s.link(l, d, e, s.Values)
 		}
 	}
-	if checkClasses(l.writer.Viewer, e) != nil {
+	if write.CheckClasses(l.Tx.Viewer, e) != nil {
 		l.holdPlaces(d, e)
 	}
-	if err := l.conform(old.Entry, e); err != nil {
+	if err := l.Conform(old.Entry, e); err != nil {
 		return err
 	}
-	if err := l.checkHolder(e); err != nil {
+	if err := l.CheckHolder(e); err != nil {
 		return err
 	}
-	l.tx.Put(e)
+	l.Store.Put(e)
 	return proto.Refusal(policy.Valid(l.Target(e)))
 }
 
@@ -133,9 +134,9 @@ func (l *loader) applyReferences(d *draft, e *store.Entry) error {
 			changes = append(changes, Change{Op: ChangeReplace, Attribute: Attribute{Name: a.Name, Values: l.resolvable(d.fileRecord, a)}})
 		}
 	}
-	edits, err := l.parseChanges(changes)
+	edits, err := l.ParseChanges(changes)
 	for i := 0; i < len(edits) && err == nil; i++ {
-		err = l.apply(e, edits[i])
+		err = l.Apply(e, edits[i])
 	}
 	return err
 }
@@ -144,9 +145,9 @@ func (l *loader) applyReferences(d *draft, e *store.Entry) error {
 func (l *loader) linkMembers(it fileRecord, edge store.Membership, a Attribute) {
 	for _, value := range a.Values {
 		if e := l.LookupVisible(l.rebaseValue(it, value)); e != nil {
-			l.tx.Link(edge, e.ID)
-			l.tx.Spill()
-		} else if !isPlaceholder(value) {
+			l.Store.Link(edge, e.ID)
+			l.Store.Spill()
+		} else if !write.IsPlaceholder(value) {
 			l.note(noteDangling, it, a.Name+": "+value)
 		}
 	}
@@ -163,7 +164,7 @@ func linkedLater(waits func(*loader, fileRecord, string) bool, link func(*loader
 func (l *loader) linkPosixMembers(d *draft, e *store.Entry, values []string) {
 	for _, name := range l.resolvable(d.fileRecord, Attribute{Name: namePosixMember, Values: values}) {
 		if member := l.LookupVisible(name); e.Kind == place.Group && member.Kind == place.Account {
-			l.tx.Link(store.Membership{Group: e.ID, Via: store.ViaMemberUID}, member.ID)
+			l.Store.Link(store.Membership{Group: e.ID, Via: store.ViaMemberUID}, member.ID)
 		}
 	}
 }
@@ -179,7 +180,7 @@ func (l *loader) linkPrimaryGroup(d *draft, e *store.Entry, values []string) {
 		term, _ := l.Raw.EqualTerm(attr.SID, ad.WithRID(domain, uint32(rid)))
 		for at := range l.Raw.Lookup(term) {
 			if group := l.Raw.At(at); group != nil && group.Kind == place.Group {
-				l.tx.Link(store.Membership{Group: group.ID, Via: store.ViaMember}, e.ID)
+				l.Store.Link(store.Membership{Group: group.ID, Via: store.ViaMember}, e.ID)
 				return
 			}
 		}

@@ -12,6 +12,7 @@ import (
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/audit"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/ldif"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -25,7 +26,7 @@ const (
 // loader is one attempt to store an import.
 type loader struct {
 	*importer
-	*writer
+	*write.Tx
 
 	restoring  bool // the files are an export, and the store is fresh from Init
 	intoDomain place.ID
@@ -48,7 +49,7 @@ type loader struct {
 
 func (im *importer) newLoader(tx *store.Tx) *loader {
 	return &loader{
-		importer: im, writer: im.svc.begin(tx),
+		importer: im, Tx: im.svc.begin(tx),
 		uses: map[string]attributeUse{}, early: map[int]bool{}, skipped: map[int]bool{},
 		authors: map[string]place.ID{}, absentAuthors: map[string]bool{},
 		result: ImportResult{Notes: []ImportNote{}}, lastEvent: audit.Event{Action: "import"},
@@ -56,7 +57,7 @@ func (im *importer) newLoader(tx *store.Tx) *loader {
 }
 
 func (l *loader) load(ctx context.Context) error {
-	if err := enter(l.writer, l.importer.caller); err != nil {
+	if err := enter(l.Tx, l.importer.caller); err != nil {
 		return err
 	}
 	for _, stage := range []func(context.Context) error{l.begin, l.loadParents, l.loadLeaves, l.loadReferences, l.loadChanges} {
@@ -77,7 +78,7 @@ func (l *loader) begin(context.Context) error {
 	if l.result.Definitions > 0 {
 		all := l.Raw.Additions()
 		all.AttributeTypes, all.ObjectClasses = slices.Concat(all.AttributeTypes, attributes), slices.Concat(all.ObjectClasses, classes)
-		err = l.tx.SetAdditions(all)
+		err = l.Store.SetAdditions(all)
 	}
 	l.names.schema = l.Schema()
 	if unknown := l.survey.unknown(l.Schema()); len(unknown) > 0 {
@@ -128,7 +129,7 @@ func (l *loader) makeBase() error {
 		class := cmp.Or(map[string]string{"dc": "domain", "cn": "container"}[name[0].AVAs[0].Type.Name], "organizationalUnit")
 		req := AddRequest{DN: name.String(), Attributes: []Attribute{{Name: attr.Class.Name, Values: []string{"top", class}}}}
 		it := fileRecord{Record: &ldif.Record{DN: req.DN}, file: "the base", ordinal: -1}
-		if err := l.step(it, "add", func(w *writer) error { return w.add(req) }); err != nil {
+		if err := l.step(it, "add", func(w *write.Tx) error { return w.Add(req) }); err != nil {
 			return it.blame(err)
 		}
 		l.note("created, as the place that the import goes into", it, "")
@@ -144,7 +145,7 @@ func (l *loader) reserveRIDs() error {
 	case rid > math.MaxInt32:
 		return proto.Refuse(ConstraintViolation, "an objectSid has the RID %d, which leaves too few for new entries", rid)
 	default:
-		l.tx.ReserveIDs(place.ID(rid - attr.FirstRID))
+		l.Store.ReserveIDs(place.ID(rid - attr.FirstRID))
 	}
 	return nil
 }
@@ -163,7 +164,7 @@ func (l *loader) loadLeaves(ctx context.Context) error {
 
 // tolerate ends a record. Offline it keeps a refusal for later, so that one run lists many.
 func (l *loader) tolerate(it fileRecord, err error) error {
-	l.tx.Spill()
+	l.Store.Spill()
 	if l.Err() != nil {
 		return it.blame(l.Err())
 	}
@@ -211,19 +212,19 @@ func (l *loader) note(text string, it fileRecord, detail string) {
 }
 
 // step runs an operation as a request of its own would run, with its checks and its audit record.
-func (l *loader) step(it fileRecord, action string, op func(*writer) error) error {
+func (l *loader) step(it fileRecord, action string, op func(*write.Tx) error) error {
 	password := l.passwordOf(it)
-	w, err := l.svc.step(l.tx, l.importer.caller, action, password, op)
+	w, err := l.svc.step(l.Store, l.importer.caller, action, password, op)
 	l.Forget()
-	if w.committed != nil {
-		l.committed = append(l.committed, w.committed)
+	if w.Committed != nil {
+		l.committed = append(l.committed, w.Committed)
 	}
-	if errors.Is(err, errDeferred) {
-		l.later(it, password, w.deferredWork)
+	if errors.Is(err, write.ErrDeferred) {
+		l.later(it, password, w.DeferredWork)
 		return nil
 	}
 	if err != nil {
-		l.lastEvent = w.event
+		l.lastEvent = w.Event
 	}
 	return err
 }

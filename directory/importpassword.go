@@ -10,6 +10,7 @@ import (
 	"example.com/ambit/directory/credential"
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 )
@@ -76,31 +77,31 @@ const recordsPerHash = 250
 // hashLater returns the hash that was made after the attempt before, or asks for
 // one. A few among many records are hashed at once, which costs less than another attempt.
 func (l *loader) hashLater(it fileRecord, plain string) string {
-	if checkNewPassword(l.Env.Rules(), plain) != nil {
+	if write.CheckNewPassword(l.Env.Rules(), plain) != nil {
 		l.note("password kept although it breaks the password policy", it, "")
 	}
 	p := l.passwordOf(it)
 	work := l.svc.hashInto(p, plain)
-	if !p.prepared && !l.DryRun && len(l.slowWork) == 0 && len(l.passwords) < l.survey.records/recordsPerHash {
+	if !p.Prepared && !l.DryRun && len(l.slowWork) == 0 && len(l.passwords) < l.survey.records/recordsPerHash {
 		l.passwords[it.ordinal] = p
 		_ = work(context.Background()) // on failure it is left for later
 	}
-	if !p.prepared {
+	if !p.Prepared {
 		l.later(it, p, work)
 	}
-	return p.hash
+	return p.Hash
 }
 
-func (svc *transferService) hashInto(p *passwordChange, plain string) func(context.Context) error {
+func (svc *transferService) hashInto(p *write.PasswordChange, plain string) func(context.Context) error {
 	return func(ctx context.Context) (err error) {
-		p.hash, err = svc.Options.Hasher.Hash(ctx, plain)
-		p.prepared = err == nil
+		p.Hash, err = svc.Options.Hasher.Hash(ctx, plain)
+		p.Prepared = err == nil
 		return err
 	}
 }
 
 // later keeps work for the time between this attempt and the next.
-func (l *loader) later(it fileRecord, p *passwordChange, work func(context.Context) error) {
+func (l *loader) later(it fileRecord, p *write.PasswordChange, work func(context.Context) error) {
 	if l.DryRun {
 		return
 	}
@@ -111,14 +112,14 @@ func (l *loader) later(it fileRecord, p *passwordChange, work func(context.Conte
 
 // passHash lets an offline change record set a hash. The change goes the way of
 // any other, with a stand-in for the password that counts as hashed already.
-func (l *loader) passHash(req *ModifyRequest, p *passwordChange) {
+func (l *loader) passHash(req *ModifyRequest, p *write.PasswordChange) {
 	for i, change := range req.Changes {
 		if change.Name != attr.Password.Name || change.Op == ChangeDelete || len(change.Values) != 1 {
 			continue
 		}
 		if e := l.LookupVisible(req.DN); e != nil && credential.CheckHash(change.Values[0]) == nil {
-			p.prepared, p.against, p.hash = true, e.Secrets.Password, change.Values[0]
-			req.Changes[i].Values = []string{newPassword(l.Env.Rules())}
+			p.Prepared, p.Against, p.Hash = true, e.Secrets.Password, change.Values[0]
+			req.Changes[i].Values = []string{write.NewPassword(l.Env.Rules())}
 		}
 	}
 }

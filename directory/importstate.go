@@ -15,6 +15,7 @@ import (
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/audit"
 	"example.com/ambit/directory/internal/view"
+	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -69,7 +70,7 @@ func init() {
 		namePasswordHistory: {read: readHistory, ofAccount: true, offlineOnly: true},
 		namePasswordChanged: {read: readTime(func(_ *loader, e *store.Entry, at int64) { e.Secrets.ChangedAt = at }), ofAccount: true},
 		nameLockTime:        {read: readTime(func(_ *loader, e *store.Entry, at int64) { e.Lock.At = at }), ofAccount: true, offlineOnly: true},
-		nameLastLogon:       {read: readTime(func(l *loader, e *store.Entry, at int64) { view.LastLogons.Put(l.tx, view.DocumentKey(e.ID), at) }), ofAccount: true},
+		nameLastLogon:       {read: readTime(func(l *loader, e *store.Entry, at int64) { view.LastLogons.Put(l.Store, view.DocumentKey(e.ID), at) }), ofAccount: true},
 		nameLockCount:       {read: readNumber(func(e *store.Entry, n int64) { e.Lock.Count = uint64(max(n, 0)) }), ofAccount: true},
 		"pwdLastSet":        {read: readNumber(readPasswordLastSet), ofAccount: true},
 		"lockoutTime":       {read: readNumber(readLockoutTime), ofAccount: true},
@@ -189,7 +190,7 @@ func readDisabledUpstream(_ *loader, _ *draft, e *store.Entry, values []string) 
 
 func readDisabledBySync(l *loader, _ *draft, e *store.Entry, values []string) error {
 	if isTrue(values[0], "") {
-		view.DisabledBySync.Put(l.tx, view.DocumentKey(e.ID), true)
+		view.DisabledBySync.Put(l.Store, view.DocumentKey(e.ID), true)
 	}
 	return nil
 }
@@ -199,7 +200,7 @@ func readSessionLimits(l *loader, _ *draft, e *store.Entry, values []string) err
 	if e.ID != place.SuffixID || json.Unmarshal([]byte(values[0]), &limits) != nil {
 		return errors.New("it stands on the suffix, and holds JSON")
 	}
-	return setSessionLimits(l.tx, new(audit.Event), &limits)
+	return write.SetSessionLimits(l.Store, new(audit.Event), &limits)
 }
 
 func readKeyHash(_ *loader, _ *draft, e *store.Entry, values []string) error {

@@ -12,6 +12,7 @@ import (
 	"example.com/ambit/directory/internal/audit"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/session"
+	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -36,7 +37,7 @@ func Init(path, suffix, password string, opts Options) error {
 		return errors.New("the suffix must start with dc=, o=, ou= or c=, as dc=example,dc=com does")
 	}
 	opts = proto.WithDefaults(opts)
-	if err := checkNewPassword(&opts, password); err != nil {
+	if err := write.CheckNewPassword(&opts, password); err != nil {
 		return err
 	}
 	hash, err := opts.Hasher.Hash(context.Background(), password)
@@ -61,39 +62,39 @@ func Init(path, suffix, password string, opts Options) error {
 }
 
 // plant creates the three entries that every directory has, in the order of their fixed IDs.
-func plant(w *writer, suffix schema.Name, passwordHash string) {
-	w.stamp.By = place.FirstID
+func plant(w *write.Tx, suffix schema.Name, passwordHash string) {
+	w.Stamp.By = place.FirstID
 
-	top := w.newEntry(place.Suffix, 0, suffix.String())
+	top := w.NewEntry(place.Suffix, 0, suffix.String())
 	naming := suffix[0].AVAs[0]
 	top.Set(attr.Class, "top", suffixClasses[naming.Type])
 	top.Set(naming.Type, naming.Value)
 	var random [12]byte
 	_, _ = rand.Read(random[:]) // never fails
 	top.Set(attr.SID, ad.DomainSID(random))
-	w.create(top)
+	w.Create(top)
 
-	master := w.newEntry(place.Domain, top.ID, "dc="+proto.MasterName)
+	master := w.NewEntry(place.Domain, top.ID, "dc="+proto.MasterName)
 	master.Set(attr.Class, "top", "domain")
 	master.Set(attr.DC, proto.MasterName)
-	w.create(master)
+	w.Create(master)
 
-	first := w.newEntry(place.Account, master.ID, "uid="+firstName)
+	first := w.NewEntry(place.Account, master.ID, "uid="+firstName)
 	first.Set(attr.Class, "top", "person", "organizationalPerson", "inetOrgPerson")
 	first.Set(attr.UID, firstName)
 	first.Set(attr.CN, "Administrator")
 	first.Set(attr.Builtin("sn"), "Administrator")
 	grantAll(w, first)
-	knownPrivileges.Put(w.tx, "all", policy.All.Names())
-	w.replaceCredential(first, store.Secrets{Password: passwordHash})
-	w.create(first)
+	knownPrivileges.Put(w.Store, "all", policy.All.Names())
+	w.ReplaceCredential(first, store.Secrets{Password: passwordHash})
+	w.Create(first)
 }
 
 // seed gives an empty store its first entries.
 func (svc *maintenanceService) seed(ctx context.Context, suffix schema.Name, passwordHash string) error {
-	return svc.writeAsSystem(ctx, func(w *writer) error {
+	return svc.writeAsSystem(ctx, func(w *write.Tx) error {
 		plant(w, suffix, passwordHash)
-		return w.record(audit.Event{Action: "init", Origin: session.Owner().Origin, Target: w.RefTo(w.Raw.Entry(place.FirstID))})
+		return w.Record(audit.Event{Action: "init", Origin: session.Owner().Origin, Target: w.RefTo(w.Raw.Entry(place.FirstID))})
 	})
 }
 

@@ -2,11 +2,12 @@ package directory
 
 import (
 	"example.com/ambit/directory/internal/view"
+	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/store"
 )
 
-func noteActivity(w *writer, e *store.Entry, method string) {
+func noteActivity(w *write.Tx, e *store.Entry, method string) {
 	if method != methodKey {
-		view.LastLogons.Put(w.tx, view.DocumentKey(e.ID), w.Now.Unix())
+		view.LastLogons.Put(w.Store, view.DocumentKey(e.ID), w.Now.Unix())
 	}
 }

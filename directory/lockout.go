@@ -11,19 +11,6 @@ import (
 	"example.com/ambit/internal/place"
 )
 
-// countFailure counts a wrong credential for an account, which may be nil, and reports whether that locked it.
-func (w *writer) countFailure(e *store.Entry) bool {
-	if e == nil || w.Lock(e).At != 0 {
-		return false
-	}
-	e.Lock = view.LockAfterFailure(w.Env.Rules().Lockout, w.Lock(e), w.Now)
-	w.tx.Put(e)
-	if e.Lock.At != 0 {
-		w.Env.Options.Observer.LockedOut()
-	}
-	return e.Lock.At != 0
-}
-
 // unknownNameLockouts are the locks of names that have no account. Without them, locking
 // a name would show that it exists.
 type unknownNameLockouts struct {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"example.com/ambit/directory/internal/audit"
+	"example.com/ambit/directory/internal/write"
 )
 
 // pruneBatch is how many audit records one write removes, so that other writes get their turn.
@@ -28,10 +29,10 @@ func (svc *maintenanceService) pruneAudit(ctx context.Context) error {
 		return nil
 	}
 	for more := true; more; {
-		err := svc.writeAsSystem(ctx, func(w *writer) error {
+		err := svc.writeAsSystem(ctx, func(w *write.Tx) error {
 			cutoff := w.Now.Add(-retention).UnixMilli()
 			for range pruneBatch {
-				first, last := w.tx.LogRange()
+				first, last := w.Store.LogRange()
 				more = first <= last
 				if !more {
 					return nil
@@ -41,7 +42,7 @@ func (svc *maintenanceService) pruneAudit(ctx context.Context) error {
 				if err != nil || !more {
 					return err
 				}
-				w.tx.PruneLog()
+				w.Store.PruneLog()
 			}
 			return nil
 		})

@@ -74,7 +74,7 @@ func (svc *maintenanceService) alignLeadersIndexes() error {
 
 func (svc *maintenanceService) auditMembership(tx *store.Tx, action, message string) error {
 	w := svc.begin(tx)
-	return w.record(audit.Event{Action: action, Origin: session.Owner().Origin, Target: w.RefTo(w.Raw.Container(place.SuffixID).Entry), Message: message})
+	return w.Record(audit.Event{Action: action, Origin: session.Owner().Origin, Target: w.RefTo(w.Raw.Container(place.SuffixID).Entry), Message: message})
 }
 
 // InitCluster makes a single node that is not served the first of a cluster, with all its data.
@@ -84,7 +84,7 @@ func (d *Directory) InitCluster(ctx context.Context, seat cluster.Seat) (cluster
 	}
 	node, err := cluster.Init(ctx, d.path, d.env.Store, seat, func(tx *store.Tx, action, message string) error {
 		// All nodes must come to have one key, so it cannot wait for the first authenticator.
-		if _, err := d.pipeline.begin(tx).seal(nil, view.KeyProofPurpose); err != nil {
+		if _, err := d.pipeline.begin(tx).Seal(nil, view.KeyProofPurpose); err != nil {
 			return err
 		}
 		return d.maintenance.auditMembership(tx, action, message)

@@ -7,6 +7,7 @@ import (
 
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/session"
+	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/store"
 )
 
@@ -24,8 +25,8 @@ type operation[Request, Result any] struct {
 	// An operation that is one transaction has Write, and Action for its audit record.
 	// With Stored it can wait for approval.
 	Action string
-	Write  func(*writer, Request) (Result, error)
-	Stored *storedForm[Request]
+	Write  func(*write.Tx, Request) (Result, error)
+	Stored *write.StoredForm[Request]
 
 	// Any other operation has Run.
 	Run func(context.Context, *session.Caller, Request) (Result, error)
@@ -36,7 +37,7 @@ type operation[Request, Result any] struct {
 // operationRow is an operation of any request and result.
 type operationRow interface {
 	serve(context.Context, *session.Caller, *gob.Decoder) (reply forwardedReply, results []any)
-	replay(*writer, *storedRequest) (known bool, err error)
+	replay(*write.Tx, *write.StoredRequest) (known bool, err error)
 	wireTypes() (arguments, results []reflect.Type)
 }
 
@@ -55,9 +56,9 @@ func (op *operation[Request, Result]) Do(ctx context.Context, c *session.Caller,
 	case op.Run != nil:
 		return op.Run(ctx, c, req)
 	}
-	err = op.pipeline.write(ctx, c, op.Action, func(w *writer) (err error) {
+	err = op.pipeline.write(ctx, c, op.Action, func(w *write.Tx) (err error) {
 		if op.Stored != nil {
-			w.storeRequest = func() *storedRequest {
+			w.StoreRequest = func() *write.StoredRequest {
 				stored := op.Stored.Store(w, req)
 				stored.Action = op.Action
 				return stored
@@ -78,7 +79,7 @@ func (op *operation[Request, Result]) Call(ctx context.Context, c *session.Calle
 	return err
 }
 
-func (op *operation[Request, Result]) replay(w *writer, stored *storedRequest) (known bool, err error) {
+func (op *operation[Request, Result]) replay(w *write.Tx, stored *write.StoredRequest) (known bool, err error) {
 	if op.Stored == nil || op.Action != stored.Action {
 		return false, nil
 	}
@@ -87,11 +88,11 @@ func (op *operation[Request, Result]) replay(w *writer, stored *storedRequest) (
 }
 
 // replay runs an approved request inside a transaction, with the rights that its maker has now.
-func (p *pipeline) replay(tx *store.Tx, maker *store.Entry, origin Origin, stored *storedRequest) (*writer, error) {
+func (p *pipeline) replay(tx *store.Tx, maker *store.Entry, origin Origin, stored *write.StoredRequest) (*write.Tx, error) {
 	w := p.begin(tx)
 	w.EffectiveRights = *w.RightsOf(maker)
-	w.actAs(&session.Caller{Account: maker.ID, Origin: origin})
-	w.approved, w.event.Action, w.password = true, stored.Action, stored.password()
+	w.ActAs(&session.Caller{Account: maker.ID, Origin: origin})
+	w.Approved, w.Event.Action, w.Password = true, stored.Action, stored.Password()
 	for _, op := range p.operations {
 		if known, err := op.replay(w, stored); known {
 			return w, err

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"example.com/ambit/directory/internal/session"
+	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/internal/place"
 )
 
@@ -35,19 +36,19 @@ type operations struct {
 func (d *Directory) defineOperations() {
 	p := d.pipeline
 	d.ops.add = defineOperation(p, operation[AddRequest, none]{
-		Name: "Add", Action: "add", Write: plainWrite((*writer).add), Stored: storedAdd,
+		Name: "Add", Action: "add", Write: plainWrite((*write.Tx).Add), Stored: write.StoredAdd,
 	})
 	d.ops.modify = defineOperation(p, operation[ModifyRequest, none]{
-		Name: "Modify", Action: "modify", Write: plainWrite((*writer).modify), Stored: storedModify,
+		Name: "Modify", Action: "modify", Write: plainWrite((*write.Tx).Modify), Stored: write.StoredModify,
 	})
 	d.ops.delete = defineOperation(p, operation[DeleteRequest, none]{
-		Name: "Delete", Action: "delete", Write: plainWrite((*writer).delete), Stored: storedDelete,
+		Name: "Delete", Action: "delete", Write: plainWrite((*write.Tx).Delete), Stored: write.StoredDelete,
 	})
 	d.ops.rename = defineOperation(p, operation[RenameRequest, none]{
-		Name: "Rename", Action: "rename", Write: plainWrite((*writer).rename), Stored: storedRename,
+		Name: "Rename", Action: "rename", Write: plainWrite((*write.Tx).Rename), Stored: write.StoredRename,
 	})
 	d.ops.setPassword = defineOperation(p, operation[PasswordRequest, string]{
-		Name: "SetPassword", Action: "password", Write: (*writer).setCredential,
+		Name: "SetPassword", Action: "password", Write: (*write.Tx).SetCredential,
 	})
 
 	d.ops.logoff = defineOperation(p, operation[none, none]{
@@ -121,8 +122,8 @@ func (d *Directory) defineOperations() {
 }
 
 // plainWrite fits a write that has no result into the table.
-func plainWrite[Request any](f func(*writer, Request) error) func(*writer, Request) (none, error) {
-	return func(w *writer, req Request) (none, error) { return none{}, f(w, req) }
+func plainWrite[Request any](f func(*write.Tx, Request) error) func(*write.Tx, Request) (none, error) {
+	return func(w *write.Tx, req Request) (none, error) { return none{}, f(w, req) }
 }
 
 // plainRun is plainWrite for an operation of several steps.

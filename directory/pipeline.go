@@ -10,6 +10,7 @@ import (
 	"example.com/ambit/directory/internal/ratelimit"
 	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
+	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/store"
 )
 
@@ -20,7 +21,7 @@ const maxWriteAttempts = 4
 type pipeline struct {
 	*view.Env
 	sessions session.Pools
-	upstream upstreamRules
+	upstream write.Upstream
 
 	// anonymousAuditLimiter bounds the audited refusals of anonymous callers, who could otherwise fill the disk.
 	anonymousAuditLimiter *ratelimit.Limiter
@@ -43,47 +44,47 @@ func newPipeline(env *view.Env) *pipeline {
 }
 
 // begin returns a transaction that has no caller yet.
-func (p *pipeline) begin(tx *store.Tx) *writer { return newWriter(p.Env, p.upstream, tx) }
+func (p *pipeline) begin(tx *store.Tx) *write.Tx { return write.Begin(p.Env, p.upstream, tx) }
 
 // writeAsSystem runs op in the store's writer with no caller, for what the server does on its own account.
-func (p *pipeline) writeAsSystem(ctx context.Context, op func(*writer) error) error {
+func (p *pipeline) writeAsSystem(ctx context.Context, op func(*write.Tx) error) error {
 	return p.Store.Update(ctx, func(tx *store.Tx) error { return op(p.begin(tx)) })
 }
 
 // write runs op in the store's writer with the rights that the caller has
 // there. Its audit record, named by action, is committed with it.
-func (p *pipeline) write(ctx context.Context, c *session.Caller, action string, op func(*writer) error) error {
+func (p *pipeline) write(ctx context.Context, c *session.Caller, action string, op func(*write.Tx) error) error {
 	w, err := p.attemptWrite(ctx, c, action, op)
 	if err == nil {
 		return nil
 	}
-	if held, ok := errors.AsType[*heldError](err); ok {
-		return p.submit(ctx, c, held.pending)
+	if held, ok := errors.AsType[*write.HeldError](err); ok {
+		return p.submit(ctx, c, held.Pending)
 	}
 	ev := audit.Event{Action: action}
 	if w != nil {
-		ev = w.event
+		ev = w.Event
 	}
 	return p.recordRefusal(ctx, c, ev, proto.Translate(err))
 }
 
-func (p *pipeline) attemptWrite(ctx context.Context, c *session.Caller, action string, op func(*writer) error) (w *writer, err error) {
+func (p *pipeline) attemptWrite(ctx context.Context, c *session.Caller, action string, op func(*write.Tx) error) (w *write.Tx, err error) {
 	if c == nil {
 		return nil, proto.ErrAnonymous
 	}
-	password := new(passwordChange)
+	password := new(write.PasswordChange)
 	for range maxWriteAttempts {
 		err = p.Store.Update(ctx, func(tx *store.Tx) (err error) {
 			w, err = p.step(tx, c, action, password, op)
 			return err
 		})
-		if err == nil && w.committed != nil {
-			w.committed()
+		if err == nil && w.Committed != nil {
+			w.Committed()
 		}
-		if !errors.Is(err, errDeferred) {
+		if !errors.Is(err, write.ErrDeferred) {
 			return w, err
 		}
-		if err := w.deferredWork(ctx); err != nil {
+		if err := w.DeferredWork(ctx); err != nil {
 			return w, err
 		}
 	}
@@ -91,24 +92,24 @@ func (p *pipeline) attemptWrite(ctx context.Context, c *session.Caller, action s
 }
 
 // step runs one request of a caller inside a transaction of the store, which may hold others.
-func (p *pipeline) step(tx *store.Tx, c *session.Caller, action string, password *passwordChange, op func(*writer) error) (*writer, error) {
+func (p *pipeline) step(tx *store.Tx, c *session.Caller, action string, password *write.PasswordChange, op func(*write.Tx) error) (*write.Tx, error) {
 	w := p.begin(tx)
-	w.event.Action, w.password = action, password
+	w.Event.Action, w.Password = action, password
 	if err := enter(w, c); err != nil {
 		return w, err
 	}
 	if err := op(w); err != nil {
 		return w, err
 	}
-	return w, w.finish()
+	return w, w.Finish()
 }
 
 // enter makes the writer act as the caller.
-func enter(w *writer, c *session.Caller) error {
+func enter(w *write.Tx, c *session.Caller) error {
 	if err := session.AdmitWith(w.Viewer, c, w.RightsOf(w.Raw.Entry(c.Account))); err != nil {
 		return err
 	}
-	w.actAs(c)
+	w.ActAs(c)
 	if c.MustChange.Load() {
 		// As an account with no rights it can change its password, and nothing else.
 		w.Actor = w.Actor.WithoutRights()

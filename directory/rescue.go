@@ -9,6 +9,7 @@ import (
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
+	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
@@ -23,14 +24,14 @@ type rescueRequest struct{ UID, Password string }
 // top level. Console sessions end. It returns the account's DN.
 func (svc *maintenanceService) Rescue(ctx context.Context, _ *session.Caller, req rescueRequest) (account string, err error) {
 	uid, password := req.UID, req.Password
-	if err := checkNewPassword(svc.Rules(), password); err != nil {
+	if err := write.CheckNewPassword(svc.Rules(), password); err != nil {
 		return "", err
 	}
 	hash, err := svc.Options.Hasher.Hash(ctx, password)
 	if err != nil {
 		return "", proto.Translate(err)
 	}
-	err = svc.write(ctx, session.Owner(), "rescue", func(w *writer) error {
+	err = svc.write(ctx, session.Owner(), "rescue", func(w *write.Tx) error {
 		old, err := rescueAccount(w, uid)
 		if err != nil {
 			return err
@@ -42,22 +43,22 @@ func (svc *maintenanceService) Rescue(ctx context.Context, _ *session.Caller, re
 		e.Set(attr.Expires)
 		e.Set(attr.ServiceUser)
 		e.Lock = store.Lock{}
-		w.replaceCredential(e, store.Secrets{Password: hash})
-		w.put(e)
-		w.freeAuthenticators(e.ID, "its account is rescued")
+		w.ReplaceCredential(e, store.Secrets{Password: hash})
+		w.Put(e)
+		w.FreeAuthenticators(e.ID, "its account is rescued")
 		// Stored sessions could fill the pool, and so keep the rescued account out.
 		for name := range session.ConsoleSessions.All(w.Raw.View) {
-			session.ConsoleSessions.Delete(w.tx, name)
+			session.ConsoleSessions.Delete(w.Store, name)
 		}
-		view.SessionSettings.Delete(w.tx, view.PoolInteractive)
-		w.event.Target, w.event.Message = w.RefTo(e), "new password, unlocked, all privileges and the top level"
+		view.SessionSettings.Delete(w.Store, view.PoolInteractive)
+		w.Event.Target, w.Event.Message = w.RefTo(e), "new password, unlocked, all privileges and the top level"
 		account = w.DN(e)
 		return nil
 	})
 	return account, err
 }
 
-func rescueAccount(w *writer, uid string) (*store.Entry, error) {
+func rescueAccount(w *write.Tx, uid string) (*store.Entry, error) {
 	if uid == "" {
 		return w.Raw.Entry(place.FirstID), nil
 	}
@@ -66,7 +67,7 @@ func rescueAccount(w *writer, uid string) (*store.Entry, error) {
 	} else if e != nil {
 		return e, nil
 	}
-	err := w.add(AddRequest{
+	err := w.Add(AddRequest{
 		DN: "uid=" + dn.Escape(uid) + "," + w.Raw.Container(place.MasterID).DN,
 		Attributes: []Attribute{
 			{Name: attr.Class.Name, Values: []string{"top", "person", "organizationalPerson", "inetOrgPerson"}},
@@ -76,7 +77,7 @@ func rescueAccount(w *writer, uid string) (*store.Entry, error) {
 	return w.Raw.AccountIn(place.MasterID, uid), err
 }
 
-func grantAll(w *writer, e *store.Entry) {
+func grantAll(w *write.Tx, e *store.Entry) {
 	e.Set(attr.Privilege, policy.All.Names()...)
 	e.Set(attr.Level, strconv.Itoa(w.Env.Policy.TopLevel))
 }

@@ -2,6 +2,7 @@ package directory
 
 import (
 	"example.com/ambit/directory/internal/view"
+	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/otp"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -43,9 +44,9 @@ func accepts(v *view.Viewer, account *store.Entry, code usedCode) bool {
 	return len(tokens) == 0 && code.Token == 0
 }
 
-func spend(w *writer, code usedCode) {
+func spend(w *write.Tx, code usedCode) {
 	if secret, ok := view.AuthenticatorSecrets.Get(w.Raw.View, view.DocumentKey(code.Token)); ok {
 		secret.Next = max(secret.Next, code.State.Next)
-		view.AuthenticatorSecrets.Put(w.tx, view.DocumentKey(code.Token), secret)
+		view.AuthenticatorSecrets.Put(w.Store, view.DocumentKey(code.Token), secret)
 	}
 }

@@ -2,15 +2,12 @@ package directory
 
 import (
 	"context"
-	"fmt"
 	"slices"
-	"time"
 
-	"example.com/ambit/directory/internal/audit"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
-	"example.com/ambit/directory/store"
+	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
 )
@@ -45,7 +42,7 @@ func (svc *authnService) EndSession(ctx context.Context, c *session.Caller, id s
 }
 
 // endSessionHere ends a session that is stored, or that the leader keeps.
-func (svc *authnService) endSessionHere(w *writer, id string) error {
+func (svc *authnService) endSessionHere(w *write.Tx, id string) error {
 	if err := proto.Refusal(w.Actor.May(policy.ManageSessions)); err != nil {
 		return err
 	}
@@ -53,11 +50,11 @@ func (svc *authnService) endSessionHere(w *writer, id string) error {
 		if s.ID != id || w.Follow(s.AccountID) == nil {
 			continue
 		}
-		w.event.Target = w.RefTo(w.Follow(s.AccountID))
+		w.Event.Target = w.RefTo(w.Follow(s.AccountID))
 		if s.Live != nil {
-			w.committed = func() { svc.sessions.End(s.Live) }
+			w.Committed = func() { svc.sessions.End(s.Live) }
 		} else {
-			session.ConsoleSessions.Delete(w.tx, id)
+			session.ConsoleSessions.Delete(w.Store, id)
 		}
 		return nil
 	}
@@ -88,25 +85,10 @@ func (svc *authnService) SessionSettings(ctx context.Context, c *session.Caller)
 }
 
 // setSessionSettings replaces the configured limits of the interactive pool. Nil goes back to them.
-func setSessionSettings(w *writer, limits *SessionLimits) error {
-	w.event.Target = w.RefTo(w.Raw.Container(place.SuffixID).Entry)
+func setSessionSettings(w *write.Tx, limits *SessionLimits) error {
+	w.Event.Target = w.RefTo(w.Raw.Container(place.SuffixID).Entry)
 	if err := proto.Refusal(w.Actor.May(policy.ManageSettings)); err != nil {
 		return err
 	}
-	return setSessionLimits(w.tx, &w.event, limits)
-}
-
-func setSessionLimits(tx *store.Tx, ev *audit.Event, limits *SessionLimits) error {
-	switch {
-	case limits == nil:
-		view.SessionSettings.Delete(tx, view.PoolInteractive)
-		ev.Message = "interactive sessions as configured"
-	case limits.MaxConcurrent < 1 || limits.MaxLength < time.Minute || limits.IdleTimeout < time.Minute:
-		// Less would shut out whoever must put it right.
-		return proto.Refuse(ConstraintViolation, "allow at least one session, and at least a minute for its length and its idle time")
-	default:
-		view.SessionSettings.Put(tx, view.PoolInteractive, *limits)
-		ev.Message = fmt.Sprintf("interactive sessions: at most %d, for %s, idle for %s", limits.MaxConcurrent, limits.MaxLength, limits.IdleTimeout)
-	}
-	return nil
+	return write.SetSessionLimits(w.Store, &w.Event, limits)
 }

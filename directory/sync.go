@@ -129,9 +129,9 @@ func (r *syncRun) run(ctx context.Context, report *SyncReport) error {
 // findDomain creates the domain if it is absent.
 func (r *syncRun) findDomain(ctx context.Context) error {
 	_, err := r.transact(ctx, func(w *syncWriter) error {
-		r.horizon = w.stamp.Sequence - 1
+		r.horizon = w.Stamp.Sequence - 1
 		for domain := range w.Raw.Domains {
-			if r.svc.sourceOfDomain(w.writer.Viewer, domain) == r.source {
+			if r.svc.sourceOfDomain(w.Tx.Viewer, domain) == r.source {
 				r.domain = domain.ID
 				return nil
 			}

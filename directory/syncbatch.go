@@ -11,6 +11,7 @@ import (
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/view"
+	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 )
@@ -28,7 +29,7 @@ type syncStep struct {
 
 // syncWriter is a writer that acts for the upstream, and what came of its work.
 type syncWriter struct {
-	*writer
+	*write.Tx
 	run *syncRun
 
 	changes   []SyncChange
@@ -42,7 +43,7 @@ type syncWriter struct {
 
 func (r *syncRun) newWriter(tx *store.Tx) *syncWriter {
 	return &syncWriter{
-		writer: r.svc.begin(tx), run: r,
+		Tx: r.svc.begin(tx), run: r,
 		conflicts: map[string]SyncConflict{}, held: map[place.ID]place.ID{}, parked: map[place.ID]former{},
 	}
 }
@@ -69,7 +70,7 @@ func (r *syncRun) transact(ctx context.Context, op func(*syncWriter) error) (w *
 	err = r.look(ctx, func(v *view.Viewer) error { return attempt(v.Raw.Draft()) })
 	switch {
 	case err == nil && r.draft != nil:
-		r.draft = w.tx
+		r.draft = w.Store
 	case err == nil && len(w.changes) > 0:
 		err = proto.Translate(r.svc.Store.Update(ctx, attempt))
 	}
@@ -160,7 +161,7 @@ func (w *syncWriter) park(steps []syncStep) {
 		e.RDN = "cn=" + uuid.NewString()
 		e.Set(attr.UID)
 		e.Set(attr.UPN)
-		w.tx.Put(e)
+		w.Store.Put(e)
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 	"example.com/ambit/directory/dn"
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/audit"
+	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/upstream"
@@ -23,7 +24,7 @@ var syncedKinds = map[upstream.Kind]place.Kind{
 
 // syncedEntry returns the entry that stands for an object of this upstream, or nil.
 func (w *syncWriter) syncedEntry(id uuid.UUID) *store.Entry {
-	if e := w.Raw.WithUUID(id); e != nil && w.run.svc.sourceOf(w.writer.Viewer, e) == w.run.source {
+	if e := w.Raw.WithUUID(id); e != nil && w.run.svc.sourceOf(w.Tx.Viewer, e) == w.run.source {
 		return e
 	}
 	return nil
@@ -32,7 +33,7 @@ func (w *syncWriter) syncedEntry(id uuid.UUID) *store.Entry {
 // syncEntry makes the entry of an object agree with it, references aside.
 func (w *syncWriter) syncEntry(o *upstream.Object) error {
 	old, parent := w.Raw.WithUUID(o.ID), w.Raw.Container(w.run.domain).Entry
-	if old != nil && (w.run.svc.sourceOf(w.writer.Viewer, old) != w.run.source || old.Kind != syncedKinds[o.Kind]) {
+	if old != nil && (w.run.svc.sourceOf(w.Tx.Viewer, old) != w.run.source || old.Kind != syncedKinds[o.Kind]) {
 		return fmt.Errorf("%s has the same GUID", w.DN(old))
 	}
 	if o.Parent != uuid.Nil {
@@ -54,7 +55,7 @@ func (w *syncWriter) syncEntry(o *upstream.Object) error {
 }
 
 func (w *syncWriter) addSynced(o *upstream.Object, parent *store.Entry, rdn schema.RDN) error {
-	e := w.newEntry(syncedKinds[o.Kind], parent.ID, rdn.Text)
+	e := w.NewEntry(syncedKinds[o.Kind], parent.ID, rdn.Text)
 	e.UUID = o.ID
 	w.fill(e, o)
 	if err := w.fit(nil, e, parent, rdn); err != nil {
@@ -89,7 +90,7 @@ func (w *syncWriter) syncInPlace(o *upstream.Object, old *store.Entry) {
 	for _, ava := range w.Naming(old) {
 		e.Set(ava.Type, old.Attr(ava.Type).Values...)
 	}
-	if w.conform(nil, e) != nil {
+	if w.Conform(nil, e) != nil {
 		e = old.Clone()
 	}
 	w.save(old, e, o)
@@ -97,11 +98,11 @@ func (w *syncWriter) syncInPlace(o *upstream.Object, old *store.Entry) {
 
 // fit makes the checks of an Add or a rename, and stores nothing.
 func (w *syncWriter) fit(old, e, parent *store.Entry, rdn schema.RDN) error {
-	w.addNaming(e, rdn)
+	w.AddNaming(e, rdn)
 	if old != nil && old.Parent == e.Parent && old.RDN == e.RDN && len(changedAttributes(old, e)) == 0 {
 		return nil
 	}
-	if err := errors.Join(checkParent(e.Kind, parent), checkRDN(e.Kind, rdn), w.conform(nil, e)); err != nil {
+	if err := errors.Join(write.CheckParent(e.Kind, parent), write.CheckRDN(e.Kind, rdn), w.Conform(nil, e)); err != nil {
 		return err
 	}
 	if w.ContainerPath(parent).Has(e.ID) {
@@ -117,10 +118,10 @@ func (w *syncWriter) fit(old, e, parent *store.Entry, rdn schema.RDN) error {
 		return fmt.Errorf("the logon name is taken by %s", w.DN(other))
 	}
 	// Between two of its own accounts, the upstream decides.
-	if other := w.shadowed(old, e); other != nil && !attr.IsSet(other, attr.Synced) {
+	if other := w.Shadowed(old, e); other != nil && !attr.IsSet(other, attr.Synced) {
 		return fmt.Errorf("%s signs in with its userPrincipalName", w.DN(other))
 	}
-	return w.checkNames(old, e)
+	return w.CheckNames(old, e)
 }
 
 // scopeEscalation says why a move must wait for a local decision, or returns "".
@@ -152,7 +153,7 @@ func (w *syncWriter) save(old, e *store.Entry, o *upstream.Object) {
 		w.syncAccountStatus(e, o)
 	}
 	if old == nil {
-		w.create(e)
+		w.Create(e)
 		w.noteEntry(SyncChange{Action: "add", DN: w.DN(e)}, former{}, e)
 	} else {
 		was := w.formerOf(old)
@@ -162,11 +163,11 @@ func (w *syncWriter) save(old, e *store.Entry, o *upstream.Object) {
 		} else if len(change.Attributes) == 0 {
 			return
 		}
-		w.put(e)
+		w.Put(e)
 		w.noteEntry(change, was, e)
 	}
 	if e.Kind == place.Account {
-		w.adoptMemberUID(e)
+		w.AdoptMemberUID(e)
 	}
 }
 
@@ -197,7 +198,7 @@ func (w *syncWriter) removeSynced(id place.ID) error {
 	gone := w.RefTo(e)
 	gone.Text = w.formerOf(e).dn
 	w.note(SyncChange{Action: "delete", DN: gone.Text}, audit.Event{Target: gone})
-	return w.remove(e)
+	return w.Remove(e)
 }
 
 func (w *syncWriter) createDomain() error {
@@ -205,10 +206,10 @@ func (w *syncWriter) createDomain() error {
 	if err != nil {
 		return err
 	}
-	e := w.newEntry(place.Domain, place.SuffixID, name[0].Text)
+	e := w.NewEntry(place.Domain, place.SuffixID, name[0].Text)
 	e.Set(attr.Class, "top", "domain")
-	w.addNaming(e, name[0])
-	if err := w.checkDomainNames(e); err != nil {
+	w.AddNaming(e, name[0])
+	if err := w.CheckDomainNames(e); err != nil {
 		return err
 	}
 	w.run.domain = e.ID

@@ -83,7 +83,7 @@ func (w *syncWriter) refer(id place.ID, t *schema.AttributeType, to []place.ID) 
 	old := w.Raw.Entry(id)
 	e := old.Clone()
 	e.Put(store.Attr{Description: attr.Plain(t), Refs: to})
-	if err := w.conform(old, e); err != nil {
+	if err := w.Conform(old, e); err != nil {
 		return err
 	}
 	w.save(old, e, nil)
@@ -121,9 +121,9 @@ func (x syncedIndex) memberSteps(group *store.Entry, o *upstream.Object) (steps 
 }
 
 func (w *syncWriter) changeMembers(id place.ID, t *schema.AttributeType, op ChangeOp, members []place.ID) {
-	edge, change := store.Membership{Group: id, Via: attr.Via(t)}, w.tx.Link
+	edge, change := store.Membership{Group: id, Via: attr.Via(t)}, w.Store.Link
 	if op == ChangeDelete {
-		change = w.tx.Unlink
+		change = w.Store.Unlink
 	}
 	if w.Raw.Entry(id) == nil {
 		return
@@ -136,7 +136,7 @@ func (w *syncWriter) changeMembers(id place.ID, t *schema.AttributeType, op Chan
 	}
 	if len(changed) > 0 {
 		group := w.Raw.Entry(id)
-		w.put(group)
+		w.Put(group)
 		w.noteMembers(group, t, op, changed)
 	}
 }

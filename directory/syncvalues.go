@@ -38,7 +38,7 @@ func (w *syncWriter) fill(e *store.Entry, o *upstream.Object) {
 		if t == nil || !attr.IsCopied(t) {
 			continue
 		}
-		if values := validValues(w.writer.Viewer, t, o.Values[name]); len(values) > 0 {
+		if values := validValues(w.Tx.Viewer, t, o.Values[name]); len(values) > 0 {
 			e.Set(t, values...)
 			present = append(present, t)
 		}
@@ -79,11 +79,11 @@ func (w *syncWriter) syncAccountStatus(e *store.Entry, o *upstream.Object) {
 	}
 	if disabled := flags&ad.AccountDisabled != 0; disabled && !attr.IsSet(e, attr.Disabled) {
 		e.Set(attr.Disabled, attr.True)
-		view.DisabledBySync.Put(w.tx, view.DocumentKey(e.ID), true)
+		view.DisabledBySync.Put(w.Store, view.DocumentKey(e.ID), true)
 	} else if !disabled && isDisabledUpstream(e) {
 		if _, bySync := view.DisabledBySync.Get(w.Raw.View, view.DocumentKey(e.ID)); bySync {
 			e.Set(attr.Disabled)
-			view.DisabledBySync.Delete(w.tx, view.DocumentKey(e.ID))
+			view.DisabledBySync.Delete(w.Store, view.DocumentKey(e.ID))
 		}
 	}
 	attr.SetUnless(e, attr.Control, attr.Decimal(flags), attr.Decimal(ad.NormalAccount))
@@ -92,7 +92,7 @@ func (w *syncWriter) syncAccountStatus(e *store.Entry, o *upstream.Object) {
 
 	// A credential can be left from a time when the upstream was not configured.
 	if e.Secrets.Password != "" || e.Secrets.Key != "" {
-		w.replaceCredential(e, store.Secrets{})
+		w.ReplaceCredential(e, store.Secrets{})
 	}
 	e.Set(attr.ServiceUser)
 	e.Secrets.Serial = max(e.Secrets.Serial, 1) // the upstream's password is its first credential

@@ -11,6 +11,7 @@ import (
 
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/view"
+	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 )
@@ -49,22 +50,22 @@ func readAuthenticatorState(l *loader, _ *draft, e *store.Entry, values []string
 	if token.Key, ok = key.Open(secret.Sealed, l.Raw.SealPurpose(e)); !ok {
 		return errKey
 	}
-	l.proveKey(key)
-	view.AuthenticatorSecrets.Put(l.tx, view.DocumentKey(e.ID), secret)
+	l.ProveKey(key)
+	view.AuthenticatorSecrets.Put(l.Store, view.DocumentKey(e.ID), secret)
 	return token.Validate()
 }
 
 func (l *loader) linkAuthenticatorOwner(d *draft, e *store.Entry, values []string) {
 	if secret, ok := view.AuthenticatorSecrets.Get(l.Raw.View, view.DocumentKey(e.ID)); ok {
 		secret.Owner = cmp.Or(l.LookupVisible(l.rebaseValue(d.fileRecord, values[0])), e).ID
-		view.AuthenticatorSecrets.Put(l.tx, view.DocumentKey(e.ID), secret)
+		view.AuthenticatorSecrets.Put(l.Store, view.DocumentKey(e.ID), secret)
 	}
 }
 
 // sealClearKey finalizes an authenticator of a file that is no export.
-func (l *loader) sealClearKey(d *draft, e *store.Entry, edits []edit) error {
+func (l *loader) sealClearKey(d *draft, e *store.Entry, edits []write.Edit) error {
 	if e.Kind != place.Authenticator || slices.ContainsFunc(d.state, func(s stateValues) bool { return strings.EqualFold(s.Name, nameTokenState) }) {
 		return nil
 	}
-	return l.finalizeNewAuthenticator(e, edits)
+	return l.FinalizeNewAuthenticator(e, edits)
 }

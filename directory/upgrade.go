@@ -9,6 +9,7 @@ import (
 	"example.com/ambit/directory/internal/audit"
 	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
+	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
@@ -33,7 +34,7 @@ func (svc *maintenanceService) Upgrade(ctx context.Context, administrator string
 	if err != nil || len(fresh) == 0 {
 		return err
 	}
-	return svc.write(ctx, session.Owner(), "upgrade", func(w *writer) error {
+	return svc.write(ctx, session.Owner(), "upgrade", func(w *write.Tx) error {
 		e := w.Raw.Entry(place.FirstID)
 		grant(w, e, fresh)
 		if administrator != "" {
@@ -43,14 +44,14 @@ func (svc *maintenanceService) Upgrade(ctx context.Context, administrator string
 			return fmt.Errorf("the upgrade administrator %q is not an administrator directly in the master domain", administrator)
 		}
 		grant(w, e, fresh)
-		knownPrivileges.Put(w.tx, "all", policy.All.Names())
-		w.event.Target = w.RefTo(e)
-		w.event.Changes = []audit.Change{{Op: audit.ChangeNames[ChangeAdd], Attribute: attr.Privilege.Name, Values: fresh}}
+		knownPrivileges.Put(w.Store, "all", policy.All.Names())
+		w.Event.Target = w.RefTo(e)
+		w.Event.Changes = []audit.Change{{Op: audit.ChangeNames[ChangeAdd], Attribute: attr.Privilege.Name, Values: fresh}}
 		return nil
 	})
 }
 
-func grant(w *writer, e *store.Entry, privileges []string) {
+func grant(w *write.Tx, e *store.Entry, privileges []string) {
 	held := slices.Clip(e.Attr(attr.Privilege).Values)
 	for _, name := range privileges {
 		if !w.HasValue(attr.Privilege, held, name) {
@@ -58,5 +59,5 @@ func grant(w *writer, e *store.Entry, privileges []string) {
 		}
 	}
 	e.Set(attr.Privilege, held...)
-	w.put(e)
+	w.Put(e)
 }

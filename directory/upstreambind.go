@@ -11,6 +11,7 @@ import (
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
+	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/upstream"
 	"example.com/ambit/internal/place"
@@ -149,7 +150,7 @@ type outage struct {
 func (svc *authnService) storeOutage(ctx context.Context, _ *session.Caller, req outage) error {
 	a := req.Attempt
 	a.console = req.Console
-	return svc.writeAsSystem(ctx, func(w *writer) error {
+	return svc.writeAsSystem(ctx, func(w *write.Tx) error {
 		return svc.recordBind(w, &a, w.Raw.Entry(a.Account), nil, proto.ErrUpstreamDown)
 	})
 }

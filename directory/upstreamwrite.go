@@ -9,6 +9,7 @@ import (
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/view"
+	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/upstream"
@@ -21,20 +22,20 @@ func (b *upstreamSource) errUpstreamOwned(what string) *Error {
 }
 
 // CheckModify refuses the edits of a synced entry that belong upstream.
-func (svc *federationService) CheckModify(w *writer, e *store.Entry, edits []edit) error {
+func (svc *federationService) CheckModify(w *write.Tx, e *store.Entry, edits []write.Edit) error {
 	b := svc.sourceOf(w.Viewer, e)
 	if b == nil {
 		return nil
 	}
 	for _, ed := range edits {
-		sets := ed.op != ChangeDelete && slices.Contains(ed.values, attr.True)
+		sets := ed.Op != ChangeDelete && slices.Contains(ed.Values, attr.True)
 		switch {
 		case ed.Type == attr.ServiceUser && sets:
 			return proto.Refuse(Unwilling, "the account is synced from the upstream directory of %s: create a local account here to be the service user", b.Domain)
 		case ed.Type == attr.Disabled && !sets && isDisabledUpstream(e):
 			return b.errUpstreamOwned("enable the account first")
 		case ed.Type == attr.Disabled:
-			view.DisabledBySync.Delete(w.tx, view.DocumentKey(e.ID)) // from now on it is a local decision
+			view.DisabledBySync.Delete(w.Store, view.DocumentKey(e.ID)) // from now on it is a local decision
 		case ed.Type == attr.Control:
 			return b.errUpstreamOwned("userAccountControl is synced: write ambitDisabled here, or change it")
 		case !attr.IsLocal(ed.Type) && !attr.IsSecret(ed.Type):
@@ -45,7 +46,7 @@ func (svc *federationService) CheckModify(w *writer, e *store.Entry, edits []edi
 }
 
 // CheckRename lets a synced entry move only to where the upstream has it: that decides a move that was held back.
-func (svc *federationService) CheckRename(w *writer, e, parent *store.Entry, rdn schema.RDN) error {
+func (svc *federationService) CheckRename(w *write.Tx, e, parent *store.Entry, rdn schema.RDN) error {
 	if b := svc.sourceOfDomain(w.Viewer, w.Raw.Container(e.ID)); b != nil {
 		return proto.Refuse(Unwilling, "the configuration gives the domain an upstream by this name: take that out first")
 	}
@@ -80,7 +81,7 @@ func (b *upstreamSource) reserves(action string, actor, target, newParent *store
 }
 
 // checkArrival keeps what was once synced out of another domain's upstream, whose next sync would delete it.
-func (svc *federationService) checkArrival(w *writer, e, parent *store.Entry) error {
+func (svc *federationService) checkArrival(w *write.Tx, e, parent *store.Entry) error {
 	to := w.ContainerPath(parent).Domain()
 	if to == w.Above(e).Domain() || svc.sourceOfDomain(w.Viewer, w.Raw.Container(to)) == nil {
 		return nil
@@ -100,7 +101,7 @@ func (svc *federationService) checkArrival(w *writer, e, parent *store.Entry) er
 }
 
 // CheckDelete covers subtrees too: a synced entry sits only in synced OUs and in its domain.
-func (svc *federationService) CheckDelete(w *writer, e *store.Entry) error {
+func (svc *federationService) CheckDelete(w *write.Tx, e *store.Entry) error {
 	if b := svc.sourceOf(w.Viewer, e); b != nil {
 		return b.errUpstreamOwned("the entry is synced: delete it")
 	}
@@ -111,26 +112,26 @@ func (svc *federationService) CheckDelete(w *writer, e *store.Entry) error {
 }
 
 // passThrough has the upstream change a synced account's password, between two attempts of the write.
-func passThrough(w *writer, b *upstreamSource, e *store.Entry, p *passwordChange) error {
+func passThrough(w *write.Tx, b *upstreamSource, e *store.Entry, p *write.PasswordChange) error {
 	switch {
-	case e.ID != w.Self.ID || p.new == "":
+	case e.ID != w.Self.ID || p.New == "":
 		return b.errUpstreamOwned("the account is synced: reset its password")
-	case p.old == "":
+	case p.Old == "":
 		return proto.Refuse(Unwilling, "give the old password too: the upstream directory of %s needs it", b.Domain)
-	case p.prepared:
-		w.replaceCredential(e, store.Secrets{})
-		w.keepCaller(e.Secrets.Serial)
+	case p.Prepared:
+		w.ReplaceCredential(e, store.Secrets{})
+		w.KeepCaller(e.Secrets.Serial)
 		return nil
 	case w.Lock(e).At != 0:
-		return proto.WithReason(proto.Refuse(p.wrongFault, "the account is locked, so its old password is not checked"), AccountLocked)
+		return proto.WithReason(proto.Refuse(p.WrongFault, "the account is locked, so its old password is not checked"), AccountLocked)
 	}
-	w.deferredWork = func(ctx context.Context) error {
-		err := b.client.ChangePassword(ctx, e.UUID, p.old, p.new)
+	w.DeferredWork = func(ctx context.Context) error {
+		err := b.client.ChangePassword(ctx, e.UUID, p.Old, p.New)
 		answer, refused := errors.AsType[*upstream.Refusal](err)
 		if !refused {
 			b.passwords.forget(e.UUID)
 		}
-		p.prepared = err == nil
+		p.Prepared = err == nil
 		switch {
 		case err == nil:
 			return nil
@@ -138,7 +139,7 @@ func passThrough(w *writer, b *upstreamSource, e *store.Entry, p *passwordChange
 			w.Env.Options.Logger.Warn("the upstream cannot change a password", "domain", b.Domain, "error", err)
 			return proto.ErrUpstreamDown
 		case answer.Code == upstream.WrongPassword:
-			return proto.ErrWrongOld(p.wrongFault, e.ID)
+			return proto.ErrWrongOld(p.WrongFault, e.ID)
 		case answer.Code == upstream.NotPermitted:
 			return proto.Refuse(Denied, "%v", answer)
 		}
@@ -148,7 +149,7 @@ func passThrough(w *writer, b *upstreamSource, e *store.Entry, p *passwordChange
 }
 
 // SetPassword has the upstream change the password of a synced account, and reports whether the account is one.
-func (svc *federationService) SetPassword(w *writer, e *store.Entry, p *passwordChange) (synced bool, err error) {
+func (svc *federationService) SetPassword(w *write.Tx, e *store.Entry, p *write.PasswordChange) (synced bool, err error) {
 	b := svc.sourceOf(w.Viewer, e)
 	if b == nil {
 		return false, nil

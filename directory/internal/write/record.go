@@ -1,26 +1,50 @@
-package directory
+package write
 
 import (
+	"encoding/json"
 	"slices"
 
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/audit"
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/search"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 )
 
+// About notes the entry that a request names, even one that the writer does not see.
+func (w *Tx) About(dn string) {
+	if e := w.Raw.LookupUnchecked(dn); e != nil {
+		w.Event.Target = w.RefTo(e)
+	} else {
+		w.Event.Name = audit.Clip(dn)
+	}
+}
+
+// Record appends an event to the audit log, in the same transaction as what it describes.
+func (w *Tx) Record(ev audit.Event) error {
+	ev.At, ev.Name = w.Now.UnixMilli(), audit.WithoutSecret(w.Viewer, ev.Name)
+	if ev.Outcome == "" {
+		ev.Outcome = audit.Done
+	}
+	data, err := json.Marshal(ev)
+	if err == nil {
+		w.Store.AppendLog(data)
+	}
+	return err
+}
+
 // noteEdits adds edits that have been made on e to the event, with no secret.
-func (w *writer) noteEdits(e *store.Entry, edits []edit) {
+func (w *Tx) noteEdits(e *store.Entry, edits []Edit) {
 	// The record is for those who see the account both as it was and as it is.
-	if m, t := w.event.Target, w.Target(e); m != nil && m.ID == e.ID && t.IsAdministrator() {
+	if m, t := w.Event.Target, w.Target(e); m != nil && m.ID == e.ID && t.IsAdministrator() {
 		if level := w.Env.Policy.Level(t); m.Level == nil || *m.Level < level {
 			m.Level = &level
 		}
 	}
 	whole := min(len(edits), audit.MaxChanges)
 	for _, ed := range edits[:whole] {
-		w.event.Changes = append(w.event.Changes, w.describeEdit(e, ed))
+		w.Event.Changes = append(w.Event.Changes, w.DescribeEdit(e, ed))
 	}
 	// However much a request is padded, each attribute is named, and rights show as they end up.
 	noted := map[*schema.AttributeType]bool{}
@@ -29,32 +53,32 @@ func (w *writer) noteEdits(e *store.Entry, edits []edit) {
 			continue
 		}
 		noted[ed.Type] = true
-		change := audit.Change{Op: audit.ChangeNames[ed.op], Attribute: ed.Type.Name, Cut: true}
+		change := audit.Change{Op: audit.ChangeNames[ed.Op], Attribute: ed.Type.Name, Cut: true}
 		if attr.AccountAspect(ed.Type) != 0 && !attr.IsSecret(ed.Type) {
-			change = w.describeEdit(e, edit{op: ChangeReplace, Description: ed.Description, values: w.visibleValues(e, ed.Type)})
+			change = w.DescribeEdit(e, Edit{Op: proto.ChangeReplace, Description: ed.Description, Values: w.visibleValues(e, ed.Type)})
 		}
-		w.event.Changes = append(w.event.Changes, change)
+		w.Event.Changes = append(w.Event.Changes, change)
 	}
 }
 
 // visibleValues returns the values of an attribute that is no secret, as the viewer would read them.
-func (w *writer) visibleValues(e *store.Entry, t *schema.AttributeType) []string {
+func (w *Tx) visibleValues(e *store.Entry, t *schema.AttributeType) []string {
 	if search.IsDerived(t) {
 		return search.DerivedValues(w.Viewer, e, t)
 	}
 	return slices.AppendSeq(slices.Clip(e.Attr(t).Values), w.References(t, slices.Values(e.Attr(t).Refs)))
 }
 
-func (w *writer) describeEdit(e *store.Entry, ed edit) audit.Change {
-	change := audit.Change{Op: audit.ChangeNames[ed.op], Attribute: audit.Clip(ed.String())}
+func (w *Tx) DescribeEdit(e *store.Entry, ed Edit) audit.Change {
+	change := audit.Change{Op: audit.ChangeNames[ed.Op], Attribute: audit.Clip(ed.String())}
 	if attr.IsSecret(ed.Type) {
 		return change
 	}
 	// Rights are never cut. There are only so many privileges and domains.
-	if len(ed.values) > audit.MaxValues && ed.Type != attr.Privilege && ed.Type != attr.DomainScope {
-		ed.values, change.Cut = ed.values[:audit.MaxValues], true
+	if len(ed.Values) > audit.MaxValues && ed.Type != attr.Privilege && ed.Type != attr.DomainScope {
+		ed.Values, change.Cut = ed.Values[:audit.MaxValues], true
 	}
-	for _, value := range ed.values {
+	for _, value := range ed.Values {
 		if m := w.RefTo(w.standsFor(e, ed, value)); m != nil {
 			m.Text = audit.Clip(value)
 			change.Entries = append(change.Entries, *m)
@@ -66,7 +90,7 @@ func (w *writer) describeEdit(e *store.Entry, ed edit) audit.Change {
 }
 
 // standsFor returns the entry that a value of an edit refers to, or nil if it is mere text.
-func (w *writer) standsFor(e *store.Entry, ed edit, value string) *store.Entry {
+func (w *Tx) standsFor(e *store.Entry, ed Edit, value string) *store.Entry {
 	if ed.Type.HoldsDN() {
 		return w.LookupVisible(value)
 	}

@@ -1,4 +1,4 @@
-package directory
+package write
 
 import (
 	"slices"
@@ -13,18 +13,18 @@ import (
 // cannot see stays, and a name that it cannot see fails as an absent one does.
 
 // resolve returns the entries that an edit's DN values name.
-func (w *writer) resolve(ed edit) ([]place.ID, error) {
-	ids := make([]place.ID, 0, len(ed.values))
-	for i, value := range ed.values {
+func (w *Tx) resolve(ed Edit) ([]place.ID, error) {
+	ids := make([]place.ID, 0, len(ed.Values))
+	for i, value := range ed.Values {
 		switch e := w.LookupVisible(value); {
-		case e == nil && ed.op == ChangeDelete:
+		case e == nil && ed.Op == proto.ChangeDelete:
 			if err := errNoValue(ed); err != nil {
 				return nil, err
 			}
 		case e == nil:
-			return nil, proto.Refuse(ConstraintViolation, "%s: value %d names no entry", ed, i+1)
-		case ed.Type == attr.DomainScope && e.Kind != place.Domain && ed.op != ChangeDelete:
-			return nil, proto.Refuse(ConstraintViolation, "%s: value %d is not a domain", ed, i+1)
+			return nil, proto.Refuse(proto.ConstraintViolation, "%s: value %d names no entry", ed, i+1)
+		case ed.Type == attr.DomainScope && e.Kind != place.Domain && ed.Op != proto.ChangeDelete:
+			return nil, proto.Refuse(proto.ConstraintViolation, "%s: value %d is not a domain", ed, i+1)
 		default:
 			ids = append(ids, e.ID)
 		}
@@ -32,7 +32,7 @@ func (w *writer) resolve(ed edit) ([]place.ID, error) {
 	return ids, nil
 }
 
-func (w *writer) editReferences(e *store.Entry, ed edit) error {
+func (w *Tx) editReferences(e *store.Entry, ed Edit) error {
 	ids, err := w.resolve(ed)
 	if err != nil {
 		return err
@@ -42,7 +42,7 @@ func (w *writer) editReferences(e *store.Entry, ed edit) error {
 		_, exists := w.Raw.Locate(id)
 		return !exists
 	})
-	if clears := ed.op == ChangeDelete && len(ed.values) == 0; clears || ed.op == ChangeReplace {
+	if clears := ed.Op == proto.ChangeDelete && len(ed.Values) == 0; clears || ed.Op == proto.ChangeReplace {
 		had := len(refs)
 		refs = slices.DeleteFunc(refs, func(id place.ID) bool { return w.Follow(id) != nil })
 		if clears && had == len(refs) {
@@ -51,9 +51,9 @@ func (w *writer) editReferences(e *store.Entry, ed edit) error {
 	}
 	for _, id := range ids {
 		switch i := slices.Index(refs, id); {
-		case ed.op == ChangeDelete && i < 0:
+		case ed.Op == proto.ChangeDelete && i < 0:
 			err = errNoValue(ed)
-		case ed.op == ChangeDelete:
+		case ed.Op == proto.ChangeDelete:
 			refs = slices.Delete(refs, i, i+1)
 		case i >= 0:
 			err = errHasValue(ed)
@@ -69,13 +69,13 @@ func (w *writer) editReferences(e *store.Entry, ed edit) error {
 	return nil
 }
 
-func (w *writer) editMembers(group *store.Entry, ed edit) error {
+func (w *Tx) editMembers(group *store.Entry, ed Edit) error {
 	edge := store.Membership{Group: group.ID, Via: attr.Via(ed.Type)}
 	ids, texts, err := w.resolveMembers(group, ed)
 	if err != nil {
 		return err
 	}
-	if clears := ed.op == ChangeDelete && len(ed.values) == 0; clears || ed.op == ChangeReplace {
+	if clears := ed.Op == proto.ChangeDelete && len(ed.Values) == 0; clears || ed.Op == proto.ChangeReplace {
 		removed := w.unlinkSeen(edge, ids) + len(group.Attr(ed.Type).Values)
 		group.Set(ed.Type)
 		if clears && removed == 0 {
@@ -83,9 +83,9 @@ func (w *writer) editMembers(group *store.Entry, ed edit) error {
 		}
 	}
 	for _, id := range ids {
-		if ed.op == ChangeDelete && !w.tx.Unlink(edge, id) {
+		if ed.Op == proto.ChangeDelete && !w.Store.Unlink(edge, id) {
 			err = errNoValue(ed)
-		} else if ed.op != ChangeDelete && !w.tx.Link(edge, id) && ed.op == ChangeAdd {
+		} else if ed.Op != proto.ChangeDelete && !w.Store.Link(edge, id) && ed.Op == proto.ChangeAdd {
 			err = errHasValue(ed)
 		}
 		if err != nil {
@@ -93,7 +93,7 @@ func (w *writer) editMembers(group *store.Entry, ed edit) error {
 		}
 	}
 	if len(texts) > 0 {
-		ed.values = texts
+		ed.Values = texts
 		texts, err = w.editValues(group.Attr(ed.Type).Values, ed)
 		group.Set(ed.Type, texts...)
 	}
@@ -101,12 +101,12 @@ func (w *writer) editMembers(group *store.Entry, ed edit) error {
 }
 
 // unlinkSeen removes the members that the writer sees, except those to keep, and counts them.
-func (w *writer) unlinkSeen(edge store.Membership, keep []place.ID) int {
+func (w *Tx) unlinkSeen(edge store.Membership, keep []place.ID) int {
 	keep = slices.Sorted(slices.Values(keep))
 	removed := 0
 	for id := range w.Raw.Members(edge.Group, edge.Via) {
 		if _, kept := slices.BinarySearch(keep, id); !kept && w.Follow(id) != nil {
-			w.tx.Unlink(edge, id)
+			w.Store.Unlink(edge, id)
 			removed++
 		}
 	}
@@ -114,19 +114,19 @@ func (w *writer) unlinkSeen(edge store.Membership, keep []place.ID) int {
 }
 
 // resolveMembers also returns the memberUid values that name no account, as a host's own users do not.
-func (w *writer) resolveMembers(group *store.Entry, ed edit) (ids []place.ID, texts []string, err error) {
+func (w *Tx) resolveMembers(group *store.Entry, ed Edit) (ids []place.ID, texts []string, err error) {
 	if ed.Type != attr.MemberUID {
 		ids, err = w.resolve(ed)
 		return ids, nil, err
 	}
 	edge := store.Membership{Group: group.ID, Via: store.ViaMemberUID}
 	kept := w.normalSet(attr.MemberUID, group.Attr(attr.MemberUID).Values)
-	for _, uid := range ed.values {
+	for _, uid := range ed.Values {
 		account := w.ListedAs(edge, uid)
-		if account == nil && ed.op != ChangeDelete {
+		if account == nil && ed.Op != proto.ChangeDelete {
 			account, _ = w.seenAs(w.Above(group).Domain(), uid)
 		}
-		isText := ed.op != ChangeReplace && kept[w.Normal(attr.MemberUID, uid)]
+		isText := ed.Op != proto.ChangeReplace && kept[w.Normal(attr.MemberUID, uid)]
 		if account != nil {
 			ids = append(ids, account.ID)
 		}
@@ -138,7 +138,7 @@ func (w *writer) resolveMembers(group *store.Entry, ed edit) (ids []place.ID, te
 }
 
 // seenAs returns the account of a domain that the viewer sees and that a memberUid value stands for.
-func (w *writer) seenAs(domain place.ID, uid string) (*store.Entry, bool) {
+func (w *Tx) seenAs(domain place.ID, uid string) (*store.Entry, bool) {
 	found, ok := w.See(w.Raw.AccountIn(domain, uid))
 	if !ok || !w.HasValue(attr.MemberUID, []string{found.Value(attr.UID)}, uid) {
 		return nil, false
@@ -146,8 +146,8 @@ func (w *writer) seenAs(domain place.ID, uid string) (*store.Entry, bool) {
 	return found.Entry, true
 }
 
-// adoptMemberUID links a stored account to the groups of its domain that listed its uid before it was there.
-func (w *writer) adoptMemberUID(account *store.Entry) {
+// AdoptMemberUID links a stored account to the groups of its domain that listed its uid before it was there.
+func (w *Tx) AdoptMemberUID(account *store.Entry) {
 	uid := account.Value(attr.UID)
 	term, ok := w.Raw.EqualTerm(attr.MemberUID, uid)
 	if uid == "" || !ok {
@@ -158,11 +158,11 @@ func (w *writer) adoptMemberUID(account *store.Entry) {
 		if group == nil || w.Above(group).Domain() != w.Above(account).Domain() {
 			continue
 		}
-		rest, err := w.editValues(group.Attr(attr.MemberUID).Values, edit{op: ChangeDelete, Description: attr.Plain(attr.MemberUID), values: []string{uid}})
+		rest, err := w.editValues(group.Attr(attr.MemberUID).Values, Edit{Op: proto.ChangeDelete, Description: attr.Plain(attr.MemberUID), Values: []string{uid}})
 		if err == nil {
 			group.Set(attr.MemberUID, rest...)
-			w.tx.Put(group)
-			w.tx.Link(store.Membership{Group: group.ID, Via: store.ViaMemberUID}, account.ID)
+			w.Store.Put(group)
+			w.Store.Link(store.Membership{Group: group.ID, Via: store.ViaMemberUID}, account.ID)
 		}
 	}
 }

@@ -1,4 +1,4 @@
-package directory
+package write
 
 import (
 	"slices"
@@ -29,10 +29,10 @@ var classKinds = func() map[*schema.ObjectClass]place.Kind {
 	return kinds
 }()
 
-// kindOf returns the kind of entry that a set of classes makes.
-func (w *writer) kindOf(classes []string) (place.Kind, error) {
+// KindOf returns the kind of entry that a set of classes makes.
+func (w *Tx) KindOf(classes []string) (place.Kind, error) {
 	if len(classes) == 0 {
-		return 0, proto.Refuse(ClassViolation, "an entry needs an objectClass")
+		return 0, proto.Refuse(proto.ClassViolation, "an entry needs an objectClass")
 	}
 	kind := place.Other
 	for _, name := range classes {
@@ -42,7 +42,7 @@ func (w *writer) kindOf(classes []string) (place.Kind, error) {
 				continue
 			}
 			if kind != place.Other && kind != superKind {
-				return 0, proto.Refuse(ClassViolation, "an entry is only one of domain, OU, account, group and authenticator, and these classes mix them")
+				return 0, proto.Refuse(proto.ClassViolation, "an entry is only one of domain, OU, account, group and authenticator, and these classes mix them")
 			}
 			kind = superKind
 		}
@@ -50,14 +50,14 @@ func (w *writer) kindOf(classes []string) (place.Kind, error) {
 	return kind, nil
 }
 
-func checkClasses(v *view.Viewer, e *store.Entry) error {
+func CheckClasses(v *view.Viewer, e *store.Entry) error {
 	present := linkedAttributes(v, e)
 	if e.Kind == place.Account {
 		present = append(present, attr.Password) // for a class that requires it: whether one is set is nobody's business
 	}
 	for _, a := range e.Attrs {
 		if attr.IsMisplaced(e.Kind, a.Type) {
-			return proto.Refuse(ClassViolation, "%s cannot stand on this kind of entry", a.Type.Name)
+			return proto.Refuse(proto.ClassViolation, "%s cannot stand on this kind of entry", a.Type.Name)
 		}
 		present = append(present, a.Type)
 	}
@@ -67,11 +67,11 @@ func checkClasses(v *view.Viewer, e *store.Entry) error {
 	return err
 }
 
-// conform checks an entry that is about to be stored against the schema. For a new entry, old is nil.
-func (w *writer) conform(old, e *store.Entry) error {
+// Conform checks an entry that is about to be stored against the schema. For a new entry, old is nil.
+func (w *Tx) Conform(old, e *store.Entry) error {
 	for _, a := range e.Attrs {
 		if a.Type.SingleValue && len(a.Values)+len(a.Refs) > 1 {
-			return proto.Refuse(ConstraintViolation, "%s takes one value", a.Description)
+			return proto.Refuse(proto.ConstraintViolation, "%s takes one value", a.Description)
 		}
 	}
 	classes := e.Attr(attr.Class).Values
@@ -85,28 +85,28 @@ func (w *writer) conform(old, e *store.Entry) error {
 	}
 	for _, ava := range w.Naming(e) {
 		if !w.HasValue(ava.Type, e.Attr(attr.StoredAs(e.Kind, ava.Type)).Values, ava.Value) {
-			return proto.Refuse(NamingViolation, "the entry must keep the %s that it is named by: rename it instead", ava.Type.Name)
+			return proto.Refuse(proto.NamingViolation, "the entry must keep the %s that it is named by: rename it instead", ava.Type.Name)
 		}
 	}
-	return checkClasses(w.Viewer, e)
+	return CheckClasses(w.Viewer, e)
 }
 
-func (w *writer) checkClassChange(old, e *store.Entry) error {
+func (w *Tx) checkClassChange(old, e *store.Entry) error {
 	classes := e.Attr(attr.Class).Values
 	after, err := w.Schema().Structural(classes)
 	if err != nil {
 		return err
 	}
-	kind, err := w.kindOf(classes)
+	kind, err := w.KindOf(classes)
 	// A group may gain a second group class, which can then count as the structural one.
 	before := w.StructuralClass(old)
 	switch widened := e.Kind == place.Group && w.HasValue(attr.Class, classes, before.Name); {
 	case err != nil:
 		return err
 	case after != before && !widened:
-		return proto.Refuse(ClassChangeProhibited, "the structural class cannot change from %s to %s", before.Name, after.Name)
+		return proto.Refuse(proto.ClassChangeProhibited, "the structural class cannot change from %s to %s", before.Name, after.Name)
 	case kind != e.Kind && e.Kind != place.Suffix:
-		return proto.Refuse(ClassChangeProhibited, "these classes would make the entry one of another kind")
+		return proto.Refuse(proto.ClassChangeProhibited, "these classes would make the entry one of another kind")
 	}
 	return nil
 }
@@ -125,17 +125,17 @@ func linkedAttributes(v *view.Viewer, e *store.Entry) (linked []*schema.Attribut
 	return linked
 }
 
-// checkRDN refuses the names that would write an attribute past its rules, or show a secret.
-func checkRDN(kind place.Kind, rdn schema.RDN) error {
+// CheckRDN refuses the names that would write an attribute past its rules, or show a secret.
+func CheckRDN(kind place.Kind, rdn schema.RDN) error {
 	if len(rdn.Text) > maxRDNBytes {
-		return proto.Refuse(NamingViolation, "an RDN takes at most %d bytes", maxRDNBytes)
+		return proto.Refuse(proto.NamingViolation, "an RDN takes at most %d bytes", maxRDNBytes)
 	}
 	if kind == place.Domain && (len(rdn.AVAs) != 1 || rdn.AVAs[0].Type != attr.DC) {
-		return proto.Refuse(NamingViolation, "a domain is named by its dc")
+		return proto.Refuse(proto.NamingViolation, "a domain is named by its dc")
 	}
 	if kind == place.Authenticator {
 		if len(rdn.AVAs) != 1 || rdn.AVAs[0].Type != attr.Serial {
-			return proto.Refuse(NamingViolation, "an authenticator is named by its ambitSerial")
+			return proto.Refuse(proto.NamingViolation, "an authenticator is named by its ambitSerial")
 		}
 		return nil
 	}
@@ -143,27 +143,27 @@ func checkRDN(kind place.Kind, rdn schema.RDN) error {
 		t := ava.Type
 		isLogonName := t == attr.UID || kind == place.Account && (t == attr.SAM || t == attr.UPN) || kind == place.Group && t == attr.SAM
 		if !isLogonName && (attr.ReservedType(t) != nil || attr.IsReadOnly(t) || t.HoldsDN() || t.Equality == nil) {
-			return proto.Refuse(NamingViolation, "an entry cannot be named by its %s", t.Name)
+			return proto.Refuse(proto.NamingViolation, "an entry cannot be named by its %s", t.Name)
 		}
 	}
 	return nil
 }
 
-// checkParent holds the shape of the tree.
-func checkParent(kind place.Kind, parent *store.Entry) error {
+// CheckParent holds the shape of the tree.
+func CheckParent(kind place.Kind, parent *store.Entry) error {
 	switch {
 	case !parent.Kind.IsContainer():
-		return proto.Refuse(NamingViolation, "only the suffix, domains and OUs have children")
+		return proto.Refuse(proto.NamingViolation, "only the suffix, domains and OUs have children")
 	case parent.Kind == place.Suffix && kind != place.Domain:
-		return proto.Refuse(NamingViolation, "the suffix holds domains only")
+		return proto.Refuse(proto.NamingViolation, "the suffix holds domains only")
 	case parent.Kind != place.Suffix && kind == place.Domain:
-		return proto.Refuse(NamingViolation, "a domain sits directly under the suffix")
+		return proto.Refuse(proto.NamingViolation, "a domain sits directly under the suffix")
 	}
 	return nil
 }
 
-// addNaming gives an entry the values of its RDN that it lacks.
-func (w *writer) addNaming(e *store.Entry, rdn schema.RDN) {
+// AddNaming gives an entry the values of its RDN that it lacks.
+func (w *Tx) AddNaming(e *store.Entry, rdn schema.RDN) {
 	for _, ava := range rdn.AVAs {
 		t := attr.StoredAs(e.Kind, ava.Type)
 		if values := e.Attr(t).Values; !w.HasValue(t, values, ava.Value) {

@@ -1,4 +1,4 @@
-package directory
+package write
 
 import (
 	"errors"
@@ -12,9 +12,9 @@ import (
 	"example.com/ambit/policy"
 )
 
-// rename renames or moves an entry with all that is below it. References follow.
-func (w *writer) rename(req RenameRequest) error {
-	w.about(req.DN)
+// Rename renames or moves an entry with all that is below it. References follow.
+func (w *Tx) Rename(req proto.RenameRequest) error {
+	w.About(req.DN)
 	name, rdn, parentName, err := w.parseRename(req)
 	if err != nil {
 		return err
@@ -26,7 +26,7 @@ func (w *writer) rename(req RenameRequest) error {
 	parent := w.Raw.Parent(old.Entry)
 	if parentName != nil {
 		found, err := w.Find(parentName)
-		if absent, ok := errors.AsType[*Error](err); ok {
+		if absent, ok := errors.AsType[*proto.Error](err); ok {
 			absent.Message = "the new parent does not exist"
 			return absent
 		}
@@ -44,17 +44,17 @@ func (w *writer) rename(req RenameRequest) error {
 	if err := w.relocate(old.Entry, parent, rdn, req.DeleteOldRDN); err != nil {
 		return err
 	}
-	w.after(req.Conditions, w.event.Became.Text)
+	w.after(req.Conditions, w.Event.Became.Text)
 	return nil
 }
 
-func (w *writer) parseRename(req RenameRequest) (name schema.Name, rdn schema.RDN, parent schema.Name, err error) {
+func (w *Tx) parseRename(req proto.RenameRequest) (name schema.Name, rdn schema.RDN, parent schema.Name, err error) {
 	if name, err = w.Schema().ParseName(req.DN); err != nil {
 		return nil, rdn, nil, err
 	}
 	newRDN, err := w.Schema().ParseName(req.NewRDN)
 	if err != nil || len(newRDN) != 1 {
-		return nil, rdn, nil, proto.Refuse(InvalidDN, "the new RDN is not one valid RDN")
+		return nil, rdn, nil, proto.Refuse(proto.InvalidDN, "the new RDN is not one valid RDN")
 	}
 	rdn = newRDN[0]
 	if req.NewParent != "" {
@@ -63,10 +63,10 @@ func (w *writer) parseRename(req RenameRequest) (name schema.Name, rdn schema.RD
 		}
 	}
 	if slices.ContainsFunc(rdn.AVAs, func(ava schema.AVA) bool { return ava.Type.Equality == nil }) {
-		return nil, rdn, nil, proto.Refuse(NamingViolation, "an attribute with no equality rule cannot name an entry")
+		return nil, rdn, nil, proto.Refuse(proto.NamingViolation, "an attribute with no equality rule cannot name an entry")
 	}
 	if moved := slices.Concat(newRDN, parent); parent != nil && (isBelow(moved, name) || isBelow(name, moved)) {
-		return nil, rdn, nil, proto.Refuse(Unwilling, "an entry cannot be moved above or below itself")
+		return nil, rdn, nil, proto.Refuse(proto.Unwilling, "an entry cannot be moved above or below itself")
 	}
 	return name, rdn, parent, nil
 }
@@ -75,15 +75,15 @@ func isBelow(name, above schema.Name) bool {
 	return len(name) > len(above) && name[len(name)-len(above):].Key() == above.Key()
 }
 
-func (w *writer) authoriseRename(e, parent *store.Entry, rdn schema.RDN) error {
+func (w *Tx) authoriseRename(e, parent *store.Entry, rdn schema.RDN) error {
 	target := w.Target(e)
 	if err := proto.Refusal(w.Actor.MayRename(target)); err != nil {
 		return err
 	}
 	if e.Kind == place.Authenticator && (len(rdn.AVAs) != 1 || !w.HasValue(attr.Serial, e.Attr(attr.Serial).Values, rdn.AVAs[0].Value)) {
-		return proto.Refuse(Unwilling, "an authenticator keeps its serial")
+		return proto.Refuse(proto.Unwilling, "an authenticator keeps its serial")
 	}
-	if err := w.authoriseRelease(e); err != nil {
+	if err := w.AuthoriseRelease(e); err != nil {
 		return err
 	}
 	// The new RDN's values are written to the entry, which must be no way round update-user.
@@ -114,7 +114,7 @@ func (w *writer) authoriseRename(e, parent *store.Entry, rdn schema.RDN) error {
 }
 
 // authoriseBelow asks about every entry below a container, unseen ones included.
-func (w *writer) authoriseBelow(container *store.Entry, decide func(policy.Target) policy.Decision) error {
+func (w *Tx) authoriseBelow(container *store.Entry, decide func(policy.Target) policy.Decision) error {
 	if !container.Kind.IsContainer() || w.Actor.MayDoAll() {
 		return nil
 	}
@@ -127,39 +127,39 @@ func (w *writer) authoriseBelow(container *store.Entry, decide func(policy.Targe
 }
 
 // relocate gives an entry its new name and parent, if the result is a valid tree.
-func (w *writer) relocate(old, parent *store.Entry, rdn schema.RDN, deleteOldRDN bool) error {
+func (w *Tx) relocate(old, parent *store.Entry, rdn schema.RDN, deleteOldRDN bool) error {
 	if w.ContainerPath(parent).Has(old.ID) {
-		return proto.Refuse(Unwilling, "an entry cannot be moved below itself")
+		return proto.Refuse(proto.Unwilling, "an entry cannot be moved below itself")
 	}
-	if err := checkParent(old.Kind, parent); err != nil {
+	if err := CheckParent(old.Kind, parent); err != nil {
 		return err
 	}
-	if err := checkRDN(old.Kind, rdn); err != nil {
+	if err := CheckRDN(old.Kind, rdn); err != nil {
 		return err
 	}
 	if other := w.Raw.Child(parent.ID, rdn.Key); other != nil && other.ID != old.ID {
-		return proto.Refuse(EntryExists, "the name is taken")
+		return proto.Refuse(proto.EntryExists, "the name is taken")
 	}
 	e := old.Clone()
 	e.Parent, e.RDN = parent.ID, rdn.Text
 	if deleteOldRDN {
 		w.dropNaming(e, w.Naming(old))
 	}
-	w.addNaming(e, rdn)
+	w.AddNaming(e, rdn)
 	if e.Kind == place.Account {
 		w.leadWithNamingUID(old, e, rdn)
 		if err := proto.Refusal(policy.Valid(w.Target(e))); err != nil {
 			return err
 		}
-		if w.shadowed(old, e) != nil {
+		if w.Shadowed(old, e) != nil {
 			return errPrincipalTaken
 		}
 	}
-	w.event.Became = w.RefTo(e)
-	return w.update(old, e)
+	w.Event.Became = w.RefTo(e)
+	return w.Update(old, e)
 }
 
-func (w *writer) dropNaming(e *store.Entry, naming []schema.AVA) {
+func (w *Tx) dropNaming(e *store.Entry, naming []schema.AVA) {
 	for _, ava := range naming {
 		t := attr.StoredAs(e.Kind, ava.Type)
 		e.Set(t, w.Without(t, e.Attr(t).Values, ava.Value)...)
@@ -167,7 +167,7 @@ func (w *writer) dropNaming(e *store.Entry, naming []schema.AVA) {
 }
 
 // leadWithNamingUID makes the uid of a new RDN the logon name, where the old one stays as a second value.
-func (w *writer) leadWithNamingUID(old, e *store.Entry, rdn schema.RDN) {
+func (w *Tx) leadWithNamingUID(old, e *store.Entry, rdn schema.RDN) {
 	for _, ava := range rdn.AVAs {
 		if attr.StoredAs(e.Kind, ava.Type) == attr.UID && !w.HasValue(attr.UID, old.Attr(attr.UID).Values, ava.Value) {
 			e.Set(attr.UID, slices.Insert(w.Without(attr.UID, e.Attr(attr.UID).Values, ava.Value), 0, ava.Value)...)

@@ -1,4 +1,4 @@
-package directory
+package write
 
 import (
 	"slices"
@@ -15,7 +15,7 @@ import (
 )
 
 // setter stores the value of an attribute, or "" for none.
-type setter func(w *writer, e *store.Entry, value string) error
+type setter func(w *Tx, e *store.Entry, value string) error
 
 // setters serve the attributes of accounts that are not stored as they are written.
 var setters = map[*schema.AttributeType]setter{
@@ -29,23 +29,23 @@ var setters = map[*schema.AttributeType]setter{
 }
 
 // aspectOf returns what the policy is asked about for an edit.
-func aspectOf(kind place.Kind, ed edit) policy.Aspect {
+func aspectOf(kind place.Kind, ed Edit) policy.Aspect {
 	aspect := attr.AccountAspect(ed.Type)
 	switch {
 	case aspect == 0 || kind != place.Account:
 		return policy.General
-	case ed.Type == attr.Locked && ed.op != ChangeDelete && slices.Contains(ed.values, attr.True):
+	case ed.Type == attr.Locked && ed.Op != proto.ChangeDelete && slices.Contains(ed.Values, attr.True):
 		return policy.Lock
-	case ed.Type == attr.PasswordSet && ed.op != ChangeIncrement && slices.Equal(ed.values, []string{"-1"}):
+	case ed.Type == attr.PasswordSet && ed.Op != proto.ChangeIncrement && slices.Equal(ed.Values, []string{"-1"}):
 		return policy.PasswordChangeWaiver
 	}
 	return aspect
 }
 
 // editField edits the single value that a reader is shown. Since one always is, an add replaces it.
-func (w *writer) editField(e *store.Entry, set setter, ed edit) error {
-	if ed.op == ChangeAdd {
-		ed.op = ChangeReplace
+func (w *Tx) editField(e *store.Entry, set setter, ed Edit) error {
+	if ed.Op == proto.ChangeAdd {
+		ed.Op = proto.ChangeReplace
 	}
 	values, err := w.editValues(search.DerivedValues(w.Viewer, e, ed.Type), ed)
 	if err != nil {
@@ -57,12 +57,12 @@ func (w *writer) editField(e *store.Entry, set setter, ed edit) error {
 	return set(w, e, values[0])
 }
 
-func setControl(_ *writer, e *store.Entry, value string) error {
+func setControl(_ *Tx, e *store.Entry, value string) error {
 	flags, err := strconv.ParseInt(value, 10, 33)
 	if value == "" {
 		flags = ad.NormalAccount
 	} else if err != nil || flags < 0 {
-		return proto.Refuse(ConstraintViolation, "userAccountControl holds 32 flags, as a number from 0")
+		return proto.Refuse(proto.ConstraintViolation, "userAccountControl holds 32 flags, as a number from 0")
 	}
 	if disabled := flags&ad.AccountDisabled != 0; disabled != attr.IsSet(e, attr.Disabled) {
 		e.Set(attr.Disabled, attr.Boolean(disabled))
@@ -71,40 +71,40 @@ func setControl(_ *writer, e *store.Entry, value string) error {
 	return nil
 }
 
-func setExpiry(_ *writer, e *store.Entry, value string) error {
+func setExpiry(_ *Tx, e *store.Entry, value string) error {
 	if ticks, err := strconv.ParseInt(value, 10, 64); value != "" && (err != nil || ticks < 0) {
-		return proto.Refuse(ConstraintViolation, "accountExpires counts 100 ns since 1601, or is 0 for never")
+		return proto.Refuse(proto.ConstraintViolation, "accountExpires counts 100 ns since 1601, or is 0 for never")
 	}
 	attr.SetUnless(e, attr.Expires, value, attr.Decimal(ad.Never))
 	return nil
 }
 
-func setLocked(w *writer, e *store.Entry, value string) error {
+func setLocked(w *Tx, e *store.Entry, value string) error {
 	count := w.Lock(e).Count
 	e.Lock = (store.Lock{})
 	if value == attr.True {
-		e.Lock = store.Lock{Count: count, At: w.stamp.At, Manual: true}
+		e.Lock = store.Lock{Count: count, At: w.Stamp.At, Manual: true}
 	}
 	return nil
 }
 
-func setLockoutTime(w *writer, e *store.Entry, value string) error {
+func setLockoutTime(w *Tx, e *store.Entry, value string) error {
 	if value != "" && value != "0" {
-		return proto.Refuse(ConstraintViolation, "lockoutTime can only be set to 0, which unlocks the account")
+		return proto.Refuse(proto.ConstraintViolation, "lockoutTime can only be set to 0, which unlocks the account")
 	}
 	return setLocked(w, e, attr.False)
 }
 
-func setPasswordLastSet(_ *writer, e *store.Entry, value string) error {
+func setPasswordLastSet(_ *Tx, e *store.Entry, value string) error {
 	if value != "0" && value != "-1" {
-		return proto.Refuse(ConstraintViolation, "pwdLastSet can be set to 0, to ask for a new password, or to -1, to take that back")
+		return proto.Refuse(proto.ConstraintViolation, "pwdLastSet can be set to 0, to ask for a new password, or to -1, to take that back")
 	}
 	e.Secrets.MustChange = value == "0"
 	return nil
 }
 
 // setLogonName writes the first uid, which is what sAMAccountName shows.
-func setLogonName(w *writer, e *store.Entry, value string) error {
+func setLogonName(w *Tx, e *store.Entry, value string) error {
 	others := e.Attr(attr.UID).Values
 	others = others[min(1, len(others)):]
 	if value != "" {
@@ -114,7 +114,7 @@ func setLogonName(w *writer, e *store.Entry, value string) error {
 	return nil
 }
 
-func setPrincipalName(_ *writer, e *store.Entry, value string) error {
+func setPrincipalName(_ *Tx, e *store.Entry, value string) error {
 	attr.SetUnless(e, attr.UPN, value)
 	return nil
 }

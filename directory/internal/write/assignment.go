@@ -1,4 +1,4 @@
-package directory
+package write
 
 import (
 	"example.com/ambit/directory/internal/attr"
@@ -13,9 +13,9 @@ import (
 const maxAuthenticatorsPerAccount = 5
 
 // finalizeAssignment checks an authenticator whose ambitAssignedTo has been edited.
-func (w *writer) finalizeAssignment(old, e *store.Entry) error {
+func (w *Tx) finalizeAssignment(old, e *store.Entry) error {
 	if len(e.Attr(attr.AssignedTo).Refs) > 1 {
-		return proto.Refuse(ConstraintViolation, "the authenticator is assigned already")
+		return proto.Refuse(proto.ConstraintViolation, "the authenticator is assigned already")
 	}
 	before, after := w.Raw.HolderOf(old), w.Raw.HolderOf(e)
 	if idOf(before) == idOf(after) {
@@ -24,41 +24,41 @@ func (w *writer) finalizeAssignment(old, e *store.Entry) error {
 	if after != nil && after.Kind != place.Account {
 		return errNoHolder
 	}
-	if err := w.authoriseRelease(old); err != nil || after == nil {
+	if err := w.AuthoriseRelease(old); err != nil || after == nil {
 		return err
 	}
 	if err := proto.Refusal(w.Actor.MayEquip(w.Target(after))); err != nil {
 		return err
 	}
-	return w.checkHolder(e)
+	return w.CheckHolder(e)
 }
 
-var errNoHolder = proto.Refuse(ConstraintViolation, "an authenticator is assigned to an account")
+var errNoHolder = proto.Refuse(proto.ConstraintViolation, "an authenticator is assigned to an account")
 
-// checkHolder checks an assignment that is not stored yet, if the entry has one.
-func (w *writer) checkHolder(authenticator *store.Entry) error {
+// CheckHolder checks an assignment that is not stored yet, if the entry has one.
+func (w *Tx) CheckHolder(authenticator *store.Entry) error {
 	holder := w.Raw.HolderOf(authenticator)
 	if holder == nil {
 		return nil
 	}
-	if err := checkRoom(w.Viewer, holder); err != nil {
+	if err := CheckRoom(w.Viewer, holder); err != nil {
 		return err
 	}
 	if secret, _ := view.AuthenticatorSecrets.Get(w.Raw.View, view.DocumentKey(authenticator.ID)); secret.Owner != 0 && secret.Owner != holder.ID {
-		return proto.Refuse(ConstraintViolation, "this software token was enrolled for another account, which knows its key")
+		return proto.Refuse(proto.ConstraintViolation, "this software token was enrolled for another account, which knows its key")
 	}
 	return nil
 }
 
-// checkRoom says why an entry cannot take one more authenticator.
-func checkRoom(v *view.Viewer, e *store.Entry) error {
+// CheckRoom says why an entry cannot take one more authenticator.
+func CheckRoom(v *view.Viewer, e *store.Entry) error {
 	switch {
 	case e.Kind != place.Account:
 		return errNoHolder
 	case attr.IsSet(e, attr.ServiceUser):
-		return proto.Refuse(ConstraintViolation, "a service user binds with its API key alone")
+		return proto.Refuse(proto.ConstraintViolation, "a service user binds with its API key alone")
 	case len(v.Raw.AuthenticatorsOf(e.ID)) >= maxAuthenticatorsPerAccount:
-		return proto.Refuse(ConstraintViolation, "an account has at most %d authenticators", maxAuthenticatorsPerAccount)
+		return proto.Refuse(proto.ConstraintViolation, "an account has at most %d authenticators", maxAuthenticatorsPerAccount)
 	}
 	return nil
 }
@@ -70,8 +70,8 @@ func idOf(e *store.Entry) place.ID {
 	return e.ID
 }
 
-// authoriseRelease asks about the holder, if the entry is an authenticator that has one.
-func (w *writer) authoriseRelease(e *store.Entry) error {
+// AuthoriseRelease asks about the holder, if the entry is an authenticator that has one.
+func (w *Tx) AuthoriseRelease(e *store.Entry) error {
 	if e.Kind != place.Authenticator {
 		return nil
 	}
@@ -82,13 +82,13 @@ func (w *writer) authoriseRelease(e *store.Entry) error {
 }
 
 // authoriseReleaseBelow asks about the holders that a container's authenticators have outside it.
-func (w *writer) authoriseReleaseBelow(container *store.Entry) error {
+func (w *Tx) authoriseReleaseBelow(container *store.Entry) error {
 	if !container.Kind.IsContainer() || w.Actor.MayDoAll() || !w.Raw.HasAuthenticators() {
 		return nil
 	}
 	for e := range w.Raw.Descendants(container.ID) {
 		if holder := w.Raw.HolderOf(e); holder != nil && !w.Above(holder).Has(container.ID) {
-			if err := w.authoriseRelease(e); err != nil {
+			if err := w.AuthoriseRelease(e); err != nil {
 				return err
 			}
 		}
@@ -97,7 +97,7 @@ func (w *writer) authoriseReleaseBelow(container *store.Entry) error {
 }
 
 // bringAuthenticators takes authenticators along with the accounts that have moved with an entry.
-func (w *writer) bringAuthenticators(moved *store.Entry) {
+func (w *Tx) bringAuthenticators(moved *store.Entry) {
 	if !w.Raw.HasAuthenticators() {
 		return
 	}
@@ -106,7 +106,7 @@ func (w *writer) bringAuthenticators(moved *store.Entry) {
 			if authenticator.Parent != account.Parent && !w.Above(authenticator).Has(moved.ID) {
 				ev := w.sideEffect("rename", authenticator, "with its account")
 				authenticator.Parent = account.Parent
-				w.put(authenticator)
+				w.Put(authenticator)
 				ev.Became = w.RefTo(authenticator)
 				w.extraEvents = append(w.extraEvents, ev)
 			}
@@ -123,21 +123,21 @@ func (w *writer) bringAuthenticators(moved *store.Entry) {
 	}
 }
 
-// freeAuthenticators unassigns the authenticators of an account.
-func (w *writer) freeAuthenticators(account place.ID, why string) {
+// FreeAuthenticators unassigns the authenticators of an account.
+func (w *Tx) FreeAuthenticators(account place.ID, why string) {
 	if !w.Raw.HasAuthenticators() {
 		return
 	}
 	for _, authenticator := range w.Raw.AuthenticatorsOf(account) {
 		ev := w.sideEffect("modify", authenticator, why)
-		ev.Changes = []audit.Change{{Op: audit.ChangeNames[ChangeDelete], Attribute: attr.AssignedTo.Name}}
+		ev.Changes = []audit.Change{{Op: audit.ChangeNames[proto.ChangeDelete], Attribute: attr.AssignedTo.Name}}
 		w.extraEvents = append(w.extraEvents, ev)
 		authenticator.Set(attr.AssignedTo)
-		w.put(authenticator)
+		w.Put(authenticator)
 	}
 }
 
 // sideEffect begins the audit record of a change that follows from the request.
-func (w *writer) sideEffect(action string, e *store.Entry, message string) audit.Event {
-	return audit.Event{Action: action, Actor: w.event.Actor, Origin: w.event.Origin, Target: w.RefTo(e), Message: message}
+func (w *Tx) sideEffect(action string, e *store.Entry, message string) audit.Event {
+	return audit.Event{Action: action, Actor: w.Event.Actor, Origin: w.Event.Origin, Target: w.RefTo(e), Message: message}
 }

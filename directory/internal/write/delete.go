@@ -1,4 +1,4 @@
-package directory
+package write
 
 import (
 	"cmp"
@@ -11,9 +11,9 @@ import (
 	"example.com/ambit/internal/place"
 )
 
-// delete removes an entry. References to it go with it.
-func (w *writer) delete(req DeleteRequest) error {
-	w.about(req.DN)
+// Delete removes an entry. References to it go with it.
+func (w *Tx) Delete(req proto.DeleteRequest) error {
+	w.About(req.DN)
 	e, err := w.FindDN(req.DN)
 	if err != nil {
 		return err
@@ -21,7 +21,7 @@ func (w *writer) delete(req DeleteRequest) error {
 	if err := proto.Refusal(w.Actor.MayDelete(w.Target(e.Entry))); err != nil {
 		return err
 	}
-	if err := cmp.Or(w.authoriseRelease(e.Entry), w.upstream.CheckDelete(w, e.Entry)); err != nil {
+	if err := cmp.Or(w.AuthoriseRelease(e.Entry), w.upstream.CheckDelete(w, e.Entry)); err != nil {
 		return err
 	}
 	if err := w.before(req.Conditions, e); err != nil {
@@ -29,17 +29,17 @@ func (w *writer) delete(req DeleteRequest) error {
 	}
 	if e.Kind.IsContainer() && w.Raw.CountChildren(e.ID, 1) > 0 {
 		if !req.Subtree {
-			return proto.Refuse(NotLeaf, "the container is not empty")
+			return proto.Refuse(proto.NotLeaf, "the container is not empty")
 		}
 		if err := w.deleteBelow(e.Entry); err != nil {
 			return err
 		}
 	}
-	return w.remove(e.Entry)
+	return w.Remove(e.Entry)
 }
 
 // deleteBelow empties a container. Each entry gets an audit record of its own.
-func (w *writer) deleteBelow(container *store.Entry) error {
+func (w *Tx) deleteBelow(container *store.Entry) error {
 	if err := w.authoriseBelow(container, w.Actor.MayDeleteAlong); err != nil {
 		return err
 	}
@@ -50,7 +50,7 @@ func (w *writer) deleteBelow(container *store.Entry) error {
 	for e := range w.Raw.Descendants(container.ID) {
 		doomed = append(doomed, e.ID)
 	}
-	ev := w.event
+	ev := w.Event
 	ev.Message = "with its container"
 	for _, id := range slices.Backward(doomed) {
 		e := w.Raw.Entry(id)
@@ -58,27 +58,27 @@ func (w *writer) deleteBelow(container *store.Entry) error {
 			return fmt.Errorf("entry %d has a record and no locator", id)
 		}
 		ev.Target = w.RefTo(e)
-		if err := w.remove(e); err != nil {
+		if err := w.Remove(e); err != nil {
 			return err
 		}
-		if err := w.record(ev); err != nil {
+		if err := w.Record(ev); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-// remove deletes an entry that has no children, with all that is kept about it.
-func (w *writer) remove(e *store.Entry) error {
+// Remove deletes an entry that has no children, with all that is kept about it.
+func (w *Tx) Remove(e *store.Entry) error {
 	if e.Kind == place.Account {
-		view.LastLogons.Delete(w.tx, view.DocumentKey(e.ID))
-		view.DisabledBySync.Delete(w.tx, view.DocumentKey(e.ID))
-		w.freeAuthenticators(e.ID, "its account is deleted")
+		view.LastLogons.Delete(w.Store, view.DocumentKey(e.ID))
+		view.DisabledBySync.Delete(w.Store, view.DocumentKey(e.ID))
+		w.FreeAuthenticators(e.ID, "its account is deleted")
 	}
 	if e.Kind == place.Authenticator {
-		view.AuthenticatorSecrets.Delete(w.tx, view.DocumentKey(e.ID))
+		view.AuthenticatorSecrets.Delete(w.Store, view.DocumentKey(e.ID))
 	}
 	w.watch(e, nil)
-	w.tx.Delete(e.ID)
+	w.Store.Delete(e.ID)
 	return w.Err()
 }

@@ -1,4 +1,4 @@
-package directory
+package write
 
 import (
 	"slices"
@@ -18,35 +18,35 @@ type difference struct {
 	holderWas, holderIs *view.EntryRef // of an authenticator
 }
 
-func (w *writer) isChecked() bool {
-	return len(w.Env.Rules().MakerChecker.Operations) > 0 && w.caller != nil && w.Actor.NeedsChecker()
+func (w *Tx) isChecked() bool {
+	return len(w.Env.Rules().MakerChecker.Operations) > 0 && w.Caller != nil && w.Actor.NeedsChecker()
 }
 
-func (w *writer) isGuarded(op Operation) bool {
+func (w *Tx) IsGuarded(op proto.Operation) bool {
 	return w.isChecked() && slices.Contains(w.Env.Rules().MakerChecker.Operations, op)
 }
 
 // watch notes a change that is about to be stored.
-func (w *writer) watch(before, after *store.Entry) {
-	if w.approved || w.isChecked() {
+func (w *Tx) watch(before, after *store.Entry) {
+	if w.Approved || w.isChecked() {
 		w.differences = append(w.differences, difference{
 			before, after, w.RefTo(before), w.RefTo(after), w.RefTo(w.Raw.HolderOf(before)), w.RefTo(w.Raw.HolderOf(after)),
 		})
 	}
 }
 
-func (w *writer) effects(d difference) (ops []Operation) {
-	add := func(op Operation, happens bool) {
-		if happens && w.isGuarded(op) {
+func (w *Tx) effects(d difference) (ops []proto.Operation) {
+	add := func(op proto.Operation, happens bool) {
+		if happens && w.IsGuarded(op) {
 			ops = append(ops, op)
 		}
 	}
 	isAccount := d.before != nil && d.before.Kind == place.Account || d.after != nil && d.after.Kind == place.Account
-	add(CreateUser, isAccount && d.before == nil)
-	add(DeleteUser, isAccount && d.after == nil)
-	add(ChangeRights, isAccount && d.after != nil && w.rightsDiffer(d))
-	add(UnassignAuthenticator, d.reassigns() && d.holderWas != nil)
-	add(AssignAuthenticator, d.reassigns() && d.holderIs != nil)
+	add(proto.CreateUser, isAccount && d.before == nil)
+	add(proto.DeleteUser, isAccount && d.after == nil)
+	add(proto.ChangeRights, isAccount && d.after != nil && w.rightsDiffer(d))
+	add(proto.UnassignAuthenticator, d.reassigns() && d.holderWas != nil)
+	add(proto.AssignAuthenticator, d.reassigns() && d.holderIs != nil)
 	return ops
 }
 
@@ -67,7 +67,7 @@ func (d difference) credentialChanged() (accounts []place.ID) {
 	return accounts
 }
 
-func (w *writer) rightsDiffer(d difference) bool {
+func (w *Tx) rightsDiffer(d difference) bool {
 	after := w.Target(d.after)
 	if d.before == nil {
 		return policy.ChangesRights(policy.Target{Kind: after.Kind, Above: after.Above}, after)
@@ -76,22 +76,22 @@ func (w *writer) rightsDiffer(d difference) bool {
 }
 
 // requireApproval ends a write that has to wait for approval.
-func (w *writer) requireApproval() error {
-	var ops []Operation
+func (w *Tx) requireApproval() error {
+	var ops []proto.Operation
 	for _, d := range w.differences {
 		ops = append(ops, w.effects(d)...)
 	}
-	if err := w.checkTakeOver(); err != nil || len(ops) == 0 {
+	if err := w.CheckTakeOver(); err != nil || len(ops) == 0 {
 		return err
 	}
 	if len(w.differences) > maxProposalEntries {
-		return proto.Refuse(LimitExceeded, "a change that needs approval touches at most %d entries: make it in parts", maxProposalEntries)
+		return proto.Refuse(proto.LimitExceeded, "a change that needs approval touches at most %d entries: make it in parts", maxProposalEntries)
 	}
 	slices.Sort(ops)
-	return w.hold(&proposal{slices.Compact(ops), w.proposed()})
+	return w.hold(&Proposal{slices.Compact(ops), w.Proposed()})
 }
 
-func (w *writer) checkTakeOver() error {
+func (w *Tx) CheckTakeOver() error {
 	for _, d := range w.differences {
 		for _, account := range d.credentialChanged() {
 			if err := proto.Refusal(w.Actor.MayTakeOverUnchecked(account)); err != nil {

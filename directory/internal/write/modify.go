@@ -1,4 +1,4 @@
-package directory
+package write
 
 import (
 	"slices"
@@ -11,11 +11,11 @@ import (
 	"example.com/ambit/policy"
 )
 
-// modify changes an entry: all of the changes are made, or none.
-func (w *writer) modify(req ModifyRequest) error {
-	w.about(req.DN)
+// Modify changes an entry: all of the changes are made, or none.
+func (w *Tx) Modify(req proto.ModifyRequest) error {
+	w.About(req.DN)
 	name, nameErr := w.Schema().ParseName(req.DN)
-	edits, err := w.parseChanges(req.Changes)
+	edits, err := w.ParseChanges(req.Changes)
 	if err := firstFault(nameErr, err); err != nil {
 		return err
 	}
@@ -35,7 +35,7 @@ func (w *writer) modify(req ModifyRequest) error {
 	e := old.Clone()
 	for _, ed := range edits {
 		ed.permissive = req.Permissive
-		if err := w.apply(e, ed); err != nil {
+		if err := w.Apply(e, ed); err != nil {
 			return err
 		}
 	}
@@ -43,7 +43,7 @@ func (w *writer) modify(req ModifyRequest) error {
 		return err
 	}
 	w.noteEdits(e, edits)
-	if err := w.update(old.Entry, e); err != nil {
+	if err := w.Update(old.Entry, e); err != nil {
 		return err
 	}
 	w.after(req.Conditions, req.DN)
@@ -52,14 +52,14 @@ func (w *writer) modify(req ModifyRequest) error {
 
 // firstFault reports as OpenLDAP does: a malformed request, then a bad name, then bad attributes.
 func firstFault(inName, inAttributes error) error {
-	if inName == nil || inAttributes != nil && FaultOf(inAttributes) == BadRequest {
+	if inName == nil || inAttributes != nil && proto.FaultOf(inAttributes) == proto.BadRequest {
 		return inAttributes
 	}
 	return inName
 }
 
 // authoriseEdits goes by the attributes that are named, whether or not their values would change.
-func (w *writer) authoriseEdits(e *store.Entry, edits []edit) error {
+func (w *Tx) authoriseEdits(e *store.Entry, edits []Edit) error {
 	target := w.Target(e)
 	if len(edits) == 0 {
 		return proto.Refusal(w.Actor.MayWrite(target, policy.General))
@@ -77,59 +77,59 @@ func (w *writer) authoriseEdits(e *store.Entry, edits []edit) error {
 }
 
 // finalize finishes an entry whose edits are applied. For a new entry, old is nil.
-func (w *writer) finalize(old, e *store.Entry, edits []edit) error {
+func (w *Tx) finalize(old, e *store.Entry, edits []Edit) error {
 	switch {
 	case e.Kind == place.Account:
 		return w.finalizeAccount(old, e, edits)
 	case e.Kind != place.Authenticator:
 		return nil
 	case old == nil:
-		return w.finalizeNewAuthenticator(e, edits)
+		return w.FinalizeNewAuthenticator(e, edits)
 	}
 	return w.finalizeAssignment(old, e)
 }
 
 // finalizeAccount sees to an account's rights, its service-user flag and its password.
-func (w *writer) finalizeAccount(old, e *store.Entry, edits []edit) error {
+func (w *Tx) finalizeAccount(old, e *store.Entry, edits []Edit) error {
 	before := policy.Target{ID: e.ID, Kind: e.Kind, Above: w.Above(e)}
 	if old != nil {
 		before = w.Target(old)
 	}
-	if e.Value(attr.Level) != "" && slices.ContainsFunc(edits, func(ed edit) bool { return ed.Type == attr.Level }) {
+	if e.Value(attr.Level) != "" && slices.ContainsFunc(edits, func(ed Edit) bool { return ed.Type == attr.Level }) {
 		if err := proto.Refusal(w.Actor.MayWriteLevel(int(attr.Number(e, attr.Level, -1)))); err != nil {
 			return err
 		}
 	}
 	if level, inherits := w.Actor.InheritedLevel(before, w.Target(e)); inherits {
 		e.Set(attr.Level, strconv.Itoa(level))
-		w.noteEdits(e, []edit{{op: ChangeAdd, Description: attr.Plain(attr.Level), values: e.Attr(attr.Level).Values}})
+		w.noteEdits(e, []Edit{{Op: proto.ChangeAdd, Description: attr.Plain(attr.Level), Values: e.Attr(attr.Level).Values}})
 	}
 	if err := proto.Refusal(w.Actor.MayChangeRights(before, w.Target(e))); err != nil {
 		return err
 	}
-	if w.shadowed(old, e) != nil {
+	if w.Shadowed(old, e) != nil {
 		return errPrincipalTaken
 	}
 	if old != nil && attr.IsSet(old, attr.ServiceUser) != attr.IsSet(e, attr.ServiceUser) {
 		if len(w.Raw.SecondFactors(old)) > 0 {
-			return proto.Refuse(ConstraintViolation, "an API key would pass the account's authenticators by: unassign them first")
+			return proto.Refuse(proto.ConstraintViolation, "an API key would pass the account's authenticators by: unassign them first")
 		}
-		w.replaceCredential(e, store.Secrets{})
+		w.ReplaceCredential(e, store.Secrets{})
 	}
 	return w.editPassword(old, e, edits)
 }
 
-// update stores a changed entry, if it fits the schema and its names are free.
-func (w *writer) update(old, e *store.Entry) error {
-	if err := w.conform(old, e); err != nil {
+// Update stores a changed entry, if it fits the schema and its names are free.
+func (w *Tx) Update(old, e *store.Entry) error {
+	if err := w.Conform(old, e); err != nil {
 		return err
 	}
-	w.put(e)
-	if err := w.checkNames(old, e); err != nil {
+	w.Put(e)
+	if err := w.CheckNames(old, e); err != nil {
 		return err
 	}
 	if e.Kind == place.Account && (old.Value(attr.UID) != e.Value(attr.UID) || old.Parent != e.Parent) {
-		w.adoptMemberUID(e)
+		w.AdoptMemberUID(e)
 	}
 	return nil
 }

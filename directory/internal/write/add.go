@@ -1,4 +1,4 @@
-package directory
+package write
 
 import (
 	"cmp"
@@ -15,18 +15,18 @@ import (
 	"example.com/ambit/policy"
 )
 
-// add creates an entry.
-func (w *writer) add(req AddRequest) error {
-	w.event.Name = audit.Clip(req.DN)
+// Add creates an entry.
+func (w *Tx) Add(req proto.AddRequest) error {
+	w.Event.Name = audit.Clip(req.DN)
 	name, nameErr := w.Schema().ParseName(req.DN)
-	edits, err := w.parseAttributes(req.Attributes)
+	edits, err := w.ParseAttributes(req.Attributes)
 	if err := firstFault(nameErr, err); err != nil {
 		return err
 	}
 	if e, complete := w.Raw.Descend(name); len(name) == 0 || complete && e.Kind == place.Suffix {
-		return proto.Refuse(EntryExists, "the entry exists")
+		return proto.Refuse(proto.EntryExists, "the entry exists")
 	}
-	kind, err := w.kindOf(valuesOf(edits, attr.Class))
+	kind, err := w.KindOf(valuesOf(edits, attr.Class))
 	if err != nil {
 		return err
 	}
@@ -35,21 +35,21 @@ func (w *writer) add(req AddRequest) error {
 		return cmp.Or(w.conformAlone(kind, name[0], edits), err)
 	}
 	// A refusal is on record for whoever would have seen the entry.
-	w.event.Target = &view.EntryRef{Kind: uint(kind), Above: w.ContainerPath(parent.Entry), Text: audit.Clip(name[0].Text) + "," + w.DN(parent.Entry)}
+	w.Event.Target = &view.EntryRef{Kind: uint(kind), Above: w.ContainerPath(parent.Entry), Text: audit.Clip(name[0].Text) + "," + w.DN(parent.Entry)}
 	if err := w.authoriseAdd(kind, parent.Entry, edits); err != nil {
 		return err
 	}
-	e, err := w.build(kind, parent.Entry, name[0], edits)
+	e, err := w.Build(kind, parent.Entry, name[0], edits)
 	if err != nil {
 		return err
 	}
 	if err := w.finalize(nil, e, edits); err != nil {
 		return err
 	}
-	if err := w.insert(e, name[0]); err != nil {
+	if err := w.Insert(e, name[0]); err != nil {
 		return err
 	}
-	w.event.Target, w.event.Name = w.RefTo(e), ""
+	w.Event.Target, w.Event.Name = w.RefTo(e), ""
 	w.noteEdits(e, edits)
 	w.after(req.Conditions, req.DN)
 	if req.Assertion != nil {
@@ -60,62 +60,62 @@ func (w *writer) add(req AddRequest) error {
 }
 
 // conformAlone checks a new entry that has no parent. OpenLDAP reports such faults first.
-func (w *writer) conformAlone(kind place.Kind, rdn schema.RDN, edits []edit) error {
+func (w *Tx) conformAlone(kind place.Kind, rdn schema.RDN, edits []Edit) error {
 	e := &store.Entry{Kind: kind, RDN: rdn.Text}
 	for _, ed := range edits {
-		e.Put(store.Attr{Description: ed.Description, Values: ed.values})
+		e.Put(store.Attr{Description: ed.Description, Values: ed.Values})
 	}
-	return cmp.Or(w.nameNew(e, rdn), w.conform(nil, e))
+	return cmp.Or(w.nameNew(e, rdn), w.Conform(nil, e))
 }
 
 // nameNew gives a new entry the values of its RDN.
-func (w *writer) nameNew(e *store.Entry, rdn schema.RDN) error {
-	w.addNaming(e, rdn)
+func (w *Tx) nameNew(e *store.Entry, rdn schema.RDN) error {
+	w.AddNaming(e, rdn)
 	if slices.ContainsFunc(rdn.AVAs, func(ava schema.AVA) bool { return ava.Type.SingleValue && len(e.Attr(ava.Type).Values) > 1 }) {
-		return proto.Refuse(NamingViolation, "the RDN differs from the entry's single value of that attribute")
+		return proto.Refuse(proto.NamingViolation, "the RDN differs from the entry's single value of that attribute")
 	}
 	return nil
 }
 
-// parseAttributes reads a new entry's attributes as additions to an empty one.
-func (w *writer) parseAttributes(attributes []Attribute) ([]edit, error) {
-	changes := make([]Change, 0, len(attributes))
+// ParseAttributes reads a new entry's attributes as additions to an empty one.
+func (w *Tx) ParseAttributes(attributes []proto.Attribute) ([]Edit, error) {
+	changes := make([]proto.Change, 0, len(attributes))
 	for _, a := range attributes {
 		t := w.Schema().Attribute(a.Name)
 		if isEmptyGroup := len(a.Values) == 0 && t != nil && attr.Via(t) != 0; !isEmptyGroup && !attr.IsImpliedOnAdd(t) {
-			changes = append(changes, Change{Op: ChangeAdd, Attribute: a})
+			changes = append(changes, proto.Change{Op: proto.ChangeAdd, Attribute: a})
 		}
 	}
-	edits, err := w.parseChanges(changes)
+	edits, err := w.ParseChanges(changes)
 	if err != nil {
 		return nil, err
 	}
 	given := make(map[schema.Description]bool, len(edits))
 	for _, ed := range edits {
 		if given[ed.Description] {
-			return nil, proto.Refuse(ValueExists, "%s is given twice", ed)
+			return nil, proto.Refuse(proto.ValueExists, "%s is given twice", ed)
 		}
 		given[ed.Description] = true
 	}
 	return edits, nil
 }
 
-func valuesOf(edits []edit, t *schema.AttributeType) []string {
+func valuesOf(edits []Edit, t *schema.AttributeType) []string {
 	for _, ed := range edits {
 		if ed.Type == t {
-			return ed.values
+			return ed.Values
 		}
 	}
 	return nil
 }
 
-func (w *writer) authoriseAdd(kind place.Kind, parent *store.Entry, edits []edit) error {
+func (w *Tx) authoriseAdd(kind place.Kind, parent *store.Entry, edits []Edit) error {
 	if err := proto.Refusal(w.Actor.MayCreate(kind, w.ContainerPath(parent))); err != nil {
 		return err
 	}
 	fresh := policy.Target{Kind: kind, Above: w.ContainerPath(parent)}
 	for _, ed := range edits {
-		if attr.IsNeutral(ed.Type, ed.values[0]) {
+		if attr.IsNeutral(ed.Type, ed.Values[0]) {
 			continue
 		}
 		if err := proto.Refusal(w.Actor.MayWriteNew(fresh, aspectOf(kind, ed))); err != nil {
@@ -125,20 +125,20 @@ func (w *writer) authoriseAdd(kind place.Kind, parent *store.Entry, edits []edit
 	return nil
 }
 
-// build makes a new entry of its attributes and its name.
-func (w *writer) build(kind place.Kind, parent *store.Entry, rdn schema.RDN, edits []edit) (*store.Entry, error) {
-	if err := checkParent(kind, parent); err != nil {
+// Build makes a new entry of its attributes and its name.
+func (w *Tx) Build(kind place.Kind, parent *store.Entry, rdn schema.RDN, edits []Edit) (*store.Entry, error) {
+	if err := CheckParent(kind, parent); err != nil {
 		return nil, err
 	}
-	if err := checkRDN(kind, rdn); err != nil {
+	if err := CheckRDN(kind, rdn); err != nil {
 		return nil, err
 	}
-	e := w.newEntry(kind, parent.ID, rdn.Text)
+	e := w.NewEntry(kind, parent.ID, rdn.Text)
 	logonName := ""
 	for _, ed := range edits {
 		if kind == place.Account && ed.Type == attr.SAM {
-			logonName = ed.values[0]
-		} else if err := w.apply(e, ed); err != nil {
+			logonName = ed.Values[0]
+		} else if err := w.Apply(e, ed); err != nil {
 			return nil, err
 		}
 	}
@@ -150,25 +150,25 @@ func (w *writer) build(kind place.Kind, parent *store.Entry, rdn schema.RDN, edi
 	case uid == "":
 		e.Set(attr.UID, logonName)
 	case !w.HasValue(attr.UID, []string{uid}, logonName):
-		return nil, proto.Refuse(ConstraintViolation, "uid and sAMAccountName are one value, and these differ")
+		return nil, proto.Refuse(proto.ConstraintViolation, "uid and sAMAccountName are one value, and these differ")
 	}
 	return e, nil
 }
 
-// insert stores a new entry, if it fits the schema and its names are free.
-func (w *writer) insert(e *store.Entry, rdn schema.RDN) error {
-	if err := w.conform(nil, e); err != nil {
+// Insert stores a new entry, if it fits the schema and its names are free.
+func (w *Tx) Insert(e *store.Entry, rdn schema.RDN) error {
+	if err := w.Conform(nil, e); err != nil {
 		return err
 	}
 	if w.Raw.Child(e.Parent, rdn.Key) != nil {
-		return proto.Refuse(EntryExists, "the name is taken")
+		return proto.Refuse(proto.EntryExists, "the name is taken")
 	}
-	if err := w.checkNames(nil, e); err != nil {
+	if err := w.CheckNames(nil, e); err != nil {
 		return err
 	}
-	w.create(e)
+	w.Create(e)
 	if e.Kind == place.Account {
-		w.adoptMemberUID(e)
+		w.AdoptMemberUID(e)
 	}
 	return nil
 }

@@ -1,4 +1,4 @@
-package directory
+package write
 
 import (
 	"math/big"
@@ -10,12 +10,12 @@ import (
 	"example.com/ambit/internal/place"
 )
 
-// apply makes an edit on a clone or a new entry. Passwords go through setPassword.
-func (w *writer) apply(e *store.Entry, ed edit) error {
+// Apply makes an edit on a clone or a new entry. Passwords go through setPassword.
+func (w *Tx) Apply(e *store.Entry, ed Edit) error {
 	set := setters[ed.Type]
 	switch {
 	case attr.IsSecret(ed.Type) && attr.IsMisplaced(e.Kind, ed.Type):
-		return proto.Refuse(ClassViolation, "%s cannot stand on this kind of entry", ed)
+		return proto.Refuse(proto.ClassViolation, "%s cannot stand on this kind of entry", ed)
 	case attr.IsMisplaced(e.Kind, ed.Type):
 		// Kept as text until conform refuses it, since a later edit may take it away.
 	case attr.IsSecret(ed.Type):
@@ -32,46 +32,46 @@ func (w *writer) apply(e *store.Entry, ed edit) error {
 	return err
 }
 
-func errNoAttribute(ed edit) error {
-	return ed.unlessPermissive(proto.Refuse(NoSuchAttribute, "the entry has no %s", ed))
+func errNoAttribute(ed Edit) error {
+	return ed.unlessPermissive(proto.Refuse(proto.NoSuchAttribute, "the entry has no %s", ed))
 }
 
-func errNoValue(ed edit) error {
-	return ed.unlessPermissive(proto.Refuse(NoSuchAttribute, "%s does not have that value", ed))
+func errNoValue(ed Edit) error {
+	return ed.unlessPermissive(proto.Refuse(proto.NoSuchAttribute, "%s does not have that value", ed))
 }
 
-func errHasValue(ed edit) error {
-	return ed.unlessPermissive(proto.Refuse(ValueExists, "%s has that value already", ed))
+func errHasValue(ed Edit) error {
+	return ed.unlessPermissive(proto.Refuse(proto.ValueExists, "%s has that value already", ed))
 }
 
-func (ed edit) unlessPermissive(err error) error {
-	if ed.permissive && ed.op != ChangeIncrement {
+func (ed Edit) unlessPermissive(err error) error {
+	if ed.permissive && ed.Op != proto.ChangeIncrement {
 		return nil
 	}
 	return err
 }
 
 // editValues returns the values after an edit, and leaves current as it is.
-func (w *writer) editValues(current []string, ed edit) ([]string, error) {
+func (w *Tx) editValues(current []string, ed Edit) ([]string, error) {
 	switch {
-	case ed.op == ChangeReplace, ed.op == ChangeAdd && len(current) == 0:
-		return ed.values, nil
-	case ed.op != ChangeIncrement && len(ed.values) > 0 && ed.Type.Equality == nil:
-		return nil, proto.Refuse(InappropriateMatching, "%s has no equality rule: replace it as a whole", ed)
+	case ed.Op == proto.ChangeReplace, ed.Op == proto.ChangeAdd && len(current) == 0:
+		return ed.Values, nil
+	case ed.Op != proto.ChangeIncrement && len(ed.Values) > 0 && ed.Type.Equality == nil:
+		return nil, proto.Refuse(proto.InappropriateMatching, "%s has no equality rule: replace it as a whole", ed)
 	case len(current) == 0:
 		return nil, errNoAttribute(ed)
-	case len(ed.values) == 0:
+	case len(ed.Values) == 0:
 		return nil, nil
-	case ed.op == ChangeIncrement:
-		return increment(current, ed.values[0]), nil
+	case ed.Op == proto.ChangeIncrement:
+		return increment(current, ed.Values[0]), nil
 	}
 	present, values := w.normalSet(ed.Type, current), slices.Clone(current)
-	for _, value := range ed.values {
+	for _, value := range ed.Values {
 		var err error
 		switch normal := w.Normal(ed.Type, value); {
-		case ed.op == ChangeAdd && present[normal]:
+		case ed.Op == proto.ChangeAdd && present[normal]:
 			err = errHasValue(ed)
-		case ed.op == ChangeAdd:
+		case ed.Op == proto.ChangeAdd:
 			values = append(values, value)
 		case present[normal]:
 			delete(present, normal)
@@ -82,7 +82,7 @@ func (w *writer) editValues(current []string, ed edit) ([]string, error) {
 			return nil, err
 		}
 	}
-	if ed.op == ChangeDelete {
+	if ed.Op == proto.ChangeDelete {
 		values = slices.DeleteFunc(values, func(value string) bool { return !present[w.Normal(ed.Type, value)] })
 	}
 	return values, nil

@@ -1,18 +1,19 @@
-package directory
+package write
 
 import (
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/search"
 	"example.com/ambit/directory/internal/view"
 )
 
 // before checks and reads the entry that a write has found.
-func (w *writer) before(c Conditions, e view.VisibleEntry) error {
+func (w *Tx) before(c proto.Conditions, e view.VisibleEntry) error {
 	search.ReadBack(w.Viewer, c.Before, e)
 	return search.Assert(w.Viewer, c.Assertion, e)
 }
 
 // afterwards returns a viewer that has the write behind it, and how that sees an entry.
-func (w *writer) afterwards(dn string) (*view.Viewer, view.VisibleEntry) {
+func (w *Tx) afterwards(dn string) (*view.Viewer, view.VisibleEntry) {
 	v := w.Env.NewViewer(w.Raw.View)
 	v.Now, v.EffectiveRights = w.Now, w.EffectiveRights
 	v.Self = v.Raw.Entry(w.Self.ID)
@@ -20,7 +21,7 @@ func (w *writer) afterwards(dn string) (*view.Viewer, view.VisibleEntry) {
 	return v, e
 }
 
-func (w *writer) after(c Conditions, dn string) {
+func (w *Tx) after(c proto.Conditions, dn string) {
 	if c.After != nil {
 		v, e := w.afterwards(dn)
 		search.ReadBack(v, c.After, e)

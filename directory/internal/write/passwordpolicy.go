@@ -1,0 +1,50 @@
+package write
+
+import (
+	"context"
+	"slices"
+	"unicode/utf8"
+
+	"example.com/ambit/directory/credential"
+	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/store"
+)
+
+func CheckNewPassword(o *proto.Options, password string) error {
+	switch {
+	case password == "":
+		return proto.Refuse(proto.ConstraintViolation, "a password cannot be empty")
+	case credential.LooksHashed(password):
+		return proto.Refuse(proto.ConstraintViolation, "the password looks like a hash: send the password itself, and the server hashes it")
+	case utf8.RuneCountInString(password) < o.Passwords.MinLength:
+		return proto.WithReason(proto.Refuse(proto.ConstraintViolation, "a password has at least %d characters", o.Passwords.MinLength), proto.PasswordTooShort)
+	}
+	return nil
+}
+
+func NewPassword(o *proto.Options) string { return credential.NewPassword(o.Passwords.MinLength) }
+
+// recent returns the hashes of the latest n passwords, the present one included.
+func recent(s store.Secrets, n int) []string {
+	hashes := s.History
+	if s.Password != "" {
+		hashes = slices.Concat([]string{s.Password}, hashes)
+	}
+	return hashes[:min(len(hashes), max(n, 0))]
+}
+
+// checkHistory returns a refusal if the new password has been used too recently.
+func checkHistory(ctx context.Context, o *proto.Options, current store.Secrets, p *PasswordChange) (reused, err error) {
+	n := o.Passwords.History
+	if p.due {
+		n = max(n, 1)
+	}
+	for _, hash := range recent(current, n) {
+		if used, err := o.Hasher.Verify(ctx, hash, p.New); err != nil {
+			return nil, err
+		} else if used {
+			reused = proto.WithReason(proto.Refuse(proto.ConstraintViolation, "the password is one of the last %d", n), proto.PasswordInHistory)
+		}
+	}
+	return reused, nil
+}

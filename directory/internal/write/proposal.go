@@ -1,0 +1,114 @@
+package write
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"fmt"
+	"reflect"
+	"slices"
+	"unicode/utf8"
+
+	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/audit"
+	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/view"
+	"example.com/ambit/directory/store"
+)
+
+const maxProposalEntries = 1000
+
+// Proposal is the exact effect of a guarded write. The write runs later only if it still has this effect.
+type Proposal struct {
+	Operations []proto.Operation `json:"operations"`
+	Entries    []proposedEntry   `json:"entries"`
+}
+
+type proposedEntry struct {
+	Before     *view.EntryRef      `json:"before,omitempty"`
+	After      *view.EntryRef      `json:"after,omitempty"`
+	Holders    []view.EntryRef     `json:"holders,omitempty"` // of an authenticator, before and after
+	Attributes []proposedAttribute `json:"attributes,omitempty"`
+}
+
+type proposedAttribute struct {
+	Name   string          `json:"name"`
+	Before []ProposedValue `json:"before,omitempty"`
+	After  []ProposedValue `json:"after,omitempty"`
+}
+
+// ProposedValue is text, or an entry that a reader may not see.
+type ProposedValue struct {
+	Text  string         `json:"text,omitempty"`
+	Entry *view.EntryRef `json:"entry,omitempty"`
+}
+
+func (w *Tx) Proposed() (entries []proposedEntry) {
+	for _, d := range w.differences {
+		entries = append(entries, w.propose(d))
+	}
+	return entries
+}
+
+func (w *Tx) propose(d difference) proposedEntry {
+	p := proposedEntry{Before: d.wasAt, After: d.isAt}
+	if d.before == nil {
+		p.After.ID = 0 // it gets another when it is really made
+	}
+	for _, holder := range []*view.EntryRef{d.holderWas, d.holderIs} {
+		if holder != nil {
+			p.Holders = append(p.Holders, *holder)
+		}
+	}
+	before, after := w.shownValues(d.before, d.holderWas), w.shownValues(d.after, d.holderIs)
+	if d.after != nil && d.after.Secrets.Password != "" && (d.before == nil || d.before.Secrets.Password != d.after.Secrets.Password) {
+		after[attr.Password.Name] = []ProposedValue{{Text: "(a new password)"}}
+	}
+	for name := range before {
+		if _, kept := after[name]; !kept {
+			after[name] = nil
+		}
+	}
+	for name, values := range after {
+		if !reflect.DeepEqual(before[name], values) {
+			p.Attributes = append(p.Attributes, proposedAttribute{name, before[name], values})
+		}
+	}
+	slices.SortFunc(p.Attributes, func(a, b proposedAttribute) int { return cmp.Compare(a.Name, b.Name) })
+	return p
+}
+
+// shownValues returns all that a write can change of an entry, which may be nil, with no secret.
+func (w *Tx) shownValues(e *store.Entry, holder *view.EntryRef) map[string][]ProposedValue {
+	shown := map[string][]ProposedValue{}
+	if e == nil {
+		return shown
+	}
+	add := func(name string, value ProposedValue) { shown[name] = append(shown[name], value) }
+	for _, a := range e.Attrs {
+		for _, value := range a.Values {
+			if !utf8.ValidString(value) || len(value) > audit.MaxText*16 {
+				value = fmt.Sprintf("(%d bytes, SHA-256 %x)", len(value), sha256.Sum256([]byte(value)))
+			}
+			add(a.String(), ProposedValue{Text: value})
+		}
+		for _, id := range a.Refs {
+			if m := w.RefTo(w.Raw.Entry(id)); m != nil && a.Type != attr.AssignedTo {
+				add(a.String(), ProposedValue{Entry: m})
+			}
+		}
+	}
+	if holder != nil {
+		add(attr.AssignedTo.Name, ProposedValue{Entry: holder})
+	}
+	delete(shown, attr.SID.Name)
+	if e.Secrets.Password != "" {
+		add(attr.Password.Name, ProposedValue{Text: "(a password)"})
+	}
+	if e.Secrets.MustChange {
+		add(attr.PasswordSet.Name, ProposedValue{Text: "0"})
+	}
+	if e.Lock.Manual {
+		add(attr.Locked.Name, ProposedValue{Text: attr.True})
+	}
+	return shown
+}
