@@ -11,7 +11,7 @@ import (
 
 // Administrators lists those that the caller sees. With a DN, it lists those whose scope holds that entry.
 func (svc *reportingService) Administrators(ctx context.Context, c *session.Caller, of string) (who []Identity, err error) {
-	err = svc.read(ctx, c, "explain", func(v *view.Viewer) error {
+	err = svc.Read(ctx, c, "explain", func(v *view.Viewer) error {
 		var path place.Path
 		if of != "" {
 			e, err := v.FindEntry(of)

@@ -7,6 +7,7 @@ import (
 
 	"example.com/ambit/directory/cluster"
 	"example.com/ambit/directory/internal/audit"
+	"example.com/ambit/directory/internal/pipeline"
 	"example.com/ambit/directory/internal/search"
 	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
@@ -45,7 +46,7 @@ func (d *Directory) SetPassword(ctx context.Context, c *Caller, req PasswordRequ
 // entry and its slices are valid only during that call, and an error from emit
 // ends the search. The cursor is not nil while pages remain.
 func (d *Directory) Search(ctx context.Context, c *Caller, req SearchRequest, emit func(*Entry) error) (next *Cursor, err error) {
-	err = d.pipeline.readPublic(ctx, c.inner(), "search", req.Base, func(v *view.Viewer, admit func() error) (err error) {
+	err = d.pipeline.ReadPublic(ctx, c.inner(), "search", req.Base, func(v *view.Viewer, admit func() error) (err error) {
 		next, err = search.Run(ctx, v, admit, &req, emit)
 		return err
 	})
@@ -54,7 +55,7 @@ func (d *Directory) Search(ctx context.Context, c *Caller, req SearchRequest, em
 
 // Compare reports whether an entry, as the caller sees it, has a value.
 func (d *Directory) Compare(ctx context.Context, c *Caller, req CompareRequest) (equal bool, err error) {
-	err = d.pipeline.readPublic(ctx, c.inner(), "compare", req.DN, func(v *view.Viewer, admit func() error) (err error) {
+	err = d.pipeline.ReadPublic(ctx, c.inner(), "compare", req.DN, func(v *view.Viewer, admit func() error) (err error) {
 		equal, err = search.Compare(v, admit, req)
 		return err
 	})
@@ -64,7 +65,7 @@ func (d *Directory) Compare(ctx context.Context, c *Caller, req CompareRequest) 
 // Resolve returns the DN, as it is stored, of the entry with a DN or of the
 // account with a bind name. One that the caller does not see is absent.
 func (d *Directory) Resolve(ctx context.Context, c *Caller, name string) (dn string, err error) {
-	err = d.pipeline.read(ctx, c.inner(), "search", func(v *view.Viewer) error {
+	err = d.pipeline.Read(ctx, c.inner(), "search", func(v *view.Viewer) error {
 		e, err := v.FindEntry(name)
 		if err == nil {
 			dn = v.DN(e)
@@ -76,12 +77,12 @@ func (d *Directory) Resolve(ctx context.Context, c *Caller, name string) (dn str
 
 // Audit passes the records that the caller may see to emit, by default newest first.
 func (d *Directory) Audit(ctx context.Context, c *Caller, q AuditQuery, emit func(AuditRecord) error) error {
-	return d.pipeline.read(ctx, c.inner(), "audit", func(v *view.Viewer) error { return audit.Read(ctx, v, q, emit) })
+	return d.pipeline.Read(ctx, c.inner(), "audit", func(v *view.Viewer) error { return audit.Read(ctx, v, q, emit) })
 }
 
 // VerifyAudit follows the hash chain. If that is broken, the error names the record.
 func (d *Directory) VerifyAudit(ctx context.Context, c *Caller) (chain AuditChain, err error) {
-	err = d.pipeline.read(ctx, c.inner(), "audit", func(v *view.Viewer) (err error) {
+	err = d.pipeline.Read(ctx, c.inner(), "audit", func(v *view.Viewer) (err error) {
 		chain, err = audit.Verify(ctx, v)
 		return err
 	})
@@ -90,7 +91,7 @@ func (d *Directory) VerifyAudit(ctx context.Context, c *Caller) (chain AuditChai
 
 // Logoff ends the stored session of a caller that Resume gave.
 func (d *Directory) Logoff(ctx context.Context, c *Caller) error {
-	return d.ops.logoff.Call(ctx, c.inner(), none{})
+	return d.ops.logoff.Call(ctx, c.inner(), pipeline.None{})
 }
 
 // EndSession ends a session that Sessions listed.
@@ -145,10 +146,10 @@ func (d *Directory) NameChecker(ctx context.Context, c *Caller, id, checker stri
 // Upstreams describes each upstream to a holder of manage-settings. Conflicts may
 // name any entry, so their text is only for a caller from whom none is hidden.
 func (d *Directory) Upstreams(ctx context.Context, c *Caller) ([]UpstreamStatus, error) {
-	all, err := d.ops.upstreams.Do(ctx, c.inner(), none{})
+	all, err := d.ops.upstreams.Do(ctx, c.inner(), pipeline.None{})
 	if err != nil && FaultOf(err) == Unavailable {
 		// It is the leader that syncs. With none, this node says what it knows.
-		return d.federation.Upstreams(ctx, c.inner(), none{})
+		return d.federation.Upstreams(ctx, c.inner(), pipeline.None{})
 	}
 	return all, err
 }

@@ -52,7 +52,7 @@ type tokenImport struct {
 // slow, so that is done only for a caller who may import.
 func (svc *authnService) ImportTokenFile(ctx context.Context, c *session.Caller, req tokenImport) (int, error) {
 	var tokens []tokenfile.Token
-	err := svc.write(ctx, c, "import-authenticators", func(w *write.Tx) error {
+	err := svc.Write(ctx, c, "import-authenticators", func(w *write.Tx) error {
 		if tokens == nil {
 			w.DeferredWork = func(context.Context) (err error) {
 				if tokens, err = req.File.Tokens(); err != nil {
@@ -106,7 +106,7 @@ func importAuthenticators(w *write.Tx, into string, tokens []tokenfile.Token) er
 // could assign to an account, nearest to it first, at most limit. Only serials
 // that start with prefix count.
 func (svc *authnService) FreeAuthenticators(ctx context.Context, c *session.Caller, account, prefix string, limit int) (dns []string, err error) {
-	err = svc.read(ctx, c, "search", func(v *view.Viewer) error {
+	err = svc.Read(ctx, c, "search", func(v *view.Viewer) error {
 		holder, err := v.FindAccount(account)
 		if err != nil {
 			return err

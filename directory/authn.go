@@ -3,6 +3,7 @@ package directory
 import (
 	"context"
 
+	"example.com/ambit/directory/internal/pipeline"
 	"example.com/ambit/directory/internal/ratelimit"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/internal/place"
@@ -10,7 +11,7 @@ import (
 
 // authnService turns credentials into callers, and looks after sessions and authenticators.
 type authnService struct {
-	*pipeline
+	*pipeline.Pipeline
 	upstream upstreamRouter
 
 	failedBinds         *ratelimit.Limiter
@@ -18,17 +19,17 @@ type authnService struct {
 	interim             interimLocks
 
 	// The operations that the service itself calls.
-	commitBindOp   *operation[bindCommit, bindVerdict]
-	outageOp       *operation[outage, none]
-	touchSessionOp *operation[none, none]
-	endSessionOp   *operation[string, none]
-	allowEndingOp  *operation[place.ID, none]
-	modifyOp       *operation[ModifyRequest, none]
+	commitBindOp   *pipeline.Operation[bindCommit, bindVerdict]
+	outageOp       *pipeline.Operation[outage, pipeline.None]
+	touchSessionOp *pipeline.Operation[pipeline.None, pipeline.None]
+	endSessionOp   *pipeline.Operation[string, pipeline.None]
+	allowEndingOp  *pipeline.Operation[place.ID, pipeline.None]
+	modifyOp       *pipeline.Operation[ModifyRequest, pipeline.None]
 }
 
 // newAuthnService returns a service whose upstream and operations are still to be set.
-func newAuthnService(p *pipeline) *authnService {
-	return &authnService{pipeline: p, failedBinds: &ratelimit.Limiter{Throttle: p.Options.Throttle}}
+func newAuthnService(p *pipeline.Pipeline) *authnService {
+	return &authnService{Pipeline: p, failedBinds: &ratelimit.Limiter{Throttle: p.Options.Throttle}}
 }
 
 // upstreamRouter knows which binds an upstream directory must check.

@@ -19,9 +19,9 @@ import (
 func (svc *maintenanceService) Backup(ctx context.Context, c *session.Caller, out io.Writer) error {
 	if c != nil && c.Owner {
 		// Recorded first, so that the copy equals the original. A full disk must not keep it from being made.
-		svc.recordGlobal(ctx, c, "backup", "begun")
+		svc.RecordGlobal(ctx, c, "backup", "begun")
 	}
-	return svc.read(ctx, c, "backup", func(v *view.Viewer) error {
+	return svc.Read(ctx, c, "backup", func(v *view.Viewer) error {
 		if err := proto.Refusal(policy.MayAsOwner(policy.Backup, c.Owner)); err != nil {
 			return err
 		}

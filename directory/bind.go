@@ -108,7 +108,7 @@ func (svc *authnService) bind(ctx context.Context, a *attempt, given string) (c 
 	if !a.Right && svc.failedBinds.Exhausted(a.Request.Origin.Address, svc.Options.Now()) {
 		return nil, proto.ErrThrottled
 	}
-	if !a.caughtUp && svc.catchUp(ctx) {
+	if !a.caughtUp && svc.CatchUp(ctx) {
 		*a = attempt{Request: a.Request, Method: methodPassword, console: a.console, caughtUp: true}
 		return svc.bind(ctx, a, given)
 	}
@@ -192,13 +192,13 @@ func (svc *authnService) commitBind(ctx context.Context, a *attempt, wasLocked b
 		}
 		return e
 	}
-	err := svc.writeAsSystem(context.WithoutCancel(ctx), func(w *write.Tx) error {
+	err := svc.WriteAsSystem(context.WithoutCancel(ctx), func(w *write.Tx) error {
 		e := decide(w.Viewer)
 		return svc.recordBind(w, a, e, c, verdict)
 	})
 	if err != nil {
 		// A store that takes no writes still answers.
-		svc.logUnstored(err)
+		svc.LogUnstored(err)
 		if !a.Right {
 			svc.failedBinds.Add(a.Request.Origin.Address, svc.Options.Now())
 		}
@@ -225,7 +225,7 @@ func (svc *authnService) evaluateBind(v *view.Viewer, a *attempt, e *store.Entry
 	if err := v.CheckAccountActive(e); err != nil {
 		return nil, err
 	}
-	c := &session.Caller{Account: e.ID, Origin: a.Request.Origin, Pools: &svc.sessions, Remote: a.remote}
+	c := &session.Caller{Account: e.ID, Origin: a.Request.Origin, Pools: &svc.Pools, Remote: a.remote}
 	c.Serial.Store(a.Serial)
 	due, expiresIn := v.PasswordDue(e)
 	due = cmp.Or(a.upstreamVerdict(), due)

@@ -38,7 +38,7 @@ func eligible(v *view.Viewer, p *write.Pending) (checkers []*store.Entry) {
 
 // Checkers lists those who could decide one of the caller's own operations.
 func (svc *approvalService) Checkers(ctx context.Context, c *session.Caller, id string) (list []Checker, err error) {
-	err = svc.read(ctx, c, "pending", func(v *view.Viewer) error {
+	err = svc.Read(ctx, c, "pending", func(v *view.Viewer) error {
 		p, err := ownPending(v, id)
 		if err != nil {
 			return err

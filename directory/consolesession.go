@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"example.com/ambit/directory/internal/pipeline"
 	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/internal/write"
@@ -26,7 +27,7 @@ func storeConsoleSession(w *write.Tx, c *session.Caller) {
 
 // Resume returns the caller of a session that Logon began.
 func (svc *authnService) Resume(ctx context.Context, token string, origin Origin) (*session.Caller, error) {
-	c := &session.Caller{Origin: origin, Pools: &svc.sessions, SessionToken: token}
+	c := &session.Caller{Origin: origin, Pools: &svc.Pools, SessionToken: token}
 	var stale bool
 	look := func(v *view.Viewer) error {
 		stored, ok := session.ConsoleSessions.Get(v.Raw.View, session.NameOf(token))
@@ -45,28 +46,28 @@ func (svc *authnService) Resume(ctx context.Context, token string, origin Origin
 		return nil
 	}
 	err := svc.Inspect(ctx, look)
-	if err != nil && FaultOf(err) == NotBound && svc.catchUp(ctx) {
+	if err != nil && FaultOf(err) == NotBound && svc.CatchUp(ctx) {
 		err = svc.Inspect(ctx, look)
 	}
 	if err != nil {
-		return nil, svc.auditRead(WithOrigin(ctx, origin), nil, "resume", "", err)
+		return nil, svc.AuditRead(WithOrigin(ctx, origin), nil, "resume", "", err)
 	}
 	if stale {
-		svc.logUnstored(svc.touchSessionOp.Call(context.WithoutCancel(ctx), c, none{}))
+		svc.LogUnstored(svc.touchSessionOp.Call(context.WithoutCancel(ctx), c, pipeline.None{}))
 	}
 	return c, nil
 }
 
 // touchSession notes that a stored session is in use.
-func (svc *authnService) touchSession(ctx context.Context, c *session.Caller, _ none) error {
-	return svc.writeAsSystem(ctx, func(w *write.Tx) error {
+func (svc *authnService) touchSession(ctx context.Context, c *session.Caller, _ pipeline.None) error {
+	return svc.WriteAsSystem(ctx, func(w *write.Tx) error {
 		w.EditConsoleSession(c, func(s *session.ConsoleSession) { s.Used = w.Now })
 		return nil
 	})
 }
 
 // logoff ends the stored session of a caller that Resume gave.
-func logoff(w *write.Tx, _ none) error {
+func logoff(w *write.Tx, _ pipeline.None) error {
 	w.Event.Target = w.RefTo(w.Self)
 	session.ConsoleSessions.Delete(w.Store, session.NameOf(w.Caller.SessionToken))
 	return nil
@@ -74,7 +75,7 @@ func logoff(w *write.Tx, _ none) error {
 
 // pruneSessions removes the stored sessions that have ended.
 func (svc *authnService) pruneSessions(ctx context.Context) error {
-	return svc.writeAsSystem(ctx, func(w *write.Tx) error {
+	return svc.WriteAsSystem(ctx, func(w *write.Tx) error {
 		live := session.LiveConsoleSessions(w.Viewer)
 		for name := range session.ConsoleSessions.All(w.Raw.View) {
 			if _, ok := live[name]; !ok {

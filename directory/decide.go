@@ -87,7 +87,7 @@ func reject(w *write.Tx, req decision) error {
 func (svc *approvalService) Approve(ctx context.Context, c *session.Caller, req decision) error {
 	id, note := req.ID, req.Note
 	var failure *Error
-	err := svc.write(ctx, c, "approve", func(w *write.Tx) error {
+	err := svc.Write(ctx, c, "approve", func(w *write.Tx) error {
 		failure = nil
 		p, err := decidable(w, id)
 		if err != nil {
@@ -106,7 +106,7 @@ func (svc *approvalService) Approve(ctx context.Context, c *session.Caller, req 
 		return err
 	}
 	// If this is lost, the next approval meets the same fault.
-	_ = svc.write(ctx, c, "fail", func(w *write.Tx) error {
+	_ = svc.Write(ctx, c, "fail", func(w *write.Tx) error {
 		p, err := decidable(w, id)
 		if err != nil {
 			return err
@@ -129,7 +129,7 @@ func (svc *approvalService) runAsMaker(w *write.Tx, id string, p *write.Pending)
 	if account == nil || w.CheckAccountActive(account) != nil {
 		return proto.Refuse(Denied, "the maker is gone or disabled")
 	}
-	maker, err := svc.replay(w.Store, account, p.Origin, p.Request)
+	maker, err := svc.Replay(w.Store, account, p.Origin, p.Request)
 	if err != nil {
 		return err
 	}
@@ -145,7 +145,7 @@ func (svc *approvalService) runAsMaker(w *write.Tx, id string, p *write.Pending)
 
 func (svc *approvalService) expirePending(ctx context.Context) error {
 	expired := 0
-	err := svc.writeAsSystem(ctx, func(w *write.Tx) error {
+	err := svc.WriteAsSystem(ctx, func(w *write.Tx) error {
 		expired = 0
 		for id, p := range write.DecidedOperations.All(w.Raw.View) {
 			if w.Now.Sub(p.Decided) > decidedKept {

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"example.com/ambit/directory/cluster"
+	"example.com/ambit/directory/internal/pipeline"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
@@ -27,7 +28,7 @@ var (
 type Directory struct {
 	path     string
 	env      *view.Env
-	pipeline *pipeline
+	pipeline *pipeline.Pipeline
 	ops      operations
 
 	authn       *authnService
@@ -92,14 +93,14 @@ func openStore(path string, opts Options) (*Directory, error) {
 
 // assemble builds the layers from the bottom up.
 func assemble(path string, env *view.Env) *Directory {
-	p := newPipeline(env)
+	p := pipeline.New(env)
 	d := &Directory{
 		path: path, env: env, pipeline: p,
-		authn: newAuthnService(p), approvals: &approvalService{pipeline: p}, transfer: &transferService{pipeline: p},
-		maintenance: &maintenanceService{pipeline: p}, federation: &federationService{pipeline: p},
+		authn: newAuthnService(p), approvals: &approvalService{Pipeline: p}, transfer: &transferService{Pipeline: p},
+		maintenance: &maintenanceService{Pipeline: p}, federation: &federationService{Pipeline: p},
 	}
-	d.reporting = &reportingService{pipeline: p, federation: d.federation}
-	p.upstream, d.authn.upstream = d.federation, d.federation
+	d.reporting = &reportingService{Pipeline: p, federation: d.federation}
+	p.Upstream, d.authn.upstream = d.federation, d.federation
 	d.defineOperations()
 	return d
 }

@@ -54,7 +54,7 @@ func authoriseEnrolment(v *view.Viewer, account *store.Entry) error {
 
 // BeginEnrolment makes a TOTP key for an account's authenticator app.
 func (svc *authnService) BeginEnrolment(ctx context.Context, c *session.Caller, account string) (e Enrolment, err error) {
-	err = svc.read(ctx, c, "enrol", func(v *view.Viewer) error {
+	err = svc.Read(ctx, c, "enrol", func(v *view.Viewer) error {
 		holder, err := v.FindAccount(account)
 		if err != nil {
 			return err
@@ -83,7 +83,7 @@ type confirmation struct{ Ticket, Code string }
 // one, and assigns it. It returns the token's DN, also when the assignment waits for approval.
 func (svc *authnService) ConfirmEnrolment(ctx context.Context, c *session.Caller, req confirmation) (dn string, err error) {
 	var assign *ModifyRequest
-	err = svc.write(ctx, c, "enrol", func(w *write.Tx) (err error) {
+	err = svc.Write(ctx, c, "enrol", func(w *write.Tx) (err error) {
 		t, holder, err := openTicket(w, req.Ticket)
 		if err != nil {
 			return err

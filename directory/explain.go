@@ -46,7 +46,7 @@ type inquiry struct {
 // container may still be refused for what is inside it. The caller must see the
 // actor and the target, and learns nothing of other entries.
 func (svc *reportingService) Explain(ctx context.Context, c *session.Caller, q Question) (verdict Verdict, err error) {
-	err = svc.read(ctx, c, "explain", func(v *view.Viewer) error {
+	err = svc.Read(ctx, c, "explain", func(v *view.Viewer) error {
 		actor, err := v.FindAccount(q.Actor)
 		if err != nil {
 			return err
@@ -62,7 +62,7 @@ func (svc *reportingService) Explain(ctx context.Context, c *session.Caller, q Q
 
 // WhoCan lists the administrators, of those that the caller sees, who may take an action.
 func (svc *reportingService) WhoCan(ctx context.Context, c *session.Caller, q Question) (who []Identity, err error) {
-	err = svc.read(ctx, c, "explain", func(v *view.Viewer) error {
+	err = svc.Read(ctx, c, "explain", func(v *view.Viewer) error {
 		in, err := inquire(v, q)
 		if err == nil {
 			who = v.Administrators(func(e *store.Entry) bool { return svc.verdict(v, e, in).Allowed })
@@ -74,7 +74,7 @@ func (svc *reportingService) WhoCan(ctx context.Context, c *session.Caller, q Qu
 
 // Allowed lists the actions that the caller may take on an entry.
 func (svc *reportingService) Allowed(ctx context.Context, c *session.Caller, dn string) (names []string, err error) {
-	err = svc.read(ctx, c, "explain", func(v *view.Viewer) error {
+	err = svc.Read(ctx, c, "explain", func(v *view.Viewer) error {
 		target, err := v.FindDN(dn)
 		if err != nil {
 			return err

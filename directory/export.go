@@ -52,7 +52,7 @@ type exporter struct {
 // bytes. It returns the number of entries.
 func (svc *transferService) Export(ctx context.Context, c *session.Caller, req ExportRequest, out io.Writer) (entries int, err error) {
 	x := &exporter{ExportRequest: req}
-	err = svc.read(ctx, c, "export", func(v *view.Viewer) error {
+	err = svc.Read(ctx, c, "export", func(v *view.Viewer) error {
 		x.Viewer = v
 		if err := proto.Refusal(policy.MayAsOwner(policy.Export, c.Owner)); err != nil {
 			return err
@@ -67,7 +67,7 @@ func (svc *transferService) Export(ctx context.Context, c *session.Caller, req E
 	})
 	if err == nil {
 		// A full disk must not keep the data from being taken out.
-		svc.recordGlobal(ctx, c, "export", fmt.Sprintf("%d entries", x.entries))
+		svc.RecordGlobal(ctx, c, "export", fmt.Sprintf("%d entries", x.entries))
 	}
 	return x.entries, err
 }

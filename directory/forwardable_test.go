@@ -5,6 +5,7 @@ import (
 	"reflect"
 	"testing"
 
+	"example.com/ambit/directory/internal/pipeline"
 	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/write"
 )
@@ -18,7 +19,7 @@ func TestForwardedCallsMatchTheTable(t *testing.T) {
 			for _, part := range types {
 				values = append(values, reflect.Zero(part).Interface())
 			}
-			if _, err := encodeValues(values); err != nil {
+			if _, err := pipeline.EncodeValues(values); err != nil {
 				t.Errorf("%s cannot travel: %v", name, err)
 			}
 		}
@@ -43,5 +44,5 @@ func TestForwardedCallsMatchTheTable(t *testing.T) {
 
 // WriteWithoutForwarding is what an operation with no row in the table would do.
 func (d *Directory) WriteWithoutForwarding(ctx context.Context) error {
-	return d.pipeline.write(ctx, session.Owner(), "add", func(*write.Tx) error { return nil })
+	return d.pipeline.Write(ctx, session.Owner(), "add", func(*write.Tx) error { return nil })
 }

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"example.com/ambit/directory/internal/audit"
+	"example.com/ambit/directory/internal/pipeline"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
@@ -12,13 +13,9 @@ import (
 	"example.com/ambit/directory/upstream"
 )
 
-// catchUp gives a follower what the leader has, and reports whether to read again.
-// A password or a session that was made on another node a moment ago then works here.
-func (p *pipeline) catchUp(ctx context.Context) bool { return p.Follows() && p.Node.CatchUp(ctx) }
-
 // bindVerdict comes with the leader's verdict on a bind.
 type bindVerdict struct {
-	Caller    *forwardedCaller
+	Caller    *pipeline.ForwardedCaller
 	ExpiresIn time.Duration
 	Phantom   store.Lock // of a name that has no account
 }
@@ -43,10 +40,10 @@ func (svc *authnService) commitBindOnLeader(ctx context.Context, a *attempt, was
 		}
 		return nil, err
 	}
-	c := svc.callerFrom(s.Caller, origin)
+	c := svc.CallerFrom(s.Caller, origin)
 	c.ExpiresIn = s.ExpiresIn
 	if err := svc.Inspect(ctx, func(v *view.Viewer) error { return session.AdmitWith(v, c, v.RightsOf(v.Raw.Entry(c.Account))) }); err != nil {
-		return nil, svc.recordRefusal(ctx, c, audit.Event{Action: "bind"}, err)
+		return nil, svc.RecordRefusal(ctx, c, audit.Event{Action: "bind"}, err)
 	}
 	return c, nil
 }
@@ -68,7 +65,7 @@ func (svc *authnService) serveCommitBind(ctx context.Context, _ *session.Caller,
 	if err != nil {
 		return bindVerdict{Phantom: svc.unknownNameLockouts.lock(a.NameKey, svc.Rules().Lockout, svc.Options.Now())}, err
 	}
-	return bindVerdict{Caller: forwardedFrom(c), ExpiresIn: c.ExpiresIn}, nil
+	return bindVerdict{Caller: pipeline.ForwardedFrom(c), ExpiresIn: c.ExpiresIn}, nil
 }
 
 // provisionOnLeader is provisionOnBind on a follower. An account that is known gets in even with no leader.
@@ -76,7 +73,7 @@ func (svc *federationService) provisionOnLeader(ctx context.Context, a *attempt,
 	err := svc.provisionOp.Call(ctx, nil, provisionRequest{u.Domain, o})
 	a.Right = u.account != nil
 	if a.Right {
-		svc.logUnstored(err)
+		svc.LogUnstored(err)
 		return nil
 	} else if err != nil {
 		return err

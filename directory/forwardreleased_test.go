@@ -16,6 +16,7 @@ import (
 
 	"example.com/ambit/directory/credential"
 	"example.com/ambit/directory/internal/audit"
+	"example.com/ambit/directory/internal/pipeline"
 	"example.com/ambit/internal/released"
 )
 
@@ -58,7 +59,7 @@ func TestReleasedForwarding(t *testing.T) {
 			if caller := values[0].FieldByName("Caller"); !caller.IsNil() {
 				caller.Elem().FieldByName("Owner").SetBool(false) // no real owner has an account as well
 			}
-			answer := leader.pipeline.serveForwarded(t.Context(), wireStream(t, values))
+			answer := leader.pipeline.ServeForwarded(t.Context(), wireStream(t, values))
 			if failure := released.GobFields(t, answer)["1.Failure"]; failure != "" {
 				t.Errorf("the leader fails: %s", failure)
 			}
@@ -80,7 +81,7 @@ func wireStream(t *testing.T, values []reflect.Value) []byte {
 	for _, v := range values {
 		plain = append(plain, v.Interface())
 	}
-	stream, err := encodeValues(plain)
+	stream, err := pipeline.EncodeValues(plain)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -93,7 +94,7 @@ func wantWireKept(t *testing.T, what string, stream []byte, types []reflect.Type
 	decoder := gob.NewDecoder(bytes.NewReader(stream))
 	for _, typ := range types {
 		v := reflect.New(typ)
-		if err := decodeValue(decoder, v.Interface()); err != nil {
+		if err := pipeline.DecodeValue(decoder, v.Interface()); err != nil {
 			t.Fatalf("the %s, as %v: %v", what, typ, err)
 		}
 		values = append(values, v.Elem())

@@ -3,12 +3,10 @@ package directory
 import (
 	"bytes"
 	"context"
-	"encoding/json"
 	"errors"
 	"io"
 	"slices"
 
-	"example.com/ambit/directory/internal/audit"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
@@ -67,62 +65,13 @@ func (svc *transferService) importHeld(ctx context.Context, c *session.Caller, i
 	return svc.Import(ctx, c, req)
 }
 
-// globalEvent concerns the whole directory, and changes none of it.
-type globalEvent struct{ Action, Message string }
-
-// recordGlobal audits such an event. Its loss is logged, and stops nothing.
-func (p *pipeline) recordGlobal(ctx context.Context, c *session.Caller, action, message string) {
-	p.logUnstored(p.globalOp.Call(ctx, c, globalEvent{action, message}))
-}
-
-// storeGlobal is the leader's side of recordGlobal.
-func (p *pipeline) storeGlobal(ctx context.Context, c *session.Caller, ev globalEvent) error {
-	return p.write(ctx, c, ev.Action, func(w *write.Tx) error {
-		w.Event.Global, w.Event.Message = true, ev.Message
-		return nil
-	})
-}
-
-// refusalOnLeader is storeRefusal on a follower.
-func (p *pipeline) refusalOnLeader(ctx context.Context, c *session.Caller, ev audit.Event, why *Error) *Error {
-	stored, err := json.Marshal(ev) // gob would drop a level of 0
-	var answer *Error
-	if err == nil {
-		answer, err = p.refusalOp.AskLeader(context.WithoutCancel(ctx), c, refusalRecord{stored, why, proto.GuessedAccount(why)})
-	}
-	p.logUnstored(err)
-	if answer == nil {
-		return why
-	}
-	return answer
-}
-
-// refusalRecord is a refusal as it travels to the leader.
-type refusalRecord struct {
-	Event   []byte // JSON
-	Why     *Error
-	Guessed place.ID
-}
-
-// serveRefusal stores another node's refusal. It returns nil if the answer stands.
-func (p *pipeline) serveRefusal(ctx context.Context, c *session.Caller, r refusalRecord) (*Error, error) {
-	var ev audit.Event
-	if err := json.Unmarshal(r.Event, &ev); err != nil {
-		return nil, err
-	}
-	if answer := p.storeRefusal(ctx, c, ev, proto.AsGuess(r.Why, r.Guessed)); answer != r.Why {
-		return answer, nil
-	}
-	return nil, nil
-}
-
 // endSessionOnLeader is EndSession on a follower. The session of a bind ends here, once the leader has agreed.
 func (svc *authnService) endSessionOnLeader(ctx context.Context, c *session.Caller, id string) error {
-	for _, s := range slices.Concat(svc.sessions.List(view.PoolInteractive), svc.sessions.List(view.PoolService)) {
+	for _, s := range slices.Concat(svc.Pools.List(view.PoolInteractive), svc.Pools.List(view.PoolService)) {
 		if s.ID == id {
 			err := svc.allowEndingOp.Call(ctx, c, s.Account)
 			if err == nil {
-				svc.sessions.End(s)
+				svc.Pools.End(s)
 			}
 			return err
 		}

@@ -14,6 +14,7 @@ import (
 
 	"example.com/ambit/directory/credential"
 	"example.com/ambit/directory/internal/audit"
+	"example.com/ambit/directory/internal/pipeline"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
@@ -67,9 +68,9 @@ type ImportNote struct {
 
 // transferService imports and exports.
 type transferService struct {
-	*pipeline
+	*pipeline.Pipeline
 
-	importOp *operation[heldImport, ImportResult]
+	importOp *pipeline.Operation[heldImport, ImportResult]
 }
 
 // importer is what the attempts of one import share.
@@ -103,7 +104,7 @@ func (svc *transferService) Import(ctx context.Context, c *session.Caller, req I
 	}
 	im := &importer{ImportRequest: req, svc: svc, caller: c, passwords: map[int]*write.PasswordChange{}}
 	var known *schema.Schema
-	if err := svc.read(ctx, c, "import", func(v *view.Viewer) error { known = v.Schema(); return nil }); err != nil {
+	if err := svc.Read(ctx, c, "import", func(v *view.Viewer) error { known = v.Schema(); return nil }); err != nil {
 		return ImportResult{}, err
 	}
 	im.offline = c.Owner
@@ -119,7 +120,7 @@ func (svc *transferService) Import(ctx context.Context, c *session.Caller, req I
 	}
 	err = inputFault(err)
 	if l != nil && !im.offline {
-		err = svc.recordRefusal(ctx, c, l.lastEvent, err)
+		err = svc.RecordRefusal(ctx, c, l.lastEvent, err)
 	}
 	return ImportResult{}, err
 }

@@ -11,6 +11,7 @@ import (
 
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/audit"
+	"example.com/ambit/directory/internal/pipeline"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/ldif"
@@ -49,7 +50,7 @@ type loader struct {
 
 func (im *importer) newLoader(tx *store.Tx) *loader {
 	return &loader{
-		importer: im, Tx: im.svc.begin(tx),
+		importer: im, Tx: im.svc.Begin(tx),
 		uses: map[string]attributeUse{}, early: map[int]bool{}, skipped: map[int]bool{},
 		authors: map[string]place.ID{}, absentAuthors: map[string]bool{},
 		result: ImportResult{Notes: []ImportNote{}}, lastEvent: audit.Event{Action: "import"},
@@ -57,7 +58,7 @@ func (im *importer) newLoader(tx *store.Tx) *loader {
 }
 
 func (l *loader) load(ctx context.Context) error {
-	if err := enter(l.Tx, l.importer.caller); err != nil {
+	if err := pipeline.Enter(l.Tx, l.importer.caller); err != nil {
 		return err
 	}
 	for _, stage := range []func(context.Context) error{l.begin, l.loadParents, l.loadLeaves, l.loadReferences, l.loadChanges} {
@@ -214,7 +215,7 @@ func (l *loader) note(text string, it fileRecord, detail string) {
 // step runs an operation as a request of its own would run, with its checks and its audit record.
 func (l *loader) step(it fileRecord, action string, op func(*write.Tx) error) error {
 	password := l.passwordOf(it)
-	w, err := l.svc.step(l.Store, l.importer.caller, action, password, op)
+	w, err := l.svc.Step(l.Store, l.importer.caller, action, password, op)
 	l.Forget()
 	if w.Committed != nil {
 		l.committed = append(l.committed, w.Committed)

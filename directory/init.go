@@ -92,7 +92,7 @@ func plant(w *write.Tx, suffix schema.Name, passwordHash string) {
 
 // seed gives an empty store its first entries.
 func (svc *maintenanceService) seed(ctx context.Context, suffix schema.Name, passwordHash string) error {
-	return svc.writeAsSystem(ctx, func(w *write.Tx) error {
+	return svc.WriteAsSystem(ctx, func(w *write.Tx) error {
 		plant(w, suffix, passwordHash)
 		return w.Record(audit.Event{Action: "init", Origin: session.Owner().Origin, Target: w.RefTo(w.Raw.Entry(place.FirstID))})
 	})

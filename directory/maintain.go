@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"example.com/ambit/directory/internal/audit"
+	"example.com/ambit/directory/internal/pipeline"
 	"example.com/ambit/directory/internal/write"
 )
 
@@ -13,7 +14,7 @@ import (
 const pruneBatch = 2000
 
 // maintenanceService does what the owner of the files asks for, and keeps the store in order.
-type maintenanceService struct{ *pipeline }
+type maintenanceService struct{ *pipeline.Pipeline }
 
 // Maintain removes what has had its time. A server calls it every minute or so.
 func (d *Directory) Maintain(ctx context.Context) error {
@@ -29,7 +30,7 @@ func (svc *maintenanceService) pruneAudit(ctx context.Context) error {
 		return nil
 	}
 	for more := true; more; {
-		err := svc.writeAsSystem(ctx, func(w *write.Tx) error {
+		err := svc.WriteAsSystem(ctx, func(w *write.Tx) error {
 			cutoff := w.Now.Add(-retention).UnixMilli()
 			for range pruneBatch {
 				first, last := w.Store.LogRange()

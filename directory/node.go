@@ -45,7 +45,7 @@ func (d *Directory) StartNode(ctx context.Context, opts ClusterOptions) (stop fu
 	}
 	err = d.env.Node.Start(cluster.Config{
 		Logger: d.env.Options.Logger, Version: opts.Version, MaxStale: opts.MaxStale, KeyFile: d.env.Options.SecretKeyFile,
-		Audit: d.maintenance.auditMembership, Serve: d.pipeline.serveForwarded,
+		Audit: d.maintenance.auditMembership, Serve: d.pipeline.ServeForwarded,
 		Lead: func(ctx context.Context) {
 			d.authn.becameLeader()
 			if err := d.maintenance.alignLeadersIndexes(); err != nil {
@@ -73,7 +73,7 @@ func (svc *maintenanceService) alignLeadersIndexes() error {
 }
 
 func (svc *maintenanceService) auditMembership(tx *store.Tx, action, message string) error {
-	w := svc.begin(tx)
+	w := svc.Begin(tx)
 	return w.Record(audit.Event{Action: action, Origin: session.Owner().Origin, Target: w.RefTo(w.Raw.Container(place.SuffixID).Entry), Message: message})
 }
 
@@ -84,7 +84,7 @@ func (d *Directory) InitCluster(ctx context.Context, seat cluster.Seat) (cluster
 	}
 	node, err := cluster.Init(ctx, d.path, d.env.Store, seat, func(tx *store.Tx, action, message string) error {
 		// All nodes must come to have one key, so it cannot wait for the first authenticator.
-		if _, err := d.pipeline.begin(tx).Seal(nil, view.KeyProofPurpose); err != nil {
+		if _, err := d.pipeline.Begin(tx).Seal(nil, view.KeyProofPurpose); err != nil {
 			return err
 		}
 		return d.maintenance.auditMembership(tx, action, message)
@@ -143,7 +143,7 @@ func (d *Directory) RecoverCluster(ctx context.Context, single bool) (seat clust
 
 // ClusterStatus describes the cluster as this node sees it, to a holder of manage-settings.
 func (svc *maintenanceService) ClusterStatus(ctx context.Context, c *session.Caller) (status cluster.Status, err error) {
-	err = svc.read(ctx, c, "cluster", func(v *view.Viewer) error { return proto.Refusal(v.Actor.May(policy.ManageSettings)) })
+	err = svc.Read(ctx, c, "cluster", func(v *view.Viewer) error { return proto.Refusal(v.Actor.May(policy.ManageSettings)) })
 	if err == nil && svc.Node != nil {
 		status = svc.Node.Status()
 	}
@@ -168,7 +168,7 @@ func (svc *maintenanceService) RemoveNode(ctx context.Context, c *session.Caller
 }
 
 func (svc *maintenanceService) mayChangeMembers(ctx context.Context, c *session.Caller) error {
-	return svc.read(ctx, c, "cluster", func(*view.Viewer) error {
+	return svc.Read(ctx, c, "cluster", func(*view.Viewer) error {
 		err := proto.Refusal(policy.MayAsOwner(policy.ChangeNodes, c.Owner))
 		if err == nil && svc.Node == nil {
 			return errSingleNode

@@ -3,6 +3,7 @@ package directory
 import (
 	"context"
 
+	"example.com/ambit/directory/internal/pipeline"
 	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/internal/place"
@@ -10,123 +11,125 @@ import (
 
 // operations are those that the methods of Directory call.
 type operations struct {
-	add         *operation[AddRequest, none]
-	modify      *operation[ModifyRequest, none]
-	delete      *operation[DeleteRequest, none]
-	rename      *operation[RenameRequest, none]
-	setPassword *operation[PasswordRequest, string]
+	add         *pipeline.Operation[AddRequest, pipeline.None]
+	modify      *pipeline.Operation[ModifyRequest, pipeline.None]
+	delete      *pipeline.Operation[DeleteRequest, pipeline.None]
+	rename      *pipeline.Operation[RenameRequest, pipeline.None]
+	setPassword *pipeline.Operation[PasswordRequest, string]
 
-	logoff             *operation[none, none]
-	setSessionSettings *operation[*SessionLimits, none]
-	importTokenFile    *operation[tokenImport, int]
-	resynchronise      *operation[resyncRequest, none]
-	confirmEnrolment   *operation[confirmation, string]
+	logoff             *pipeline.Operation[pipeline.None, pipeline.None]
+	setSessionSettings *pipeline.Operation[*SessionLimits, pipeline.None]
+	importTokenFile    *pipeline.Operation[tokenImport, int]
+	resynchronise      *pipeline.Operation[resyncRequest, pipeline.None]
+	confirmEnrolment   *pipeline.Operation[confirmation, string]
 
-	approve     *operation[decision, none]
-	reject      *operation[decision, none]
-	withdraw    *operation[decision, none]
-	nameChecker *operation[checkerChoice, none]
+	approve     *pipeline.Operation[decision, pipeline.None]
+	reject      *pipeline.Operation[decision, pipeline.None]
+	withdraw    *pipeline.Operation[decision, pipeline.None]
+	nameChecker *pipeline.Operation[checkerChoice, pipeline.None]
 
-	upstreams    *operation[none, []UpstreamStatus]
-	syncUpstream *operation[syncRequest, SyncReport]
-	rescue       *operation[rescueRequest, string]
+	upstreams    *pipeline.Operation[pipeline.None, []UpstreamStatus]
+	syncUpstream *pipeline.Operation[syncRequest, SyncReport]
+	rescue       *pipeline.Operation[rescueRequest, string]
 }
 
 // defineOperations is the table of all that may change the directory. The names are those that nodes send to each other.
 func (d *Directory) defineOperations() {
 	p := d.pipeline
-	d.ops.add = defineOperation(p, operation[AddRequest, none]{
+	d.ops.add = pipeline.Define(p, pipeline.Operation[AddRequest, pipeline.None]{
 		Name: "Add", Action: "add", Write: plainWrite((*write.Tx).Add), Stored: write.StoredAdd,
 	})
-	d.ops.modify = defineOperation(p, operation[ModifyRequest, none]{
+	d.ops.modify = pipeline.Define(p, pipeline.Operation[ModifyRequest, pipeline.None]{
 		Name: "Modify", Action: "modify", Write: plainWrite((*write.Tx).Modify), Stored: write.StoredModify,
 	})
-	d.ops.delete = defineOperation(p, operation[DeleteRequest, none]{
+	d.ops.delete = pipeline.Define(p, pipeline.Operation[DeleteRequest, pipeline.None]{
 		Name: "Delete", Action: "delete", Write: plainWrite((*write.Tx).Delete), Stored: write.StoredDelete,
 	})
-	d.ops.rename = defineOperation(p, operation[RenameRequest, none]{
+	d.ops.rename = pipeline.Define(p, pipeline.Operation[RenameRequest, pipeline.None]{
 		Name: "Rename", Action: "rename", Write: plainWrite((*write.Tx).Rename), Stored: write.StoredRename,
 	})
-	d.ops.setPassword = defineOperation(p, operation[PasswordRequest, string]{
+	d.ops.setPassword = pipeline.Define(p, pipeline.Operation[PasswordRequest, string]{
 		Name: "SetPassword", Action: "password", Write: (*write.Tx).SetCredential,
 	})
 
-	d.ops.logoff = defineOperation(p, operation[none, none]{
+	d.ops.logoff = pipeline.Define(p, pipeline.Operation[pipeline.None, pipeline.None]{
 		Name: "Logoff", Action: "logoff", Write: plainWrite(logoff),
 	})
-	d.ops.setSessionSettings = defineOperation(p, operation[*SessionLimits, none]{
+	d.ops.setSessionSettings = pipeline.Define(p, pipeline.Operation[*SessionLimits, pipeline.None]{
 		Name: "SetSessionSettings", Action: "settings", Write: plainWrite(setSessionSettings),
 	})
-	d.ops.importTokenFile = defineOperation(p, operation[tokenImport, int]{
+	d.ops.importTokenFile = pipeline.Define(p, pipeline.Operation[tokenImport, int]{
 		Name: "ImportTokenFile", Positional: true, Run: d.authn.ImportTokenFile,
 	})
-	d.ops.resynchronise = defineOperation(p, operation[resyncRequest, none]{
+	d.ops.resynchronise = pipeline.Define(p, pipeline.Operation[resyncRequest, pipeline.None]{
 		Name: "Resynchronise", Positional: true, Action: "resynchronise", Write: plainWrite(resynchronise),
 	})
-	d.ops.confirmEnrolment = defineOperation(p, operation[confirmation, string]{
+	d.ops.confirmEnrolment = pipeline.Define(p, pipeline.Operation[confirmation, string]{
 		Name: "ConfirmEnrolment", Positional: true, Run: d.authn.ConfirmEnrolment,
 	})
 
-	d.ops.approve = defineOperation(p, operation[decision, none]{
+	d.ops.approve = pipeline.Define(p, pipeline.Operation[decision, pipeline.None]{
 		Name: "Approve", Positional: true, Run: plainRun(d.approvals.Approve),
 	})
-	d.ops.reject = defineOperation(p, operation[decision, none]{
+	d.ops.reject = pipeline.Define(p, pipeline.Operation[decision, pipeline.None]{
 		Name: "Reject", Positional: true, Action: "reject", Write: plainWrite(reject),
 	})
-	d.ops.withdraw = defineOperation(p, operation[decision, none]{
+	d.ops.withdraw = pipeline.Define(p, pipeline.Operation[decision, pipeline.None]{
 		Name: "Withdraw", Positional: true, Action: "withdraw", Write: plainWrite(withdraw),
 	})
-	d.ops.nameChecker = defineOperation(p, operation[checkerChoice, none]{
+	d.ops.nameChecker = pipeline.Define(p, pipeline.Operation[checkerChoice, pipeline.None]{
 		Name: "NameChecker", Positional: true, Action: "name-checker", Write: plainWrite(nameChecker),
 	})
 
-	d.ops.upstreams = defineOperation(p, operation[none, []UpstreamStatus]{
+	d.ops.upstreams = pipeline.Define(p, pipeline.Operation[pipeline.None, []UpstreamStatus]{
 		Name: "Upstreams", Run: d.federation.Upstreams,
 	})
-	d.ops.syncUpstream = defineOperation(p, operation[syncRequest, SyncReport]{
+	d.ops.syncUpstream = pipeline.Define(p, pipeline.Operation[syncRequest, SyncReport]{
 		Name: "SyncUpstream", Positional: true, Run: d.federation.SyncUpstream,
 	})
-	d.ops.rescue = defineOperation(p, operation[rescueRequest, string]{
+	d.ops.rescue = pipeline.Define(p, pipeline.Operation[rescueRequest, string]{
 		Name: "rescueFor", Positional: true, Run: d.maintenance.Rescue,
 	})
 
 	// The layers call these themselves.
-	p.refusalOp = defineOperation(p, operation[refusalRecord, *Error]{
-		Name: "refusalFor", Positional: true, Run: p.serveRefusal,
+	p.RefusalOp = pipeline.Define(p, pipeline.Operation[pipeline.RefusalRecord, *Error]{
+		Name: "refusalFor", Positional: true, Run: p.ServeRefusal,
 	})
-	p.globalOp = defineOperation(p, operation[globalEvent, none]{
-		Name: "recordSweeping", Positional: true, Run: plainRun(p.storeGlobal),
+	p.GlobalOp = pipeline.Define(p, pipeline.Operation[pipeline.GlobalEvent, pipeline.None]{
+		Name: "recordSweeping", Positional: true, Run: plainRun(p.StoreGlobal),
 	})
-	d.authn.commitBindOp = defineOperation(p, operation[bindCommit, bindVerdict]{
+	d.authn.commitBindOp = pipeline.Define(p, pipeline.Operation[bindCommit, bindVerdict]{
 		Name: "settleFor", Positional: true, Run: d.authn.serveCommitBind,
 	})
-	d.authn.outageOp = defineOperation(p, operation[outage, none]{
+	d.authn.outageOp = pipeline.Define(p, pipeline.Operation[outage, pipeline.None]{
 		Name: "storeOutage", Positional: true, Run: plainRun(d.authn.storeOutage),
 	})
-	d.authn.touchSessionOp = defineOperation(p, operation[none, none]{
+	d.authn.touchSessionOp = pipeline.Define(p, pipeline.Operation[pipeline.None, pipeline.None]{
 		Name: "touchSession", Run: plainRun(d.authn.touchSession),
 	})
-	d.authn.endSessionOp = defineOperation(p, operation[string, none]{
+	d.authn.endSessionOp = pipeline.Define(p, pipeline.Operation[string, pipeline.None]{
 		Name: "EndSession", Action: "end-session", Write: plainWrite(d.authn.endSessionHere),
 	})
-	d.authn.allowEndingOp = defineOperation(p, operation[place.ID, none]{
+	d.authn.allowEndingOp = pipeline.Define(p, pipeline.Operation[place.ID, pipeline.None]{
 		Name: "allowEnding", Action: "end-session", Write: plainWrite(allowEnding),
 	})
-	d.transfer.importOp = defineOperation(p, operation[heldImport, ImportResult]{
+	d.transfer.importOp = pipeline.Define(p, pipeline.Operation[heldImport, ImportResult]{
 		Name: "importHeld", Positional: true, Run: d.transfer.importHeld,
 	})
-	d.federation.provisionOp = defineOperation(p, operation[provisionRequest, none]{
+	d.federation.provisionOp = pipeline.Define(p, pipeline.Operation[provisionRequest, pipeline.None]{
 		Name: "welcomeFor", Positional: true, Run: plainRun(d.federation.serveProvision),
 	})
 	d.authn.modifyOp = d.ops.modify
 }
 
 // plainWrite fits a write that has no result into the table.
-func plainWrite[Request any](f func(*write.Tx, Request) error) func(*write.Tx, Request) (none, error) {
-	return func(w *write.Tx, req Request) (none, error) { return none{}, f(w, req) }
+func plainWrite[Request any](f func(*write.Tx, Request) error) func(*write.Tx, Request) (pipeline.None, error) {
+	return func(w *write.Tx, req Request) (pipeline.None, error) { return pipeline.None{}, f(w, req) }
 }
 
 // plainRun is plainWrite for an operation of several steps.
-func plainRun[Request any](f func(context.Context, *session.Caller, Request) error) func(context.Context, *session.Caller, Request) (none, error) {
-	return func(ctx context.Context, c *session.Caller, req Request) (none, error) { return none{}, f(ctx, c, req) }
+func plainRun[Request any](f func(context.Context, *session.Caller, Request) error) func(context.Context, *session.Caller, Request) (pipeline.None, error) {
+	return func(ctx context.Context, c *session.Caller, req Request) (pipeline.None, error) {
+		return pipeline.None{}, f(ctx, c, req)
+	}
 }

@@ -2,12 +2,11 @@ package directory
 
 import (
 	"context"
-	"crypto/rand"
 	"slices"
-	"strings"
 	"time"
 
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/pipeline"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
@@ -16,15 +15,13 @@ import (
 	"example.com/ambit/policy"
 )
 
-const maxPendingPerMaker = 500
-
 const (
 	decidedKept  = 30 * 24 * time.Hour // the audit log keeps the rest
 	maxNoteBytes = 2000
 )
 
 // approvalService lists and decides the writes that wait for approval.
-type approvalService struct{ *pipeline }
+type approvalService struct{ *pipeline.Pipeline }
 
 // PendingOperation is a guarded write, as far as its reader may see it.
 type PendingOperation struct {
@@ -100,7 +97,7 @@ func (svc *approvalService) PendingOperations(ctx context.Context, c *session.Ca
 	if decided {
 		collections = append(collections, write.DecidedOperations)
 	}
-	err = svc.read(ctx, c, "pending", func(v *view.Viewer) error {
+	err = svc.Read(ctx, c, "pending", func(v *view.Viewer) error {
 		for _, collection := range collections {
 			for id, p := range collection.All(v.Raw.View) {
 				if (p.Maker.ID == v.Self.ID || mayCheck(v, v.Actor, &p).Allowed()) && (decided || p.StatusAt(v.Now) == write.StatusPending) {
@@ -116,7 +113,7 @@ func (svc *approvalService) PendingOperations(ctx context.Context, c *session.Ca
 
 // PendingOperation returns one operation.
 func (svc *approvalService) PendingOperation(ctx context.Context, c *session.Caller, id string) (shown PendingOperation, err error) {
-	err = svc.read(ctx, c, "pending", func(v *view.Viewer) error {
+	err = svc.Read(ctx, c, "pending", func(v *view.Viewer) error {
 		p, err := findPending(v, id)
 		if err == nil {
 			shown = showPending(v, id, p)
@@ -138,29 +135,4 @@ func (svc *approvalService) WaitingOperations() (n int) {
 		return nil
 	})
 	return n
-}
-
-// submit stores a guarded write, and returns the error that tells its maker so.
-func (p *pipeline) submit(ctx context.Context, c *session.Caller, held write.Pending) error {
-	id := strings.ToLower(rand.Text()[:16])
-	err := p.write(ctx, c, "request", func(w *write.Tx) error {
-		w.AboutPending(id, held, "")
-		w.Event.Outcome = write.StatusPending
-		open := 0
-		for _, other := range write.OpenOperations.All(w.Raw.View) {
-			if other.Maker.ID == held.Maker.ID {
-				open++
-			}
-		}
-		if open >= maxPendingPerMaker {
-			return proto.Refuse(LimitExceeded, "you have %d operations waiting for approval: withdraw some, or wait", open)
-		}
-		write.OpenOperations.Put(w.Store, id, held)
-		w.Committed = func() { p.Options.Observer.Approval(write.StatusPending) }
-		return nil
-	})
-	if err != nil {
-		return err
-	}
-	return &Error{Fault: Unwilling, Pending: id, Message: "nothing is changed yet: the request waits for approval as pending operation " + id}
 }

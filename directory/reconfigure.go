@@ -20,6 +20,6 @@ func (d *Directory) Reconfigure(ctx context.Context, opts Options, message strin
 	d.env.SetRules(&next)
 	d.authn.failedBinds.SetLimit(&next.Throttle)
 	if message != "" {
-		d.pipeline.recordGlobal(ctx, session.Owner(), "reload", message)
+		d.pipeline.RecordGlobal(ctx, session.Owner(), "reload", message)
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"example.com/ambit/directory/internal/pipeline"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/search"
 	"example.com/ambit/directory/internal/session"
@@ -37,7 +38,7 @@ type reportKind struct {
 
 // reportingService answers questions about the directory and its rules.
 type reportingService struct {
-	*pipeline
+	*pipeline.Pipeline
 	federation *federationService
 }
 
@@ -53,7 +54,7 @@ type reporter struct {
 
 // Reports describes the reports that can be run.
 func (svc *reportingService) Reports(ctx context.Context, c *session.Caller) (kinds []report.Kind, err error) {
-	err = svc.read(ctx, c, "report", func(v *view.Viewer) error {
+	err = svc.Read(ctx, c, "report", func(v *view.Viewer) error {
 		if err := proto.Refusal(v.Actor.May(policy.RunReports)); err != nil {
 			return err
 		}
@@ -75,7 +76,7 @@ func ReportNames() (names []string) {
 
 // Report passes a report on what the caller sees to sink, from one version of the store. A refusal comes before sink is used.
 func (svc *reportingService) Report(ctx context.Context, c *session.Caller, req ReportRequest, sink report.Sink) error {
-	return svc.read(ctx, c, "report", func(v *view.Viewer) error {
+	return svc.Read(ctx, c, "report", func(v *view.Viewer) error {
 		if err := proto.Refusal(v.Actor.May(policy.RunReports)); err != nil {
 			return err
 		}

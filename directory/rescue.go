@@ -31,7 +31,7 @@ func (svc *maintenanceService) Rescue(ctx context.Context, _ *session.Caller, re
 	if err != nil {
 		return "", proto.Translate(err)
 	}
-	err = svc.write(ctx, session.Owner(), "rescue", func(w *write.Tx) error {
+	err = svc.Write(ctx, session.Owner(), "rescue", func(w *write.Tx) error {
 		old, err := rescueAccount(w, uid)
 		if err != nil {
 			return err

@@ -14,11 +14,11 @@ import (
 
 // Sessions lists the live sessions of the accounts that the caller sees, newest first.
 func (svc *authnService) Sessions(ctx context.Context, c *session.Caller) (list []Session, err error) {
-	err = svc.read(ctx, c, "sessions", func(v *view.Viewer) error {
+	err = svc.Read(ctx, c, "sessions", func(v *view.Viewer) error {
 		if err := proto.Refusal(v.Actor.May(policy.ManageSessions)); err != nil {
 			return err
 		}
-		for _, s := range svc.sessions.OpenSessions(v) {
+		for _, s := range svc.Pools.OpenSessions(v) {
 			if account := v.Follow(s.AccountID); account != nil {
 				s.Account = v.DN(account)
 				s.Own = s.Live != nil && s.Live == c.Bound.Load() || c.SessionToken != "" && s.ID == session.NameOf(c.SessionToken)
@@ -46,13 +46,13 @@ func (svc *authnService) endSessionHere(w *write.Tx, id string) error {
 	if err := proto.Refusal(w.Actor.May(policy.ManageSessions)); err != nil {
 		return err
 	}
-	for _, s := range svc.sessions.OpenSessions(w.Viewer) {
+	for _, s := range svc.Pools.OpenSessions(w.Viewer) {
 		if s.ID != id || w.Follow(s.AccountID) == nil {
 			continue
 		}
 		w.Event.Target = w.RefTo(w.Follow(s.AccountID))
 		if s.Live != nil {
-			w.Committed = func() { svc.sessions.End(s.Live) }
+			w.Committed = func() { svc.Pools.End(s.Live) }
 		} else {
 			session.ConsoleSessions.Delete(w.Store, id)
 		}
@@ -65,7 +65,7 @@ func (svc *authnService) endSessionHere(w *write.Tx, id string) error {
 func (svc *authnService) SessionCounts() map[string]int {
 	counts := map[string]int{view.PoolInteractive: 0, view.PoolService: 0}
 	_ = svc.Inspect(context.Background(), func(v *view.Viewer) error { // a closed directory has none
-		for _, s := range svc.sessions.OpenSessions(v) {
+		for _, s := range svc.Pools.OpenSessions(v) {
 			counts[s.Pool]++
 		}
 		return nil
@@ -75,7 +75,7 @@ func (svc *authnService) SessionCounts() map[string]int {
 
 // SessionSettings returns the limits of the interactive pool.
 func (svc *authnService) SessionSettings(ctx context.Context, c *session.Caller) (limits SessionLimits, err error) {
-	err = svc.read(ctx, c, "settings", func(v *view.Viewer) error {
+	err = svc.Read(ctx, c, "settings", func(v *view.Viewer) error {
 		if err = proto.Refusal(v.Actor.May(policy.ManageSettings)); err == nil {
 			limits = v.SessionLimits(view.PoolInteractive)
 		}

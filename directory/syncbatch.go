@@ -43,7 +43,7 @@ type syncWriter struct {
 
 func (r *syncRun) newWriter(tx *store.Tx) *syncWriter {
 	return &syncWriter{
-		Tx: r.svc.begin(tx), run: r,
+		Tx: r.svc.Begin(tx), run: r,
 		conflicts: map[string]SyncConflict{}, held: map[place.ID]place.ID{}, parked: map[place.ID]former{},
 	}
 }

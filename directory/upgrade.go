@@ -34,7 +34,7 @@ func (svc *maintenanceService) Upgrade(ctx context.Context, administrator string
 	if err != nil || len(fresh) == 0 {
 		return err
 	}
-	return svc.write(ctx, session.Owner(), "upgrade", func(w *write.Tx) error {
+	return svc.Write(ctx, session.Owner(), "upgrade", func(w *write.Tx) error {
 		e := w.Raw.Entry(place.FirstID)
 		grant(w, e, fresh)
 		if administrator != "" {

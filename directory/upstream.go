@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/pipeline"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/ratelimit"
 	"example.com/ambit/directory/internal/session"
@@ -49,10 +50,10 @@ type UpstreamStatus struct {
 
 // federationService serves the domains that upstream directories back.
 type federationService struct {
-	*pipeline
+	*pipeline.Pipeline
 	upstreams []*upstreamSource // set by AttachUpstreams
 
-	provisionOp *operation[provisionRequest, none]
+	provisionOp *pipeline.Operation[provisionRequest, pipeline.None]
 }
 
 // upstreamSource is an upstream at work.
@@ -135,7 +136,7 @@ func (b *upstreamSource) state() UpstreamStatus {
 
 // Upstreams describes each upstream to a holder of manage-settings. Conflicts may
 // name any entry, so their text is only for a caller from whom none is hidden.
-func (svc *federationService) Upstreams(ctx context.Context, c *session.Caller, _ none) (all []UpstreamStatus, err error) {
+func (svc *federationService) Upstreams(ctx context.Context, c *session.Caller, _ pipeline.None) (all []UpstreamStatus, err error) {
 	seesAll, err := svc.mayManageUpstreams(ctx, c)
 	if err != nil {
 		return nil, err
@@ -191,7 +192,7 @@ func (svc *federationService) SyncUpstream(ctx context.Context, c *session.Calle
 }
 
 func (svc *federationService) mayManageUpstreams(ctx context.Context, c *session.Caller) (seesAll bool, err error) {
-	err = svc.read(ctx, c, "upstream", func(v *view.Viewer) error {
+	err = svc.Read(ctx, c, "upstream", func(v *view.Viewer) error {
 		seesAll = v.Actor.MayDoAll()
 		return proto.Refusal(v.Actor.May(policy.ManageSettings))
 	})

@@ -134,10 +134,10 @@ func (svc *federationService) checkUpstream(ctx context.Context, a *attempt, u *
 // recordOutage audits a bind that no upstream answered. It counts against nobody and
 // so is never throttled, which is why one address gets only as many records as a stranger.
 func (svc *authnService) recordOutage(ctx context.Context, a *attempt, err error) {
-	if !errors.Is(err, proto.ErrUpstreamDown) || !svc.anonymousAuditLimiter.Allow(a.Request.Origin.Address, svc.Options.Now()) {
+	if !errors.Is(err, proto.ErrUpstreamDown) || !svc.AnonymousAuditLimiter.Allow(a.Request.Origin.Address, svc.Options.Now()) {
 		return
 	}
-	svc.logUnstored(svc.outageOp.Call(context.WithoutCancel(ctx), nil, outage{*a, a.console}))
+	svc.LogUnstored(svc.outageOp.Call(context.WithoutCancel(ctx), nil, outage{*a, a.console}))
 }
 
 // outage is a bind that no upstream answered.
@@ -150,7 +150,7 @@ type outage struct {
 func (svc *authnService) storeOutage(ctx context.Context, _ *session.Caller, req outage) error {
 	a := req.Attempt
 	a.console = req.Console
-	return svc.writeAsSystem(ctx, func(w *write.Tx) error {
+	return svc.WriteAsSystem(ctx, func(w *write.Tx) error {
 		return svc.recordBind(w, &a, w.Raw.Entry(a.Account), nil, proto.ErrUpstreamDown)
 	})
 }
@@ -195,7 +195,7 @@ func (svc *federationService) provisionOnBind(ctx context.Context, a *attempt, u
 			}
 			return nil
 		})
-		svc.logUnstored(err)
+		svc.LogUnstored(err)
 		return nil
 	}
 	branch, err := u.client.Branch(ctx, o)

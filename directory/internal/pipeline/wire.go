@@ -1,10 +1,11 @@
-package directory
+package pipeline
 
 import (
 	"bytes"
 	"encoding/gob"
 	"reflect"
 
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/internal/place"
 )
@@ -12,12 +13,12 @@ import (
 // forwardedCall is followed by the arguments.
 type forwardedCall struct {
 	Method string
-	Origin Origin
-	Caller *forwardedCaller // nil is anonymous
+	Origin proto.Origin
+	Caller *ForwardedCaller // nil is anonymous
 }
 
-// forwardedCaller says what a node has seen proved. The leader checks that it still holds.
-type forwardedCaller struct {
+// ForwardedCaller says what a node has seen proved. The leader checks that it still holds.
+type ForwardedCaller struct {
 	Account          place.ID
 	Serial           uint64
 	Owner            bool
@@ -27,34 +28,34 @@ type forwardedCaller struct {
 
 // forwardedReply is followed by the result, if the method has one.
 type forwardedReply struct {
-	Refusal       *Error
+	Refusal       *proto.Error
 	Failure       string           // of any other error
-	Caller        *forwardedCaller // if it has changed its own password
-	Before, After *Entry
+	Caller        *ForwardedCaller // if it has changed its own password
+	Before, After *proto.Entry
 }
 
-// forwardedFrom takes nil.
-func forwardedFrom(c *session.Caller) *forwardedCaller {
+// ForwardedFrom takes nil.
+func ForwardedFrom(c *session.Caller) *ForwardedCaller {
 	if c == nil {
 		return nil
 	}
-	return &forwardedCaller{c.Account, c.Serial.Load(), c.Owner, c.MustChange.Load(), c.SessionToken, c.SpentCode}
+	return &ForwardedCaller{c.Account, c.Serial.Load(), c.Owner, c.MustChange.Load(), c.SessionToken, c.SpentCode}
 }
 
-func (p *pipeline) callerFrom(f *forwardedCaller, origin Origin) *session.Caller {
+func (p *Pipeline) CallerFrom(f *ForwardedCaller, origin proto.Origin) *session.Caller {
 	if f == nil {
 		return nil
 	}
-	c := &session.Caller{Pools: &p.sessions, Account: f.Account, Origin: origin, Owner: f.Owner, SessionToken: f.Token, SpentCode: f.SpentCode}
+	c := &session.Caller{Pools: &p.Pools, Account: f.Account, Origin: origin, Owner: f.Owner, SessionToken: f.Token, SpentCode: f.SpentCode}
 	c.Serial.Store(f.Serial)
 	c.MustChange.Store(f.MustChange)
 	return c
 }
 
 // arguments returns the parts of a request that travel, each as a value of its own.
-func (op *operation[Request, Result]) arguments(req *Request) (parts []reflect.Value) {
+func (op *Operation[Request, Result]) arguments(req *Request) (parts []reflect.Value) {
 	whole := reflect.ValueOf(req).Elem()
-	if _, empty := any(*req).(none); !op.Positional && !empty {
+	if _, empty := any(*req).(None); !op.Positional && !empty {
 		return []reflect.Value{whole}
 	}
 	for _, field := range whole.Fields() {
@@ -63,11 +64,11 @@ func (op *operation[Request, Result]) arguments(req *Request) (parts []reflect.V
 	return parts
 }
 
-func (op *operation[Request, Result]) hasResult() bool {
-	return reflect.TypeFor[Result]() != reflect.TypeFor[none]()
+func (op *Operation[Request, Result]) hasResult() bool {
+	return reflect.TypeFor[Result]() != reflect.TypeFor[None]()
 }
 
-func (op *operation[Request, Result]) wireTypes() (arguments, results []reflect.Type) {
+func (op *Operation[Request, Result]) wireTypes() (arguments, results []reflect.Type) {
 	for _, argument := range op.arguments(new(Request)) {
 		arguments = append(arguments, argument.Type())
 	}
@@ -78,7 +79,7 @@ func (op *operation[Request, Result]) wireTypes() (arguments, results []reflect.
 }
 
 // WireTypes returns, by the name of each operation, the types of the values that make up its call and its reply.
-func (p *pipeline) WireTypes() (calls, replies map[string][]reflect.Type) {
+func (p *Pipeline) WireTypes() (calls, replies map[string][]reflect.Type) {
 	calls, replies = map[string][]reflect.Type{}, map[string][]reflect.Type{}
 	for name, op := range p.operations {
 		arguments, results := op.wireTypes()
@@ -100,8 +101,8 @@ func restoreEmptyLists(result reflect.Value) {
 	}
 }
 
-// encodeValues says before each value whether there is one, since gob has no nil.
-func encodeValues(values []any) ([]byte, error) {
+// EncodeValues says before each value whether there is one, since gob has no nil.
+func EncodeValues(values []any) ([]byte, error) {
 	var out bytes.Buffer
 	encoder := gob.NewEncoder(&out)
 	for _, value := range values {
@@ -118,7 +119,7 @@ func encodeValues(values []any) ([]byte, error) {
 	return out.Bytes(), nil
 }
 
-func decodeValue(decoder *gob.Decoder, into any) error {
+func DecodeValue(decoder *gob.Decoder, into any) error {
 	var present bool
 	if err := decoder.Decode(&present); err != nil || !present {
 		return err

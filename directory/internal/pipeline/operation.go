@@ -1,4 +1,4 @@
-package directory
+package pipeline
 
 import (
 	"context"
@@ -11,11 +11,11 @@ import (
 	"example.com/ambit/directory/store"
 )
 
-// none is the request of an operation that takes no arguments, or the result of one that gives none.
-type none struct{}
+// None is the request of an operation that takes no arguments, or the result of one that gives none.
+type None struct{}
 
-// operation describes a call that may change the directory. In a cluster it runs on the leader.
-type operation[Request, Result any] struct {
+// Operation describes a call that may change the directory. In a cluster it runs on the leader.
+type Operation[Request, Result any] struct {
 	// Name is sent between nodes. The request and the result travel as gob, so nodes of two
 	// releases agree while fields are only added. Any other change needs a new name.
 	Name string
@@ -31,7 +31,7 @@ type operation[Request, Result any] struct {
 	// Any other operation has Run.
 	Run func(context.Context, *session.Caller, Request) (Result, error)
 
-	pipeline *pipeline
+	pipeline *Pipeline
 }
 
 // operationRow is an operation of any request and result.
@@ -41,22 +41,22 @@ type operationRow interface {
 	wireTypes() (arguments, results []reflect.Type)
 }
 
-// defineOperation adds an operation to the pipeline's table.
-func defineOperation[Request, Result any](p *pipeline, op operation[Request, Result]) *operation[Request, Result] {
+// Define adds an operation to the pipeline's table.
+func Define[Request, Result any](p *Pipeline, op Operation[Request, Result]) *Operation[Request, Result] {
 	op.pipeline = p
 	p.operations[op.Name] = &op
 	return &op
 }
 
 // Do runs the operation, here or on the leader. It returns when this node has what was written.
-func (op *operation[Request, Result]) Do(ctx context.Context, c *session.Caller, req Request) (result Result, err error) {
+func (op *Operation[Request, Result]) Do(ctx context.Context, c *session.Caller, req Request) (result Result, err error) {
 	switch {
 	case op.pipeline.Follows():
 		return op.forward(ctx, c, req)
 	case op.Run != nil:
 		return op.Run(ctx, c, req)
 	}
-	err = op.pipeline.write(ctx, c, op.Action, func(w *write.Tx) (err error) {
+	err = op.pipeline.Write(ctx, c, op.Action, func(w *write.Tx) (err error) {
 		if op.Stored != nil {
 			w.StoreRequest = func() *write.StoredRequest {
 				stored := op.Stored.Store(w, req)
@@ -74,12 +74,12 @@ func (op *operation[Request, Result]) Do(ctx context.Context, c *session.Caller,
 }
 
 // Call is Do for an operation whose result is of no interest.
-func (op *operation[Request, Result]) Call(ctx context.Context, c *session.Caller, req Request) error {
+func (op *Operation[Request, Result]) Call(ctx context.Context, c *session.Caller, req Request) error {
 	_, err := op.Do(ctx, c, req)
 	return err
 }
 
-func (op *operation[Request, Result]) replay(w *write.Tx, stored *write.StoredRequest) (known bool, err error) {
+func (op *Operation[Request, Result]) replay(w *write.Tx, stored *write.StoredRequest) (known bool, err error) {
 	if op.Stored == nil || op.Action != stored.Action {
 		return false, nil
 	}
@@ -87,9 +87,9 @@ func (op *operation[Request, Result]) replay(w *write.Tx, stored *write.StoredRe
 	return true, err
 }
 
-// replay runs an approved request inside a transaction, with the rights that its maker has now.
-func (p *pipeline) replay(tx *store.Tx, maker *store.Entry, origin Origin, stored *write.StoredRequest) (*write.Tx, error) {
-	w := p.begin(tx)
+// Replay runs an approved request inside a transaction, with the rights that its maker has now.
+func (p *Pipeline) Replay(tx *store.Tx, maker *store.Entry, origin proto.Origin, stored *write.StoredRequest) (*write.Tx, error) {
+	w := p.Begin(tx)
 	w.EffectiveRights = *w.RightsOf(maker)
 	w.ActAs(&session.Caller{Account: maker.ID, Origin: origin})
 	w.Approved, w.Event.Action, w.Password = true, stored.Action, stored.Password()
@@ -98,5 +98,5 @@ func (p *pipeline) replay(tx *store.Tx, maker *store.Entry, origin Origin, store
 			return w, err
 		}
 	}
-	return w, proto.Refuse(Unwilling, "this release does not know that kind of request")
+	return w, proto.Refuse(proto.Unwilling, "this release does not know that kind of request")
 }

@@ -1,4 +1,4 @@
-package directory
+package pipeline
 
 import (
 	"bytes"
@@ -18,23 +18,23 @@ import (
 
 type forwardedKey struct{}
 
-func (op *operation[Request, Result]) forward(ctx context.Context, c *session.Caller, req Request) (result Result, err error) {
+func (op *Operation[Request, Result]) forward(ctx context.Context, c *session.Caller, req Request) (result Result, err error) {
 	if c != nil && c.SessionToken == "" {
 		// The session of a bind is known here alone.
 		err := op.pipeline.Inspect(ctx, func(v *view.Viewer) error { return session.Admit(v, c) })
 		if err != nil && !errors.Is(err, proto.ErrChangeFirst) {
-			return result, op.pipeline.auditRead(ctx, c, "write", "", err)
+			return result, op.pipeline.AuditRead(ctx, c, "write", "", err)
 		}
 	}
 	return op.AskLeader(ctx, c, req)
 }
 
 // AskLeader runs the operation on the leader, with no look at the caller's session here.
-func (op *operation[Request, Result]) AskLeader(ctx context.Context, c *session.Caller, req Request) (result Result, err error) {
+func (op *Operation[Request, Result]) AskLeader(ctx context.Context, c *session.Caller, req Request) (result Result, err error) {
 	if ctx.Value(forwardedKey{}) != nil {
-		return result, proto.Refuse(Unavailable, "the leader of the cluster has just changed, and nothing else has: try again")
+		return result, proto.Refuse(proto.Unavailable, "the leader of the cluster has just changed, and nothing else has: try again")
 	}
-	call := forwardedCall{Method: op.Name, Origin: proto.OriginOf(ctx), Caller: forwardedFrom(c)}
+	call := forwardedCall{Method: op.Name, Origin: proto.OriginOf(ctx), Caller: ForwardedFrom(c)}
 	if c != nil {
 		call.Origin = c.Origin
 	}
@@ -42,7 +42,7 @@ func (op *operation[Request, Result]) AskLeader(ctx context.Context, c *session.
 	for _, argument := range op.arguments(&req) {
 		values = append(values, argument.Interface())
 	}
-	request, err := encodeValues(values)
+	request, err := EncodeValues(values)
 	if err != nil {
 		return result, err
 	}
@@ -52,9 +52,9 @@ func (op *operation[Request, Result]) AskLeader(ctx context.Context, c *session.
 	}
 	var reply forwardedReply
 	decoder := gob.NewDecoder(bytes.NewReader(answer))
-	err = decodeValue(decoder, &reply)
+	err = DecodeValue(decoder, &reply)
 	if err == nil && op.hasResult() && reply.Failure == "" {
-		err = decodeValue(decoder, &result)
+		err = DecodeValue(decoder, &result)
 		restoreEmptyLists(reflect.ValueOf(&result).Elem())
 	}
 	if err != nil {
@@ -64,7 +64,7 @@ func (op *operation[Request, Result]) AskLeader(ctx context.Context, c *session.
 }
 
 // deliver does here what the operation has done to its caller and its request, and returns its error.
-func (r forwardedReply) deliver(c *session.Caller, conditions Conditions, lost error) error {
+func (r forwardedReply) deliver(c *session.Caller, conditions proto.Conditions, lost error) error {
 	if r.Caller != nil {
 		c.Serial.Store(r.Caller.Serial)
 		c.MustChange.Store(r.Caller.MustChange)
@@ -84,33 +84,33 @@ func (r forwardedReply) deliver(c *session.Caller, conditions Conditions, lost e
 	return proto.TranslateCluster(lost)
 }
 
-// serveForwarded answers a call from another node, on the leader.
-func (p *pipeline) serveForwarded(ctx context.Context, request []byte) []byte {
+// ServeForwarded answers a call from another node, on the leader.
+func (p *Pipeline) ServeForwarded(ctx context.Context, request []byte) []byte {
 	var call forwardedCall
 	decoder := gob.NewDecoder(bytes.NewReader(request))
-	if err := decodeValue(decoder, &call); err != nil || p.operations[call.Method] == nil {
+	if err := DecodeValue(decoder, &call); err != nil || p.operations[call.Method] == nil {
 		return failedReply(fmt.Errorf("the call %q is unknown: the nodes may run different releases", call.Method))
 	}
-	c := p.callerFrom(call.Caller, call.Origin)
+	c := p.CallerFrom(call.Caller, call.Origin)
 	if c != nil {
 		c.Remote = true
 	}
-	ctx = context.WithValue(WithOrigin(ctx, call.Origin), forwardedKey{}, true)
+	ctx = context.WithValue(proto.WithOrigin(ctx, call.Origin), forwardedKey{}, true)
 	reply, results := p.operations[call.Method].serve(ctx, c, decoder)
-	if now := forwardedFrom(c); now != nil && *now != *call.Caller {
+	if now := ForwardedFrom(c); now != nil && *now != *call.Caller {
 		reply.Caller = now
 	}
-	answer, err := encodeValues(append([]any{reply}, results...))
+	answer, err := EncodeValues(append([]any{reply}, results...))
 	if err != nil {
 		return failedReply(err)
 	}
 	return answer
 }
 
-func (op *operation[Request, Result]) serve(ctx context.Context, c *session.Caller, from *gob.Decoder) (reply forwardedReply, results []any) {
+func (op *Operation[Request, Result]) serve(ctx context.Context, c *session.Caller, from *gob.Decoder) (reply forwardedReply, results []any) {
 	var req Request
 	for _, argument := range op.arguments(&req) {
-		if err := decodeValue(from, argument.Addr().Interface()); err != nil {
+		if err := DecodeValue(from, argument.Addr().Interface()); err != nil {
 			return forwardedReply{Failure: fmt.Sprintf("the arguments of %s: %v", op.Name, err)}, nil
 		}
 	}
@@ -121,8 +121,8 @@ func (op *operation[Request, Result]) serve(ctx context.Context, c *session.Call
 	return replyTo(proto.ConditionsOf(req), err), results
 }
 
-func replyTo(conditions Conditions, err error) (reply forwardedReply) {
-	if why, refused := errors.AsType[*Error](proto.Translate(err)); refused {
+func replyTo(conditions proto.Conditions, err error) (reply forwardedReply) {
+	if why, refused := errors.AsType[*proto.Error](proto.Translate(err)); refused {
 		reply.Refusal = why
 	} else if err != nil {
 		reply.Failure = err.Error()
@@ -137,6 +137,10 @@ func replyTo(conditions Conditions, err error) (reply forwardedReply) {
 }
 
 func failedReply(err error) []byte {
-	answer, _ := encodeValues([]any{forwardedReply{Failure: err.Error()}}) // text always encodes
+	answer, _ := EncodeValues([]any{forwardedReply{Failure: err.Error()}}) // text always encodes
 	return answer
 }
+
+// CatchUp gives a follower what the leader has, and reports whether to read again.
+// A password or a session that was made on another node a moment ago then works here.
+func (p *Pipeline) CatchUp(ctx context.Context) bool { return p.Follows() && p.Node.CatchUp(ctx) }
