@@ -6,7 +6,10 @@ import (
 	"time"
 
 	"example.com/ambit/directory/cluster"
+	"example.com/ambit/directory/internal/approval"
 	"example.com/ambit/directory/internal/audit"
+	"example.com/ambit/directory/internal/authn"
+	"example.com/ambit/directory/internal/maintenance"
 	"example.com/ambit/directory/internal/pipeline"
 	"example.com/ambit/directory/internal/search"
 	"example.com/ambit/directory/internal/session"
@@ -108,39 +111,39 @@ func (d *Directory) SetSessionSettings(ctx context.Context, c *Caller, limits *S
 // and returns their number. It never overwrites a serial. Opening a file may be
 // slow, so that is done only for a caller who may import.
 func (d *Directory) ImportTokenFile(ctx context.Context, c *Caller, into string, file tokenfile.File) (int, error) {
-	return d.ops.importTokenFile.Do(ctx, c.inner(), tokenImport{into, file})
+	return d.ops.importTokenFile.Do(ctx, c.inner(), authn.TokenImport{Into: into, File: file})
 }
 
 // Resynchronise finds a token's position from two codes in a row. Codes that were spent stay spent.
 func (d *Directory) Resynchronise(ctx context.Context, c *Caller, dn, first, second string) error {
-	return d.ops.resynchronise.Call(ctx, c.inner(), resyncRequest{dn, first, second})
+	return d.ops.resynchronise.Call(ctx, c.inner(), authn.ResyncRequest{DN: dn, First: first, Second: second})
 }
 
 // ConfirmEnrolment stores the token beside its account if code is its present
 // one, and assigns it. It returns the token's DN, also when the assignment waits for approval.
 func (d *Directory) ConfirmEnrolment(ctx context.Context, c *Caller, sealedTicket, code string) (dn string, err error) {
-	return d.ops.confirmEnrolment.Do(ctx, c.inner(), confirmation{sealedTicket, code})
+	return d.ops.confirmEnrolment.Do(ctx, c.inner(), authn.Confirmation{Ticket: sealedTicket, Code: code})
 }
 
 // Approve runs an operation at once, with the rights that its maker has now. One that can no longer run ends as failed.
 func (d *Directory) Approve(ctx context.Context, c *Caller, id, note string) error {
-	return d.ops.approve.Call(ctx, c.inner(), decision{id, note})
+	return d.ops.approve.Call(ctx, c.inner(), approval.Decision{ID: id, Note: note})
 }
 
 // Reject ends an operation without running it.
 func (d *Directory) Reject(ctx context.Context, c *Caller, id, note string) error {
-	return d.ops.reject.Call(ctx, c.inner(), decision{id, note})
+	return d.ops.reject.Call(ctx, c.inner(), approval.Decision{ID: id, Note: note})
 }
 
 // Withdraw ends one of the caller's own operations.
 func (d *Directory) Withdraw(ctx context.Context, c *Caller, id, note string) error {
-	return d.ops.withdraw.Call(ctx, c.inner(), decision{id, note})
+	return d.ops.withdraw.Call(ctx, c.inner(), approval.Decision{ID: id, Note: note})
 }
 
 // NameChecker leaves one of the caller's own operations to one checker, given
 // by a Checker's ID or Name. With "" any eligible one may decide again.
 func (d *Directory) NameChecker(ctx context.Context, c *Caller, id, checker string) error {
-	return d.ops.nameChecker.Call(ctx, c.inner(), checkerChoice{id, checker})
+	return d.ops.nameChecker.Call(ctx, c.inner(), approval.CheckerChoice{ID: id, Checker: checker})
 }
 
 // Upstreams describes each upstream to a holder of manage-settings. Conflicts may
@@ -165,7 +168,7 @@ func (d *Directory) SyncUpstream(ctx context.Context, c *Caller, domain string, 
 // or repairs, that account of the master domain, with all privileges and the
 // top level. Console sessions end. It returns the account's DN.
 func (d *Directory) Rescue(ctx context.Context, uid, password string) (account string, err error) {
-	return d.ops.rescue.Do(ctx, session.Owner(), rescueRequest{uid, password})
+	return d.ops.rescue.Do(ctx, session.Owner(), maintenance.RescueRequest{UID: uid, Password: password})
 }
 
 // Administrators lists those that the caller sees. With a DN, it lists those whose scope holds that entry.

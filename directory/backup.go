@@ -7,27 +7,8 @@ import (
 	"io"
 	"os"
 
-	"example.com/ambit/directory/internal/proto"
-	"example.com/ambit/directory/internal/session"
-	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
-	"example.com/ambit/policy"
 )
-
-// Backup writes one version of the whole store, while writes go on. It holds
-// every hash, so only [Directory.Owner] may ask for it.
-func (svc *maintenanceService) Backup(ctx context.Context, c *session.Caller, out io.Writer) error {
-	if c != nil && c.Owner {
-		// Recorded first, so that the copy equals the original. A full disk must not keep it from being made.
-		svc.RecordGlobal(ctx, c, "backup", "begun")
-	}
-	return svc.Read(ctx, c, "backup", func(v *view.Viewer) error {
-		if err := proto.Refusal(policy.MayAsOwner(policy.Backup, c.Owner)); err != nil {
-			return err
-		}
-		return v.Raw.WriteBackup(out)
-	})
-}
 
 // CheckBackup reads a backup to its end, and returns how many entries it holds if it is whole.
 func CheckBackup(backup io.Reader) (entries int, err error) { return store.CheckBackup(backup) }

@@ -11,8 +11,12 @@ import (
 	"time"
 
 	"example.com/ambit/directory/cluster"
+	"example.com/ambit/directory/internal/approval"
+	"example.com/ambit/directory/internal/authn"
+	"example.com/ambit/directory/internal/maintenance"
 	"example.com/ambit/directory/internal/pipeline"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/transfer"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -31,10 +35,10 @@ type Directory struct {
 	pipeline *pipeline.Pipeline
 	ops      operations
 
-	authn       *authnService
-	approvals   *approvalService
-	transfer    *transferService
-	maintenance *maintenanceService
+	authn       *authn.Service
+	approvals   *approval.Service
+	transfer    *transfer.Service
+	maintenance *maintenance.Service
 	federation  *federationService
 	reporting   *reportingService
 }
@@ -96,11 +100,11 @@ func assemble(path string, env *view.Env) *Directory {
 	p := pipeline.New(env)
 	d := &Directory{
 		path: path, env: env, pipeline: p,
-		authn: newAuthnService(p), approvals: &approvalService{Pipeline: p}, transfer: &transferService{Pipeline: p},
-		maintenance: &maintenanceService{Pipeline: p}, federation: &federationService{Pipeline: p},
+		authn: authn.New(p), approvals: &approval.Service{Pipeline: p}, transfer: &transfer.Service{Pipeline: p},
+		maintenance: &maintenance.Service{Pipeline: p}, federation: &federationService{Pipeline: p},
 	}
 	d.reporting = &reportingService{Pipeline: p, federation: d.federation}
-	p.Upstream, d.authn.upstream = d.federation, d.federation
+	p.Upstream, d.authn.Router = d.federation, d.federation
 	d.defineOperations()
 	return d
 }
@@ -118,7 +122,7 @@ func (d *Directory) start() error {
 	if d.env.Suffix, err = v.Schema().ParseName(suffix.DN); err != nil {
 		return err
 	}
-	return d.maintenance.alignIndexes(v)
+	return d.maintenance.AlignIndexes(v)
 }
 
 // Close waits for running requests and closes the store.

@@ -61,7 +61,7 @@ func TestTheChangesOfOneWriteAreBounded(t *testing.T) {
 
 func TestOneAddressCannotFillTheHashersQueue(t *testing.T) {
 	p, flooder := newPlanned(t), netip.MustParseAddr("192.0.2.1")
-	p.authn.failedBinds.Throttle = Throttle{Failures: 1000, Window: time.Minute}
+	p.authn.FailedBinds.Throttle = Throttle{Failures: 1000, Window: time.Minute}
 	bind := func(from netip.Addr) error {
 		c, err := p.Bind(t.Context(), BindRequest{Name: "uid=desk," + planUnit, Password: planPassword, Origin: Origin{Address: from}})
 		c.Close()
@@ -69,7 +69,7 @@ func TestOneAddressCannotFillTheHashersQueue(t *testing.T) {
 	}
 	var end func()
 	for range ratelimit.MaxChecks {
-		end, _ = p.authn.failedBinds.BeginCheck(flooder)
+		end, _ = p.authn.FailedBinds.BeginCheck(flooder)
 	}
 	if err := bind(flooder); FaultOf(err) != Busy {
 		t.Errorf("at its limit: %v", err)

@@ -2,29 +2,15 @@ package directory
 
 import (
 	"context"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"os"
 
-	"example.com/ambit/directory/ad"
-	"example.com/ambit/directory/internal/attr"
-	"example.com/ambit/directory/internal/audit"
+	"example.com/ambit/directory/internal/maintenance"
 	"example.com/ambit/directory/internal/proto"
-	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/schema"
-	"example.com/ambit/directory/store"
-	"example.com/ambit/internal/place"
-	"example.com/ambit/policy"
 )
-
-const firstName = "admin"
-
-// suffixClasses gives the class of the suffix by the attribute that names it.
-var suffixClasses = map[*schema.AttributeType]string{
-	attr.DC: "domain", attr.Builtin("o"): "organization", attr.Builtin("ou"): "organizationalUnit", attr.Builtin("c"): "country",
-}
 
 // Init makes a directory at path, with the master domain and uid=admin in it.
 // The path must be absent or empty, and is left so on failure.
@@ -33,7 +19,7 @@ func Init(path, suffix, password string, opts Options) error {
 	if err != nil {
 		return fmt.Errorf("the suffix is not a DN: %w", err)
 	}
-	if !canBeSuffix(name) {
+	if !maintenance.CanBeSuffix(name) {
 		return errors.New("the suffix must start with dc=, o=, ou= or c=, as dc=example,dc=com does")
 	}
 	opts = proto.WithDefaults(opts)
@@ -54,51 +40,9 @@ func Init(path, suffix, password string, opts Options) error {
 	if err != nil {
 		return err
 	}
-	err = d.maintenance.seed(context.Background(), name, hash)
+	err = d.maintenance.Seed(context.Background(), name, hash)
 	if err = errors.Join(err, d.Close()); err != nil {
 		return errors.Join(err, os.RemoveAll(storePath(path)))
 	}
 	return nil
-}
-
-// plant creates the three entries that every directory has, in the order of their fixed IDs.
-func plant(w *write.Tx, suffix schema.Name, passwordHash string) {
-	w.Stamp.By = place.FirstID
-
-	top := w.NewEntry(place.Suffix, 0, suffix.String())
-	naming := suffix[0].AVAs[0]
-	top.Set(attr.Class, "top", suffixClasses[naming.Type])
-	top.Set(naming.Type, naming.Value)
-	var random [12]byte
-	_, _ = rand.Read(random[:]) // never fails
-	top.Set(attr.SID, ad.DomainSID(random))
-	w.Create(top)
-
-	master := w.NewEntry(place.Domain, top.ID, "dc="+proto.MasterName)
-	master.Set(attr.Class, "top", "domain")
-	master.Set(attr.DC, proto.MasterName)
-	w.Create(master)
-
-	first := w.NewEntry(place.Account, master.ID, "uid="+firstName)
-	first.Set(attr.Class, "top", "person", "organizationalPerson", "inetOrgPerson")
-	first.Set(attr.UID, firstName)
-	first.Set(attr.CN, "Administrator")
-	first.Set(attr.Builtin("sn"), "Administrator")
-	grantAll(w, first)
-	knownPrivileges.Put(w.Store, "all", policy.All.Names())
-	w.ReplaceCredential(first, store.Secrets{Password: passwordHash})
-	w.Create(first)
-}
-
-// seed gives an empty store its first entries.
-func (svc *maintenanceService) seed(ctx context.Context, suffix schema.Name, passwordHash string) error {
-	return svc.WriteAsSystem(ctx, func(w *write.Tx) error {
-		plant(w, suffix, passwordHash)
-		return w.Record(audit.Event{Action: "init", Origin: session.Owner().Origin, Target: w.RefTo(w.Raw.Entry(place.FirstID))})
-	})
-}
-
-// canBeSuffix reports whether a name starts with an attribute that the top of the tree can be named by.
-func canBeSuffix(name schema.Name) bool {
-	return len(name) > 0 && len(name[0].AVAs) == 1 && suffixClasses[name[0].AVAs[0].Type] != ""
 }

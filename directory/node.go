@@ -8,19 +8,13 @@ import (
 	"time"
 
 	"example.com/ambit/directory/cluster"
-	"example.com/ambit/directory/internal/audit"
-	"example.com/ambit/directory/internal/proto"
-	"example.com/ambit/directory/internal/session"
+	"example.com/ambit/directory/internal/maintenance"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
-	"example.com/ambit/internal/place"
-	"example.com/ambit/policy"
 )
 
 // DefaultMaxStale is how long a node that is cut off goes on honouring credentials.
 const DefaultMaxStale = 5 * time.Minute
-
-var errSingleNode = proto.Refuse(Unwilling, "this is a single node: make it a cluster with ambit cluster init")
 
 // ClusterOptions configure a node of a cluster.
 type ClusterOptions struct {
@@ -38,17 +32,17 @@ func (d *Directory) InCluster() bool { return d.env.Node != nil }
 // once the node has caught up, or ctx has ended. Call it after AttachUpstreams.
 func (d *Directory) StartNode(ctx context.Context, opts ClusterOptions) (stop func() error, err error) {
 	if d.env.Node == nil {
-		return nil, errSingleNode
+		return nil, maintenance.ErrSingleNode
 	}
 	if opts.MaxStale == 0 {
 		opts.MaxStale = DefaultMaxStale
 	}
 	err = d.env.Node.Start(cluster.Config{
 		Logger: d.env.Options.Logger, Version: opts.Version, MaxStale: opts.MaxStale, KeyFile: d.env.Options.SecretKeyFile,
-		Audit: d.maintenance.auditMembership, Serve: d.pipeline.ServeForwarded,
+		Audit: d.maintenance.AuditMembership, Serve: d.pipeline.ServeForwarded,
 		Lead: func(ctx context.Context) {
-			d.authn.becameLeader()
-			if err := d.maintenance.alignLeadersIndexes(); err != nil {
+			d.authn.BecameLeader()
+			if err := d.maintenance.AlignLeadersIndexes(); err != nil {
 				d.env.Options.Logger.Warn("the indexes stay as they are", "error", err)
 			}
 			if opts.Lead != nil {
@@ -63,20 +57,6 @@ func (d *Directory) StartNode(ctx context.Context, opts ClusterOptions) (stop fu
 	return d.env.Node.Close, nil
 }
 
-func (svc *maintenanceService) alignLeadersIndexes() error {
-	v, err := svc.Store.View()
-	if err != nil {
-		return err
-	}
-	defer v.Release()
-	return svc.alignIndexes(v)
-}
-
-func (svc *maintenanceService) auditMembership(tx *store.Tx, action, message string) error {
-	w := svc.Begin(tx)
-	return w.Record(audit.Event{Action: action, Origin: session.Owner().Origin, Target: w.RefTo(w.Raw.Container(place.SuffixID).Entry), Message: message})
-}
-
 // InitCluster makes a single node that is not served the first of a cluster, with all its data.
 func (d *Directory) InitCluster(ctx context.Context, seat cluster.Seat) (cluster.Seat, error) {
 	if d.env.Node != nil {
@@ -87,7 +67,7 @@ func (d *Directory) InitCluster(ctx context.Context, seat cluster.Seat) (cluster
 		if _, err := d.pipeline.Begin(tx).Seal(nil, view.KeyProofPurpose); err != nil {
 			return err
 		}
-		return d.maintenance.auditMembership(tx, action, message)
+		return d.maintenance.AuditMembership(tx, action, message)
 	})
 	if err != nil {
 		return seat, err
@@ -133,46 +113,10 @@ func (d *Directory) RecoverCluster(ctx context.Context, single bool) (seat clust
 	}
 	d.env.Node = nil
 	err = d.env.Store.Update(ctx, func(tx *store.Tx) error {
-		return d.maintenance.auditMembership(tx, "cluster-recover", "the node "+seat.Name+" goes on without the others")
+		return d.maintenance.AuditMembership(tx, "cluster-recover", "the node "+seat.Name+" goes on without the others")
 	})
 	if err != nil || single {
 		return seat, err
 	}
 	return d.InitCluster(ctx, seat)
-}
-
-// ClusterStatus describes the cluster as this node sees it, to a holder of manage-settings.
-func (svc *maintenanceService) ClusterStatus(ctx context.Context, c *session.Caller) (status cluster.Status, err error) {
-	err = svc.Read(ctx, c, "cluster", func(v *view.Viewer) error { return proto.Refusal(v.Actor.May(policy.ManageSettings)) })
-	if err == nil && svc.Node != nil {
-		status = svc.Node.Status()
-	}
-	return status, err
-}
-
-// InviteNode returns a token with which one node can join. That node gets every secret, so it is for [Directory.Owner] alone.
-func (svc *maintenanceService) InviteNode(ctx context.Context, c *session.Caller, lifetime time.Duration) (token string, err error) {
-	if err := svc.mayChangeMembers(ctx, c); err != nil {
-		return "", err
-	}
-	token, err = svc.Node.Invite(ctx, lifetime)
-	return token, proto.TranslateCluster(err)
-}
-
-// RemoveNode takes a node out of the cluster, for [Directory.Owner] alone.
-func (svc *maintenanceService) RemoveNode(ctx context.Context, c *session.Caller, name string) error {
-	if err := svc.mayChangeMembers(ctx, c); err != nil {
-		return err
-	}
-	return proto.TranslateCluster(svc.Node.Remove(ctx, name))
-}
-
-func (svc *maintenanceService) mayChangeMembers(ctx context.Context, c *session.Caller) error {
-	return svc.Read(ctx, c, "cluster", func(*view.Viewer) error {
-		err := proto.Refusal(policy.MayAsOwner(policy.ChangeNodes, c.Owner))
-		if err == nil && svc.Node == nil {
-			return errSingleNode
-		}
-		return err
-	})
 }

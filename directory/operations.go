@@ -3,8 +3,12 @@ package directory
 import (
 	"context"
 
+	"example.com/ambit/directory/internal/approval"
+	"example.com/ambit/directory/internal/authn"
+	"example.com/ambit/directory/internal/maintenance"
 	"example.com/ambit/directory/internal/pipeline"
 	"example.com/ambit/directory/internal/session"
+	"example.com/ambit/directory/internal/transfer"
 	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/internal/place"
 )
@@ -19,18 +23,18 @@ type operations struct {
 
 	logoff             *pipeline.Operation[pipeline.None, pipeline.None]
 	setSessionSettings *pipeline.Operation[*SessionLimits, pipeline.None]
-	importTokenFile    *pipeline.Operation[tokenImport, int]
-	resynchronise      *pipeline.Operation[resyncRequest, pipeline.None]
-	confirmEnrolment   *pipeline.Operation[confirmation, string]
+	importTokenFile    *pipeline.Operation[authn.TokenImport, int]
+	resynchronise      *pipeline.Operation[authn.ResyncRequest, pipeline.None]
+	confirmEnrolment   *pipeline.Operation[authn.Confirmation, string]
 
-	approve     *pipeline.Operation[decision, pipeline.None]
-	reject      *pipeline.Operation[decision, pipeline.None]
-	withdraw    *pipeline.Operation[decision, pipeline.None]
-	nameChecker *pipeline.Operation[checkerChoice, pipeline.None]
+	approve     *pipeline.Operation[approval.Decision, pipeline.None]
+	reject      *pipeline.Operation[approval.Decision, pipeline.None]
+	withdraw    *pipeline.Operation[approval.Decision, pipeline.None]
+	nameChecker *pipeline.Operation[approval.CheckerChoice, pipeline.None]
 
 	upstreams    *pipeline.Operation[pipeline.None, []UpstreamStatus]
 	syncUpstream *pipeline.Operation[syncRequest, SyncReport]
-	rescue       *pipeline.Operation[rescueRequest, string]
+	rescue       *pipeline.Operation[maintenance.RescueRequest, string]
 }
 
 // defineOperations is the table of all that may change the directory. The names are those that nodes send to each other.
@@ -53,32 +57,32 @@ func (d *Directory) defineOperations() {
 	})
 
 	d.ops.logoff = pipeline.Define(p, pipeline.Operation[pipeline.None, pipeline.None]{
-		Name: "Logoff", Action: "logoff", Write: plainWrite(logoff),
+		Name: "Logoff", Action: "logoff", Write: plainWrite(authn.Logoff),
 	})
 	d.ops.setSessionSettings = pipeline.Define(p, pipeline.Operation[*SessionLimits, pipeline.None]{
-		Name: "SetSessionSettings", Action: "settings", Write: plainWrite(setSessionSettings),
+		Name: "SetSessionSettings", Action: "settings", Write: plainWrite(authn.SetSessionSettings),
 	})
-	d.ops.importTokenFile = pipeline.Define(p, pipeline.Operation[tokenImport, int]{
+	d.ops.importTokenFile = pipeline.Define(p, pipeline.Operation[authn.TokenImport, int]{
 		Name: "ImportTokenFile", Positional: true, Run: d.authn.ImportTokenFile,
 	})
-	d.ops.resynchronise = pipeline.Define(p, pipeline.Operation[resyncRequest, pipeline.None]{
-		Name: "Resynchronise", Positional: true, Action: "resynchronise", Write: plainWrite(resynchronise),
+	d.ops.resynchronise = pipeline.Define(p, pipeline.Operation[authn.ResyncRequest, pipeline.None]{
+		Name: "Resynchronise", Positional: true, Action: "resynchronise", Write: plainWrite(authn.Resynchronise),
 	})
-	d.ops.confirmEnrolment = pipeline.Define(p, pipeline.Operation[confirmation, string]{
+	d.ops.confirmEnrolment = pipeline.Define(p, pipeline.Operation[authn.Confirmation, string]{
 		Name: "ConfirmEnrolment", Positional: true, Run: d.authn.ConfirmEnrolment,
 	})
 
-	d.ops.approve = pipeline.Define(p, pipeline.Operation[decision, pipeline.None]{
+	d.ops.approve = pipeline.Define(p, pipeline.Operation[approval.Decision, pipeline.None]{
 		Name: "Approve", Positional: true, Run: plainRun(d.approvals.Approve),
 	})
-	d.ops.reject = pipeline.Define(p, pipeline.Operation[decision, pipeline.None]{
-		Name: "Reject", Positional: true, Action: "reject", Write: plainWrite(reject),
+	d.ops.reject = pipeline.Define(p, pipeline.Operation[approval.Decision, pipeline.None]{
+		Name: "Reject", Positional: true, Action: "reject", Write: plainWrite(approval.Reject),
 	})
-	d.ops.withdraw = pipeline.Define(p, pipeline.Operation[decision, pipeline.None]{
-		Name: "Withdraw", Positional: true, Action: "withdraw", Write: plainWrite(withdraw),
+	d.ops.withdraw = pipeline.Define(p, pipeline.Operation[approval.Decision, pipeline.None]{
+		Name: "Withdraw", Positional: true, Action: "withdraw", Write: plainWrite(approval.Withdraw),
 	})
-	d.ops.nameChecker = pipeline.Define(p, pipeline.Operation[checkerChoice, pipeline.None]{
-		Name: "NameChecker", Positional: true, Action: "name-checker", Write: plainWrite(nameChecker),
+	d.ops.nameChecker = pipeline.Define(p, pipeline.Operation[approval.CheckerChoice, pipeline.None]{
+		Name: "NameChecker", Positional: true, Action: "name-checker", Write: plainWrite(approval.NameChecker),
 	})
 
 	d.ops.upstreams = pipeline.Define(p, pipeline.Operation[pipeline.None, []UpstreamStatus]{
@@ -87,7 +91,7 @@ func (d *Directory) defineOperations() {
 	d.ops.syncUpstream = pipeline.Define(p, pipeline.Operation[syncRequest, SyncReport]{
 		Name: "SyncUpstream", Positional: true, Run: d.federation.SyncUpstream,
 	})
-	d.ops.rescue = pipeline.Define(p, pipeline.Operation[rescueRequest, string]{
+	d.ops.rescue = pipeline.Define(p, pipeline.Operation[maintenance.RescueRequest, string]{
 		Name: "rescueFor", Positional: true, Run: d.maintenance.Rescue,
 	})
 
@@ -98,28 +102,28 @@ func (d *Directory) defineOperations() {
 	p.GlobalOp = pipeline.Define(p, pipeline.Operation[pipeline.GlobalEvent, pipeline.None]{
 		Name: "recordSweeping", Positional: true, Run: plainRun(p.StoreGlobal),
 	})
-	d.authn.commitBindOp = pipeline.Define(p, pipeline.Operation[bindCommit, bindVerdict]{
-		Name: "settleFor", Positional: true, Run: d.authn.serveCommitBind,
+	d.authn.CommitBindOp = pipeline.Define(p, pipeline.Operation[authn.BindCommit, authn.BindVerdict]{
+		Name: "settleFor", Positional: true, Run: d.authn.ServeCommitBind,
 	})
-	d.authn.outageOp = pipeline.Define(p, pipeline.Operation[outage, pipeline.None]{
-		Name: "storeOutage", Positional: true, Run: plainRun(d.authn.storeOutage),
+	d.authn.OutageOp = pipeline.Define(p, pipeline.Operation[authn.Outage, pipeline.None]{
+		Name: "storeOutage", Positional: true, Run: plainRun(d.authn.StoreOutage),
 	})
-	d.authn.touchSessionOp = pipeline.Define(p, pipeline.Operation[pipeline.None, pipeline.None]{
-		Name: "touchSession", Run: plainRun(d.authn.touchSession),
+	d.authn.TouchSessionOp = pipeline.Define(p, pipeline.Operation[pipeline.None, pipeline.None]{
+		Name: "touchSession", Run: plainRun(d.authn.TouchSession),
 	})
-	d.authn.endSessionOp = pipeline.Define(p, pipeline.Operation[string, pipeline.None]{
-		Name: "EndSession", Action: "end-session", Write: plainWrite(d.authn.endSessionHere),
+	d.authn.EndSessionOp = pipeline.Define(p, pipeline.Operation[string, pipeline.None]{
+		Name: "EndSession", Action: "end-session", Write: plainWrite(d.authn.EndSessionHere),
 	})
-	d.authn.allowEndingOp = pipeline.Define(p, pipeline.Operation[place.ID, pipeline.None]{
-		Name: "allowEnding", Action: "end-session", Write: plainWrite(allowEnding),
+	d.authn.AllowEndingOp = pipeline.Define(p, pipeline.Operation[place.ID, pipeline.None]{
+		Name: "allowEnding", Action: "end-session", Write: plainWrite(authn.AllowEnding),
 	})
-	d.transfer.importOp = pipeline.Define(p, pipeline.Operation[heldImport, ImportResult]{
-		Name: "importHeld", Positional: true, Run: d.transfer.importHeld,
+	d.transfer.ImportOp = pipeline.Define(p, pipeline.Operation[transfer.HeldImport, ImportResult]{
+		Name: "importHeld", Positional: true, Run: d.transfer.ImportHeld,
 	})
 	d.federation.provisionOp = pipeline.Define(p, pipeline.Operation[provisionRequest, pipeline.None]{
 		Name: "welcomeFor", Positional: true, Run: plainRun(d.federation.serveProvision),
 	})
-	d.authn.modifyOp = d.ops.modify
+	d.authn.ModifyOp = d.ops.modify
 }
 
 // plainWrite fits a write that has no result into the table.

@@ -18,7 +18,7 @@ func (d *Directory) Reconfigure(ctx context.Context, opts Options, message strin
 	next.Sessions, next.MakerChecker = opts.Sessions, opts.MakerChecker
 	next = proto.WithDefaults(next)
 	d.env.SetRules(&next)
-	d.authn.failedBinds.SetLimit(&next.Throttle)
+	d.authn.FailedBinds.SetLimit(&next.Throttle)
 	if message != "" {
 		d.pipeline.RecordGlobal(ctx, session.Owner(), "reload", message)
 	}

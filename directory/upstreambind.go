@@ -8,26 +8,13 @@ import (
 	"github.com/google/uuid"
 
 	"example.com/ambit/directory/dn"
+	"example.com/ambit/directory/internal/authn"
 	"example.com/ambit/directory/internal/proto"
-	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
-	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/upstream"
 	"example.com/ambit/internal/place"
 )
-
-// The methods of a bind in a domain with an upstream.
-const (
-	methodUpstream = "upstream"
-	methodOffline  = "offline" // against the last good password
-)
-
-// upstreamRefusals are the answers that have a meaning here too.
-var upstreamRefusals = map[string]*Error{
-	upstream.WrongPassword: proto.ErrWrongPassword, upstream.Locked: proto.ErrLocked, "533": proto.ErrDisabled, "701": proto.ErrExpired,
-	upstream.PasswordExpired: proto.ErrPasswordExpired, upstream.MustChange: proto.ErrMustChange,
-}
 
 // upstreamBind is a bind that an upstream must check.
 type upstreamBind struct {
@@ -38,7 +25,7 @@ type upstreamBind struct {
 }
 
 // Route returns the upstream's part in a bind, or nil. A local account is always checked here.
-func (svc *federationService) Route(v *view.Viewer, found view.BindName, text string) verifier {
+func (svc *federationService) Route(v *view.Viewer, found view.BindName, text string) authn.Verifier {
 	if len(svc.upstreams) == 0 {
 		return nil
 	}
@@ -91,12 +78,12 @@ func (svc *federationService) upstreamAt(dnsName string) *upstreamSource {
 }
 
 // Verify has the upstream check the password.
-func (u *upstreamBind) Verify(ctx context.Context, a *attempt, password string) error {
+func (u *upstreamBind) Verify(ctx context.Context, a *authn.Attempt, password string) error {
 	return u.svc.checkUpstream(ctx, a, u, password)
 }
 
 // checkUpstream has the upstream check a password. An error means that nothing is known, and nothing is counted.
-func (svc *federationService) checkUpstream(ctx context.Context, a *attempt, u *upstreamBind, password string) error {
+func (svc *federationService) checkUpstream(ctx context.Context, a *authn.Attempt, u *upstreamBind, password string) error {
 	id, err := svc.identifyUpstream(ctx, a, u)
 	var o *upstream.Object
 	if err == nil {
@@ -131,33 +118,9 @@ func (svc *federationService) checkUpstream(ctx context.Context, a *attempt, u *
 	return nil
 }
 
-// recordOutage audits a bind that no upstream answered. It counts against nobody and
-// so is never throttled, which is why one address gets only as many records as a stranger.
-func (svc *authnService) recordOutage(ctx context.Context, a *attempt, err error) {
-	if !errors.Is(err, proto.ErrUpstreamDown) || !svc.AnonymousAuditLimiter.Allow(a.Request.Origin.Address, svc.Options.Now()) {
-		return
-	}
-	svc.LogUnstored(svc.outageOp.Call(context.WithoutCancel(ctx), nil, outage{*a, a.console}))
-}
-
-// outage is a bind that no upstream answered.
-type outage struct {
-	Attempt attempt
-	Console bool
-}
-
-// storeOutage is the leader's side of recordOutage.
-func (svc *authnService) storeOutage(ctx context.Context, _ *session.Caller, req outage) error {
-	a := req.Attempt
-	a.console = req.Console
-	return svc.WriteAsSystem(ctx, func(w *write.Tx) error {
-		return svc.recordBind(w, &a, w.Raw.Entry(a.Account), nil, proto.ErrUpstreamDown)
-	})
-}
-
 // identifyUpstream returns the GUID that a bind is about, or zero. A name that
 // is new here may be that of a synced account, whose lock and count then apply.
-func (svc *federationService) identifyUpstream(ctx context.Context, a *attempt, u *upstreamBind) (uuid.UUID, error) {
+func (svc *federationService) identifyUpstream(ctx context.Context, a *authn.Attempt, u *upstreamBind) (uuid.UUID, error) {
 	if u.account != nil {
 		return u.account.UUID, nil
 	}
@@ -171,7 +134,7 @@ func (svc *federationService) identifyUpstream(ctx context.Context, a *attempt, 
 	})
 }
 
-func (svc *federationService) adopt(v *view.Viewer, a *attempt, u *upstreamBind, id uuid.UUID) {
+func (svc *federationService) adopt(v *view.Viewer, a *authn.Attempt, u *upstreamBind, id uuid.UUID) {
 	if e := v.Raw.WithUUID(id); e != nil && svc.sourceOf(v, e) == u.upstreamSource {
 		u.account, a.Account, a.Serial = e, e.ID, e.Secrets.Serial
 	}
@@ -179,7 +142,7 @@ func (svc *federationService) adopt(v *view.Viewer, a *attempt, u *upstreamBind,
 
 // provisionOnBind serves an account whose password was right. A new one is registered, and
 // a known one need not wait for a sync to be enabled. One that cannot be registered does not get in.
-func (svc *federationService) provisionOnBind(ctx context.Context, a *attempt, u *upstreamBind, o *upstream.Object) error {
+func (svc *federationService) provisionOnBind(ctx context.Context, a *authn.Attempt, u *upstreamBind, o *upstream.Object) error {
 	if svc.Follows() {
 		return svc.provisionOnLeader(ctx, a, u, o)
 	}
@@ -236,12 +199,4 @@ func (r *syncRun) register(ctx context.Context, branch upstream.Branch) error {
 		return nil // the next sync reports the conflict
 	}
 	return err
-}
-
-// upstreamVerdict returns why the upstream refuses a bind, or, if the password was right, why it must be changed.
-func (a *attempt) upstreamVerdict() *Error {
-	if known := upstreamRefusals[a.Refusal]; known != nil || a.Refusal == "" {
-		return known
-	}
-	return proto.BindFailure(a.Refusal, (&upstream.Refusal{Code: a.Refusal}).Error(), "")
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"example.com/ambit/directory/internal/authn"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/ratelimit"
 	"example.com/ambit/directory/upstream"
@@ -77,7 +78,7 @@ func (svc *federationService) keepOffline(ctx context.Context, b *upstreamSource
 }
 
 // checkOffline serves a bind in an outage. Every miss gets the same answer, whether or not the name exists.
-func (svc *federationService) checkOffline(ctx context.Context, a *attempt, u *upstreamBind, password string) (err error) {
+func (svc *federationService) checkOffline(ctx context.Context, a *authn.Attempt, u *upstreamBind, password string) (err error) {
 	if u.OfflinePasswords <= 0 {
 		return proto.ErrUpstreamDown
 	}
@@ -92,6 +93,6 @@ func (svc *federationService) checkOffline(ctx context.Context, a *attempt, u *u
 	if !right || !u.passwords.hit(u.account.UUID, hash) {
 		return proto.ErrUpstreamDown
 	}
-	a.Right, a.Method = true, methodOffline
+	a.Right, a.Method = true, authn.MethodOffline
 	return nil
 }

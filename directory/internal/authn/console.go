@@ -1,0 +1,88 @@
+package authn
+
+import (
+	"context"
+	"time"
+
+	"example.com/ambit/directory/internal/pipeline"
+	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/session"
+	"example.com/ambit/directory/internal/view"
+	"example.com/ambit/directory/internal/write"
+)
+
+// Logon checks a password as Bind does, and begins a stored session for an
+// interactive account that holds admin-logon. The token is what Resume takes.
+func (svc *Service) Logon(ctx context.Context, req proto.BindRequest) (token string, err error) {
+	req.Credential, req.AcceptMustChange = proto.PasswordOnly, false
+	c, err := svc.signIn(ctx, req, true)
+	if err != nil {
+		return "", err
+	}
+	return c.SessionToken, nil
+}
+
+func storeConsoleSession(w *write.Tx, c *session.Caller) {
+	session.ConsoleSessions.Put(w.Store, session.NameOf(c.SessionToken), session.ConsoleSession{Account: c.Account, Serial: c.Serial.Load(), Origin: c.Origin, Started: w.Now, Used: w.Now})
+}
+
+// Resume returns the caller of a session that Logon began.
+func (svc *Service) Resume(ctx context.Context, token string, origin proto.Origin) (*session.Caller, error) {
+	c := &session.Caller{Origin: origin, Pools: &svc.Pools, SessionToken: token}
+	var stale bool
+	look := func(v *view.Viewer) error {
+		stored, ok := session.ConsoleSessions.Get(v.Raw.View, session.NameOf(token))
+		if !ok {
+			return session.ErrSessionEnded
+		}
+		c.Account = stored.Account
+		c.Serial.Store(stored.Serial)
+		if err := session.Admit(v, c); err != nil {
+			return err
+		}
+		// Use is stored now and then, so a session may end up to a tenth of its idle time early.
+		// That goes for a session with no idle time too, since the settings may give it one.
+		unstored := v.Now.Sub(stored.Used)
+		stale = unstored > time.Minute || v.Limits.IdleTimeout > 0 && unstored > v.Limits.IdleTimeout/10
+		return nil
+	}
+	err := svc.Inspect(ctx, look)
+	if err != nil && proto.FaultOf(err) == proto.NotBound && svc.CatchUp(ctx) {
+		err = svc.Inspect(ctx, look)
+	}
+	if err != nil {
+		return nil, svc.AuditRead(proto.WithOrigin(ctx, origin), nil, "resume", "", err)
+	}
+	if stale {
+		svc.LogUnstored(svc.TouchSessionOp.Call(context.WithoutCancel(ctx), c, pipeline.None{}))
+	}
+	return c, nil
+}
+
+// TouchSession notes that a stored session is in use.
+func (svc *Service) TouchSession(ctx context.Context, c *session.Caller, _ pipeline.None) error {
+	return svc.WriteAsSystem(ctx, func(w *write.Tx) error {
+		w.EditConsoleSession(c, func(s *session.ConsoleSession) { s.Used = w.Now })
+		return nil
+	})
+}
+
+// Logoff ends the stored session of a caller that Resume gave.
+func Logoff(w *write.Tx, _ pipeline.None) error {
+	w.Event.Target = w.RefTo(w.Self)
+	session.ConsoleSessions.Delete(w.Store, session.NameOf(w.Caller.SessionToken))
+	return nil
+}
+
+// PruneSessions removes the stored sessions that have ended.
+func (svc *Service) PruneSessions(ctx context.Context) error {
+	return svc.WriteAsSystem(ctx, func(w *write.Tx) error {
+		live := session.LiveConsoleSessions(w.Viewer)
+		for name := range session.ConsoleSessions.All(w.Raw.View) {
+			if _, ok := live[name]; !ok {
+				session.ConsoleSessions.Delete(w.Store, name)
+			}
+		}
+		return nil
+	})
+}

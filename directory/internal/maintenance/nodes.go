@@ -1,0 +1,58 @@
+package maintenance
+
+import (
+	"context"
+	"time"
+
+	"example.com/ambit/directory/cluster"
+	"example.com/ambit/directory/internal/audit"
+	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/session"
+	"example.com/ambit/directory/internal/view"
+	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/place"
+	"example.com/ambit/policy"
+)
+
+var ErrSingleNode = proto.Refuse(proto.Unwilling, "this is a single node: make it a cluster with ambit cluster init")
+
+func (svc *Service) AuditMembership(tx *store.Tx, action, message string) error {
+	w := svc.Begin(tx)
+	return w.Record(audit.Event{Action: action, Origin: session.Owner().Origin, Target: w.RefTo(w.Raw.Container(place.SuffixID).Entry), Message: message})
+}
+
+// ClusterStatus describes the cluster as this node sees it, to a holder of manage-settings.
+func (svc *Service) ClusterStatus(ctx context.Context, c *session.Caller) (status cluster.Status, err error) {
+	err = svc.Read(ctx, c, "cluster", func(v *view.Viewer) error { return proto.Refusal(v.Actor.May(policy.ManageSettings)) })
+	if err == nil && svc.Node != nil {
+		status = svc.Node.Status()
+	}
+	return status, err
+}
+
+// InviteNode returns a token with which one node can join. That node gets every secret, so it is for [Directory.Owner] alone.
+func (svc *Service) InviteNode(ctx context.Context, c *session.Caller, lifetime time.Duration) (token string, err error) {
+	if err := svc.mayChangeMembers(ctx, c); err != nil {
+		return "", err
+	}
+	token, err = svc.Node.Invite(ctx, lifetime)
+	return token, proto.TranslateCluster(err)
+}
+
+// RemoveNode takes a node out of the cluster, for [Directory.Owner] alone.
+func (svc *Service) RemoveNode(ctx context.Context, c *session.Caller, name string) error {
+	if err := svc.mayChangeMembers(ctx, c); err != nil {
+		return err
+	}
+	return proto.TranslateCluster(svc.Node.Remove(ctx, name))
+}
+
+func (svc *Service) mayChangeMembers(ctx context.Context, c *session.Caller) error {
+	return svc.Read(ctx, c, "cluster", func(*view.Viewer) error {
+		err := proto.Refusal(policy.MayAsOwner(policy.ChangeNodes, c.Owner))
+		if err == nil && svc.Node == nil {
+			return ErrSingleNode
+		}
+		return err
+	})
+}
