@@ -9,6 +9,7 @@ import (
 	"example.com/ambit/directory/internal/approval"
 	"example.com/ambit/directory/internal/audit"
 	"example.com/ambit/directory/internal/authn"
+	"example.com/ambit/directory/internal/federation"
 	"example.com/ambit/directory/internal/maintenance"
 	"example.com/ambit/directory/internal/pipeline"
 	"example.com/ambit/directory/internal/search"
@@ -160,7 +161,7 @@ func (d *Directory) Upstreams(ctx context.Context, c *Caller) ([]UpstreamStatus,
 // SyncUpstream syncs a domain now, or says what that would change. With an error, the report
 // holds what was done before it. As in Upstreams, names are only for a caller from whom none is hidden.
 func (d *Directory) SyncUpstream(ctx context.Context, c *Caller, domain string, dryRun bool) (SyncReport, error) {
-	return d.ops.syncUpstream.Do(ctx, c.inner(), syncRequest{domain, dryRun})
+	return d.ops.syncUpstream.Do(ctx, c.inner(), federation.SyncRequest{Domain: domain, DryRun: dryRun})
 }
 
 // Rescue is for whoever holds the files and can no longer sign in. With no name

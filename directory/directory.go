@@ -13,6 +13,7 @@ import (
 	"example.com/ambit/directory/cluster"
 	"example.com/ambit/directory/internal/approval"
 	"example.com/ambit/directory/internal/authn"
+	"example.com/ambit/directory/internal/federation"
 	"example.com/ambit/directory/internal/maintenance"
 	"example.com/ambit/directory/internal/pipeline"
 	"example.com/ambit/directory/internal/proto"
@@ -39,7 +40,7 @@ type Directory struct {
 	approvals   *approval.Service
 	transfer    *transfer.Service
 	maintenance *maintenance.Service
-	federation  *federationService
+	federation  *federation.Service
 	reporting   *reportingService
 }
 
@@ -101,7 +102,7 @@ func assemble(path string, env *view.Env) *Directory {
 	d := &Directory{
 		path: path, env: env, pipeline: p,
 		authn: authn.New(p), approvals: &approval.Service{Pipeline: p}, transfer: &transfer.Service{Pipeline: p},
-		maintenance: &maintenance.Service{Pipeline: p}, federation: &federationService{Pipeline: p},
+		maintenance: &maintenance.Service{Pipeline: p}, federation: &federation.Service{Pipeline: p},
 	}
 	d.reporting = &reportingService{Pipeline: p, federation: d.federation}
 	p.Upstream, d.authn.Router = d.federation, d.federation

@@ -117,8 +117,8 @@ func (svc *reportingService) verdict(v *view.Viewer, account *store.Entry, in in
 	if in.to != nil {
 		q.To = v.ContainerPath(in.to)
 	}
-	if b := svc.federation.sourceOf(v, in.target); b != nil {
-		q.UpstreamOwned = b.reserves(in.action.Name, account, in.target, in.to)
+	if b := svc.federation.SourceOf(v, in.target); b != nil {
+		q.UpstreamOwned = b.Reserves(in.action.Name, account, in.target, in.to)
 	}
 	decision := v.Env.Policy.Actor(v.Target(account)).Explain(in.action, q)
 	return Verdict{Allowed: decision.Allowed(), Rule: string(decision.Rule()), Reason: decision.Reason()}

@@ -5,6 +5,7 @@ import (
 
 	"example.com/ambit/directory/internal/approval"
 	"example.com/ambit/directory/internal/authn"
+	"example.com/ambit/directory/internal/federation"
 	"example.com/ambit/directory/internal/maintenance"
 	"example.com/ambit/directory/internal/pipeline"
 	"example.com/ambit/directory/internal/session"
@@ -33,7 +34,7 @@ type operations struct {
 	nameChecker *pipeline.Operation[approval.CheckerChoice, pipeline.None]
 
 	upstreams    *pipeline.Operation[pipeline.None, []UpstreamStatus]
-	syncUpstream *pipeline.Operation[syncRequest, SyncReport]
+	syncUpstream *pipeline.Operation[federation.SyncRequest, SyncReport]
 	rescue       *pipeline.Operation[maintenance.RescueRequest, string]
 }
 
@@ -88,7 +89,7 @@ func (d *Directory) defineOperations() {
 	d.ops.upstreams = pipeline.Define(p, pipeline.Operation[pipeline.None, []UpstreamStatus]{
 		Name: "Upstreams", Run: d.federation.Upstreams,
 	})
-	d.ops.syncUpstream = pipeline.Define(p, pipeline.Operation[syncRequest, SyncReport]{
+	d.ops.syncUpstream = pipeline.Define(p, pipeline.Operation[federation.SyncRequest, SyncReport]{
 		Name: "SyncUpstream", Positional: true, Run: d.federation.SyncUpstream,
 	})
 	d.ops.rescue = pipeline.Define(p, pipeline.Operation[maintenance.RescueRequest, string]{
@@ -120,8 +121,8 @@ func (d *Directory) defineOperations() {
 	d.transfer.ImportOp = pipeline.Define(p, pipeline.Operation[transfer.HeldImport, ImportResult]{
 		Name: "importHeld", Positional: true, Run: d.transfer.ImportHeld,
 	})
-	d.federation.provisionOp = pipeline.Define(p, pipeline.Operation[provisionRequest, pipeline.None]{
-		Name: "welcomeFor", Positional: true, Run: plainRun(d.federation.serveProvision),
+	d.federation.ProvisionOp = pipeline.Define(p, pipeline.Operation[federation.ProvisionRequest, pipeline.None]{
+		Name: "welcomeFor", Positional: true, Run: plainRun(d.federation.ServeProvision),
 	})
 	d.authn.ModifyOp = d.ops.modify
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"example.com/ambit/directory/internal/federation"
 	"example.com/ambit/directory/internal/pipeline"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/search"
@@ -39,7 +40,7 @@ type reportKind struct {
 // reportingService answers questions about the directory and its rules.
 type reportingService struct {
 	*pipeline.Pipeline
-	federation *federationService
+	federation *federation.Service
 }
 
 // reporter is one run of a report.

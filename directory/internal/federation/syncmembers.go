@@ -1,4 +1,4 @@
-package directory
+package federation
 
 import (
 	"context"
@@ -9,6 +9,7 @@ import (
 	"github.com/google/uuid"
 
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
@@ -106,7 +107,7 @@ func (x syncedIndex) memberSteps(group *store.Entry, o *upstream.Object) (steps 
 			}
 			delete(missing, id)
 		}
-		add := func(op ChangeOp, ids []place.ID) {
+		add := func(op proto.ChangeOp, ids []place.ID) {
 			for part := range slices.Chunk(ids, syncBatch) {
 				steps = append(steps, syncStep{dn: o.DN, extra: len(part), do: func(w *syncWriter) error {
 					w.changeMembers(group.ID, m.AttributeType, op, part)
@@ -114,15 +115,15 @@ func (x syncedIndex) memberSteps(group *store.Entry, o *upstream.Object) (steps 
 				}})
 			}
 		}
-		add(ChangeDelete, extra)
-		add(ChangeAdd, slices.Sorted(maps.Keys(missing)))
+		add(proto.ChangeDelete, extra)
+		add(proto.ChangeAdd, slices.Sorted(maps.Keys(missing)))
 	}
 	return steps
 }
 
-func (w *syncWriter) changeMembers(id place.ID, t *schema.AttributeType, op ChangeOp, members []place.ID) {
+func (w *syncWriter) changeMembers(id place.ID, t *schema.AttributeType, op proto.ChangeOp, members []place.ID) {
 	edge, change := store.Membership{Group: id, Via: attr.Via(t)}, w.Store.Link
-	if op == ChangeDelete {
+	if op == proto.ChangeDelete {
 		change = w.Store.Unlink
 	}
 	if w.Raw.Entry(id) == nil {

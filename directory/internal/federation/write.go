@@ -1,4 +1,4 @@
-package directory
+package federation
 
 import (
 	"context"
@@ -17,21 +17,21 @@ import (
 )
 
 // errUpstreamOwned refuses a write, and says where to make it.
-func (b *upstreamSource) errUpstreamOwned(what string) *Error {
-	return proto.Refuse(Unwilling, "%s in the upstream directory of %s (%s)", what, b.Domain, b.URLs[0])
+func (b *upstreamSource) errUpstreamOwned(what string) *proto.Error {
+	return proto.Refuse(proto.Unwilling, "%s in the upstream directory of %s (%s)", what, b.Domain, b.URLs[0])
 }
 
 // CheckModify refuses the edits of a synced entry that belong upstream.
-func (svc *federationService) CheckModify(w *write.Tx, e *store.Entry, edits []write.Edit) error {
-	b := svc.sourceOf(w.Viewer, e)
+func (svc *Service) CheckModify(w *write.Tx, e *store.Entry, edits []write.Edit) error {
+	b := svc.SourceOf(w.Viewer, e)
 	if b == nil {
 		return nil
 	}
 	for _, ed := range edits {
-		sets := ed.Op != ChangeDelete && slices.Contains(ed.Values, attr.True)
+		sets := ed.Op != proto.ChangeDelete && slices.Contains(ed.Values, attr.True)
 		switch {
 		case ed.Type == attr.ServiceUser && sets:
-			return proto.Refuse(Unwilling, "the account is synced from the upstream directory of %s: create a local account here to be the service user", b.Domain)
+			return proto.Refuse(proto.Unwilling, "the account is synced from the upstream directory of %s: create a local account here to be the service user", b.Domain)
 		case ed.Type == attr.Disabled && !sets && isDisabledUpstream(e):
 			return b.errUpstreamOwned("enable the account first")
 		case ed.Type == attr.Disabled:
@@ -46,11 +46,11 @@ func (svc *federationService) CheckModify(w *write.Tx, e *store.Entry, edits []w
 }
 
 // CheckRename lets a synced entry move only to where the upstream has it: that decides a move that was held back.
-func (svc *federationService) CheckRename(w *write.Tx, e, parent *store.Entry, rdn schema.RDN) error {
+func (svc *Service) CheckRename(w *write.Tx, e, parent *store.Entry, rdn schema.RDN) error {
 	if b := svc.sourceOfDomain(w.Viewer, w.Raw.Container(e.ID)); b != nil {
-		return proto.Refuse(Unwilling, "the configuration gives the domain an upstream by this name: take that out first")
+		return proto.Refuse(proto.Unwilling, "the configuration gives the domain an upstream by this name: take that out first")
 	}
-	b := svc.sourceOf(w.Viewer, e)
+	b := svc.SourceOf(w.Viewer, e)
 	if b == nil {
 		return svc.checkArrival(w, e, parent)
 	}
@@ -67,8 +67,8 @@ func (b *upstreamSource) heldMove(e *store.Entry) place.ID {
 	return b.held[e.ID]
 }
 
-// reserves reports whether an action on one of its entries is for the upstream alone. Only a move has a new parent.
-func (b *upstreamSource) reserves(action string, actor, target, newParent *store.Entry) bool {
+// Reserves reports whether an action on one of its entries is for the upstream alone. Only a move has a new parent.
+func (b *upstreamSource) Reserves(action string, actor, target, newParent *store.Entry) bool {
 	switch action {
 	case "set-password":
 		return actor.ID != target.ID
@@ -81,12 +81,12 @@ func (b *upstreamSource) reserves(action string, actor, target, newParent *store
 }
 
 // checkArrival keeps what was once synced out of another domain's upstream, whose next sync would delete it.
-func (svc *federationService) checkArrival(w *write.Tx, e, parent *store.Entry) error {
+func (svc *Service) checkArrival(w *write.Tx, e, parent *store.Entry) error {
 	to := w.ContainerPath(parent).Domain()
 	if to == w.Above(e).Domain() || svc.sourceOfDomain(w.Viewer, w.Raw.Container(to)) == nil {
 		return nil
 	}
-	errForeign := proto.Refuse(Unwilling, "an entry that was synced from elsewhere cannot move into a domain with an upstream")
+	errForeign := proto.Refuse(proto.Unwilling, "an entry that was synced from elsewhere cannot move into a domain with an upstream")
 	if attr.IsSet(e, attr.Synced) {
 		return errForeign
 	}
@@ -101,12 +101,12 @@ func (svc *federationService) checkArrival(w *write.Tx, e, parent *store.Entry) 
 }
 
 // CheckDelete covers subtrees too: a synced entry sits only in synced OUs and in its domain.
-func (svc *federationService) CheckDelete(w *write.Tx, e *store.Entry) error {
-	if b := svc.sourceOf(w.Viewer, e); b != nil {
+func (svc *Service) CheckDelete(w *write.Tx, e *store.Entry) error {
+	if b := svc.SourceOf(w.Viewer, e); b != nil {
 		return b.errUpstreamOwned("the entry is synced: delete it")
 	}
 	if e.Kind == place.Domain && svc.sourceOfDomain(w.Viewer, w.Raw.Container(e.ID)) != nil {
-		return proto.Refuse(Unwilling, "the configuration gives the domain an upstream: take that out first")
+		return proto.Refuse(proto.Unwilling, "the configuration gives the domain an upstream: take that out first")
 	}
 	return nil
 }
@@ -117,13 +117,13 @@ func passThrough(w *write.Tx, b *upstreamSource, e *store.Entry, p *write.Passwo
 	case e.ID != w.Self.ID || p.New == "":
 		return b.errUpstreamOwned("the account is synced: reset its password")
 	case p.Old == "":
-		return proto.Refuse(Unwilling, "give the old password too: the upstream directory of %s needs it", b.Domain)
+		return proto.Refuse(proto.Unwilling, "give the old password too: the upstream directory of %s needs it", b.Domain)
 	case p.Prepared:
 		w.ReplaceCredential(e, store.Secrets{})
 		w.KeepCaller(e.Secrets.Serial)
 		return nil
 	case w.Lock(e).At != 0:
-		return proto.WithReason(proto.Refuse(p.WrongFault, "the account is locked, so its old password is not checked"), AccountLocked)
+		return proto.WithReason(proto.Refuse(p.WrongFault, "the account is locked, so its old password is not checked"), proto.AccountLocked)
 	}
 	w.DeferredWork = func(ctx context.Context) error {
 		err := b.client.ChangePassword(ctx, e.UUID, p.Old, p.New)
@@ -141,16 +141,16 @@ func passThrough(w *write.Tx, b *upstreamSource, e *store.Entry, p *write.Passwo
 		case answer.Code == upstream.WrongPassword:
 			return proto.ErrWrongOld(p.WrongFault, e.ID)
 		case answer.Code == upstream.NotPermitted:
-			return proto.Refuse(Denied, "%v", answer)
+			return proto.Refuse(proto.Denied, "%v", answer)
 		}
-		return proto.Refuse(ConstraintViolation, "%v", answer)
+		return proto.Refuse(proto.ConstraintViolation, "%v", answer)
 	}
 	return nil
 }
 
 // SetPassword has the upstream change the password of a synced account, and reports whether the account is one.
-func (svc *federationService) SetPassword(w *write.Tx, e *store.Entry, p *write.PasswordChange) (synced bool, err error) {
-	b := svc.sourceOf(w.Viewer, e)
+func (svc *Service) SetPassword(w *write.Tx, e *store.Entry, p *write.PasswordChange) (synced bool, err error) {
+	b := svc.SourceOf(w.Viewer, e)
 	if b == nil {
 		return false, nil
 	}

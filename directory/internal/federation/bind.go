@@ -1,4 +1,4 @@
-package directory
+package federation
 
 import (
 	"context"
@@ -10,6 +10,7 @@ import (
 	"example.com/ambit/directory/dn"
 	"example.com/ambit/directory/internal/authn"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/upstream"
@@ -19,18 +20,18 @@ import (
 // upstreamBind is a bind that an upstream must check.
 type upstreamBind struct {
 	*upstreamSource
-	svc     *federationService
+	svc     *Service
 	account *store.Entry  // nil if the name has none here
 	name    upstream.Name // to look for in that case
 }
 
 // Route returns the upstream's part in a bind, or nil. A local account is always checked here.
-func (svc *federationService) Route(v *view.Viewer, found view.BindName, text string) authn.Verifier {
+func (svc *Service) Route(v *view.Viewer, found view.BindName, text string) authn.Verifier {
 	if len(svc.upstreams) == 0 {
 		return nil
 	}
 	if found.Account != nil {
-		if b := svc.sourceOf(v, found.Account); b != nil {
+		if b := svc.SourceOf(v, found.Account); b != nil {
 			return &upstreamBind{svc: svc, upstreamSource: b, account: found.Account}
 		}
 		return nil
@@ -61,7 +62,7 @@ func (svc *federationService) Route(v *view.Viewer, found view.BindName, text st
 }
 
 // upstreamAt returns the upstream whose base lies in a DNS domain, or nil.
-func (svc *federationService) upstreamAt(dnsName string) *upstreamSource {
+func (svc *Service) upstreamAt(dnsName string) *upstreamSource {
 	for _, b := range svc.upstreams {
 		base, _ := dn.Parse(b.BaseDN)
 		var labels []string
@@ -83,7 +84,7 @@ func (u *upstreamBind) Verify(ctx context.Context, a *authn.Attempt, password st
 }
 
 // checkUpstream has the upstream check a password. An error means that nothing is known, and nothing is counted.
-func (svc *federationService) checkUpstream(ctx context.Context, a *authn.Attempt, u *upstreamBind, password string) error {
+func (svc *Service) checkUpstream(ctx context.Context, a *authn.Attempt, u *upstreamBind, password string) error {
 	id, err := svc.identifyUpstream(ctx, a, u)
 	var o *upstream.Object
 	if err == nil {
@@ -97,7 +98,7 @@ func (svc *federationService) checkUpstream(ctx context.Context, a *authn.Attemp
 		u.passwords.forget(id)
 		a.Refusal = answer.Code
 	case err != nil:
-		if u.logLimiter.Allow(Origin{}.Address, svc.Options.Now()) {
+		if u.logLimiter.Allow(proto.Origin{}.Address, svc.Options.Now()) {
 			svc.Options.Logger.Warn("the upstream cannot check passwords", "domain", u.Domain, "error", err)
 		}
 		return svc.checkOffline(ctx, a, u, password)
@@ -120,7 +121,7 @@ func (svc *federationService) checkUpstream(ctx context.Context, a *authn.Attemp
 
 // identifyUpstream returns the GUID that a bind is about, or zero. A name that
 // is new here may be that of a synced account, whose lock and count then apply.
-func (svc *federationService) identifyUpstream(ctx context.Context, a *authn.Attempt, u *upstreamBind) (uuid.UUID, error) {
+func (svc *Service) identifyUpstream(ctx context.Context, a *authn.Attempt, u *upstreamBind) (uuid.UUID, error) {
 	if u.account != nil {
 		return u.account.UUID, nil
 	}
@@ -134,15 +135,15 @@ func (svc *federationService) identifyUpstream(ctx context.Context, a *authn.Att
 	})
 }
 
-func (svc *federationService) adopt(v *view.Viewer, a *authn.Attempt, u *upstreamBind, id uuid.UUID) {
-	if e := v.Raw.WithUUID(id); e != nil && svc.sourceOf(v, e) == u.upstreamSource {
+func (svc *Service) adopt(v *view.Viewer, a *authn.Attempt, u *upstreamBind, id uuid.UUID) {
+	if e := v.Raw.WithUUID(id); e != nil && svc.SourceOf(v, e) == u.upstreamSource {
 		u.account, a.Account, a.Serial = e, e.ID, e.Secrets.Serial
 	}
 }
 
 // provisionOnBind serves an account whose password was right. A new one is registered, and
 // a known one need not wait for a sync to be enabled. One that cannot be registered does not get in.
-func (svc *federationService) provisionOnBind(ctx context.Context, a *authn.Attempt, u *upstreamBind, o *upstream.Object) error {
+func (svc *Service) provisionOnBind(ctx context.Context, a *authn.Attempt, u *upstreamBind, o *upstream.Object) error {
 	if svc.Follows() {
 		return svc.provisionOnLeader(ctx, a, u, o)
 	}
@@ -189,7 +190,7 @@ func (r *syncRun) register(ctx context.Context, branch upstream.Branch) error {
 		for attribute, groups := range branch.Groups {
 			for _, id := range groups {
 				if group := w.syncedEntry(id); group != nil {
-					w.changeMembers(group.ID, w.Schema().Attribute(attribute), ChangeAdd, []place.ID{account.ID})
+					w.changeMembers(group.ID, w.Schema().Attribute(attribute), proto.ChangeAdd, []place.ID{account.ID})
 				}
 			}
 		}
@@ -199,4 +200,41 @@ func (r *syncRun) register(ctx context.Context, branch upstream.Branch) error {
 		return nil // the next sync reports the conflict
 	}
 	return err
+}
+
+// provisionOnLeader is provisionOnBind on a follower. An account that is known gets in even with no leader.
+func (svc *Service) provisionOnLeader(ctx context.Context, a *authn.Attempt, u *upstreamBind, o *upstream.Object) error {
+	err := svc.ProvisionOp.Call(ctx, nil, ProvisionRequest{u.Domain, o})
+	a.Right = u.account != nil
+	if a.Right {
+		svc.LogUnstored(err)
+		return nil
+	} else if err != nil {
+		return err
+	}
+	return svc.Inspect(ctx, func(v *view.Viewer) error {
+		svc.adopt(v, a, u, o.ID)
+		a.Right = u.account != nil
+		return nil
+	})
+}
+
+// ProvisionRequest is an upstream account whose password another node has found right.
+type ProvisionRequest struct {
+	Domain string
+	Object *upstream.Object
+}
+
+// ServeProvision registers that account, on the leader.
+func (svc *Service) ServeProvision(ctx context.Context, _ *session.Caller, req ProvisionRequest) error {
+	domain, o := req.Domain, req.Object
+	b, err := svc.upstreamCalled(domain)
+	if err != nil {
+		return proto.Refuse(proto.Unavailable, "the leader of the cluster has no upstream for %s", domain)
+	}
+	a, u := &authn.Attempt{}, &upstreamBind{upstreamSource: b}
+	if err := svc.Inspect(ctx, func(v *view.Viewer) error { svc.adopt(v, a, u, o.ID); return nil }); err != nil {
+		return err
+	}
+	return svc.provisionOnBind(ctx, a, u, o)
 }

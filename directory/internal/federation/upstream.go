@@ -1,4 +1,4 @@
-package directory
+package federation
 
 import (
 	"cmp"
@@ -48,12 +48,12 @@ type UpstreamStatus struct {
 	Conflicts []SyncConflict
 }
 
-// federationService serves the domains that upstream directories back.
-type federationService struct {
+// Service serves the domains that upstream directories back.
+type Service struct {
 	*pipeline.Pipeline
 	upstreams []*upstreamSource // set by AttachUpstreams
 
-	provisionOp *pipeline.Operation[provisionRequest, pipeline.None]
+	ProvisionOp *pipeline.Operation[ProvisionRequest, pipeline.None]
 }
 
 // upstreamSource is an upstream at work.
@@ -73,7 +73,7 @@ type upstreamSource struct {
 
 // AttachUpstreams puts domains in the care of upstreams. Call it once, before any
 // request. It connects to nothing and syncs nothing; detach closes the connections.
-func (svc *federationService) AttachUpstreams(upstreams []Upstream) (detach func(), err error) {
+func (svc *Service) AttachUpstreams(upstreams []Upstream) (detach func(), err error) {
 	var all []*upstreamSource
 	for _, u := range upstreams {
 		if slices.ContainsFunc(all, func(b *upstreamSource) bool { return strings.EqualFold(b.Domain, u.Domain) }) {
@@ -81,7 +81,7 @@ func (svc *federationService) AttachUpstreams(upstreams []Upstream) (detach func
 		}
 		u.SyncInterval, u.MaxRemovedPercent = cmp.Or(u.SyncInterval, defaultSyncInterval), cmp.Or(u.MaxRemovedPercent, defaultMaxRemovedPercent)
 		b := &upstreamSource{Upstream: u, syncing: make(chan struct{}, 1), status: UpstreamStatus{Domain: u.Domain, URLs: u.URLs}}
-		b.logLimiter.Throttle = Throttle{Failures: 1, Window: time.Minute}
+		b.logLimiter.Throttle = proto.Throttle{Failures: 1, Window: time.Minute}
 		if b.client, err = upstream.New(u.Config); err != nil {
 			return nil, fmt.Errorf("the upstream of %s: %w", u.Domain, err)
 		}
@@ -96,7 +96,7 @@ func (svc *federationService) AttachUpstreams(upstreams []Upstream) (detach func
 }
 
 // sourceOfDomain returns the upstream of a domain, which may be nil, or nil.
-func (svc *federationService) sourceOfDomain(v *view.Viewer, domain *store.Container) *upstreamSource {
+func (svc *Service) sourceOfDomain(v *view.Viewer, domain *store.Container) *upstreamSource {
 	for _, b := range svc.upstreams {
 		if domain != nil && domain.Kind == place.Domain && v.HasValue(attr.DC, domain.Attr(attr.DC).Values, b.Domain) {
 			return b
@@ -105,8 +105,8 @@ func (svc *federationService) sourceOfDomain(v *view.Viewer, domain *store.Conta
 	return nil
 }
 
-// sourceOf returns the upstream that an entry is synced from, or nil. With its upstream unconfigured, an entry is local.
-func (svc *federationService) sourceOf(v *view.Viewer, e *store.Entry) *upstreamSource {
+// SourceOf returns the upstream that an entry is synced from, or nil. With its upstream unconfigured, an entry is local.
+func (svc *Service) SourceOf(v *view.Viewer, e *store.Entry) *upstreamSource {
 	if len(svc.upstreams) == 0 || !attr.IsSet(e, attr.Synced) {
 		return nil
 	}
@@ -136,7 +136,7 @@ func (b *upstreamSource) state() UpstreamStatus {
 
 // Upstreams describes each upstream to a holder of manage-settings. Conflicts may
 // name any entry, so their text is only for a caller from whom none is hidden.
-func (svc *federationService) Upstreams(ctx context.Context, c *session.Caller, _ pipeline.None) (all []UpstreamStatus, err error) {
+func (svc *Service) Upstreams(ctx context.Context, c *session.Caller, _ pipeline.None) (all []UpstreamStatus, err error) {
 	seesAll, err := svc.mayManageUpstreams(ctx, c)
 	if err != nil {
 		return nil, err
@@ -152,7 +152,7 @@ func (svc *federationService) Upstreams(ctx context.Context, c *session.Caller, 
 }
 
 // CheckUpstream tries each server of a domain's upstream, for a holder of manage-settings.
-func (svc *federationService) CheckUpstream(ctx context.Context, c *session.Caller, domain string) ([]upstream.Finding, error) {
+func (svc *Service) CheckUpstream(ctx context.Context, c *session.Caller, domain string) ([]upstream.Finding, error) {
 	if _, err := svc.mayManageUpstreams(ctx, c); err != nil {
 		return nil, err
 	}
@@ -163,15 +163,15 @@ func (svc *federationService) CheckUpstream(ctx context.Context, c *session.Call
 	return b.client.Check(ctx), nil
 }
 
-// syncRequest asks for a sync of a domain, or for what that would change.
-type syncRequest struct {
+// SyncRequest asks for a sync of a domain, or for what that would change.
+type SyncRequest struct {
 	Domain string
 	DryRun bool
 }
 
 // SyncUpstream syncs a domain now, or says what that would change. With an error, the report
 // holds what was done before it. As in Upstreams, names are only for a caller from whom none is hidden.
-func (svc *federationService) SyncUpstream(ctx context.Context, c *session.Caller, req syncRequest) (SyncReport, error) {
+func (svc *Service) SyncUpstream(ctx context.Context, c *session.Caller, req SyncRequest) (SyncReport, error) {
 	domain, dryRun := req.Domain, req.DryRun
 	seesAll, err := svc.mayManageUpstreams(ctx, c)
 	if err != nil {
@@ -186,12 +186,12 @@ func (svc *federationService) SyncUpstream(ctx context.Context, c *session.Calle
 		report.Changes, report.Conflicts = make([]SyncChange, len(report.Changes)), make([]SyncConflict, len(report.Conflicts))
 	}
 	if err != nil {
-		err = proto.Refuse(Unavailable, "%v", err)
+		err = proto.Refuse(proto.Unavailable, "%v", err)
 	}
 	return report, err
 }
 
-func (svc *federationService) mayManageUpstreams(ctx context.Context, c *session.Caller) (seesAll bool, err error) {
+func (svc *Service) mayManageUpstreams(ctx context.Context, c *session.Caller) (seesAll bool, err error) {
 	err = svc.Read(ctx, c, "upstream", func(v *view.Viewer) error {
 		seesAll = v.Actor.MayDoAll()
 		return proto.Refusal(v.Actor.May(policy.ManageSettings))
@@ -199,11 +199,11 @@ func (svc *federationService) mayManageUpstreams(ctx context.Context, c *session
 	return seesAll, err
 }
 
-func (svc *federationService) upstreamCalled(domain string) (*upstreamSource, error) {
+func (svc *Service) upstreamCalled(domain string) (*upstreamSource, error) {
 	for _, b := range svc.upstreams {
 		if strings.EqualFold(b.Domain, domain) {
 			return b, nil
 		}
 	}
-	return nil, proto.Refuse(NoSuchEntry, "the domain %q has no upstream", domain)
+	return nil, proto.Refuse(proto.NoSuchEntry, "the domain %q has no upstream", domain)
 }

@@ -1,4 +1,4 @@
-package directory
+package federation
 
 import (
 	"cmp"
@@ -51,7 +51,7 @@ type SyncConflict struct {
 
 // syncRun is one sync, or one registration of an account.
 type syncRun struct {
-	svc     *federationService
+	svc     *Service
 	source  *upstreamSource
 	draft   *store.Tx // in a dry run, the store as it would be by now
 	horizon uint64    // what was created after this write is newer than the snapshot
@@ -62,11 +62,11 @@ type syncRun struct {
 	held      map[place.ID]place.ID
 }
 
-func (svc *federationService) newSyncRun(b *upstreamSource) *syncRun {
+func (svc *Service) newSyncRun(b *upstreamSource) *syncRun {
 	return &syncRun{svc: svc, source: b, conflicts: map[string]SyncConflict{}, held: map[place.ID]place.ID{}}
 }
 
-func (svc *federationService) sync(ctx context.Context, b *upstreamSource, dryRun bool) (SyncReport, error) {
+func (svc *Service) sync(ctx context.Context, b *upstreamSource, dryRun bool) (SyncReport, error) {
 	select {
 	case b.syncing <- struct{}{}:
 		defer func() { <-b.syncing }()

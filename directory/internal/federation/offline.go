@@ -1,4 +1,4 @@
-package directory
+package federation
 
 import (
 	"context"
@@ -62,7 +62,7 @@ func (p *offlinePasswords) hit(id uuid.UUID, hash string) bool {
 	return true
 }
 
-func (svc *federationService) keepOffline(ctx context.Context, b *upstreamSource, o *upstream.Object, password string) {
+func (svc *Service) keepOffline(ctx context.Context, b *upstreamSource, o *upstream.Object, password string) {
 	if b.OfflinePasswords <= 0 {
 		return
 	}
@@ -78,7 +78,7 @@ func (svc *federationService) keepOffline(ctx context.Context, b *upstreamSource
 }
 
 // checkOffline serves a bind in an outage. Every miss gets the same answer, whether or not the name exists.
-func (svc *federationService) checkOffline(ctx context.Context, a *authn.Attempt, u *upstreamBind, password string) (err error) {
+func (svc *Service) checkOffline(ctx context.Context, a *authn.Attempt, u *upstreamBind, password string) (err error) {
 	if u.OfflinePasswords <= 0 {
 		return proto.ErrUpstreamDown
 	}

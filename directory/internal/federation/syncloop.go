@@ -1,4 +1,4 @@
-package directory
+package federation
 
 import (
 	"context"
@@ -16,7 +16,7 @@ const (
 
 // StartSync syncs each upstream now and then at its interval, until stop, which
 // waits for it to end. first is closed when each has been tried once. It may be started again.
-func (svc *federationService) StartSync() (first <-chan struct{}, stop func()) {
+func (svc *Service) StartSync() (first <-chan struct{}, stop func()) {
 	ctx, cancel := context.WithCancel(context.Background())
 	var running, starting sync.WaitGroup
 	starting.Add(len(svc.upstreams))
@@ -40,7 +40,7 @@ func (svc *federationService) StartSync() (first <-chan struct{}, stop func()) {
 }
 
 // syncAndLog logs only what is new, and returns the time until the next sync.
-func (svc *federationService) syncAndLog(ctx context.Context, b *upstreamSource) time.Duration {
+func (svc *Service) syncAndLog(ctx context.Context, b *upstreamSource) time.Duration {
 	before, log := b.state(), svc.Options.Logger.With("domain", b.Domain)
 	report, err := svc.sync(ctx, b, false)
 	switch {
