@@ -10,6 +10,12 @@ import (
 	"example.com/ambit/directory/store"
 )
 
+// Backup writes one version of the whole store, while writes go on. It holds
+// every hash, so only [Directory.Owner] may ask for it.
+func (d *Directory) Backup(ctx context.Context, c *Caller, out io.Writer) error {
+	return d.maintenance.Backup(ctx, c.inner(), out)
+}
+
 // CheckBackup reads a backup to its end, and returns how many entries it holds if it is whole.
 func CheckBackup(backup io.Reader) (entries int, err error) { return store.CheckBackup(backup) }
 

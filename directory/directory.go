@@ -17,6 +17,8 @@ import (
 	"example.com/ambit/directory/internal/maintenance"
 	"example.com/ambit/directory/internal/pipeline"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/reporting"
+	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/transfer"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
@@ -41,7 +43,7 @@ type Directory struct {
 	transfer    *transfer.Service
 	maintenance *maintenance.Service
 	federation  *federation.Service
-	reporting   *reportingService
+	reporting   *reporting.Service
 }
 
 func storePath(data string) string { return filepath.Join(data, "store") }
@@ -104,7 +106,7 @@ func assemble(path string, env *view.Env) *Directory {
 		authn: authn.New(p), approvals: &approval.Service{Pipeline: p}, transfer: &transfer.Service{Pipeline: p},
 		maintenance: &maintenance.Service{Pipeline: p}, federation: &federation.Service{Pipeline: p},
 	}
-	d.reporting = &reportingService{Pipeline: p, federation: d.federation}
+	d.reporting = &reporting.Service{Pipeline: p, Federation: d.federation}
 	p.Upstream, d.authn.Router = d.federation, d.federation
 	d.defineOperations()
 	return d
@@ -156,4 +158,39 @@ func (d *Directory) Verify(ctx context.Context, report func(problem string)) (en
 	}
 	defer v.Release()
 	return v.Verify(ctx, report)
+}
+
+// Reconfigure takes DefaultDomain, Passwords, Lockout, Throttle, Sessions,
+// MakerChecker and AuditRetention from opts, for the requests that follow, also
+// on connections that are bound already. The other options stay as they were
+// opened. A message, unless empty, goes to the audit log if that can be written.
+func (d *Directory) Reconfigure(ctx context.Context, opts Options, message string) {
+	next := d.env.Options
+	next.DefaultDomain, next.AuditRetention = opts.DefaultDomain, opts.AuditRetention
+	next.Passwords, next.Lockout, next.Throttle = opts.Passwords, opts.Lockout, opts.Throttle
+	next.Sessions, next.MakerChecker = opts.Sessions, opts.MakerChecker
+	next = proto.WithDefaults(next)
+	d.env.SetRules(&next)
+	d.authn.FailedBinds.SetLimit(&next.Throttle)
+	if message != "" {
+		d.pipeline.RecordGlobal(ctx, session.Owner(), "reload", message)
+	}
+}
+
+// Maintain removes what has had its time. A server calls it every minute or so.
+func (d *Directory) Maintain(ctx context.Context) error {
+	if d.env.Follows() {
+		return nil // it is for the leader
+	}
+	return errors.Join(d.maintenance.PruneAudit(ctx), d.authn.PruneSessions(ctx), d.approvals.ExpirePending(ctx))
+}
+
+// CheckSecretKey reports a key file that is missing or wrong for the secrets in the store.
+func (d *Directory) CheckSecretKey(ctx context.Context) error {
+	return d.env.Inspect(ctx, func(v *view.Viewer) (err error) {
+		if v.Raw.HasSecrets() {
+			_, err = v.Raw.SealKey()
+		}
+		return err
+	})
 }

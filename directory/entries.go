@@ -5,6 +5,7 @@ import (
 
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/search"
+	"example.com/ambit/directory/internal/view"
 )
 
 // Attribute is an attribute description with its values.
@@ -98,3 +99,62 @@ type SortKey = search.SortKey
 
 // Window asks for a slice of a sorted search, as the virtual list view does.
 type Window = search.Window
+
+// Search passes each matching entry to emit, parents before their children. The
+// entry and its slices are valid only during that call, and an error from emit
+// ends the search. The cursor is not nil while pages remain.
+func (d *Directory) Search(ctx context.Context, c *Caller, req SearchRequest, emit func(*Entry) error) (next *Cursor, err error) {
+	err = d.pipeline.ReadPublic(ctx, c.inner(), "search", req.Base, func(v *view.Viewer, admit func() error) (err error) {
+		next, err = search.Run(ctx, v, admit, &req, emit)
+		return err
+	})
+	return next, err
+}
+
+// Compare reports whether an entry, as the caller sees it, has a value.
+func (d *Directory) Compare(ctx context.Context, c *Caller, req CompareRequest) (equal bool, err error) {
+	err = d.pipeline.ReadPublic(ctx, c.inner(), "compare", req.DN, func(v *view.Viewer, admit func() error) (err error) {
+		equal, err = search.Compare(v, admit, req)
+		return err
+	})
+	return equal, err
+}
+
+// Resolve returns the DN, as it is stored, of the entry with a DN or of the
+// account with a bind name. One that the caller does not see is absent.
+func (d *Directory) Resolve(ctx context.Context, c *Caller, name string) (dn string, err error) {
+	err = d.pipeline.Read(ctx, c.inner(), "search", func(v *view.Viewer) error {
+		e, err := v.FindEntry(name)
+		if err == nil {
+			dn = v.DN(e)
+		}
+		return err
+	})
+	return dn, err
+}
+
+// Add creates an entry.
+func (d *Directory) Add(ctx context.Context, c *Caller, req AddRequest) error {
+	return d.ops.add.Call(ctx, c.inner(), req)
+}
+
+// Modify changes an entry: all of the changes are made, or none.
+func (d *Directory) Modify(ctx context.Context, c *Caller, req ModifyRequest) error {
+	return d.ops.modify.Call(ctx, c.inner(), req)
+}
+
+// Delete removes an entry. References to it go with it.
+func (d *Directory) Delete(ctx context.Context, c *Caller, req DeleteRequest) error {
+	return d.ops.delete.Call(ctx, c.inner(), req)
+}
+
+// Rename renames or moves an entry with all that is below it. References follow.
+func (d *Directory) Rename(ctx context.Context, c *Caller, req RenameRequest) error {
+	return d.ops.rename.Call(ctx, c.inner(), req)
+}
+
+// SetPassword sets an account's password, or replaces a service user's API key.
+// It returns the secret if it generated one.
+func (d *Directory) SetPassword(ctx context.Context, c *Caller, req PasswordRequest) (generated string, err error) {
+	return d.ops.setPassword.Do(ctx, c.inner(), req)
+}

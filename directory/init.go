@@ -8,6 +8,7 @@ import (
 
 	"example.com/ambit/directory/internal/maintenance"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/schema"
 )
@@ -45,4 +46,19 @@ func Init(path, suffix, password string, opts Options) error {
 		return errors.Join(err, os.RemoveAll(storePath(path)))
 	}
 	return nil
+}
+
+// Upgrade grants the privileges that are new in this release to the upgrade
+// administrator, given by a bind name, or "" for the first administrator.
+// Without that, only the first administrator could ever hand them on.
+func (d *Directory) Upgrade(ctx context.Context, administrator string) error {
+	return d.maintenance.Upgrade(ctx, administrator)
+}
+
+// Rescue is for whoever holds the files and can no longer sign in. With no name
+// it resets the first administrator's password, lock and authenticators. With a uid it makes,
+// or repairs, that account of the master domain, with all privileges and the
+// top level. Console sessions end. It returns the account's DN.
+func (d *Directory) Rescue(ctx context.Context, uid, password string) (account string, err error) {
+	return d.ops.rescue.Do(ctx, session.Owner(), maintenance.RescueRequest{UID: uid, Password: password})
 }

@@ -120,3 +120,18 @@ func (d *Directory) RecoverCluster(ctx context.Context, single bool) (seat clust
 	}
 	return d.InitCluster(ctx, seat)
 }
+
+// ClusterStatus describes the cluster as this node sees it, to a holder of manage-settings.
+func (d *Directory) ClusterStatus(ctx context.Context, c *Caller) (status cluster.Status, err error) {
+	return d.maintenance.ClusterStatus(ctx, c.inner())
+}
+
+// InviteNode returns a token with which one node can join. That node gets every secret, so it is for [Directory.Owner] alone.
+func (d *Directory) InviteNode(ctx context.Context, c *Caller, lifetime time.Duration) (token string, err error) {
+	return d.maintenance.InviteNode(ctx, c.inner(), lifetime)
+}
+
+// RemoveNode takes a node out of the cluster, for [Directory.Owner] alone.
+func (d *Directory) RemoveNode(ctx context.Context, c *Caller, name string) error {
+	return d.maintenance.RemoveNode(ctx, c.inner(), name)
+}

@@ -1,6 +1,11 @@
 package directory
 
-import "example.com/ambit/directory/internal/transfer"
+import (
+	"context"
+	"io"
+
+	"example.com/ambit/directory/internal/transfer"
+)
 
 // ImportFile is LDIF, a CSV list of users, or a schema file.
 type ImportFile = transfer.ImportFile
@@ -16,3 +21,18 @@ type ImportNote = transfer.ImportNote
 
 // ExportRequest asks for an export.
 type ExportRequest = transfer.ExportRequest
+
+// Import loads files: all of them, or nothing. For [Directory.Owner] it keeps
+// identifiers, times, hashes and rights as the files give them. For anyone else
+// each record is an Add, Modify, Rename or Delete under that caller's rights.
+// Other writes wait while it stores.
+func (d *Directory) Import(ctx context.Context, c *Caller, req ImportRequest) (ImportResult, error) {
+	return d.transfer.Import(ctx, c.inner(), req)
+}
+
+// Export writes the directory as [Directory.Import] reads it, hashes included,
+// so only [Directory.Owner] may ask for it. The same content gives the same
+// bytes. It returns the number of entries.
+func (d *Directory) Export(ctx context.Context, c *Caller, req ExportRequest, out io.Writer) (entries int, err error) {
+	return d.transfer.Export(ctx, c.inner(), req, out)
+}

@@ -1,4 +1,4 @@
-package directory
+package reporting
 
 import (
 	"cmp"
@@ -73,7 +73,7 @@ func (r *reporter) accountRow(e view.VisibleEntry) []string {
 	credential, tokens := "password", 0
 	if attr.IsSet(e.Entry, attr.ServiceUser) {
 		credential = "key"
-	} else if r.svc.federation.SourceOf(r.Viewer, e.Entry) != nil {
+	} else if r.svc.Federation.SourceOf(r.Viewer, e.Entry) != nil {
 		credential = "upstream"
 	}
 	for _, token := range r.Raw.AuthenticatorsOf(e.ID) {

@@ -1,4 +1,4 @@
-package directory
+package reporting
 
 import (
 	"context"
@@ -9,6 +9,7 @@ import (
 	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
 )
 
@@ -45,7 +46,7 @@ type inquiry struct {
 // Explain gives the policy's verdict on the target itself. A request on a
 // container may still be refused for what is inside it. The caller must see the
 // actor and the target, and learns nothing of other entries.
-func (svc *reportingService) Explain(ctx context.Context, c *session.Caller, q Question) (verdict Verdict, err error) {
+func (svc *Service) Explain(ctx context.Context, c *session.Caller, q Question) (verdict Verdict, err error) {
 	err = svc.Read(ctx, c, "explain", func(v *view.Viewer) error {
 		actor, err := v.FindAccount(q.Actor)
 		if err != nil {
@@ -61,7 +62,7 @@ func (svc *reportingService) Explain(ctx context.Context, c *session.Caller, q Q
 }
 
 // WhoCan lists the administrators, of those that the caller sees, who may take an action.
-func (svc *reportingService) WhoCan(ctx context.Context, c *session.Caller, q Question) (who []Identity, err error) {
+func (svc *Service) WhoCan(ctx context.Context, c *session.Caller, q Question) (who []proto.Identity, err error) {
 	err = svc.Read(ctx, c, "explain", func(v *view.Viewer) error {
 		in, err := inquire(v, q)
 		if err == nil {
@@ -73,7 +74,7 @@ func (svc *reportingService) WhoCan(ctx context.Context, c *session.Caller, q Qu
 }
 
 // Allowed lists the actions that the caller may take on an entry.
-func (svc *reportingService) Allowed(ctx context.Context, c *session.Caller, dn string) (names []string, err error) {
+func (svc *Service) Allowed(ctx context.Context, c *session.Caller, dn string) (names []string, err error) {
 	err = svc.Read(ctx, c, "explain", func(v *view.Viewer) error {
 		target, err := v.FindDN(dn)
 		if err != nil {
@@ -93,33 +94,50 @@ func inquire(v *view.Viewer, q Question) (in inquiry, err error) {
 	actions := policy.Actions()
 	i := slices.IndexFunc(actions, func(a policy.Action) bool { return strings.EqualFold(a.Name, q.Action) })
 	if i < 0 {
-		return in, proto.Refuse(BadRequest, "there is no action %.64q; the actions are %s", q.Action, strings.Join(Actions(), ", "))
+		return in, proto.Refuse(proto.BadRequest, "there is no action %.64q; the actions are %s", q.Action, strings.Join(Actions(), ", "))
 	}
 	in.action = actions[i]
 	if in.target, err = v.FindEntry(q.Target); err != nil {
 		return in, err
 	}
 	if !in.action.AppliesTo(in.target.Kind) {
-		return in, proto.Refuse(BadRequest, "%s does not apply to that kind of entry; to ask about creating one, name its container", in.action.Name)
+		return in, proto.Refuse(proto.BadRequest, "%s does not apply to that kind of entry; to ask about creating one, name its container", in.action.Name)
 	}
 	if q.To != "" {
 		if in.to, err = v.FindEntry(q.To); err == nil && !in.to.Kind.IsContainer() {
-			err = proto.Refuse(BadRequest, "the new parent is not a container")
+			err = proto.Refuse(proto.BadRequest, "the new parent is not a container")
 		}
 	}
 	return in, err
 }
 
-func (svc *reportingService) verdict(v *view.Viewer, account *store.Entry, in inquiry) Verdict {
+func (svc *Service) verdict(v *view.Viewer, account *store.Entry, in inquiry) Verdict {
 	// Only the memberships that the asker sees count, or the verdict would tell of the others.
 	q := policy.Question{Target: v.Target(in.target), Groups: v.GroupsThrough(account, v.Follow)}
 	q.ActorInactive = v.CheckAccountActive(account) != nil
 	if in.to != nil {
 		q.To = v.ContainerPath(in.to)
 	}
-	if b := svc.federation.SourceOf(v, in.target); b != nil {
+	if b := svc.Federation.SourceOf(v, in.target); b != nil {
 		q.UpstreamOwned = b.Reserves(in.action.Name, account, in.target, in.to)
 	}
 	decision := v.Env.Policy.Actor(v.Target(account)).Explain(in.action, q)
 	return Verdict{Allowed: decision.Allowed(), Rule: string(decision.Rule()), Reason: decision.Reason()}
+}
+
+// Administrators lists those that the caller sees. With a DN, it lists those whose scope holds that entry.
+func (svc *Service) Administrators(ctx context.Context, c *session.Caller, of string) (who []proto.Identity, err error) {
+	err = svc.Read(ctx, c, "explain", func(v *view.Viewer) error {
+		var path place.Path
+		if of != "" {
+			e, err := v.FindEntry(of)
+			if err != nil {
+				return err
+			}
+			path = v.ContainerPath(e)
+		}
+		who = v.Administrators(func(e *store.Entry) bool { return path == nil || svc.Policy.Actor(v.Target(e)).InScope(path) })
+		return nil
+	})
+	return who, err
 }

@@ -1,4 +1,4 @@
-package directory
+package reporting
 
 import (
 	"cmp"
@@ -37,16 +37,16 @@ type reportKind struct {
 	run func(*reporter) error
 }
 
-// reportingService answers questions about the directory and its rules.
-type reportingService struct {
+// Service answers questions about the directory and its rules.
+type Service struct {
 	*pipeline.Pipeline
-	federation *federation.Service
+	Federation *federation.Service
 }
 
 // reporter is one run of a report.
 type reporter struct {
 	*view.Viewer
-	svc  *reportingService
+	svc  *Service
 	ctx  context.Context
 	base view.VisibleEntry
 	days int
@@ -54,7 +54,7 @@ type reporter struct {
 }
 
 // Reports describes the reports that can be run.
-func (svc *reportingService) Reports(ctx context.Context, c *session.Caller) (kinds []report.Kind, err error) {
+func (svc *Service) Reports(ctx context.Context, c *session.Caller) (kinds []report.Kind, err error) {
 	err = svc.Read(ctx, c, "report", func(v *view.Viewer) error {
 		if err := proto.Refusal(v.Actor.May(policy.RunReports)); err != nil {
 			return err
@@ -76,7 +76,7 @@ func ReportNames() (names []string) {
 }
 
 // Report passes a report on what the caller sees to sink, from one version of the store. A refusal comes before sink is used.
-func (svc *reportingService) Report(ctx context.Context, c *session.Caller, req ReportRequest, sink report.Sink) error {
+func (svc *Service) Report(ctx context.Context, c *session.Caller, req ReportRequest, sink report.Sink) error {
 	return svc.Read(ctx, c, "report", func(v *view.Viewer) error {
 		if err := proto.Refusal(v.Actor.May(policy.RunReports)); err != nil {
 			return err
@@ -100,14 +100,14 @@ func (svc *reportingService) Report(ctx context.Context, c *session.Caller, req 
 func (req ReportRequest) kind() (kind reportKind, err error) {
 	i := slices.Index(ReportNames(), req.Name)
 	if i < 0 {
-		return kind, proto.Refuse(BadRequest, "there is no report %.64q; the reports are %s", req.Name, strings.Join(ReportNames(), ", "))
+		return kind, proto.Refuse(proto.BadRequest, "there is no report %.64q; the reports are %s", req.Name, strings.Join(ReportNames(), ", "))
 	}
 	kind = reportKinds()[i]
 	switch {
 	case req.Days != 0 && kind.Days == 0:
-		return kind, proto.Refuse(BadRequest, "the report %s has no period, so it takes no days", kind.Name)
+		return kind, proto.Refuse(proto.BadRequest, "the report %s has no period, so it takes no days", kind.Name)
 	case req.Days < 0 || req.Days > maxReportDays:
-		return kind, proto.Refuse(BadRequest, "days must lie between 1 and %d", maxReportDays)
+		return kind, proto.Refuse(proto.BadRequest, "days must lie between 1 and %d", maxReportDays)
 	}
 	kind.Days = cmp.Or(req.Days, kind.Days)
 	return kind, nil

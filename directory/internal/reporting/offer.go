@@ -1,4 +1,4 @@
-package directory
+package reporting
 
 import (
 	"context"
@@ -35,7 +35,7 @@ func Catalogue() Offer {
 }
 
 // Privileges says what the caller may grant to an account, given by a bind name, or with "" to anyone.
-func (svc *reportingService) Privileges(ctx context.Context, c *session.Caller, account string) (o Offer, err error) {
+func (svc *Service) Privileges(ctx context.Context, c *session.Caller, account string) (o Offer, err error) {
 	err = svc.Read(ctx, c, "explain", func(v *view.Viewer) error {
 		if account == "" {
 			o = offer(v.Actor.MayGrantSomewhere)
@@ -70,7 +70,7 @@ type Info struct {
 }
 
 // Info describes the directory to a caller that is bound.
-func (svc *reportingService) Info(ctx context.Context, c *session.Caller) (info Info, err error) {
+func (svc *Service) Info(ctx context.Context, c *session.Caller) (info Info, err error) {
 	err = svc.Read(ctx, c, "info", func(*view.Viewer) error {
 		info = Info{svc.Suffix.String(), svc.Rules().DefaultDomain, svc.Policy.TopLevel, svc.Rules().Passwords.MinLength}
 		return nil
