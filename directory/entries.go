@@ -89,7 +89,7 @@ const (
 )
 
 // SearchRequest asks for the entries that match a filter.
-type SearchRequest = search.Request
+type SearchRequest = search.SearchRequest
 
 // Cursor marks where a page of a search ended. It needs no closing and never changes.
 type Cursor = search.Cursor

@@ -92,7 +92,8 @@ func checkNodeSample(t *testing.T, name string) {
 	r.open(data, sampleOptions(sampleTime.Add(time.Minute)))
 	wantWhole("as stored")
 	seat, err := r.RecoverCluster(t.Context(), true) // reads Raft's snapshot and log
-	if r.must(err); seat.Name != "a" {
+	r.must(err)
+	if seat.Name != "a" {
 		t.Errorf("got the node %+v", seat)
 	}
 	wantWhole("after a recovery")

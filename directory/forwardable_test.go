@@ -11,7 +11,7 @@ import (
 )
 
 func TestForwardedCallsMatchTheTable(t *testing.T) {
-	p := newPlanned(t)
+	p := newOpened(t)
 	calls, replies := p.pipeline.WireTypes()
 	for name := range calls {
 		for _, types := range [][]reflect.Type{calls[name], replies[name]} {

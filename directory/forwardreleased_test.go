@@ -14,7 +14,6 @@ import (
 	"testing"
 	"time"
 
-	"example.com/ambit/directory/credential"
 	"example.com/ambit/directory/internal/audit"
 	"example.com/ambit/directory/internal/pipeline"
 	"example.com/ambit/internal/released"
@@ -27,16 +26,7 @@ var wireEvent = reflect.TypeFor[audit.Event]()
 // of the record is a method, a request and a reply, as that release encoded them, in base64.
 func TestReleasedForwarding(t *testing.T) {
 	const record = "forwarded.txt"
-	path, opts := t.TempDir(), Options{Hasher: credential.NewHasher(credential.Cost{}, 1, 0)}
-	if err := Init(path, "dc=example,dc=com", "first-password", opts); err != nil {
-		t.Fatal(err)
-	}
-	leader, err := Open(path, opts)
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer leader.Close()
-
+	leader := newOpened(t)
 	calls, replies := leader.pipeline.WireTypes()
 	for _, line := range released.Read(t, record) {
 		parts := strings.Fields(line)

@@ -10,16 +10,16 @@ import (
 )
 
 // AuditRecord is a record of the audit log, as far as its reader may see it.
-type AuditRecord = audit.Record
+type AuditRecord = audit.AuditRecord
 
 // AuditChange is one change of an AuditRecord. It never holds a secret.
-type AuditChange = audit.RecordChange
+type AuditChange = audit.AuditChange
 
 // AuditQuery selects audit records. A zero field selects all.
-type AuditQuery = audit.Query
+type AuditQuery = audit.AuditQuery
 
 // AuditChain describes the audit log. Kept elsewhere, Hash later shows that the log was not rewritten.
-type AuditChain = audit.Chain
+type AuditChain = audit.AuditChain
 
 // ReportRequest asks for a report.
 type ReportRequest = reporting.ReportRequest

@@ -8,7 +8,7 @@ import (
 )
 
 // Session describes a live session of an administrator.
-type Session = session.Description
+type Session = session.Session
 
 // Bind checks a password or an API key. An unknown name costs and answers the
 // same as a wrong password. Close the Caller when it is no longer needed.

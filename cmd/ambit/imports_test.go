@@ -13,6 +13,30 @@ import (
 
 const modulePath = "example.com/ambit/"
 
+const layersPath = "directory/internal"
+
+// layers has the rows of directory, from the bottom up.
+var layers = []string{
+	"proto",
+	"attr ratelimit",
+	"view",
+	"search session audit",
+	"write",
+	"pipeline",
+	"authn approval transfer maintenance",
+	"federation",
+	"reporting",
+}
+
+// rowOf returns -1 for a package that is no layer.
+func rowOf(pkg string) int {
+	if pkg == "directory" {
+		return len(layers)
+	}
+	name, isLayer := strings.CutPrefix(pkg, layersPath+"/")
+	return slices.IndexFunc(layers, func(row string) bool { return isLayer && slices.Contains(strings.Fields(row), name) })
+}
+
 func isInside(pkg string, roots ...string) bool {
 	return slices.ContainsFunc(roots, func(root string) bool { return pkg == root || strings.HasPrefix(pkg, root+"/") })
 }
@@ -27,8 +51,10 @@ func wrongImport(from, to string) string {
 		return "directory is the one door to the store"
 	case isInside(to, "github.com/dgraph-io/badger") && from != "directory/store":
 		return "only the store knows Badger"
-	case to == "policy" && from != "directory":
-		return "only directory asks the policy"
+	case to == "policy" && !isInside(from, layersPath):
+		return "only the layers of directory ask the policy"
+	case isInside(from, layersPath) && (rowOf(from) < 0 || rowOf(to) >= rowOf(from)), isInside(to, layersPath) && rowOf(from) < 0:
+		return "each layer of directory has a row, and imports only rows below its own"
 	case isInside(from, "directory") && (isInside(to, servers...) || to == "metrics"):
 		return "directory knows no front end"
 	case isInside(from, servers...) && isInside(to, servers...) && strings.Split(from, "/")[0] != strings.Split(to, "/")[0]:
@@ -59,7 +85,11 @@ func TestImportsPointOneWay(t *testing.T) {
 	if err != nil || !seen["ldapserver directory"] || !seen["directory directory/store"] {
 		t.Errorf("the walk missed imports that are there: %v", err)
 	}
-	for _, wrong := range [][2]string{{"ldapserver", "directory/store"}, {"cmd/ambit", "directory/store"}, {"policy", "time"}, {"policy", "os"}} {
+	for _, wrong := range [][2]string{
+		{"ldapserver", "directory/store"}, {"cmd/ambit", "directory/store"}, {"policy", "time"}, {"policy", "os"}, {"directory", "policy"},
+		{layersPath + "/view", layersPath + "/write"}, {layersPath + "/search", layersPath + "/session"}, {layersPath + "/view", "directory"},
+		{layersPath + "/new", "fmt"}, {"directory/store", layersPath + "/proto"},
+	} {
 		if wrongImport(wrong[0], wrong[1]) == "" {
 			t.Errorf("%s could import %s", wrong[0], wrong[1])
 		}

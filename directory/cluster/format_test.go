@@ -22,7 +22,8 @@ func TestFormatVersion1Roster(t *testing.T) {
 	must(t, err)
 	t.Cleanup(func() { must(t, s.Close()) })
 	n, err := Open(data, s)
-	if must(t, err); n == nil {
+	must(t, err)
+	if n == nil {
 		t.Fatal("the sample is not taken for a node")
 	}
 

@@ -55,8 +55,7 @@ func (svc *Service) Checkers(ctx context.Context, c *session.Caller, id string) 
 // CheckerChoice names a checker for the pending operation with an ID.
 type CheckerChoice struct{ ID, Checker string }
 
-// NameChecker leaves one of the caller's own operations to one checker, given
-// by a Checker's ID or Name. With "" any eligible one may decide again.
+// NameChecker serves Directory.NameChecker.
 func NameChecker(w *write.Tx, req CheckerChoice) error {
 	id, checker := req.ID, req.Checker
 	p, err := ownPending(w.Viewer, id)

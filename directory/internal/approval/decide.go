@@ -143,6 +143,7 @@ func (svc *Service) runAsMaker(w *write.Tx, id string, p *write.Pending) error {
 	return maker.RecordAll()
 }
 
+// ExpirePending ends the operations whose time is up, and forgets those that were decided long ago.
 func (svc *Service) ExpirePending(ctx context.Context) error {
 	expired := 0
 	err := svc.WriteAsSystem(ctx, func(w *write.Tx) error {

@@ -90,8 +90,7 @@ func showPending(v *view.Viewer, id string, p *write.Pending) PendingOperation {
 	return shown
 }
 
-// PendingOperations lists, newest first, the caller's own operations and those
-// that it may decide. With decided, it adds those that have ended lately.
+// PendingOperations serves Directory.PendingOperations.
 func (svc *Service) PendingOperations(ctx context.Context, c *session.Caller, decided bool) (list []PendingOperation, err error) {
 	collections := []store.Collection[write.Pending]{write.OpenOperations}
 	if decided {

@@ -13,10 +13,16 @@ import (
 	"example.com/ambit/directory/store"
 )
 
+// Plain returns the description of an attribute with no options.
 func Plain(t *schema.AttributeType) schema.Description { return schema.Description{Type: t} }
 
-const True, False = "TRUE", "FALSE"
+// The values of an LDAP boolean.
+const (
+	True  = "TRUE"
+	False = "FALSE"
+)
 
+// Boolean returns True or False.
 func Boolean(b bool) string {
 	if b {
 		return True
@@ -24,6 +30,7 @@ func Boolean(b bool) string {
 	return False
 }
 
+// IsSet reports whether a boolean attribute of an entry is TRUE.
 func IsSet(e *store.Entry, flag *schema.AttributeType) bool { return e.Value(flag) == True }
 
 // Number returns an attribute's value, or fallback if there is none that fits 64 bits.
@@ -36,6 +43,7 @@ func Number(e *store.Entry, t *schema.AttributeType, fallback int64) int64 {
 	return fallback
 }
 
+// Of returns an entry's attribute with that description, which has no values if the entry lacks it.
 func Of(e *store.Entry, d schema.Description) store.Attr {
 	if i := slices.IndexFunc(e.Attrs, func(a store.Attr) bool { return a.Description == d }); i >= 0 {
 		return e.Attrs[i]
@@ -52,10 +60,13 @@ func SetUnless(e *store.Entry, t *schema.AttributeType, value string, defaults .
 	}
 }
 
+// Decimal writes an integer value.
 func Decimal(n int64) string { return strconv.FormatInt(n, 10) }
 
+// Timestamp writes Unix seconds as a generalized time.
 func Timestamp(unix int64) string { return time.Unix(unix, 0).UTC().Format("20060102150405Z") }
 
+// ADTimestamp is Timestamp as Active Directory writes it.
 func ADTimestamp(unix int64) string { return time.Unix(unix, 0).UTC().Format("20060102150405") + ".0Z" }
 
 // AccountControl joins ambitDisabled with the other flags, which are stored as given.
@@ -75,6 +86,7 @@ func DisplayName(e *store.Entry) string {
 	return cmp.Or(e.Value(Builtin("displayName")), e.Value(CN), e.Value(UID))
 }
 
+// OTPSettings returns what an authenticator's entry says of its codes. The key is not among that.
 func OTPSettings(e *store.Entry) otp.Token {
 	return otp.Token{
 		Type:      strings.ToLower(e.Value(TokenType)),

@@ -71,6 +71,7 @@ const (
 	MaxValues  = 20
 )
 
+// Change is what an event did to one attribute.
 type Change struct {
 	Op        string          `json:"o"`
 	Attribute string          `json:"a"`
@@ -79,4 +80,5 @@ type Change struct {
 	Cut       bool            `json:"cut,omitempty"`
 }
 
+// ChangeNames gives the word that a record stores for each kind of change.
 var ChangeNames = [...]string{proto.ChangeAdd: "add", proto.ChangeDelete: "delete", proto.ChangeReplace: "replace", proto.ChangeIncrement: "increment"}

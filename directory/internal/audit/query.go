@@ -15,33 +15,33 @@ import (
 	"example.com/ambit/policy"
 )
 
-// Record is a record of the audit log, as far as its reader may see it.
-type Record struct {
-	Number   uint64         `json:"number"`
-	Time     time.Time      `json:"time"`
-	Action   string         `json:"action"`
-	Outcome  string         `json:"outcome"`
-	Actor    string         `json:"actor,omitempty"`
-	Address  string         `json:"address,omitempty"`
-	Protocol string         `json:"protocol,omitempty"`
-	Target   string         `json:"target,omitempty"`
-	NewName  string         `json:"newName,omitempty"`
-	Changes  []RecordChange `json:"changes,omitempty"`
-	Rule     string         `json:"rule,omitempty"`
-	Message  string         `json:"message,omitempty"`
-	Hash     string         `json:"hash,omitempty"` // only for a reader who sees everything
+// AuditRecord is a record of the audit log, as far as its reader may see it.
+type AuditRecord struct {
+	Number   uint64        `json:"number"`
+	Time     time.Time     `json:"time"`
+	Action   string        `json:"action"`
+	Outcome  string        `json:"outcome"`
+	Actor    string        `json:"actor,omitempty"`
+	Address  string        `json:"address,omitempty"`
+	Protocol string        `json:"protocol,omitempty"`
+	Target   string        `json:"target,omitempty"`
+	NewName  string        `json:"newName,omitempty"`
+	Changes  []AuditChange `json:"changes,omitempty"`
+	Rule     string        `json:"rule,omitempty"`
+	Message  string        `json:"message,omitempty"`
+	Hash     string        `json:"hash,omitempty"` // only for a reader who sees everything
 }
 
-// RecordChange is one change of an AuditRecord. It never holds a secret.
-type RecordChange struct {
+// AuditChange is one change of an AuditRecord. It never holds a secret.
+type AuditChange struct {
 	Op        string   `json:"op"`
 	Attribute string   `json:"attribute"`
 	Values    []string `json:"values,omitempty"`
 	Cut       bool     `json:"cut,omitempty"` // there were more values
 }
 
-// Query selects audit records. A zero field selects all.
-type Query struct {
+// AuditQuery selects audit records. A zero field selects all.
+type AuditQuery struct {
 	Since, Until    time.Time
 	Action, Outcome string
 	Actor, Target   string // text in the DN, in any letter case
@@ -52,7 +52,7 @@ type Query struct {
 }
 
 // Read passes the records that the viewer may see to emit.
-func Read(ctx context.Context, v *view.Viewer, q Query, emit func(Record) error) error {
+func Read(ctx context.Context, v *view.Viewer, q AuditQuery, emit func(AuditRecord) error) error {
 	if err := proto.Refusal(v.Actor.May(policy.ViewAudit)); err != nil {
 		return err
 	}
@@ -79,7 +79,7 @@ func Read(ctx context.Context, v *view.Viewer, q Query, emit func(Record) error)
 }
 
 // RecordNumbers yields the numbers of the records that a query looks at, in its order.
-func RecordNumbers(q Query, v *store.View) iter.Seq[uint64] {
+func RecordNumbers(q AuditQuery, v *store.View) iter.Seq[uint64] {
 	return func(yield func(uint64) bool) {
 		first, last := v.LogRange()
 		if q.OldestFirst {
@@ -97,13 +97,14 @@ func RecordNumbers(q Query, v *store.View) iter.Seq[uint64] {
 	}
 }
 
-func (q Query) selects(r Record) bool {
+func (q AuditQuery) selects(r AuditRecord) bool {
 	has := func(text, part string) bool { return strings.Contains(strings.ToLower(text), strings.ToLower(part)) }
 	return !r.Time.Before(q.Since) && (q.Until.IsZero() || r.Time.Before(q.Until)) &&
 		(q.Action == "" || q.Action == r.Action) && (q.Outcome == "" || q.Outcome == r.Outcome) &&
 		has(r.Actor, q.Actor) && (has(r.Target, q.Target) || has(r.NewName, q.Target))
 }
 
+// StoredEvent returns a record by its number, whoever may see it, with its hash in the chain.
 func StoredEvent(v *view.Viewer, number uint64) (ev Event, hash []byte, err error) {
 	stored, _ := v.Raw.LogRecord(number)
 	if err := json.Unmarshal(stored.Data, &ev); err != nil {
@@ -112,8 +113,8 @@ func StoredEvent(v *view.Viewer, number uint64) (ev Event, hash []byte, err erro
 	return ev, stored.Hash[:], nil
 }
 
-func showEvent(v *view.Viewer, ev Event, number uint64, hash []byte) (Record, bool) {
-	r := Record{
+func showEvent(v *view.Viewer, ev Event, number uint64, hash []byte) (AuditRecord, bool) {
+	r := AuditRecord{
 		Number: number, Time: time.UnixMilli(ev.At).UTC(), Action: ev.Action, Outcome: ev.Outcome,
 		Target: ev.Name, Rule: ev.Rule, Message: ev.Message,
 	}
@@ -139,7 +140,7 @@ func showEvent(v *view.Viewer, ev Event, number uint64, hash []byte) (Record, bo
 		}
 	}
 	for _, change := range ev.Changes {
-		shown := RecordChange{Op: change.Op, Attribute: change.Attribute, Values: change.Values}
+		shown := AuditChange{Op: change.Op, Attribute: change.Attribute, Values: change.Values}
 		shown.Cut = change.Cut && (seesAll || len(change.Entries) == 0) // or it would count unseen entries
 		for i := range change.Entries {
 			if v.SawAndSees(&change.Entries[i]) {
@@ -153,15 +154,15 @@ func showEvent(v *view.Viewer, ev Event, number uint64, hash []byte) (Record, bo
 	return r, true
 }
 
-// Chain describes the audit log. Kept elsewhere, Hash later shows that the log was not rewritten.
-type Chain struct {
+// AuditChain describes the audit log. Kept elsewhere, Hash later shows that the log was not rewritten.
+type AuditChain struct {
 	First uint64 `json:"first"`
 	Last  uint64 `json:"last"`
 	Hash  string `json:"hash"` // of the last record
 }
 
 // Verify follows the hash chain.
-func Verify(ctx context.Context, v *view.Viewer) (chain Chain, err error) {
+func Verify(ctx context.Context, v *view.Viewer) (chain AuditChain, err error) {
 	if err := proto.Refusal(v.Actor.MayVerifyAudit()); err != nil {
 		return chain, err
 	}

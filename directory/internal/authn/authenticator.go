@@ -47,9 +47,7 @@ type TokenImport struct {
 	File tokenfile.File
 }
 
-// ImportTokenFile adds the tokens of a file to a container, all of them or none,
-// and returns their number. It never overwrites a serial. Opening a file may be
-// slow, so that is done only for a caller who may import.
+// ImportTokenFile serves Directory.ImportTokenFile.
 func (svc *Service) ImportTokenFile(ctx context.Context, c *session.Caller, req TokenImport) (int, error) {
 	var tokens []tokenfile.Token
 	err := svc.Write(ctx, c, "import-authenticators", func(w *write.Tx) error {
@@ -102,9 +100,7 @@ func importAuthenticators(w *write.Tx, into string, tokens []tokenfile.Token) er
 	return nil
 }
 
-// FreeAuthenticators lists the DNs of the unassigned tokens that the caller
-// could assign to an account, nearest to it first, at most limit. Only serials
-// that start with prefix count.
+// FreeAuthenticators serves Directory.FreeAuthenticators.
 func (svc *Service) FreeAuthenticators(ctx context.Context, c *session.Caller, account, prefix string, limit int) (dns []string, err error) {
 	err = svc.Read(ctx, c, "search", func(v *view.Viewer) error {
 		holder, err := v.FindAccount(account)

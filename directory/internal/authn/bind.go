@@ -43,8 +43,7 @@ type Attempt struct {
 	caughtUp bool // this node has asked its leader for what it lacks
 }
 
-// Bind checks a password or an API key. An unknown name costs and answers the
-// same as a wrong password. Close the Caller when it is no longer needed.
+// Bind serves Directory.Bind.
 func (svc *Service) Bind(ctx context.Context, req proto.BindRequest) (*session.Caller, error) {
 	return svc.signIn(ctx, req, false)
 }

@@ -11,8 +11,7 @@ import (
 	"example.com/ambit/directory/internal/write"
 )
 
-// Logon checks a password as Bind does, and begins a stored session for an
-// interactive account that holds admin-logon. The token is what Resume takes.
+// Logon serves Directory.Logon.
 func (svc *Service) Logon(ctx context.Context, req proto.BindRequest) (token string, err error) {
 	req.Credential, req.AcceptMustChange = proto.PasswordOnly, false
 	c, err := svc.signIn(ctx, req, true)

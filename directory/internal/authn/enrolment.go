@@ -79,8 +79,7 @@ func (svc *Service) BeginEnrolment(ctx context.Context, c *session.Caller, accou
 // Confirmation is the ticket of an Enrolment, with the code that the app shows.
 type Confirmation struct{ Ticket, Code string }
 
-// ConfirmEnrolment stores the token beside its account if code is its present
-// one, and assigns it. It returns the token's DN, also when the assignment waits for approval.
+// ConfirmEnrolment serves Directory.ConfirmEnrolment.
 func (svc *Service) ConfirmEnrolment(ctx context.Context, c *session.Caller, req Confirmation) (dn string, err error) {
 	var assign *proto.ModifyRequest
 	err = svc.Write(ctx, c, "enrol", func(w *write.Tx) (err error) {

@@ -13,7 +13,7 @@ import (
 )
 
 // Sessions lists the live sessions of the accounts that the caller sees, newest first.
-func (svc *Service) Sessions(ctx context.Context, c *session.Caller) (list []session.Description, err error) {
+func (svc *Service) Sessions(ctx context.Context, c *session.Caller) (list []session.Session, err error) {
 	err = svc.Read(ctx, c, "sessions", func(v *view.Viewer) error {
 		if err := proto.Refusal(v.Actor.May(policy.ManageSessions)); err != nil {
 			return err
@@ -22,12 +22,12 @@ func (svc *Service) Sessions(ctx context.Context, c *session.Caller) (list []ses
 			if account := v.Follow(s.AccountID); account != nil {
 				s.Account = v.DN(account)
 				s.Own = s.Live != nil && s.Live == c.Bound.Load() || c.SessionToken != "" && s.ID == session.NameOf(c.SessionToken)
-				list = append(list, s.Description)
+				list = append(list, s.Session)
 			}
 		}
 		return nil
 	})
-	slices.SortFunc(list, func(a, b session.Description) int { return b.Started.Compare(a.Started) })
+	slices.SortFunc(list, func(a, b session.Session) int { return b.Started.Compare(a.Started) })
 	return list, err
 }
 

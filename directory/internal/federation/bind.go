@@ -19,7 +19,7 @@ import (
 
 // upstreamBind is a bind that an upstream must check.
 type upstreamBind struct {
-	*upstreamSource
+	*Source
 	svc     *Service
 	account *store.Entry  // nil if the name has none here
 	name    upstream.Name // to look for in that case
@@ -32,11 +32,11 @@ func (svc *Service) Route(v *view.Viewer, found view.BindName, text string) auth
 	}
 	if found.Account != nil {
 		if b := svc.SourceOf(v, found.Account); b != nil {
-			return &upstreamBind{svc: svc, upstreamSource: b, account: found.Account}
+			return &upstreamBind{svc: svc, Source: b, account: found.Account}
 		}
 		return nil
 	}
-	u := &upstreamBind{svc: svc, upstreamSource: svc.sourceOfDomain(v, found.Domain)}
+	u := &upstreamBind{svc: svc, Source: svc.sourceOfDomain(v, found.Domain)}
 	text = strings.TrimSpace(text)
 	short, logon, isShort := strings.Cut(text, `\`)
 	local, suffix, isPrincipal := view.CutAddress(text)
@@ -51,18 +51,18 @@ func (svc *Service) Route(v *view.Viewer, found view.BindName, text string) auth
 		u.name = upstream.Name{Principal: text, Logon: local}
 	case isPrincipal && svc.upstreamAt(suffix) != nil:
 		// No sync has taught the domain its suffix yet.
-		u.upstreamSource, u.name = svc.upstreamAt(suffix), upstream.Name{Principal: text}
+		u.Source, u.name = svc.upstreamAt(suffix), upstream.Name{Principal: text}
 	default:
 		u.name.Logon = text
 	}
-	if u.upstreamSource == nil {
+	if u.Source == nil {
 		return nil
 	}
 	return u
 }
 
 // upstreamAt returns the upstream whose base lies in a DNS domain, or nil.
-func (svc *Service) upstreamAt(dnsName string) *upstreamSource {
+func (svc *Service) upstreamAt(dnsName string) *Source {
 	for _, b := range svc.upstreams {
 		base, _ := dn.Parse(b.BaseDN)
 		var labels []string
@@ -114,7 +114,7 @@ func (svc *Service) checkUpstream(ctx context.Context, a *authn.Attempt, u *upst
 	if !a.Right {
 		a.Refusal = "" // it could not be registered, and its name must not show
 	} else if !refused {
-		svc.keepOffline(ctx, u.upstreamSource, o, password)
+		svc.keepOffline(ctx, u.Source, o, password)
 	}
 	return nil
 }
@@ -136,7 +136,7 @@ func (svc *Service) identifyUpstream(ctx context.Context, a *authn.Attempt, u *u
 }
 
 func (svc *Service) adopt(v *view.Viewer, a *authn.Attempt, u *upstreamBind, id uuid.UUID) {
-	if e := v.Raw.WithUUID(id); e != nil && svc.SourceOf(v, e) == u.upstreamSource {
+	if e := v.Raw.WithUUID(id); e != nil && svc.SourceOf(v, e) == u.Source {
 		u.account, a.Account, a.Serial = e, e.ID, e.Secrets.Serial
 	}
 }
@@ -147,7 +147,7 @@ func (svc *Service) provisionOnBind(ctx context.Context, a *authn.Attempt, u *up
 	if svc.Follows() {
 		return svc.provisionOnLeader(ctx, a, u, o)
 	}
-	r := svc.newSyncRun(u.upstreamSource)
+	r := svc.newSyncRun(u.Source)
 	if err := r.findDomain(ctx); err != nil {
 		return err
 	}
@@ -232,7 +232,7 @@ func (svc *Service) ServeProvision(ctx context.Context, _ *session.Caller, req P
 	if err != nil {
 		return proto.Refuse(proto.Unavailable, "the leader of the cluster has no upstream for %s", domain)
 	}
-	a, u := &authn.Attempt{}, &upstreamBind{upstreamSource: b}
+	a, u := &authn.Attempt{}, &upstreamBind{Source: b}
 	if err := svc.Inspect(ctx, func(v *view.Viewer) error { svc.adopt(v, a, u, o.ID); return nil }); err != nil {
 		return err
 	}

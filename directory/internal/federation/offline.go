@@ -62,7 +62,7 @@ func (p *offlinePasswords) hit(id uuid.UUID, hash string) bool {
 	return true
 }
 
-func (svc *Service) keepOffline(ctx context.Context, b *upstreamSource, o *upstream.Object, password string) {
+func (svc *Service) keepOffline(ctx context.Context, b *Source, o *upstream.Object, password string) {
 	if b.OfflinePasswords <= 0 {
 		return
 	}

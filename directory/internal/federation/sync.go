@@ -52,7 +52,7 @@ type SyncConflict struct {
 // syncRun is one sync, or one registration of an account.
 type syncRun struct {
 	svc     *Service
-	source  *upstreamSource
+	source  *Source
 	draft   *store.Tx // in a dry run, the store as it would be by now
 	horizon uint64    // what was created after this write is newer than the snapshot
 	domain  place.ID
@@ -62,11 +62,11 @@ type syncRun struct {
 	held      map[place.ID]place.ID
 }
 
-func (svc *Service) newSyncRun(b *upstreamSource) *syncRun {
+func (svc *Service) newSyncRun(b *Source) *syncRun {
 	return &syncRun{svc: svc, source: b, conflicts: map[string]SyncConflict{}, held: map[place.ID]place.ID{}}
 }
 
-func (svc *Service) sync(ctx context.Context, b *upstreamSource, dryRun bool) (SyncReport, error) {
+func (svc *Service) sync(ctx context.Context, b *Source, dryRun bool) (SyncReport, error) {
 	select {
 	case b.syncing <- struct{}{}:
 		defer func() { <-b.syncing }()
@@ -131,7 +131,7 @@ func (r *syncRun) findDomain(ctx context.Context) error {
 	_, err := r.transact(ctx, func(w *syncWriter) error {
 		r.horizon = w.Stamp.Sequence - 1
 		for domain := range w.Raw.Domains {
-			if r.svc.sourceOfDomain(w.Tx.Viewer, domain) == r.source {
+			if r.svc.sourceOfDomain(w.Viewer, domain) == r.source {
 				r.domain = domain.ID
 				return nil
 			}

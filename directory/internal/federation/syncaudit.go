@@ -43,7 +43,7 @@ func (w *syncWriter) noteMembers(group *store.Entry, t *schema.AttributeType, op
 		audit.Event{Target: w.RefTo(group), Changes: []audit.Change{w.describe(group, write.Edit{Op: op, Description: attr.Plain(t)}, members)}})
 }
 
-// describe is describeEdit for a change whose references are already resolved.
+// describe is DescribeEdit for a change whose references are already resolved.
 func (w *syncWriter) describe(e *store.Entry, ed write.Edit, entries []place.ID) audit.Change {
 	change := w.DescribeEdit(e, ed)
 	change.Cut = change.Cut || len(entries) > audit.MaxValues

@@ -24,7 +24,7 @@ var syncedKinds = map[upstream.Kind]place.Kind{
 
 // syncedEntry returns the entry that stands for an object of this upstream, or nil.
 func (w *syncWriter) syncedEntry(id uuid.UUID) *store.Entry {
-	if e := w.Raw.WithUUID(id); e != nil && w.run.svc.SourceOf(w.Tx.Viewer, e) == w.run.source {
+	if e := w.Raw.WithUUID(id); e != nil && w.run.svc.SourceOf(w.Viewer, e) == w.run.source {
 		return e
 	}
 	return nil
@@ -33,7 +33,7 @@ func (w *syncWriter) syncedEntry(id uuid.UUID) *store.Entry {
 // syncEntry makes the entry of an object agree with it, references aside.
 func (w *syncWriter) syncEntry(o *upstream.Object) error {
 	old, parent := w.Raw.WithUUID(o.ID), w.Raw.Container(w.run.domain).Entry
-	if old != nil && (w.run.svc.SourceOf(w.Tx.Viewer, old) != w.run.source || old.Kind != syncedKinds[o.Kind]) {
+	if old != nil && (w.run.svc.SourceOf(w.Viewer, old) != w.run.source || old.Kind != syncedKinds[o.Kind]) {
 		return fmt.Errorf("%s has the same GUID", w.DN(old))
 	}
 	if o.Parent != uuid.Nil {

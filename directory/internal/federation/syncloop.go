@@ -14,8 +14,7 @@ const (
 	maxConflictsLogged = 20
 )
 
-// StartSync syncs each upstream now and then at its interval, until stop, which
-// waits for it to end. first is closed when each has been tried once. It may be started again.
+// StartSync serves Directory.StartSync.
 func (svc *Service) StartSync() (first <-chan struct{}, stop func()) {
 	ctx, cancel := context.WithCancel(context.Background())
 	var running, starting sync.WaitGroup
@@ -40,7 +39,7 @@ func (svc *Service) StartSync() (first <-chan struct{}, stop func()) {
 }
 
 // syncAndLog logs only what is new, and returns the time until the next sync.
-func (svc *Service) syncAndLog(ctx context.Context, b *upstreamSource) time.Duration {
+func (svc *Service) syncAndLog(ctx context.Context, b *Source) time.Duration {
 	before, log := b.state(), svc.Options.Logger.With("domain", b.Domain)
 	report, err := svc.sync(ctx, b, false)
 	switch {

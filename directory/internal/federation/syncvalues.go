@@ -38,7 +38,7 @@ func (w *syncWriter) fill(e *store.Entry, o *upstream.Object) {
 		if t == nil || !attr.IsCopied(t) {
 			continue
 		}
-		if values := validValues(w.Tx.Viewer, t, o.Values[name]); len(values) > 0 {
+		if values := validValues(w.Viewer, t, o.Values[name]); len(values) > 0 {
 			e.Set(t, values...)
 			present = append(present, t)
 		}

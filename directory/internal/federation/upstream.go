@@ -51,13 +51,13 @@ type UpstreamStatus struct {
 // Service serves the domains that upstream directories back.
 type Service struct {
 	*pipeline.Pipeline
-	upstreams []*upstreamSource // set by AttachUpstreams
+	upstreams []*Source // set by AttachUpstreams
 
 	ProvisionOp *pipeline.Operation[ProvisionRequest, pipeline.None]
 }
 
-// upstreamSource is an upstream at work.
-type upstreamSource struct {
+// Source is an upstream at work.
+type Source struct {
 	Upstream
 	client     *upstream.Client
 	passwords  offlinePasswords
@@ -71,16 +71,15 @@ type upstreamSource struct {
 	held   map[place.ID]place.ID // where the upstream has the entries whose moves are held back
 }
 
-// AttachUpstreams puts domains in the care of upstreams. Call it once, before any
-// request. It connects to nothing and syncs nothing; detach closes the connections.
+// AttachUpstreams serves Directory.AttachUpstreams.
 func (svc *Service) AttachUpstreams(upstreams []Upstream) (detach func(), err error) {
-	var all []*upstreamSource
+	var all []*Source
 	for _, u := range upstreams {
-		if slices.ContainsFunc(all, func(b *upstreamSource) bool { return strings.EqualFold(b.Domain, u.Domain) }) {
+		if slices.ContainsFunc(all, func(b *Source) bool { return strings.EqualFold(b.Domain, u.Domain) }) {
 			return nil, fmt.Errorf("the domain %s has two upstreams", u.Domain)
 		}
 		u.SyncInterval, u.MaxRemovedPercent = cmp.Or(u.SyncInterval, defaultSyncInterval), cmp.Or(u.MaxRemovedPercent, defaultMaxRemovedPercent)
-		b := &upstreamSource{Upstream: u, syncing: make(chan struct{}, 1), status: UpstreamStatus{Domain: u.Domain, URLs: u.URLs}}
+		b := &Source{Upstream: u, syncing: make(chan struct{}, 1), status: UpstreamStatus{Domain: u.Domain, URLs: u.URLs}}
 		b.logLimiter.Throttle = proto.Throttle{Failures: 1, Window: time.Minute}
 		if b.client, err = upstream.New(u.Config); err != nil {
 			return nil, fmt.Errorf("the upstream of %s: %w", u.Domain, err)
@@ -96,7 +95,7 @@ func (svc *Service) AttachUpstreams(upstreams []Upstream) (detach func(), err er
 }
 
 // sourceOfDomain returns the upstream of a domain, which may be nil, or nil.
-func (svc *Service) sourceOfDomain(v *view.Viewer, domain *store.Container) *upstreamSource {
+func (svc *Service) sourceOfDomain(v *view.Viewer, domain *store.Container) *Source {
 	for _, b := range svc.upstreams {
 		if domain != nil && domain.Kind == place.Domain && v.HasValue(attr.DC, domain.Attr(attr.DC).Values, b.Domain) {
 			return b
@@ -106,14 +105,14 @@ func (svc *Service) sourceOfDomain(v *view.Viewer, domain *store.Container) *ups
 }
 
 // SourceOf returns the upstream that an entry is synced from, or nil. With its upstream unconfigured, an entry is local.
-func (svc *Service) SourceOf(v *view.Viewer, e *store.Entry) *upstreamSource {
+func (svc *Service) SourceOf(v *view.Viewer, e *store.Entry) *Source {
 	if len(svc.upstreams) == 0 || !attr.IsSet(e, attr.Synced) {
 		return nil
 	}
 	return svc.sourceOfDomain(v, v.Raw.Container(v.Above(e).Domain()))
 }
 
-func (b *upstreamSource) finished(now time.Time, report SyncReport, held map[place.ID]place.ID, err error) {
+func (b *Source) finished(now time.Time, report SyncReport, held map[place.ID]place.ID, err error) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	if err != nil {
@@ -126,7 +125,7 @@ func (b *upstreamSource) finished(now time.Time, report SyncReport, held map[pla
 	}
 }
 
-func (b *upstreamSource) state() UpstreamStatus {
+func (b *Source) state() UpstreamStatus {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	status := b.status
@@ -134,8 +133,7 @@ func (b *upstreamSource) state() UpstreamStatus {
 	return status
 }
 
-// Upstreams describes each upstream to a holder of manage-settings. Conflicts may
-// name any entry, so their text is only for a caller from whom none is hidden.
+// Upstreams serves Directory.Upstreams.
 func (svc *Service) Upstreams(ctx context.Context, c *session.Caller, _ pipeline.None) (all []UpstreamStatus, err error) {
 	seesAll, err := svc.mayManageUpstreams(ctx, c)
 	if err != nil {
@@ -169,8 +167,7 @@ type SyncRequest struct {
 	DryRun bool
 }
 
-// SyncUpstream syncs a domain now, or says what that would change. With an error, the report
-// holds what was done before it. As in Upstreams, names are only for a caller from whom none is hidden.
+// SyncUpstream serves Directory.SyncUpstream.
 func (svc *Service) SyncUpstream(ctx context.Context, c *session.Caller, req SyncRequest) (SyncReport, error) {
 	domain, dryRun := req.Domain, req.DryRun
 	seesAll, err := svc.mayManageUpstreams(ctx, c)
@@ -199,7 +196,7 @@ func (svc *Service) mayManageUpstreams(ctx context.Context, c *session.Caller) (
 	return seesAll, err
 }
 
-func (svc *Service) upstreamCalled(domain string) (*upstreamSource, error) {
+func (svc *Service) upstreamCalled(domain string) (*Source, error) {
 	for _, b := range svc.upstreams {
 		if strings.EqualFold(b.Domain, domain) {
 			return b, nil

@@ -17,7 +17,7 @@ import (
 )
 
 // errUpstreamOwned refuses a write, and says where to make it.
-func (b *upstreamSource) errUpstreamOwned(what string) *proto.Error {
+func (b *Source) errUpstreamOwned(what string) *proto.Error {
 	return proto.Refuse(proto.Unwilling, "%s in the upstream directory of %s (%s)", what, b.Domain, b.URLs[0])
 }
 
@@ -61,14 +61,14 @@ func (svc *Service) CheckRename(w *write.Tx, e, parent *store.Entry, rdn schema.
 }
 
 // heldMove returns the new parent of an entry whose move waits for a local decision, or zero.
-func (b *upstreamSource) heldMove(e *store.Entry) place.ID {
+func (b *Source) heldMove(e *store.Entry) place.ID {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	return b.held[e.ID]
 }
 
 // Reserves reports whether an action on one of its entries is for the upstream alone. Only a move has a new parent.
-func (b *upstreamSource) Reserves(action string, actor, target, newParent *store.Entry) bool {
+func (b *Source) Reserves(action string, actor, target, newParent *store.Entry) bool {
 	switch action {
 	case "set-password":
 		return actor.ID != target.ID
@@ -112,7 +112,7 @@ func (svc *Service) CheckDelete(w *write.Tx, e *store.Entry) error {
 }
 
 // passThrough has the upstream change a synced account's password, between two attempts of the write.
-func passThrough(w *write.Tx, b *upstreamSource, e *store.Entry, p *write.PasswordChange) error {
+func passThrough(w *write.Tx, b *Source, e *store.Entry, p *write.PasswordChange) error {
 	switch {
 	case e.ID != w.Self.ID || p.New == "":
 		return b.errUpstreamOwned("the account is synced: reset its password")

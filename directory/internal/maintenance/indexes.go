@@ -36,6 +36,7 @@ func (svc *Service) AlignIndexes(v *store.View) error {
 	return svc.Store.Bulk(context.Background(), func(tx *store.Tx) error { return tx.SetAdditions(additions) })
 }
 
+// AlignLeadersIndexes is AlignIndexes for a node that has just become the leader.
 func (svc *Service) AlignLeadersIndexes() error {
 	v, err := svc.Store.View()
 	if err != nil {

@@ -14,8 +14,10 @@ import (
 	"example.com/ambit/policy"
 )
 
+// ErrSingleNode refuses what only a node of a cluster can do.
 var ErrSingleNode = proto.Refuse(proto.Unwilling, "this is a single node: make it a cluster with ambit cluster init")
 
+// AuditMembership records a change of the cluster's members, in the transaction that makes it.
 func (svc *Service) AuditMembership(tx *store.Tx, action, message string) error {
 	w := svc.Begin(tx)
 	return w.Record(audit.Event{Action: action, Origin: session.Owner().Origin, Target: w.RefTo(w.Raw.Container(place.SuffixID).Entry), Message: message})
@@ -30,7 +32,7 @@ func (svc *Service) ClusterStatus(ctx context.Context, c *session.Caller) (statu
 	return status, err
 }
 
-// InviteNode returns a token with which one node can join. That node gets every secret, so it is for [Directory.Owner] alone.
+// InviteNode returns a token with which one node can join. That node gets every secret, so it is for the owner of the files alone.
 func (svc *Service) InviteNode(ctx context.Context, c *session.Caller, lifetime time.Duration) (token string, err error) {
 	if err := svc.mayChangeMembers(ctx, c); err != nil {
 		return "", err
@@ -39,7 +41,7 @@ func (svc *Service) InviteNode(ctx context.Context, c *session.Caller, lifetime 
 	return token, proto.TranslateCluster(err)
 }
 
-// RemoveNode takes a node out of the cluster, for [Directory.Owner] alone.
+// RemoveNode takes a node out of the cluster, for the owner of the files alone.
 func (svc *Service) RemoveNode(ctx context.Context, c *session.Caller, name string) error {
 	if err := svc.mayChangeMembers(ctx, c); err != nil {
 		return err

@@ -18,10 +18,7 @@ import (
 // RescueRequest names the account to rescue, and its new password.
 type RescueRequest struct{ UID, Password string }
 
-// Rescue is for whoever holds the files and can no longer sign in. With no name
-// it resets the first administrator's password, lock and authenticators. With a uid it makes,
-// or repairs, that account of the master domain, with all privileges and the
-// top level. Console sessions end. It returns the account's DN.
+// Rescue serves Directory.Rescue.
 func (svc *Service) Rescue(ctx context.Context, _ *session.Caller, req RescueRequest) (account string, err error) {
 	uid, password := req.UID, req.Password
 	if err := write.CheckNewPassword(svc.Rules(), password); err != nil {

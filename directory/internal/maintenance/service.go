@@ -20,6 +20,7 @@ type Service struct{ *pipeline.Pipeline }
 // pruneBatch is how many audit records one write removes, so that other writes get their turn.
 const pruneBatch = 2000
 
+// PruneAudit removes the audit records that are older than the retention.
 func (svc *Service) PruneAudit(ctx context.Context) error {
 	retention := svc.Rules().AuditRetention
 	if retention <= 0 {
@@ -50,8 +51,7 @@ func (svc *Service) PruneAudit(ctx context.Context) error {
 	return nil
 }
 
-// Backup writes one version of the whole store, while writes go on. It holds
-// every hash, so only [Directory.Owner] may ask for it.
+// Backup serves Directory.Backup.
 func (svc *Service) Backup(ctx context.Context, c *session.Caller, out io.Writer) error {
 	if c != nil && c.Owner {
 		// Recorded first, so that the copy equals the original. A full disk must not keep it from being made.

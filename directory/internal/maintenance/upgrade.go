@@ -19,9 +19,7 @@ import (
 // knownPrivileges holds, under "all", the privileges that the store has been upgraded to.
 var knownPrivileges = store.Collection[[]string]{Name: "privileges"}
 
-// Upgrade grants the privileges that are new in this release to the upgrade
-// administrator, given by a bind name, or "" for the first administrator.
-// Without that, only the first administrator could ever hand them on.
+// Upgrade serves Directory.Upgrade.
 func (svc *Service) Upgrade(ctx context.Context, administrator string) error {
 	if svc.Follows() {
 		return nil // it is for the leader

@@ -115,7 +115,7 @@ func (p *Pipeline) RecordGlobal(ctx context.Context, c *session.Caller, action, 
 	p.LogUnstored(p.GlobalOp.Call(ctx, c, GlobalEvent{action, message}))
 }
 
-// StoreGlobal is the leader's side of recordGlobal.
+// StoreGlobal is the leader's side of RecordGlobal.
 func (p *Pipeline) StoreGlobal(ctx context.Context, c *session.Caller, ev GlobalEvent) error {
 	return p.Write(ctx, c, ev.Action, func(w *write.Tx) error {
 		w.Event.Global, w.Event.Message = true, ev.Message

@@ -42,6 +42,7 @@ func ForwardedFrom(c *session.Caller) *ForwardedCaller {
 	return &ForwardedCaller{c.Account, c.Serial.Load(), c.Owner, c.MustChange.Load(), c.SessionToken, c.SpentCode}
 }
 
+// CallerFrom returns the caller that another node has described, or nil for none.
 func (p *Pipeline) CallerFrom(f *ForwardedCaller, origin proto.Origin) *session.Caller {
 	if f == nil {
 		return nil
@@ -119,6 +120,7 @@ func EncodeValues(values []any) ([]byte, error) {
 	return out.Bytes(), nil
 }
 
+// DecodeValue reads one value that EncodeValues wrote. For a nil, into stays as it is.
 func DecodeValue(decoder *gob.Decoder, into any) error {
 	var present bool
 	if err := decoder.Decode(&present); err != nil || !present {

@@ -30,6 +30,8 @@ var (
 	ErrMustChange      = BindFailure("773", "the password must be changed", MustChangePassword)
 )
 
+// ErrThrottled refuses a bind from an address that has failed too often.
 var ErrThrottled = &Error{Fault: Busy, Reason: Throttled, Message: "too many failed binds from this address: try again later"}
 
+// ErrUpstreamDown refuses a bind that only an upstream could decide, while none answers.
 var ErrUpstreamDown = Refuse(Unavailable, "the directory that checks this domain's passwords cannot be reached: try again later")

@@ -77,6 +77,7 @@ type Error struct {
 	guessed place.ID // the account whose password was given wrongly
 }
 
+// WithReason gives a new refusal its reason.
 func WithReason(e *Error, reason Reason) *Error {
 	e.Reason = reason
 	return e
@@ -90,7 +91,7 @@ func AsGuess(e *Error, account place.ID) *Error {
 	return e
 }
 
-// GuessedAccount returns the account that asGuess was given, or zero.
+// GuessedAccount returns the account that AsGuess was given, or zero.
 func GuessedAccount(e *Error) place.ID { return e.guessed }
 
 // ErrWrongOld refuses a change of password whose old one is wrong.
@@ -106,6 +107,7 @@ func FaultOf(err error) Fault {
 	return Internal
 }
 
+// Refuse returns a refusal. Its text goes to the caller, so it holds no secret and nothing unseen.
 func Refuse(fault Fault, format string, args ...any) *Error {
 	return &Error{Fault: fault, Message: fmt.Sprintf(format, args...)}
 }
@@ -148,6 +150,7 @@ func Translate(err error) error {
 	return err
 }
 
+// TranslateCluster is Translate for an error of the cluster.
 func TranslateCluster(err error) error {
 	if why, ok := errors.AsType[cluster.RefusalError](err); ok {
 		return Refuse(Unwilling, "%v", why)
@@ -155,12 +158,16 @@ func TranslateCluster(err error) error {
 	return Translate(err)
 }
 
+// ErrAnonymous refuses a request that needs a bind.
 var ErrAnonymous = Refuse(NotBound, "bind first: without a bind only the root DSE and the schema can be read")
 
+// ErrAssertion refuses a request whose assertion does not hold.
 var ErrAssertion = Refuse(AssertionFailed, "the entry does not match the assertion")
 
+// ErrChangeFirst refuses a caller that can do nothing but change its password.
 var ErrChangeFirst = &Error{Fault: Denied, Reason: MustChangePassword, Message: "change your password first"}
 
+// ErrOldUnchecked refuses a change of password on a locked account.
 func ErrOldUnchecked(fault Fault) *Error {
 	return WithReason(Refuse(fault, "the account is locked, so its old password is not checked"), AccountLocked)
 }

@@ -46,6 +46,7 @@ type Options struct {
 	AuditRetention time.Duration // 0 keeps records for ever
 }
 
+// WithDefaults fills in the options that are zero.
 func WithDefaults(o Options) Options {
 	const hashQueue = 256
 	if o.Logger == nil {

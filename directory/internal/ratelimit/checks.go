@@ -6,7 +6,7 @@ import (
 	"runtime"
 )
 
-// One address may have maxChecks passwords waiting, but only a few in the
+// One address may have MaxChecks passwords waiting, but only a few in the
 // hasher's queue, so that those of other addresses do not wait behind them all.
 const (
 	MaxChecks       = 64

@@ -39,8 +39,10 @@ func network(address netip.Addr) netip.Addr {
 // SetLimit replaces the limit. The counts stay.
 func (t *Limiter) SetLimit(limit *proto.Throttle) { t.replaced.Store(limit) }
 
+// Limit returns the limit in force.
 func (t *Limiter) Limit() *proto.Throttle { return cmp.Or(t.replaced.Load(), &t.Throttle) }
 
+// Applies reports whether an address is counted at all.
 func (t *Limiter) Applies(address netip.Addr) bool {
 	address = address.Unmap().WithZone("") // no prefix contains an address with a zone
 	limit := t.Limit()

@@ -43,9 +43,7 @@ type inquiry struct {
 	target, to *store.Entry
 }
 
-// Explain gives the policy's verdict on the target itself. A request on a
-// container may still be refused for what is inside it. The caller must see the
-// actor and the target, and learns nothing of other entries.
+// Explain serves Directory.Explain.
 func (svc *Service) Explain(ctx context.Context, c *session.Caller, q Question) (verdict Verdict, err error) {
 	err = svc.Read(ctx, c, "explain", func(v *view.Viewer) error {
 		actor, err := v.FindAccount(q.Actor)

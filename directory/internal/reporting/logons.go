@@ -27,7 +27,7 @@ func (r *reporter) logonRows() error {
 
 func (r *reporter) countLogons(start time.Time) ([]logonDay, error) {
 	days, countedOn := make([]logonDay, r.days), map[place.ID]*logonDay{}
-	for number := range audit.RecordNumbers((audit.Query{}), r.Raw.View) {
+	for number := range audit.RecordNumbers((audit.AuditQuery{}), r.Raw.View) {
 		ev, _, err := audit.StoredEvent(r.Viewer, number)
 		if err := cmp.Or(err, r.ctx.Err()); err != nil {
 			return nil, err

@@ -68,15 +68,16 @@ func comparer(v *view.Viewer, name schema.Name, described schema.Description, as
 	return func(f filter.Filter) bool {
 		// Applications that ask an empty group about a member expect "false", not an error.
 		isEmptyGroup := f.Op == filter.Present && e.Kind == place.Group && described == attr.Plain(attr.Member)
-		return isEmptyGroup || NewMatcher(v, f).matches(e)
+		return isEmptyGroup || newMatcher(v, f).matches(e)
 	}, nil
 }
 
+// Assert refuses an entry that does not match an assertion, which may be nil.
 func Assert(v *view.Viewer, assertion *filter.Filter, e view.VisibleEntry) error {
 	if assertion == nil {
 		return nil
 	}
-	m := NewMatcher(v, *assertion)
+	m := newMatcher(v, *assertion)
 	m.maxSteps = maxAssertionSteps
 	if e.Entry == nil || !m.matches(e) {
 		return cmp.Or[error](m.stopped, proto.ErrAssertion)
@@ -84,6 +85,7 @@ func Assert(v *view.Viewer, assertion *filter.Filter, e view.VisibleEntry) error
 	return nil
 }
 
+// ReadBack fills in r, which may be nil, with the entry as the viewer sees it.
 func ReadBack(v *view.Viewer, r *proto.Readback, e view.VisibleEntry) {
 	if r == nil {
 		return

@@ -23,7 +23,7 @@ var ruleInChain = schema.Builtin().Rule(schema.InChainOID)
 type matcher struct {
 	*view.Viewer
 	effort
-	Test  filter.Test
+	test  filter.Test
 	items map[*filter.Test]*item
 
 	lastTest *filter.Test // with lastItem, saves the map for a filter of one item
@@ -43,13 +43,13 @@ type item struct {
 	containing map[place.ID]bool // the groups that hold subject through any nesting
 }
 
-func NewMatcher(v *view.Viewer, f filter.Filter) *matcher {
-	return &matcher{Viewer: v, Test: filter.Compile(rewriteAD(v, f), v.Schema()), items: map[*filter.Test]*item{}}
+func newMatcher(v *view.Viewer, f filter.Filter) *matcher {
+	return &matcher{Viewer: v, test: filter.Compile(rewriteAD(v, f), v.Schema()), items: map[*filter.Test]*item{}}
 }
 
 // matches is false once the effort has stopped.
 func (m *matcher) matches(e view.VisibleEntry) bool {
-	return m.Test.Eval(func(t *filter.Test) filter.Result { return m.leaf(t, e) }) == filter.True && m.stopped == nil
+	return m.test.Eval(func(t *filter.Test) filter.Result { return m.leaf(t, e) }) == filter.True && m.stopped == nil
 }
 
 func applies(t *filter.Test, d schema.Description) bool {
@@ -223,7 +223,7 @@ func (m *matcher) follow(id place.ID) *store.Entry {
 	if !m.spend(stepsPerLink) {
 		return nil
 	}
-	return m.Viewer.Follow(id)
+	return m.Follow(id)
 }
 
 // endsScan reports whether a value ends the look through an attribute: it matches, or the effort has stopped.

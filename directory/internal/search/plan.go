@@ -26,18 +26,18 @@ type probe uint8
 const (
 	unindexed probe = iota
 	tooMany
-	Complete
+	complete
 )
 
-// Candidates appends to found what the indexes list for a filter, unless that makes more than limit.
-func (m *matcher) Candidates(t *filter.Test, found []store.Location, limit int) ([]store.Location, probe) {
+// candidates appends to found what the indexes list for a filter, unless that makes more than limit.
+func (m *matcher) candidates(t *filter.Test, found []store.Location, limit int) ([]store.Location, probe) {
 	switch t.Op {
 	case filter.And:
 		best := unindexed
 		for i := range t.Children {
-			more, result := m.Candidates(&t.Children[i], found, limit)
-			if result == Complete {
-				return more, Complete
+			more, result := m.candidates(&t.Children[i], found, limit)
+			if result == complete {
+				return more, complete
 			}
 			best = max(best, result)
 		}
@@ -45,12 +45,12 @@ func (m *matcher) Candidates(t *filter.Test, found []store.Location, limit int) 
 	case filter.Or:
 		for i := range t.Children {
 			var result probe
-			found, result = m.Candidates(&t.Children[i], found, limit)
-			if result != Complete {
+			found, result = m.candidates(&t.Children[i], found, limit)
+			if result != complete {
 				return found, result
 			}
 		}
-		return found, Complete
+		return found, complete
 	case filter.Not:
 		return found, unindexed
 	}
@@ -69,7 +69,7 @@ func (m *matcher) Candidates(t *filter.Test, found []store.Location, limit int) 
 			found = append(found, at)
 		}
 	}
-	return found, Complete
+	return found, complete
 }
 
 func (m *matcher) sources(t *filter.Test) (sources []source, indexed bool) {

@@ -14,6 +14,7 @@ import (
 )
 
 const (
+	// SubschemaDN names the entry that publishes the schema.
 	SubschemaDN = "cn=Subschema"
 
 	// By these, tools decide to use Active Directory's attributes and rules.
@@ -83,7 +84,7 @@ func matchesPublic(e *store.Entry, f filter.Filter, s *schema.Schema) bool {
 	}) == filter.True
 }
 
-func searchPublic(v *view.Viewer, e *store.Entry, req *Request, emit func(*proto.Entry) error) error {
+func searchPublic(v *view.Viewer, e *store.Entry, req *SearchRequest, emit func(*proto.Entry) error) error {
 	if req.Assertion != nil && !matchesPublic(e, *req.Assertion, v.Schema()) {
 		return proto.ErrAssertion
 	}

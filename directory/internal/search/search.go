@@ -30,8 +30,8 @@ const (
 	ScopeChildren // the subtree without its base
 )
 
-// Request asks for the entries that match a filter.
-type Request struct {
+// SearchRequest asks for the entries that match a filter.
+type SearchRequest struct {
 	Base       string
 	Scope      Scope
 	Filter     filter.Filter
@@ -63,10 +63,10 @@ type Cursor struct {
 
 var errPageFull = errors.New("the page is full")
 
-type Search struct {
+type search struct {
 	*view.Viewer
-	req       *Request
-	Matcher   *matcher
+	req       *SearchRequest
+	matcher   *matcher
 	selection *selection
 	emit      func(*proto.Entry) error
 
@@ -75,7 +75,7 @@ type Search struct {
 }
 
 // Run passes each matching entry to emit. Unless the base is public it first calls admit, which gives the viewer its rights.
-func Run(ctx context.Context, v *view.Viewer, admit func() error, req *Request, emit func(*proto.Entry) error) (next *Cursor, err error) {
+func Run(ctx context.Context, v *view.Viewer, admit func() error, req *SearchRequest, emit func(*proto.Entry) error) (next *Cursor, err error) {
 	name, err := v.Schema().ParseName(req.Base)
 	if public := publicEntry(v, name, req.Scope, req.RootDSE); err == nil && public != nil {
 		return nil, searchPublic(v, public, req, emit)
@@ -87,9 +87,9 @@ func Run(ctx context.Context, v *view.Viewer, admit func() error, req *Request, 
 	if err != nil {
 		return nil, err
 	}
-	s := Search{
+	s := search{
 		Viewer: v, req: req, emit: emit,
-		Matcher: NewMatcher(v, req.Filter), selection: newSelection(v, req.Attributes, req.TypesOnly),
+		matcher: newMatcher(v, req.Filter), selection: newSelection(v, req.Attributes, req.TypesOnly),
 	}
 	if err = s.runMetered(ctx, base); errors.Is(err, errPageFull) {
 		return new(s.cursor), nil
@@ -97,15 +97,15 @@ func Run(ctx context.Context, v *view.Viewer, admit func() error, req *Request, 
 	return nil, err
 }
 
-func (s *Search) runMetered(ctx context.Context, base view.VisibleEntry) error {
-	m := s.Matcher
+func (s *search) runMetered(ctx context.Context, base view.VisibleEntry) error {
+	m := s.matcher
 	m.ctx, m.timeLimit = ctx, s.req.TimeLimit
 	defer m.endTurn()
 	err := s.run(base)
 	return cmp.Or(m.stopped, err)
 }
 
-func (s *Search) run(base view.VisibleEntry) error {
+func (s *search) run(base view.VisibleEntry) error {
 	if err := Assert(s.Viewer, s.req.Assertion, base); err != nil {
 		return err
 	}
@@ -121,7 +121,7 @@ func (s *Search) run(base view.VisibleEntry) error {
 }
 
 // visit passes on the entries after the cursor that may match.
-func (s *Search) visit(base view.VisibleEntry, each func(*store.Entry) error) error {
+func (s *search) visit(base view.VisibleEntry, each func(*store.Entry) error) error {
 	if s.req.After == nil && (s.req.Scope == ScopeBase || s.req.Scope == ScopeSubtree) {
 		if err := each(base.Entry); err != nil {
 			return err
@@ -131,16 +131,16 @@ func (s *Search) visit(base view.VisibleEntry, each func(*store.Entry) error) er
 	if container == nil || s.req.Scope == ScopeBase {
 		return nil
 	}
-	r := &Region{Viewer: s.Viewer, Base: container, Deep: s.req.Scope != ScopeOne, after: s.cursor.after}
-	entries := r.Scan
+	r := &region{Viewer: s.Viewer, base: container, deep: s.req.Scope != ScopeOne, after: s.cursor.after}
+	entries := r.scan
 	if !s.cursor.scan {
 		var indexed bool
-		entries, indexed = r.entries(s.Matcher)
+		entries, indexed = r.entries(s.matcher)
 		s.cursor.scan = !indexed
 	}
 	for e := range entries {
-		if !s.Matcher.spend(stepsPerEntry) {
-			return s.Matcher.stopped
+		if !s.matcher.spend(stepsPerEntry) {
+			return s.matcher.stopped
 		}
 		if err := each(e); err != nil {
 			return err
@@ -149,14 +149,14 @@ func (s *Search) visit(base view.VisibleEntry, each func(*store.Entry) error) er
 	return nil
 }
 
-func (s *Search) Match(e *store.Entry) (view.VisibleEntry, bool) {
+func (s *search) match(e *store.Entry) (view.VisibleEntry, bool) {
 	found, ok := s.See(e)
-	return found, ok && s.Matcher.matches(found)
+	return found, ok && s.matcher.matches(found)
 }
 
 // offer sends an entry if the viewer sees it and it matches. Limits count only those.
-func (s *Search) offer(e *store.Entry) error {
-	found, ok := s.Match(e)
+func (s *search) offer(e *store.Entry) error {
+	found, ok := s.match(e)
 	switch {
 	case !ok:
 		return nil
@@ -165,8 +165,8 @@ func (s *Search) offer(e *store.Entry) error {
 	case s.req.PageSize > 0 && s.onPage >= s.req.PageSize:
 		return errPageFull
 	}
-	if !s.Matcher.spend(len(s.selection.names)) {
-		return s.Matcher.stopped
+	if !s.matcher.spend(len(s.selection.names)) {
+		return s.matcher.stopped
 	}
 	out := s.selection.render(found)
 	if err := s.Err(); err != nil {

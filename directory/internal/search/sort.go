@@ -111,7 +111,7 @@ func (k *sortKey) compare(a, b *string) (order int) {
 }
 
 // runSorted answers from a list of all matches. Later pages keep its order, and look at each entry afresh.
-func (s *Search) runSorted(base view.VisibleEntry) error {
+func (s *search) runSorted(base view.VisibleEntry) error {
 	var memory sortMemory
 	defer memory.Release()
 	order, err := s.order(base, &memory)
@@ -129,7 +129,7 @@ func (s *Search) runSorted(base view.VisibleEntry) error {
 	return err
 }
 
-func (s *Search) order(base view.VisibleEntry, memory *sortMemory) ([]store.Location, error) {
+func (s *search) order(base view.VisibleEntry, memory *sortMemory) ([]store.Location, error) {
 	if s.req.After == nil {
 		return s.list(base, memory)
 	}
@@ -142,10 +142,10 @@ func (s *Search) order(base view.VisibleEntry, memory *sortMemory) ([]store.Loca
 	return nil, errOrderDropped
 }
 
-func (s *Search) sendInOrder(base view.VisibleEntry, order []store.Location) error {
+func (s *search) sendInOrder(base view.VisibleEntry, order []store.Location) error {
 	for ; s.cursor.place < len(order); s.cursor.place++ {
-		if !s.Matcher.spend(stepsPerEntry) {
-			return s.Matcher.stopped
+		if !s.matcher.spend(stepsPerEntry) {
+			return s.matcher.stopped
 		}
 		e := s.Raw.At(order[s.cursor.place])
 		if e == nil || e.ID != base.ID && !s.Above(e).Has(base.ID) {
@@ -158,9 +158,9 @@ func (s *Search) sendInOrder(base view.VisibleEntry, order []store.Location) err
 	return nil
 }
 
-func (s *Search) rows(base view.VisibleEntry, keys []sortKey, memory *sortMemory) (rows []sortRow, err error) {
+func (s *search) rows(base view.VisibleEntry, keys []sortKey, memory *sortMemory) (rows []sortRow, err error) {
 	err = s.visit(base, func(e *store.Entry) error {
-		found, ok := s.Match(e)
+		found, ok := s.match(e)
 		if !ok {
 			return nil
 		}
@@ -174,10 +174,10 @@ func (s *Search) rows(base view.VisibleEntry, keys []sortKey, memory *sortMemory
 		rows = append(rows, row)
 		return memory.add(row.bytes())
 	})
-	return rows, cmp.Or(s.Matcher.stopped, err)
+	return rows, cmp.Or(s.matcher.stopped, err)
 }
 
-func (s *Search) list(base view.VisibleEntry, memory *sortMemory) ([]store.Location, error) {
+func (s *search) list(base view.VisibleEntry, memory *sortMemory) ([]store.Location, error) {
 	keys, err := sortKeys(s.Viewer, s.req.Sort)
 	if err != nil {
 		return nil, err
@@ -187,7 +187,7 @@ func (s *Search) list(base view.VisibleEntry, memory *sortMemory) ([]store.Locat
 		return nil, err
 	}
 	slices.SortStableFunc(rows, func(a, b sortRow) (order int) {
-		if !s.Matcher.spend(1) {
+		if !s.matcher.spend(1) {
 			return 0
 		}
 		for i := 0; i < len(keys) && order == 0; i++ {
@@ -204,7 +204,7 @@ func (s *Search) list(base view.VisibleEntry, memory *sortMemory) ([]store.Locat
 	for i, row := range rows {
 		order[i] = row.at
 	}
-	return order, s.Matcher.stopped
+	return order, s.matcher.stopped
 }
 
 func (w *Window) cut(rows []sortRow, first *sortKey) ([]sortRow, error) {

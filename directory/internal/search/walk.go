@@ -15,7 +15,7 @@ import (
 const (
 	firstProbe  = 32
 	probeGrowth = 8
-	LastProbe   = 1 << 17
+	lastProbe   = 1 << 17
 )
 
 // position orders the results: by the parent's path, then by ID. Parents so
@@ -29,18 +29,18 @@ func (p position) compare(q position) int {
 	return cmp.Or(slices.Compare(p.parent, q.parent), cmp.Compare(p.id, q.id))
 }
 
-// Region is the part of the tree that a search has still to go through.
-type Region struct {
+// region is the part of the tree that a search has still to go through.
+type region struct {
 	*view.Viewer
-	Base  *store.Container
-	Deep  bool
+	base  *store.Container
+	deep  bool
 	after position
 }
 
 // containers yields, in order, those that the viewer sees and whose children are in the region.
-func (r *Region) containers(yield func(*store.Container) bool) { r.visit(r.Base, yield) }
+func (r *region) containers(yield func(*store.Container) bool) { r.visit(r.base, yield) }
 
-func (r *Region) visit(c *store.Container, yield func(*store.Container) bool) bool {
+func (r *region) visit(c *store.Container, yield func(*store.Container) bool) bool {
 	if slices.Compare(c.Path, r.after.parent) >= 0 {
 		if !yield(c) {
 			return false
@@ -48,7 +48,7 @@ func (r *Region) visit(c *store.Container, yield func(*store.Container) bool) bo
 	} else if !r.after.parent.Has(c.ID) {
 		return true
 	}
-	if !r.Deep {
+	if !r.deep {
 		return true
 	}
 	for _, id := range r.Subcontainers(c) {
@@ -60,7 +60,7 @@ func (r *Region) visit(c *store.Container, yield func(*store.Container) bool) bo
 	return true
 }
 
-func (r *Region) Scan(yield func(*store.Entry) bool) {
+func (r *region) scan(yield func(*store.Entry) bool) {
 	for c := range r.containers {
 		var after place.ID
 		if slices.Equal(c.Path, r.after.parent) {
@@ -74,7 +74,7 @@ func (r *Region) Scan(yield func(*store.Entry) bool) {
 	}
 }
 
-func (r *Region) isSmallerThan(limit int) bool {
+func (r *region) isSmallerThan(limit int) bool {
 	for c := range r.containers {
 		limit--
 		if r.Actor.InScope(c.Path) {
@@ -88,24 +88,24 @@ func (r *Region) isSmallerThan(limit int) bool {
 }
 
 // entries returns the entries of the region that may match, in order, and whether an index chose them.
-func (r *Region) entries(m *matcher) (entries iter.Seq[*store.Entry], indexed bool) {
-	for limit := firstProbe; limit <= LastProbe; limit *= probeGrowth {
-		found, result := m.Candidates(&m.Test, nil, limit)
-		if result == Complete {
-			return r.Load(found), true
+func (r *region) entries(m *matcher) (entries iter.Seq[*store.Entry], indexed bool) {
+	for limit := firstProbe; limit <= lastProbe; limit *= probeGrowth {
+		found, result := m.candidates(&m.test, nil, limit)
+		if result == complete {
+			return r.load(found), true
 		}
 		if result == unindexed || r.isSmallerThan(limit*probeGrowth) {
 			break
 		}
 	}
-	return r.Scan, false
+	return r.scan, false
 }
 
-func (r *Region) Load(found []store.Location) iter.Seq[*store.Entry] {
+func (r *region) load(found []store.Location) iter.Seq[*store.Entry] {
 	positions := make([]position, 0, len(found))
 	for _, at := range found {
 		parent := r.Raw.Container(at.Parent)
-		if parent == nil || parent != r.Base && (!r.Deep || !parent.Path.Has(r.Base.ID)) {
+		if parent == nil || parent != r.base && (!r.deep || !parent.Path.Has(r.base.ID)) {
 			continue
 		}
 		if p := (position{parent.Path, at.ID}); p.compare(r.after) > 0 {
@@ -124,5 +124,5 @@ func (r *Region) Load(found []store.Location) iter.Seq[*store.Entry] {
 
 // Below yields the entries below a container in the order of a search, leaving out many that the viewer cannot see.
 func Below(v *view.Viewer, c *store.Container) iter.Seq[*store.Entry] {
-	return (&Region{Viewer: v, Base: c, Deep: true}).Scan
+	return (&region{Viewer: v, base: c, deep: true}).scan
 }

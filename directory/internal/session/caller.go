@@ -21,7 +21,7 @@ type Caller struct {
 	Serial  atomic.Uint64 // of the credential that it proved
 	last    atomic.Pointer[view.EffectiveRights]
 
-	Bound        atomic.Pointer[Session]
+	Bound        atomic.Pointer[Live]
 	SessionToken string // of a console session, in place of session
 	MustChange   atomic.Bool
 	SpentCode    string // the one-time code that followed the password
@@ -61,6 +61,7 @@ func AdmitWith(v *view.Viewer, c *Caller, s *view.EffectiveRights) error {
 	return Keep(v, c, s)
 }
 
+// Admit checks that a caller's credential and session still hold, and gives the viewer its rights.
 func Admit(v *view.Viewer, c *Caller) error {
 	if c == nil {
 		return proto.ErrAnonymous

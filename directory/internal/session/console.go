@@ -25,11 +25,13 @@ type ConsoleSession struct {
 // ConsoleSessions are named by the hash of their token, which is itself never stored.
 var ConsoleSessions = store.Collection[ConsoleSession]{Name: "console-session"}
 
+// NameOf returns the name under which the session with that token is stored.
 func NameOf(token string) string {
 	hash := sha256.Sum256([]byte(token))
 	return hex.EncodeToString(hash[:])
 }
 
+// BeginConsoleSession gives a caller the token of a new session, if it may log on and there is room.
 func BeginConsoleSession(v *view.Viewer, c *Caller, s *view.EffectiveRights) (*Caller, error) {
 	if err := proto.Refusal(s.Actor.May(policy.Logon)); err != nil {
 		return nil, err

@@ -11,12 +11,13 @@ import (
 	"example.com/ambit/internal/place"
 )
 
+// HasEnded reports whether a session has reached its length or its idle time.
 func HasEnded(l proto.SessionLimits, started, used, now time.Time) bool {
 	return l.MaxLength > 0 && now.Sub(started) >= l.MaxLength || l.IdleTimeout > 0 && now.Sub(used) >= l.IdleTimeout
 }
 
-// Session is an administrator's bind. It lives in memory, as its connection does.
-type Session struct {
+// Live is an administrator's bind. It lives in memory, as its connection does.
+type Live struct {
 	ID      string
 	pool    string
 	Account place.ID
@@ -27,15 +28,16 @@ type Session struct {
 	ended   atomic.Bool
 }
 
-func (s *Session) lastUsed() time.Time { return time.Unix(0, s.used.Load()) }
+func (s *Live) lastUsed() time.Time { return time.Unix(0, s.used.Load()) }
 
 // Pools are the sessions in memory, by pool and ID.
 type Pools struct {
 	mu    sync.Mutex
-	pools map[string]map[string]*Session
+	pools map[string]map[string]*Live
 }
 
-func (l *Pools) End(s *Session) {
+// End ends a session for good.
+func (l *Pools) End(s *Live) {
 	s.ended.Store(true)
 	l.mu.Lock()
 	defer l.mu.Unlock()
@@ -43,7 +45,7 @@ func (l *Pools) End(s *Session) {
 }
 
 // add puts a session in its pool if that has fewer than room, not counting the void ones, or room is negative.
-func (l *Pools) add(s *Session, room int, void []*Session) bool {
+func (l *Pools) add(s *Live, room int, void []*Live) bool {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	taken := len(l.pools[s.pool])
@@ -56,16 +58,17 @@ func (l *Pools) add(s *Session, room int, void []*Session) bool {
 		return false
 	}
 	if l.pools == nil {
-		l.pools = map[string]map[string]*Session{view.PoolInteractive: {}, view.PoolService: {}}
+		l.pools = map[string]map[string]*Live{view.PoolInteractive: {}, view.PoolService: {}}
 	}
 	l.pools[s.pool][s.ID] = s
 	return true
 }
 
-func (l *Pools) List(pool string) []*Session {
+// List returns the sessions of a pool, also those that are over and not yet cleared.
+func (l *Pools) List(pool string) []*Live {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	list := make([]*Session, 0, len(l.pools[pool]))
+	list := make([]*Live, 0, len(l.pools[pool]))
 	for _, s := range l.pools[pool] {
 		list = append(list, s)
 	}
@@ -73,13 +76,13 @@ func (l *Pools) List(pool string) []*Session {
 }
 
 // sessionsIn returns the sessions of a pool that can be used.
-func (l *Pools) sessionsIn(v *view.Viewer, pool string) []*Session {
+func (l *Pools) sessionsIn(v *view.Viewer, pool string) []*Live {
 	live, _ := l.sweep(v, pool)
 	return live
 }
 
 // sweep ends the sessions of a pool that are over, and returns the others by whether their credential holds.
-func (l *Pools) sweep(v *view.Viewer, pool string) (live, void []*Session) {
+func (l *Pools) sweep(v *view.Viewer, pool string) (live, void []*Live) {
 	limits := v.SessionLimits(pool)
 	for _, s := range l.List(pool) {
 		switch {
@@ -94,6 +97,7 @@ func (l *Pools) sweep(v *view.Viewer, pool string) (live, void []*Session) {
 	return live, void
 }
 
+// The refusals that a session meets.
 var (
 	ErrSessionEnded = &proto.Error{Fault: proto.NotBound, Reason: proto.SessionEnded, Message: "the session has ended: sign in again"}
 	errPoolFull     = &proto.Error{Fault: proto.LimitExceeded, Reason: proto.TooManySessions, Message: "there are too many sessions of administrators: try again later"}
@@ -121,7 +125,7 @@ func Keep(v *view.Viewer, c *Caller, s *view.EffectiveRights) error {
 }
 
 func beginSession(v *view.Viewer, c *Caller, s *view.EffectiveRights) error {
-	fresh := &Session{ID: rand.Text(), pool: view.PoolOf(s.Self), Account: c.Account, serial: &c.Serial, origin: c.Origin, started: v.Now}
+	fresh := &Live{ID: rand.Text(), pool: view.PoolOf(s.Self), Account: c.Account, serial: &c.Serial, origin: c.Origin, started: v.Now}
 	fresh.used.Store(v.Now.UnixNano())
 	room := -1
 	if s.Limits.MaxConcurrent > 0 {
@@ -142,8 +146,8 @@ func beginSession(v *view.Viewer, c *Caller, s *view.EffectiveRights) error {
 	return nil
 }
 
-// Description describes a live session of an administrator.
-type Description struct {
+// Session describes a live session of an administrator.
+type Session struct {
 	ID       string    `json:"id"` // names it to EndSession, and is no credential
 	Account  string    `json:"account"`
 	Pool     string    `json:"pool"`
@@ -154,20 +158,21 @@ type Description struct {
 	Own      bool      `json:"own"` // the one that asks
 }
 
-// openSession is a Session with what is needed to judge and to end it.
-type openSession struct {
-	Description
+// Open is a Session with what is needed to judge and to end it.
+type Open struct {
+	Session
 	AccountID place.ID
-	Live      *Session // nil for a stored one
+	Live      *Live // nil for a stored one
 }
 
-func (l *Pools) OpenSessions(v *view.Viewer) (all []openSession) {
-	add := func(id, pool string, account place.ID, origin proto.Origin, started, used time.Time, live *Session) {
-		s := Description{ID: id, Pool: pool, Protocol: origin.Protocol, Started: started.UTC(), LastUsed: used.UTC()}
+// OpenSessions returns the sessions of both pools that can be used, stored ones too.
+func (l *Pools) OpenSessions(v *view.Viewer) (all []Open) {
+	add := func(id, pool string, account place.ID, origin proto.Origin, started, used time.Time, live *Live) {
+		s := Session{ID: id, Pool: pool, Protocol: origin.Protocol, Started: started.UTC(), LastUsed: used.UTC()}
 		if origin.Address.IsValid() {
 			s.Address = origin.Address.String()
 		}
-		all = append(all, openSession{s, account, live})
+		all = append(all, Open{s, account, live})
 	}
 	for _, pool := range []string{view.PoolInteractive, view.PoolService} {
 		for _, s := range l.sessionsIn(v, pool) {

@@ -216,11 +216,11 @@ func (l *loader) widen(d *draft) {
 		probe.Set(ava.Type, ava.Value)
 	}
 	probe.Set(attr.Class, d.classes...)
-	if write.CheckClasses(l.Tx.Viewer, probe) == nil {
+	if write.CheckClasses(l.Viewer, probe) == nil {
 		return
 	}
 	probe.Set(attr.Class, append(slices.Clip(d.classes), "extensibleObject")...)
-	if write.CheckClasses(l.Tx.Viewer, probe) == nil {
+	if write.CheckClasses(l.Viewer, probe) == nil {
 		d.classes = probe.Attr(attr.Class).Values
 		l.note("class extensibleObject added, to keep attributes that the other classes do not allow", d.fileRecord, "")
 	}

@@ -47,9 +47,7 @@ type exporter struct {
 	entries int
 }
 
-// Export writes the directory as [Directory.Import] reads it, hashes included,
-// so only [Directory.Owner] may ask for it. The same content gives the same
-// bytes. It returns the number of entries.
+// Export serves Directory.Export.
 func (svc *Service) Export(ctx context.Context, c *session.Caller, req ExportRequest, out io.Writer) (entries int, err error) {
 	x := &exporter{ExportRequest: req}
 	err = svc.Read(ctx, c, "export", func(v *view.Viewer) error {

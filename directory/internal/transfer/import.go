@@ -24,8 +24,8 @@ import (
 )
 
 // An import reads its files several times, so that it takes entries in any
-// order and keeps few in memory. It surveys them (importsurvey.go), and then in
-// one write (importload.go) stores the entries with children, the other
+// order and keeps few in memory. It surveys them (survey.go), and then in
+// one write (load.go) stores the entries with children, the other
 // entries, the references between them, and the change records.
 
 // ImportFile is LDIF, a CSV list of users, or a schema file.
@@ -35,7 +35,7 @@ type ImportFile struct {
 	Folder string                        // where relative file: URLs start; "" refuses all URLs
 }
 
-// ImportRequest asks for an import. Only [Directory.Owner] may give SchemaFiles or a Folder.
+// ImportRequest asks for an import. Only the owner of the files may give SchemaFiles or a Folder.
 type ImportRequest struct {
 	Files       []ImportFile
 	SchemaFiles []ImportFile
@@ -94,10 +94,7 @@ const maxOnlineImportTime = 15 * time.Second
 
 var errDryRun = errors.New("a dry run stores nothing")
 
-// Import loads files: all of them, or nothing. For [Directory.Owner] it keeps
-// identifiers, times, hashes and rights as the files give them. For anyone else
-// each record is an Add, Modify, Rename or Delete under that caller's rights.
-// Other writes wait while it stores.
+// Import serves Directory.Import.
 func (svc *Service) Import(ctx context.Context, c *session.Caller, req ImportRequest) (ImportResult, error) {
 	if svc.Follows() {
 		return svc.importOnLeader(ctx, c, req)

@@ -98,7 +98,7 @@ func (l *loader) link(it fileRecord) error {
 			s.link(l, d, e, s.Values)
 		}
 	}
-	if write.CheckClasses(l.Tx.Viewer, e) != nil {
+	if write.CheckClasses(l.Viewer, e) != nil {
 		l.holdPlaces(d, e)
 	}
 	if err := l.Conform(old.Entry, e); err != nil {

@@ -58,7 +58,7 @@ func (im *importer) newLoader(tx *store.Tx) *loader {
 }
 
 func (l *loader) load(ctx context.Context) error {
-	if err := pipeline.Enter(l.Tx, l.importer.caller); err != nil {
+	if err := pipeline.Enter(l.Tx, l.caller); err != nil {
 		return err
 	}
 	for _, stage := range []func(context.Context) error{l.begin, l.loadParents, l.loadLeaves, l.loadReferences, l.loadChanges} {
@@ -215,7 +215,7 @@ func (l *loader) note(text string, it fileRecord, detail string) {
 // step runs an operation as a request of its own would run, with its checks and its audit record.
 func (l *loader) step(it fileRecord, action string, op func(*write.Tx) error) error {
 	password := l.passwordOf(it)
-	w, err := l.svc.Step(l.Store, l.importer.caller, action, password, op)
+	w, err := l.svc.Step(l.Store, l.caller, action, password, op)
 	l.Forget()
 	if w.Committed != nil {
 		l.committed = append(l.committed, w.Committed)

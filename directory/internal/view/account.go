@@ -11,6 +11,7 @@ import (
 	"example.com/ambit/internal/place"
 )
 
+// DocumentKey names an entry's document in a collection.
 func DocumentKey(id place.ID) string { return strconv.FormatUint(uint64(id), 10) }
 
 // LastLogons holds the Unix time of each account's last logon by password. It
@@ -36,6 +37,7 @@ func (v *Viewer) CredentialHolds(account *store.Entry, serial uint64) bool {
 	return account != nil && account.Secrets.Serial == serial && v.CheckAccountActive(account) == nil
 }
 
+// Lock returns an account's lock as it stands now.
 func (v *Viewer) Lock(e *store.Entry) store.Lock { return LockAt(v.Env.Rules().Lockout, e.Lock, v.Now) }
 
 // LockAt returns a lock as it stands at a time.
@@ -73,11 +75,13 @@ func (v *Viewer) PasswordDue(e *store.Entry) (due *proto.Error, left time.Durati
 	return nil, left
 }
 
+// The pools of sessions.
 const (
 	PoolInteractive = "interactive"
 	PoolService     = "service"
 )
 
+// PoolOf returns the pool that an account's sessions belong to.
 func PoolOf(account *store.Entry) string {
 	if attr.IsSet(account, attr.ServiceUser) {
 		return PoolService
@@ -88,6 +92,7 @@ func PoolOf(account *store.Entry) string {
 // SessionSettings holds, under "interactive", limits that replace those of the options.
 var SessionSettings = store.Collection[proto.SessionLimits]{Name: "session-limits"}
 
+// SessionLimits returns the limits in force for a pool.
 func (v *Viewer) SessionLimits(pool string) proto.SessionLimits {
 	if pool == PoolService {
 		return v.Env.Rules().Sessions.Service

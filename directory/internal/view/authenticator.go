@@ -17,8 +17,10 @@ type AuthenticatorSecret struct {
 	Owner place.ID `json:"owner,omitempty"`
 }
 
+// AuthenticatorSecrets holds the secret of each authenticator, by its DocumentKey.
 var AuthenticatorSecrets = store.Collection[AuthenticatorSecret]{Name: "token"}
 
+// SealPurpose ties a sealed secret to its authenticator's serial.
 func (r Raw) SealPurpose(e *store.Entry) string {
 	return "token " + r.normal(attr.Serial, e.Value(attr.Serial))
 }
@@ -57,6 +59,7 @@ func (r Raw) AuthenticatorsOf(account place.ID) (tokens []*store.Entry) {
 	return tokens
 }
 
+// SecondFactors returns the authenticators that an account, which may be nil, needs for a bind.
 func (r Raw) SecondFactors(account *store.Entry) []*store.Entry {
 	if account == nil || attr.IsSet(account, attr.ServiceUser) || !r.HasAuthenticators() {
 		return nil

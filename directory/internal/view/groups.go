@@ -9,20 +9,22 @@ import (
 	"example.com/ambit/internal/place"
 )
 
-// groupSet is the groups that an account belongs to, directly or through nesting.
-type groupSet struct {
+// GroupSet is the groups that an account belongs to, directly or through nesting.
+type GroupSet struct {
 	ids    map[place.ID]bool
 	inside map[place.ID][]place.ID // by parent
 	above  map[place.ID]bool       // the containers that lead to one
 }
 
-func (s *groupSet) Has(group place.ID) bool { return s.ids[group] }
+// Has reports whether a group is in the set.
+func (s *GroupSet) Has(group place.ID) bool { return s.ids[group] }
 
-func (s *groupSet) AnyBelow(container place.ID) bool { return s.above[container] }
+// AnyBelow reports whether a group of the set lies below a container.
+func (s *GroupSet) AnyBelow(container place.ID) bool { return s.above[container] }
 
 // GroupsThrough follows an account's memberships as far as load gives the groups.
-func (v *Viewer) GroupsThrough(account *store.Entry, load func(place.ID) *store.Entry) *groupSet {
-	s := &groupSet{ids: map[place.ID]bool{}, inside: map[place.ID][]place.ID{}, above: map[place.ID]bool{}}
+func (v *Viewer) GroupsThrough(account *store.Entry, load func(place.ID) *store.Entry) *GroupSet {
+	s := &GroupSet{ids: map[place.ID]bool{}, inside: map[place.ID][]place.ID{}, above: map[place.ID]bool{}}
 	for group := range Reach(account, GroupsOf, load) {
 		s.ids[group.ID] = true
 		s.inside[group.Parent] = append(s.inside[group.Parent], group.ID)
@@ -33,7 +35,7 @@ func (v *Viewer) GroupsThrough(account *store.Entry, load func(place.ID) *store.
 	return s
 }
 
-func (v *Viewer) ownGroups() *groupSet {
+func (v *Viewer) ownGroups() *GroupSet {
 	if v.own == nil {
 		v.own = v.GroupsThrough(v.Self, v.Raw.Entry)
 	}

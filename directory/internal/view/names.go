@@ -19,6 +19,7 @@ func UPNSuffixes(domain *store.Entry) []string {
 	return slices.Concat(domain.Attr(attr.UPNSuffix).Values, domain.Attr(attr.DC).Values)
 }
 
+// DomainNames returns all that stands for a domain in a bind name.
 func DomainNames(domain *store.Entry) []string {
 	return append(UPNSuffixes(domain), domain.Attr(attr.NetBIOS).Values...)
 }
@@ -56,7 +57,7 @@ type BindName struct {
 	Qualified bool // it is a DN or names its domain
 }
 
-// ResolveBindName reads a DN, a name of adbindname.go, DOMAIN\uid, uid@domain, a user principal name, or a bare uid of the default domain.
+// ResolveBindName reads a DN, a SID, a GUID, a canonical name, DOMAIN\uid, uid@domain, a user principal name, or a bare uid of the default domain.
 func (r Raw) ResolveBindName(text string) BindName {
 	if len(text) > MaxBindName {
 		return BindName{}

@@ -50,6 +50,7 @@ func (r Raw) LookupUnchecked(dn string) *store.Entry {
 	return nil
 }
 
+// Parent returns an entry's container, or nil for the suffix.
 func (r Raw) Parent(e *store.Entry) *store.Entry {
 	if c := r.Container(e.Parent); c != nil {
 		return c.Entry
@@ -57,6 +58,7 @@ func (r Raw) Parent(e *store.Entry) *store.Entry {
 	return nil
 }
 
+// WithUUID returns the entry with a UUID, or nil.
 func (r Raw) WithUUID(id uuid.UUID) *store.Entry {
 	for at := range r.Lookup(store.UUIDTerm(id)) {
 		if e := r.At(at); e != nil && e.UUID == id {
@@ -71,6 +73,7 @@ func (r Raw) AccountsWith(t *schema.AttributeType, value string) iter.Seq[*store
 	return r.EntriesWith(place.Account, t, value)
 }
 
+// EntriesWith yields the entries of a kind that have a value of an indexed attribute.
 func (r Raw) EntriesWith(kind place.Kind, t *schema.AttributeType, value string) iter.Seq[*store.Entry] {
 	return func(yield func(*store.Entry) bool) {
 		term, ok := r.EqualTerm(t, value)
@@ -95,6 +98,7 @@ func (r Raw) AccountIn(domain place.ID, uid string) *store.Entry {
 	return nil
 }
 
+// Domains yields every domain.
 func (r Raw) Domains(yield func(*store.Container) bool) {
 	for _, id := range r.Container(place.SuffixID).Children {
 		if !yield(r.Container(id)) {

@@ -28,6 +28,7 @@ func (v *Viewer) RefTo(e *store.Entry) *EntryRef {
 	return m
 }
 
+// Target describes the entry to the policy, as it was.
 func (m *EntryRef) Target() policy.Target {
 	t := policy.Target{ID: m.ID, Kind: place.Kind(m.Kind), Above: m.Above}
 	if m.Level != nil {
@@ -58,6 +59,7 @@ func (v *Viewer) seesPath(path place.Path) bool {
 	return true
 }
 
+// Oversees reports whether the viewer administers an entry both as it was and, if it is still there, as it is.
 func (v *Viewer) Oversees(m *EntryRef) bool {
 	if !v.Actor.Oversees(m.Target()) || !v.seesPath(m.Above) {
 		return false

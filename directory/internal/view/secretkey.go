@@ -13,6 +13,7 @@ import (
 // KeyProofs holds, under "current", nothing, sealed with the key that the store's secrets are under.
 var KeyProofs = store.Collection[[]byte]{Name: "key-proof"}
 
+// KeyProofPurpose is what a key proof is sealed for.
 const KeyProofPurpose = "key proof"
 
 // secretKey is the key file, read when it is first needed.
@@ -51,6 +52,7 @@ func (r Raw) HasSecrets() bool {
 	return r.Err() != nil
 }
 
+// IsProven reports whether the store's secrets are sealed with that key.
 func (r Raw) IsProven(key *seal.Key) bool {
 	proof, _ := KeyProofs.Get(r.View, "current")
 	_, fits := key.Open(proof, KeyProofPurpose)

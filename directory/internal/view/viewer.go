@@ -21,7 +21,7 @@ type Viewer struct {
 	Env *Env
 	Now time.Time
 
-	own     *groupSet
+	own     *GroupSet
 	related map[place.ID]*store.Entry // nil for unseen
 }
 
@@ -118,6 +118,7 @@ func (v *Viewer) Find(name schema.Name) (VisibleEntry, error) {
 	return VisibleEntry{}, new(absent)
 }
 
+// FindDN is Find for a DN that is still text.
 func (v *Viewer) FindDN(dn string) (VisibleEntry, error) {
 	name, err := v.Schema().ParseName(dn)
 	if err != nil {
@@ -176,6 +177,7 @@ func (v *Viewer) DNOrEmpty(e *store.Entry) string {
 	return v.DN(e)
 }
 
+// StructuralClass returns the structural class of a stored entry.
 func (v *Viewer) StructuralClass(e *store.Entry) *schema.ObjectClass {
 	class, _ := v.Schema().Structural(e.Attr(attr.Class).Values) // a stored entry has one
 	return class

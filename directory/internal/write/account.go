@@ -32,6 +32,7 @@ func (w *Tx) EditConsoleSession(c *session.Caller, change func(*session.ConsoleS
 	}
 }
 
+// SetSessionLimits stores the limits of the interactive pool, or with nil removes them, and says so in the event.
 func SetSessionLimits(tx *store.Tx, ev *audit.Event, limits *proto.SessionLimits) error {
 	switch {
 	case limits == nil:

@@ -48,7 +48,7 @@ func (w *Tx) FinalizeNewAuthenticator(e *store.Entry, edits []Edit) error {
 	return nil
 }
 
-// ProveKey notes the key that sealKey gave as that of the store's secrets.
+// ProveKey notes the key that SealKey gave as that of the store's secrets.
 func (w *Tx) ProveKey(key *seal.Key) {
 	if !w.Raw.IsProven(key) {
 		view.KeyProofs.Put(w.Store, "current", key.Seal(nil, view.KeyProofPurpose))

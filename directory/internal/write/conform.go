@@ -50,6 +50,7 @@ func (w *Tx) KindOf(classes []string) (place.Kind, error) {
 	return kind, nil
 }
 
+// CheckClasses checks an entry's attributes against its classes and its kind.
 func CheckClasses(v *view.Viewer, e *store.Entry) error {
 	present := linkedAttributes(v, e)
 	if e.Kind == place.Account {

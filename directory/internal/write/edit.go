@@ -67,6 +67,7 @@ func (w *Tx) ParseChanges(changes []proto.Change) ([]Edit, error) {
 	return edits, nil
 }
 
+// IsPlaceholder reports whether a member is the stand-in that some clients keep in an empty group.
 func IsPlaceholder(member string) bool {
 	return member == "" || strings.EqualFold(member, "cn=empty-membership-placeholder")
 }

@@ -22,6 +22,7 @@ func (w *Tx) isChecked() bool {
 	return len(w.Env.Rules().MakerChecker.Operations) > 0 && w.Caller != nil && w.Actor.NeedsChecker()
 }
 
+// IsGuarded reports whether an effect of this writer's needs approval.
 func (w *Tx) IsGuarded(op proto.Operation) bool {
 	return w.isChecked() && slices.Contains(w.Env.Rules().MakerChecker.Operations, op)
 }
@@ -91,6 +92,7 @@ func (w *Tx) requireApproval() error {
 	return w.hold(&Proposal{slices.Compact(ops), w.Proposed()})
 }
 
+// CheckTakeOver refuses a write that sets the credential of an account that needs no checker.
 func (w *Tx) CheckTakeOver() error {
 	for _, d := range w.differences {
 		for _, account := range d.credentialChanged() {

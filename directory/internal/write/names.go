@@ -46,6 +46,7 @@ func (w *Tx) checkAccountsBelow(container *store.Entry, affected func(*store.Ent
 	return nil
 }
 
+// CheckDomainNames checks that a domain's names are valid and its own.
 func (w *Tx) CheckDomainNames(e *store.Entry) error {
 	for _, name := range view.DomainNames(e) {
 		if strings.ContainsAny(name, `@\`) {

@@ -10,6 +10,7 @@ import (
 	"example.com/ambit/directory/store"
 )
 
+// CheckNewPassword checks a password against the rules that need no account.
 func CheckNewPassword(o *proto.Options, password string) error {
 	switch {
 	case password == "":
@@ -22,6 +23,7 @@ func CheckNewPassword(o *proto.Options, password string) error {
 	return nil
 }
 
+// NewPassword generates a password that meets the policy.
 func NewPassword(o *proto.Options) string { return credential.NewPassword(o.Passwords.MinLength) }
 
 // recent returns the hashes of the latest n passwords, the present one included.

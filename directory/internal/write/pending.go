@@ -50,6 +50,7 @@ var (
 	DecidedOperations = store.Collection[Pending]{Name: "decided"}
 )
 
+// StatusAt returns the status, which may be expired before the store says so.
 func (p Pending) StatusAt(now time.Time) string {
 	if p.Status == StatusPending && !now.Before(p.Expires) {
 		return StatusExpired
@@ -57,6 +58,7 @@ func (p Pending) StatusAt(now time.Time) string {
 	return p.Status
 }
 
+// MakerThen describes the maker to the policy, as it was when it asked.
 func (p *Pending) MakerThen() policy.Target {
 	maker := p.Maker.Target()
 	maker.Rights.Privileges = 0
@@ -90,6 +92,7 @@ func (w *Tx) hold(p *Proposal) error {
 
 func joinOperations(ops []proto.Operation) string { return strings.Trim(fmt.Sprint(ops), "[]") }
 
+// AboutPending makes a pending operation the subject of the audit record.
 func (w *Tx) AboutPending(id string, p Pending, note string) {
 	w.Event.Target = p.Target
 	w.Event.Message = "operation " + id + " (" + joinOperations(p.Proposal.Operations) + ")"

@@ -20,10 +20,11 @@ const maxProposalEntries = 1000
 // Proposal is the exact effect of a guarded write. The write runs later only if it still has this effect.
 type Proposal struct {
 	Operations []proto.Operation `json:"operations"`
-	Entries    []proposedEntry   `json:"entries"`
+	Entries    []ProposedEntry   `json:"entries"`
 }
 
-type proposedEntry struct {
+// ProposedEntry is what a proposal does to one entry.
+type ProposedEntry struct {
 	Before     *view.EntryRef      `json:"before,omitempty"`
 	After      *view.EntryRef      `json:"after,omitempty"`
 	Holders    []view.EntryRef     `json:"holders,omitempty"` // of an authenticator, before and after
@@ -42,15 +43,16 @@ type ProposedValue struct {
 	Entry *view.EntryRef `json:"entry,omitempty"`
 }
 
-func (w *Tx) Proposed() (entries []proposedEntry) {
+// Proposed returns what the write has done so far, entry by entry.
+func (w *Tx) Proposed() (entries []ProposedEntry) {
 	for _, d := range w.differences {
 		entries = append(entries, w.propose(d))
 	}
 	return entries
 }
 
-func (w *Tx) propose(d difference) proposedEntry {
-	p := proposedEntry{Before: d.wasAt, After: d.isAt}
+func (w *Tx) propose(d difference) ProposedEntry {
+	p := ProposedEntry{Before: d.wasAt, After: d.isAt}
 	if d.before == nil {
 		p.After.ID = 0 // it gets another when it is really made
 	}

@@ -69,6 +69,7 @@ func (w *Tx) visibleValues(e *store.Entry, t *schema.AttributeType) []string {
 	return slices.AppendSeq(slices.Clip(e.Attr(t).Values), w.References(t, slices.Values(e.Attr(t).Refs)))
 }
 
+// DescribeEdit returns an edit as the audit log keeps it, with no secret.
 func (w *Tx) DescribeEdit(e *store.Entry, ed Edit) audit.Change {
 	change := audit.Change{Op: audit.ChangeNames[ed.Op], Attribute: audit.Clip(ed.String())}
 	if attr.IsSecret(ed.Type) {

@@ -126,4 +126,5 @@ var StoredRename = &StoredForm[proto.RenameRequest]{
 	},
 }
 
+// ErrStaleRequest refuses an approved request that would now have another effect.
 var ErrStaleRequest = proto.Refuse(proto.Unwilling, "the directory has changed since the request, which would no longer do what was shown")

@@ -50,6 +50,7 @@ type Upstream interface {
 	SetPassword(w *Tx, e *store.Entry, p *PasswordChange) (synced bool, err error)
 }
 
+// ErrDeferred takes a write back, so that its DeferredWork can be done.
 var ErrDeferred = errors.New("the write needs work done outside the writer")
 
 // Begin returns a writer with no caller.
@@ -61,6 +62,7 @@ func Begin(env *view.Env, upstream Upstream, tx *store.Tx) *Tx {
 	}
 }
 
+// ActAs names the caller as the author of the write. The viewer has its rights already.
 func (w *Tx) ActAs(c *session.Caller) {
 	w.Caller, w.Stamp.By = c, c.Account
 	w.Event.Origin, w.Event.Actor, w.Event.Rule = c.Origin, w.RefTo(w.Self), string(policy.Granted)
@@ -80,6 +82,7 @@ func (w *Tx) Finish() error {
 	return w.RecordAll()
 }
 
+// RecordAll appends the request's audit records.
 func (w *Tx) RecordAll() error {
 	err := w.Record(w.Event)
 	for _, ev := range w.extraEvents {
@@ -89,6 +92,7 @@ func (w *Tx) RecordAll() error {
 	return err
 }
 
+// NewEntry returns an entry with a new identity, which is not stored yet.
 func (w *Tx) NewEntry(kind place.Kind, parent place.ID, rdn string) *store.Entry {
 	return &store.Entry{
 		ID: w.Store.NewID(), Parent: parent, Kind: kind, RDN: rdn,
@@ -96,6 +100,7 @@ func (w *Tx) NewEntry(kind place.Kind, parent place.ID, rdn string) *store.Entry
 	}
 }
 
+// Create stores a new entry.
 func (w *Tx) Create(e *store.Entry) {
 	if e.Value(attr.SID) == "" {
 		if sid := w.newSID(e); sid != "" {
@@ -106,6 +111,7 @@ func (w *Tx) Create(e *store.Entry) {
 	w.Store.Create(e)
 }
 
+// Put stores a changed entry.
 func (w *Tx) Put(e *store.Entry) {
 	old := w.Raw.Entry(e.ID)
 	w.watch(old, e)

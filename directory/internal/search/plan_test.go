@@ -1,17 +1,24 @@
-package directory
+package search_test
 
 import (
+	"context"
+	"errors"
 	"fmt"
+	"log/slog"
 	"math/rand/v2"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
+	"example.com/ambit/directory"
 	"example.com/ambit/directory/credential"
 	"example.com/ambit/directory/filter"
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/search"
-	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
+	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 )
@@ -25,8 +32,11 @@ const (
 
 // planned is a directory with entries that are named in every way that the indexes must know.
 type planned struct {
-	*Directory
+	*directory.Directory
 	t       *testing.T
+	path    string
+	now     func() time.Time
+	env     *view.Env
 	entries []map[string][]string
 }
 
@@ -38,20 +48,21 @@ func (p *planned) check(err error) {
 }
 
 func (p *planned) add(dn string, pairs ...string) string {
-	request := AddRequest{DN: dn}
+	request := directory.AddRequest{DN: dn}
 	for pair := range slices.Chunk(pairs, 2) {
-		request.Attributes = append(request.Attributes, Attribute{Name: pair[0], Values: strings.Split(pair[1], "|")})
+		request.Attributes = append(request.Attributes, directory.Attribute{Name: pair[0], Values: strings.Split(pair[1], "|")})
 	}
 	p.check(p.Add(p.t.Context(), p.Owner(), request))
 	return dn
 }
 
 func newPlanned(t *testing.T) *planned {
-	p, path := &planned{t: t}, t.TempDir()
-	opts := Options{Hasher: credential.NewHasher(credential.Cost{MemoryKiB: 8, Passes: 1}, 1, 1)}
-	p.check(Init(path, planSuffix, planPassword, opts))
+	path := t.TempDir()
+	p := &planned{t: t, path: path, now: time.Now}
+	opts := directory.Options{Now: func() time.Time { return p.now() }, Hasher: credential.NewHasher(credential.Cost{MemoryKiB: 8, Passes: 1}, 1, 1)}
+	p.check(directory.Init(path, planSuffix, planPassword, opts))
 	var err error
-	p.Directory, err = Open(path, opts)
+	p.Directory, err = directory.Open(path, opts)
 	p.check(err)
 	t.Cleanup(func() { p.check(p.Close()) })
 
@@ -68,10 +79,10 @@ func newPlanned(t *testing.T) *planned {
 		p.add("cn=m"+n+","+parent, "objectClass", "posixGroup", "gidNumber", n, "memberUid", "m"+n+"|stranger")
 		p.add("cn=unique"+n+","+parent, "objectClass", "groupOfUniqueNames", "uniqueMember", last+"|"+nested)
 	}
-	p.check(p.Rename(t.Context(), p.Owner(), RenameRequest{DN: last, NewRDN: "title=Renamed", NewParent: planUnit}))
+	p.check(p.Rename(t.Context(), p.Owner(), directory.RenameRequest{DN: last, NewRDN: "title=Renamed", NewParent: planUnit}))
 
-	all := SearchRequest{Base: planSuffix, Scope: ScopeSubtree, Filter: filter.Filter{Op: filter.And}, Attributes: []string{"*", "+", "tokenGroups"}}
-	_, err = p.Search(t.Context(), p.Owner(), all, func(e *Entry) error {
+	all := directory.SearchRequest{Base: planSuffix, Scope: directory.ScopeSubtree, Filter: filter.Filter{Op: filter.And}, Attributes: []string{"*", "+", "tokenGroups"}}
+	_, err = p.Search(t.Context(), p.Owner(), all, func(e *directory.Entry) error {
 		values := map[string][]string{}
 		for _, a := range e.Attributes {
 			values[a.Name] = slices.Clone(a.Values)
@@ -83,24 +94,24 @@ func newPlanned(t *testing.T) *planned {
 	return p
 }
 
-// bothWays returns what a filter matches among the indexes' candidates, if there are any, and in a scan.
-func (p *planned) bothWays(c *Caller, f filter.Filter) (byIndex, byScan []place.ID, indexed bool) {
+// openStore closes the directory, and gives the test its store.
+func (p *planned) openStore() {
+	p.check(p.Close())
+	var err error
+	p.env, err = view.NewEnv(proto.WithDefaults(proto.Options{}))
+	p.check(err)
+	p.env.Suffix, err = schema.Builtin().ParseName(planSuffix)
+	p.check(err)
+	p.env.Store, err = store.Open(filepath.Join(p.path, "store"), store.Options{Logger: slog.New(slog.DiscardHandler), CacheBytes: 1 << 20})
+	p.check(err)
+	p.t.Cleanup(func() { p.check(p.env.Store.Close()) })
+}
+
+// bothWays returns what a filter matches for an account among the indexes' candidates, if there are any, and in a scan.
+func (p *planned) bothWays(account string, f filter.Filter) (byIndex, byScan []place.ID, indexed bool) {
 	p.check(p.env.Inspect(p.t.Context(), func(v *view.Viewer) error {
-		if err := session.Admit(v, c.inner()); err != nil {
-			return err
-		}
-		s := search.Search{Viewer: v, Matcher: search.NewMatcher(v, f)}
-		r := &search.Region{Viewer: v, Base: v.Raw.Container(place.SuffixID), Deep: true}
-		matching := func(entries func(func(*store.Entry) bool)) (ids []place.ID) {
-			for e := range entries {
-				if _, ok := s.Match(e); ok {
-					ids = append(ids, e.ID)
-				}
-			}
-			return ids
-		}
-		found, result := s.Matcher.Candidates(&s.Matcher.Test, nil, search.LastProbe)
-		byIndex, byScan, indexed = matching(r.Load(found)), matching(r.Scan), result == search.Complete
+		v.EffectiveRights = *v.RightsOf(v.Raw.ResolveBindName(account).Account)
+		byIndex, byScan, indexed = search.BothWays(v, f)
 		return nil
 	}))
 	return byIndex, byScan, indexed
@@ -108,6 +119,7 @@ func (p *planned) bothWays(c *Caller, f filter.Filter) (byIndex, byScan []place.
 
 func TestIndexes(t *testing.T) {
 	p := newPlanned(t)
+	p.openStore()
 	t.Run("serve lookups", p.lookUp)
 	t.Run("agree with a scan", p.agree)
 }
@@ -133,7 +145,7 @@ func (p *planned) lookUp(t *testing.T) {
 		filters = append(filters, f)
 	}
 	for _, f := range filters {
-		if byIndex, byScan, indexed := p.bothWays(p.Owner(), f); !indexed || len(byIndex) == 0 || !slices.Equal(byIndex, byScan) {
+		if byIndex, byScan, indexed := p.bothWays("admin", f); !indexed || len(byIndex) == 0 || !slices.Equal(byIndex, byScan) {
 			t.Errorf("%s: indexed is %v and finds %v; a scan finds %v", f, indexed, byIndex, byScan)
 		}
 	}
@@ -173,16 +185,11 @@ func (p *planned) randomFilter(r *rand.Rand, depth int) filter.Filter {
 }
 
 func (p *planned) agree(t *testing.T) {
-	desk, err := p.Bind(t.Context(), BindRequest{Name: "desk@corp", Password: planPassword})
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer desk.Close()
 	const rounds = 1000
 	r, telling := rand.New(rand.NewPCG(4, 1941)), 0
 	for i := range rounds {
 		f := p.randomFilter(r, 2)
-		byIndex, byScan, indexed := p.bothWays([]*Caller{p.Owner(), desk}[i%2], f)
+		byIndex, byScan, indexed := p.bothWays([]string{"admin", "desk@corp"}[i%2], f)
 		if indexed && !slices.Equal(byIndex, byScan) {
 			t.Errorf("round %d, %s: the indexes find %v, a scan %v", i, f, byIndex, byScan)
 		}
@@ -192,5 +199,39 @@ func (p *planned) agree(t *testing.T) {
 	}
 	if telling < rounds/5 {
 		t.Errorf("only %d filters used an index and matched something", telling)
+	}
+}
+
+// withWideEntry adds an entry of many values, and returns a filter that looks through them many times.
+func withWideEntry(t *testing.T) (p *planned, dn string, costly filter.Filter) {
+	p = newPlanned(t)
+	values := make([]string, 1000)
+	for i := range values {
+		values[i] = fmt.Sprint("value ", i)
+	}
+	dn = p.add("ou=wide,"+planUnit, "objectClass", "organizationalUnit", "description", strings.Join(values, "|"))
+	costly, err := filter.Parse("(!(|" + strings.Repeat("(description=*none*)", 500) + "))")
+	p.check(err)
+	return p, dn, costly
+}
+
+func TestTheWorkOnOneEntryIsBounded(t *testing.T) {
+	p, dn, costly := withWideEntry(t)
+	search := func(ctx context.Context, limit time.Duration) error {
+		_, err := p.Search(ctx, p.Owner(), directory.SearchRequest{Base: dn, Filter: costly, TimeLimit: limit}, func(*directory.Entry) error {
+			return errors.New("an entry was sent on half a filter")
+		})
+		return err
+	}
+	if err := search(t.Context(), time.Nanosecond); directory.FaultOf(err) != directory.TimeLimitExceeded {
+		t.Errorf("with a time limit: %v", err)
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	p.now = func() time.Time { cancel(); return time.Now() } // just as the search begins
+	if err := search(ctx, 0); !errors.Is(err, context.Canceled) {
+		t.Errorf("when cancelled: %v", err)
+	}
+	if err := p.Delete(t.Context(), p.Owner(), directory.DeleteRequest{DN: dn, Conditions: directory.Conditions{Assertion: &costly}}); directory.FaultOf(err) != directory.LimitExceeded {
+		t.Errorf("as an assertion: %v", err)
 	}
 }

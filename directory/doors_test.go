@@ -1,0 +1,76 @@
+package directory
+
+import (
+	"go/ast"
+	"go/parser"
+	"go/token"
+	"go/types"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+)
+
+// doors lists, for each way to the store or to a caller's rights, the only functions that may take it.
+// A new entry here passes the checks of a request by, so it needs a reason as good as these have.
+var doors = map[string][]string{
+	// A transaction with no caller.
+	"Store.Update": {"pipeline.attemptWrite", "pipeline.WriteAsSystem", "federation.transact", "directory.RecoverCluster"},
+	"Store.Bulk":   {"transfer.attempt", "maintenance.AlignIndexes"},
+	"Begin": {
+		"pipeline.Begin", "pipeline.WriteAsSystem", "pipeline.Step", "pipeline.Replay",
+		"transfer.newLoader", "federation.newWriter", "maintenance.AuditMembership", "directory.InitCluster",
+		"reporting.Report", // a report's sink has a Begin too
+	},
+	"WriteAsSystem": {
+		"pipeline.storeRefusal", "authn.commitBind", "authn.StoreOutage", "authn.TouchSession", "authn.PruneSessions",
+		"approval.ExpirePending", "maintenance.PruneAudit", "maintenance.Seed",
+	},
+
+	// A viewer or a transaction with a caller's rights.
+	"EffectiveRights": {"session.AdmitWith", "pipeline.Replay", "write.afterwards"},
+	"ActAs":           {"pipeline.Enter", "pipeline.Replay"},
+}
+
+func TestOnlyListedFunctionsOpenATransactionOrGiveRights(t *testing.T) {
+	top, _ := filepath.Glob("*.go")
+	below, _ := filepath.Glob("internal/*/*.go")
+	found := map[string][]string{}
+	for _, name := range slices.Concat(top, below) {
+		if strings.HasSuffix(name, "_test.go") {
+			continue
+		}
+		file, err := parser.ParseFile(token.NewFileSet(), name, nil, 0)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, decl := range file.Decls {
+			if f, ok := decl.(*ast.FuncDecl); ok {
+				for door := range doorsIn(f) {
+					found[door] = append(found[door], file.Name.Name+"."+f.Name.Name)
+				}
+			}
+		}
+	}
+	for door, want := range doors {
+		if got := slices.Sorted(slices.Values(found[door])); !slices.Equal(got, slices.Sorted(slices.Values(want))) {
+			t.Errorf("%s is used by %v, want %v", door, got, want)
+		}
+	}
+}
+
+func doorsIn(f *ast.FuncDecl) map[string]bool {
+	used := map[string]bool{}
+	for node := range ast.Preorder(f.Body) {
+		selector, ok := node.(*ast.SelectorExpr)
+		if !ok {
+			continue
+		}
+		for door := range doors {
+			if strings.HasSuffix(types.ExprString(selector), "."+door) {
+				used[door] = true
+			}
+		}
+	}
+	return used
+}
