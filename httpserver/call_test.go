@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"reflect"
 	"slices"
 	"strings"
 	"sync"
@@ -12,6 +13,7 @@ import (
 
 	"example.com/ambit/directory"
 	"example.com/ambit/internal/api"
+	"example.com/ambit/internal/constants"
 	"example.com/ambit/internal/scenario"
 )
 
@@ -62,7 +64,7 @@ func TestBadRequests(t *testing.T) {
 }
 
 func TestEveryFaultHasAReply(t *testing.T) {
-	for fault := directory.BadRequest; fault <= directory.VLVRangeError; fault++ {
+	for fault := directory.BadRequest; int(fault) < constants.Count(t, "../directory/internal/proto", "Fault"); fault++ {
 		if _, ok := faultKinds[fault]; !ok {
 			t.Errorf("fault %d has none", fault)
 		}
@@ -108,5 +110,13 @@ func TestFailuresCostOneRequest(t *testing.T) {
 	defer seen.mu.Unlock()
 	if want := []string{"panic", "POST /panic/{id} 500", "POST /midway 500", "console 404"}; !slices.Equal(seen.events, want) {
 		t.Errorf("counted %q, want %q", seen.events, want)
+	}
+}
+
+func TestHandlersCannotActAsTheOwner(t *testing.T) {
+	for _, name := range []string{"Owner", "Rescue"} {
+		if _, ok := reflect.TypeFor[service]().MethodByName(name); ok {
+			t.Errorf("a handler could call %s", name)
+		}
 	}
 }

@@ -51,7 +51,7 @@ func TestCredentials(t *testing.T) {
 	}
 	s.do("POST /search", encoded(map[string]string{"sessionID": key, "filter": "(uid=a:pp)"})).want(200, app)
 	s.do("POST /logon", encoded(api.Logon{Name: "a:pp", Password: key[strings.LastIndex(key, ":")+1:]})).want(401)
-	if open := s.server.dir.SessionCounts()["service"]; open != 0 {
+	if open := s.dir.SessionCounts()["service"]; open != 0 {
 		t.Errorf("%d sessions of the key outlived their requests", open)
 	}
 }

@@ -25,6 +25,7 @@ const (
 type site struct {
 	t      *testing.T
 	server *Server
+	dir    *directory.Directory
 	url    string
 	client *http.Client
 }
@@ -38,7 +39,7 @@ func listen(t *testing.T) net.Listener {
 }
 
 func serve(t *testing.T, server *Server, l net.Listener) *site {
-	s := &site{t, server, "http://" + l.Addr().String(), &http.Client{Transport: &http.Transport{}}}
+	s := &site{t, server, server.dir.(*directory.Directory), "http://" + l.Addr().String(), &http.Client{Transport: &http.Transport{}}}
 	s.client.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
 	served := make(chan error, 1)
 	go func() { served <- server.Serve(l) }()
@@ -130,13 +131,13 @@ func (s *site) account(uid string, privileges ...string) {
 	if privileges != nil {
 		attributes = append(attributes, directory.Attribute{Name: "ambitPrivilege", Values: privileges})
 	}
-	d := s.server.dir
+	d := s.dir
 	must(s.t, d.Add(s.t.Context(), d.Owner(), directory.AddRequest{DN: "uid=" + uid + inMaster, Attributes: attributes}))
 }
 
 func (s *site) replace(uid, attribute string, values ...string) {
 	change := directory.Change{Op: directory.ChangeReplace, Attribute: directory.Attribute{Name: attribute, Values: values}}
-	d := s.server.dir
+	d := s.dir
 	must(s.t, d.Modify(s.t.Context(), d.Owner(), directory.ModifyRequest{DN: "uid=" + uid + inMaster, Changes: []directory.Change{change}}))
 }
 
@@ -144,7 +145,7 @@ func (s *site) replace(uid, attribute string, values ...string) {
 func (s *site) serviceUser(uid string, privileges ...string) string {
 	s.account(uid, privileges...)
 	s.replace(uid, "ambitServiceUser", "TRUE")
-	key, err := s.server.dir.SetPassword(s.t.Context(), s.server.dir.Owner(), directory.PasswordRequest{Account: uid})
+	key, err := s.dir.SetPassword(s.t.Context(), s.dir.Owner(), directory.PasswordRequest{Account: uid})
 	must(s.t, err)
 	return "Apikey " + uid + "@master:" + key
 }

@@ -57,7 +57,7 @@ func (c *scenarioConn) write(route string, body any) scenario.Reply {
 }
 
 func (c *scenarioConn) Bind(name, password string) scenario.Reply {
-	caller, err := c.server.dir.Bind(c.t.Context(), directory.BindRequest{Name: name, Password: password})
+	caller, err := c.dir.Bind(c.t.Context(), directory.BindRequest{Name: name, Password: password})
 	c.callers.Store(c.id, caller)
 	c.t.Cleanup(caller.Close)
 	if err != nil {

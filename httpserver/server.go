@@ -56,7 +56,7 @@ func (unobserved) Panicked()                         {}
 
 // Server serves one directory over HTTP.
 type Server struct {
-	dir     *directory.Directory
+	dir     service
 	cfg     Config
 	http    *http.Server
 	cursors cursors

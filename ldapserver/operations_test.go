@@ -14,6 +14,7 @@ import (
 
 	"example.com/ambit/directory"
 	"example.com/ambit/directory/filter"
+	"example.com/ambit/internal/constants"
 )
 
 func attribute(name string, values ...string) directory.Attribute {
@@ -138,7 +139,11 @@ func TestRootDSE(t *testing.T) {
 func TestEveryFaultHasItsCode(t *testing.T) {
 	r := newRig(t, Config{})
 	c := r.client()
-	for fault, want := range []uint16{80, 2, 3, 4, 11, 16, 17, 18, 19, 20, 21, 32, 34, 49, 50, 50, 51, 52, 53, 64, 65, 66, 68, 69, 122, 76} {
+	codes := []uint16{80, 2, 3, 4, 11, 16, 17, 18, 19, 20, 21, 32, 34, 49, 50, 50, 51, 52, 53, 64, 65, 66, 68, 69, 122, 76}
+	if faults := constants.Count(t, "../directory/internal/proto", "Fault"); faults != len(codes) {
+		t.Errorf("%d faults have %d codes", faults, len(codes))
+	}
+	for fault, want := range codes {
 		err := c.Del(ldap.NewDelRequest(fmt.Sprint("fault=", fault), nil))
 		got, ok := errors.AsType[*ldap.Error](err)
 		if !ok || got.ResultCode != want || want != 80 && (got.MatchedDN != "dc=near" || got.Err.Error() != "refused") {

@@ -12,6 +12,7 @@ import (
 	"strings"
 	"testing"
 
+	"example.com/ambit/internal/constants"
 	"example.com/ambit/internal/place"
 )
 
@@ -40,17 +41,23 @@ func (noGroups) AnyBelow(place.ID) bool { return false }
 func TestZeroValuesDeny(t *testing.T) {
 	first := rules.Actor(account(place.FirstID, inMaster, 0, 0))
 	decisions := []Decision{
-		{}, every(), first.May(0), first.MayCreate(0, inEMEA), first.MayCreate(place.Suffix, inEMEA),
+		{}, every(), first.May(0), MayAsOwner(0, true), first.MayCreate(0, inEMEA), first.MayCreate(place.Suffix, inEMEA),
 		first.MayDelete(Target{ID: 20, Above: inEMEA}), first.MayWrite(account(20, inEMEA, 0, 0), 0),
 	}
 	var nobody Actor
-	for f := range functionPrivileges {
+	// Each of these counts from one, and the loops take the zero value too.
+	functions, aspects := Function(constants.Count(t, ".", "Function")), Aspect(constants.Count(t, ".", "Aspect"))
+	kinds, tasks := place.Kind(constants.Count(t, "../internal/place", "Kind")), OwnerTask(constants.Count(t, ".", "OwnerTask"))
+	for task := range tasks + 1 {
+		decisions = append(decisions, MayAsOwner(task, false))
+	}
+	for f := range functions + 1 {
 		decisions = append(decisions, nobody.May(f))
 	}
-	for kind := range place.Authenticator + 1 {
+	for kind := range kinds + 1 {
 		for _, target := range []Target{{Kind: kind}, {ID: 20, Kind: kind, Above: inEMEA}} {
 			decisions = append(decisions, nobody.MayCreate(kind, inEMEA), nobody.MayDelete(target), nobody.MayMove(target, inSales))
-			for aspect := range Key + 1 {
+			for aspect := range aspects + 1 {
 				decisions = append(decisions, nobody.MayWrite(target, aspect), nobody.MayWriteNew(target, aspect))
 			}
 			if nobody.Sees(target, noGroups{}) != Unseen {
