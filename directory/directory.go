@@ -161,14 +161,14 @@ func (d *Directory) Verify(ctx context.Context, report func(problem string)) (en
 }
 
 // Reconfigure takes DefaultDomain, Passwords, Lockout, Throttle, Sessions,
-// MakerChecker and AuditRetention from opts, for the requests that follow, also
+// MakerChecker, MinPosixID and AuditRetention from opts, for the requests that follow, also
 // on connections that are bound already. The other options stay as they were
 // opened. A message, unless empty, goes to the audit log if that can be written.
 func (d *Directory) Reconfigure(ctx context.Context, opts Options, message string) {
 	next := d.env.Options
 	next.DefaultDomain, next.AuditRetention = opts.DefaultDomain, opts.AuditRetention
 	next.Passwords, next.Lockout, next.Throttle = opts.Passwords, opts.Lockout, opts.Throttle
-	next.Sessions, next.MakerChecker = opts.Sessions, opts.MakerChecker
+	next.Sessions, next.MakerChecker, next.MinPosixID = opts.Sessions, opts.MakerChecker, opts.MinPosixID
 	next = proto.WithDefaults(next)
 	d.env.SetRules(&next)
 	d.authn.FailedBinds.SetLimit(&next.Throttle)

@@ -154,7 +154,8 @@ func (d *Directory) Rename(ctx context.Context, c *Caller, req RenameRequest) er
 }
 
 // SetPassword sets an account's password, or replaces a service user's API key.
-// It returns the secret if it generated one.
+// It returns the secret if it generated one, also with the error of a request
+// that waits for approval. The secret then works once that is given.
 func (d *Directory) SetPassword(ctx context.Context, c *Caller, req PasswordRequest) (generated string, err error) {
 	return d.ops.setPassword.Do(ctx, c.inner(), req)
 }

@@ -9,8 +9,6 @@ import (
 
 	"example.com/ambit/directory/cluster"
 	"example.com/ambit/directory/internal/maintenance"
-	"example.com/ambit/directory/internal/view"
-	"example.com/ambit/directory/store"
 )
 
 // DefaultMaxStale is how long a node that is cut off goes on honouring credentials.
@@ -62,13 +60,7 @@ func (d *Directory) InitCluster(ctx context.Context, seat cluster.Seat) (cluster
 	if d.env.Node != nil {
 		return seat, fmt.Errorf("this is already the node %s of a cluster", d.env.Node.Name)
 	}
-	node, err := cluster.Init(ctx, d.path, d.env.Store, seat, func(tx *store.Tx, action, message string) error {
-		// All nodes must come to have one key, so it cannot wait for the first authenticator.
-		if _, err := d.pipeline.Begin(tx).Seal(nil, view.KeyProofPurpose); err != nil {
-			return err
-		}
-		return d.maintenance.AuditMembership(tx, action, message)
-	})
+	node, err := cluster.Init(ctx, d.path, d.env.Store, seat, d.maintenance.FoundCluster)
 	if err != nil {
 		return seat, err
 	}
@@ -112,9 +104,7 @@ func (d *Directory) RecoverCluster(ctx context.Context, single bool) (seat clust
 		return seat, err
 	}
 	d.env.Node = nil
-	err = d.env.Store.Update(ctx, func(tx *store.Tx) error {
-		return d.maintenance.AuditMembership(tx, "cluster-recover", "the node "+seat.Name+" goes on without the others")
-	})
+	err = d.maintenance.RecordMembership(ctx, "cluster-recover", "the node "+seat.Name+" goes on without the others")
 	if err != nil || single {
 		return seat, err
 	}

@@ -54,7 +54,7 @@ func (d *Directory) defineOperations() {
 		Name: "Rename", Action: "rename", Write: plainWrite((*write.Tx).Rename), Stored: write.StoredRename,
 	})
 	d.ops.setPassword = pipeline.Define(p, pipeline.Operation[PasswordRequest, string]{
-		Name: "SetPassword", Action: "password", Write: (*write.Tx).SetCredential,
+		Name: "SetPassword", Action: "password", Write: (*write.Tx).SetCredential, Stored: write.StoredCredential,
 	})
 
 	d.ops.logoff = pipeline.Define(p, pipeline.Operation[pipeline.None, pipeline.None]{

@@ -39,6 +39,8 @@ const (
 	AssignAuthenticator   = proto.AssignAuthenticator
 	UnassignAuthenticator = proto.UnassignAuthenticator
 	ChangeRights          = proto.ChangeRights
+
+	SetAdministratorCredential = proto.SetAdministratorCredential
 )
 
 // Operations lists all that maker-checker can guard.

@@ -6,6 +6,7 @@ import (
 	"example.com/ambit/directory/internal/audit"
 	"example.com/ambit/directory/internal/reporting"
 	"example.com/ambit/directory/internal/view"
+	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/report"
 )
 
@@ -65,9 +66,9 @@ func (d *Directory) VerifyAudit(ctx context.Context, c *Caller) (chain AuditChai
 	return chain, err
 }
 
-// Explain gives the policy's verdict on the target itself. A request on a
-// container may still be refused for what is inside it. The caller must see the
-// actor and the target, and learns nothing of other entries.
+// Explain gives the policy's verdict, as the request would get it. To move or delete
+// a container is to do so with all that is below it. The caller must see the actor
+// and the target, and is told of no entry that it does not see.
 func (d *Directory) Explain(ctx context.Context, c *Caller, q Question) (verdict Verdict, err error) {
 	return d.reporting.Explain(ctx, c.inner(), q)
 }
@@ -105,4 +106,9 @@ func (d *Directory) Reports(ctx context.Context, c *Caller) (kinds []report.Kind
 // Report passes a report on what the caller sees to sink, from one version of the store. A refusal comes before sink is used.
 func (d *Directory) Report(ctx context.Context, c *Caller, req ReportRequest, sink report.Sink) error {
 	return d.reporting.Report(ctx, c.inner(), req, sink)
+}
+
+// CheckRules reports each entry that breaks a rule which is newer than the entry. That is no damage: such a store works.
+func (d *Directory) CheckRules(ctx context.Context, report func(problem string)) error {
+	return d.env.Inspect(ctx, func(v *view.Viewer) error { return write.CheckStoredNames(ctx, v, report) })
 }

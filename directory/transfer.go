@@ -36,3 +36,8 @@ func (d *Directory) Import(ctx context.Context, c *Caller, req ImportRequest) (I
 func (d *Directory) Export(ctx context.Context, c *Caller, req ExportRequest, out io.Writer) (entries int, err error) {
 	return d.transfer.Export(ctx, c.inner(), req, out)
 }
+
+// CheckImport says why a caller may import nothing at all, so that a server need not take its files.
+func (d *Directory) CheckImport(ctx context.Context, c *Caller) error {
+	return d.transfer.CheckImport(ctx, c.inner())
+}

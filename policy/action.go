@@ -1,6 +1,7 @@
 package policy
 
 import (
+	"iter"
 	"slices"
 
 	"example.com/ambit/internal/place"
@@ -11,6 +12,7 @@ type Question struct {
 	Target Target
 	To     place.Path // the new parent of a move; nil for a rename
 	Groups Memberships
+	Below  iter.Seq[Target] // what lies below a container; nil is nothing
 
 	ActorInactive bool // the account that would act is disabled or has expired
 	UpstreamOwned bool // the target is synced, and this action on it belongs to its upstream
@@ -44,15 +46,17 @@ func (a *Actor) mayView(q Question) Decision {
 }
 
 func (a *Actor) mayUpdate(q Question) Decision { return a.MayWrite(q.Target, General) }
-func (a *Actor) mayRemove(q Question) Decision { return a.MayDelete(q.Target) }
 
-func (a *Actor) mayRelocate(q Question) Decision {
-	if q.To == nil || slices.Equal(q.To, q.Target.Above) {
-		return a.MayRename(q.Target)
-	}
+func (a *Actor) mayRemove(q Question) Decision {
+	return a.MayCause(Effect{Before: &q.Target, Below: q.Below})
+}
+
+func (a *Actor) mayMoveOrRename(q Question) Decision {
 	moved := q.Target
-	moved.Above = q.To
-	return every(a.MayMove(q.Target, q.To), Valid(moved), allow(Granted))
+	if q.To != nil {
+		moved.Above = q.To
+	}
+	return a.MayCause(Effect{Before: &q.Target, After: &moved, Renamed: true, Below: q.Below})
 }
 
 func (a *Actor) mayAssign(q Question) Decision {
@@ -91,18 +95,20 @@ func Actions() []Action {
 	return []Action{
 		{"view", nil, (*Actor).mayView},
 		{"update", nil, (*Actor).mayUpdate},
-		{"move", nil, (*Actor).mayRelocate},
+		{"move", nil, (*Actor).mayMoveOrRename},
 		{"delete", nil, (*Actor).mayRemove},
 
 		{"view-user", account, (*Actor).mayView},
 		{"create-user", inside, creating(place.Account)},
 		{"update-user", account, (*Actor).mayUpdate},
 		{"delete-user", account, (*Actor).mayRemove},
-		{"move-user", account, (*Actor).mayRelocate},
+		{"move-user", account, (*Actor).mayMoveOrRename},
 		{"set-password", account, writing(Password)},
 		{"set-api-key", account, writing(Key)},
 		{"enable-user", account, writing(Enablement)},
 		{"unlock-user", account, writing(Unlock)},
+		{"lock-user", account, writing(Lock)},
+		{"set-ssh-key", account, writing(PublicKey)},
 		{"set-service-user", account, writing(ServiceUser)},
 		{"set-privileges", account, writing(PrivilegeList)},
 		{"set-level", account, writing(Level)},
@@ -111,6 +117,8 @@ func Actions() []Action {
 		{"view-group", group, (*Actor).mayView},
 		{"create-group", inside, creating(place.Group)},
 		{"update-group", group, (*Actor).mayUpdate},
+		{"set-members", group, writing(Members)},
+		{"protect-group", group, writing(Protection)},
 		{"delete-group", group, (*Actor).mayRemove},
 
 		{"view-other", other, (*Actor).mayView},
@@ -120,7 +128,7 @@ func Actions() []Action {
 		{"view-authenticator", token, (*Actor).mayView},
 		{"import-authenticator", inside, creating(place.Authenticator)},
 		{"assign-authenticator", on(place.Account, place.Authenticator), (*Actor).mayAssign},
-		{"move-authenticator", token, (*Actor).mayRelocate},
+		{"move-authenticator", token, (*Actor).mayMoveOrRename},
 		{"delete-authenticator", token, (*Actor).mayRemove},
 
 		{"create-ou", inside, creating(place.OU)},

@@ -19,6 +19,9 @@ const MaxLevel = 255
 // Policy holds the settings that the rules depend on.
 type Policy struct {
 	TopLevel int
+
+	MinPosixID   int64 // the least uidNumber that an OU administrator writes
+	MakerChecker bool  // some writes wait for approval
 }
 
 // Rights are what is stored on an account.
@@ -36,7 +39,24 @@ type Target struct {
 	Above  place.Path // from the suffix to the parent
 	Rights Rights
 
-	ServiceUser bool
+	// Ties are needed to decide a write, and take work to find. Nil is none.
+	Ties *Ties
+}
+
+// Ties are what else a write to an entry touches, seen or not.
+type Ties struct {
+	ProtectedBy []Target // the protected groups that it is in, through any nesting
+	Holder      *Target  // of an assigned authenticator
+
+	Locked     bool // by an administrator
+	MustChange bool // its password
+}
+
+func (t Target) ties() Ties {
+	if t.Ties == nil {
+		return Ties{}
+	}
+	return *t.Ties
 }
 
 // IsAdministrator reports whether the entry is an account that holds a privilege.
@@ -112,6 +132,8 @@ type Actor struct {
 	Level      int
 	Scope      []place.Path
 
+	ServiceUser bool // is set by whoever knows the account
+
 	policy Policy
 }
 
@@ -130,7 +152,7 @@ func (p Policy) Actor(account Target) *Actor {
 // WithoutRights returns the actor with no privilege and no scope. It keeps its
 // level, which alone allows nothing, so that its own entry does not outrank it.
 func (a *Actor) WithoutRights() *Actor {
-	return &Actor{Account: a.Account, Level: a.Level, policy: a.policy}
+	return &Actor{Account: a.Account, Level: a.Level, ServiceUser: a.ServiceUser, policy: a.policy}
 }
 
 // is reports whether the entry is the actor's own. The zero ID is nobody's.

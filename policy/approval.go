@@ -69,3 +69,17 @@ func ChangesRights(before, after Target) bool {
 		!slices.Equal(slices.Sorted(slices.Values(was.Domains)), slices.Sorted(slices.Values(is.Domains))) ||
 		after.IsAdministrator() && before.parent() != after.parent()
 }
+
+// ChangesReach reports whether a container that goes from one place to another enters or
+// leaves the actor's scope, or takes the actor along. For one that is deleted, to is nil.
+func (a *Actor) ChangesReach(container Target, to place.Path) bool {
+	if a.Account.Above.Has(container.ID) || to == nil && slices.Contains(a.Account.Rights.Domains, container.ID) {
+		return true
+	}
+	return to != nil && a.InScope(container.Above) != a.InScope(to)
+}
+
+// SetsAdministratorCredential reports whether a new credential of that account would let the actor act as another administrator.
+func (a *Actor) SetsAdministratorCredential(account Target) bool {
+	return account.IsAdministrator() && !a.is(account)
+}

@@ -22,6 +22,9 @@ const (
 	OwnCredential Rule = "own-credential"
 )
 
+// ProtectedGroup refuses a write that would hand out what applications give to such a group.
+const ProtectedGroup Rule = "protected-group"
+
 const (
 	ruleDefault          Rule = "default-deny"
 	ruleOwnEntries       Rule = "own-entries"
@@ -57,6 +60,13 @@ const (
 	ruleOwnerBackup      Rule = "owner-backup"
 	ruleOwnerExport      Rule = "owner-export"
 	ruleOwnerNodes       Rule = "owner-nodes"
+	rulePosixRoot        Rule = "posix-root"
+	rulePosixRange       Rule = "posix-range"
+	rulePosixTaken       Rule = "posix-taken"
+	ruleOwnRestriction   Rule = "own-restriction"
+	ruleImport           Rule = "import"
+	ruleFollows          Rule = "follows"
+	ruleSystem           Rule = "system-actor"
 )
 
 var reasons = map[Rule]string{
@@ -96,6 +106,14 @@ var reasons = map[Rule]string{
 	ruleOwnerBackup:      "a backup is made by the owner of the files",
 	ruleOwnerExport:      "an export is made offline, by the owner of the files",
 	ruleOwnerNodes:       "nodes are added and removed by the owner of the files",
+	ProtectedGroup:       "this reaches into a protected group, and needs the right to update that group",
+	rulePosixRoot:        "an OU administrator writes no uidNumber or gidNumber that a host would take for 0",
+	rulePosixRange:       "an OU administrator writes no uidNumber below policy.min_posix_id",
+	rulePosixTaken:       "an OU administrator writes no uidNumber that another account of the domain has",
+	ruleOwnRestriction:   "nobody lifts a lock, or a demand to change the password, that was put on them",
+	ruleImport:           "an import needs a privilege that changes entries",
+	ruleFollows:          "references follow the entry that they name",
+	ruleSystem:           "the server does not do this on its own account",
 }
 
 // Decision is a verdict with the rule behind it. The zero Decision denies.

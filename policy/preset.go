@@ -13,6 +13,8 @@ func Presets() []Preset {
 		{"help-desk", "Help desk", adminLogon | lookup | updateUser | setPassword | enableUser | unlockUser | assignAuthenticator},
 		{"domain-administrator", "Domain administrator", All &^ masterOnly},
 		{"auditor", "Auditor", adminLogon | lookup | viewOther | viewAuthenticator | viewAudit | runReports},
+		// It sets no credential, so it cannot ask as a maker and then approve.
+		{"approver", "Approver", adminLogon | lookup | viewOther | viewAuthenticator | approveOperations},
 		{"application-lookup", "Application lookup", lookup},
 	}
 }

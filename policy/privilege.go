@@ -118,6 +118,9 @@ var privilegeTable = []privilegeRow{
 var (
 	masterOnly     = privilegesWhere(func(row privilegeRow) bool { return row.limit != anywhere })
 	needAllDomains = privilegesWhere(func(row privilegeRow) bool { return row.limit == withAllDomains })
+
+	// writePrivileges each allow some change to an entry.
+	writePrivileges = privilegesWhere(func(row privilegeRow) bool { return row.brings != 0 || row.family == "containers" })
 )
 
 func privilegesWhere(keep func(privilegeRow) bool) (p Privileges) {

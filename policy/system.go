@@ -27,7 +27,7 @@ var functionPrivileges = func() map[Function]Privileges {
 
 // May decides on a function. What it then shows or touches is limited to what the actor sees.
 func (a *Actor) May(f Function) Decision {
-	return every(denyIf(f == Logon && a.Account.ServiceUser, ruleServiceUser), a.needs(functionPrivileges[f]))
+	return every(denyIf(f == Logon && a.ServiceUser, ruleServiceUser), a.needs(functionPrivileges[f]))
 }
 
 // Oversees reports whether the actor sees an entry as its administrator, not
@@ -64,3 +64,6 @@ func MayAsOwner(task OwnerTask, isOwner bool) Decision {
 	rule, known := ownerRules[task]
 	return denyIf(!known || !isOwner, rule)
 }
+
+// MayImport decides on starting an import, which holds up other writes. Each of its records is decided by itself.
+func (a *Actor) MayImport() Decision { return denyIf(a.Privileges&writePrivileges == 0, ruleImport) }

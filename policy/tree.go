@@ -70,6 +70,7 @@ func (a *Actor) mayDisplace(t Target, privilege Privileges) Decision {
 		a.needs(privilege),
 		denyIf(!a.InScope(t.Above), ruleScope),
 		denyIf(a.isOutrankedBy(t), ruleLevel),
+		a.mayTakeFromHolder(t),
 	)
 }
 

@@ -26,7 +26,7 @@ var (
 
 // usualIndexes are always kept. The list is part of the format.
 var usualIndexes = strings.Fields(`objectClass uid cn sn givenName displayName mail userPrincipalName objectSid
-	uidNumber gidNumber memberUid employeeNumber manager ambitPrivilege name ambitSerial ambitAssignedTo`)
+	uidNumber gidNumber memberUid employeeNumber manager ambitPrivilege name ambitSerial ambitAssignedTo ambitProtected`)
 
 // identifying are the attributes by which applications find one account.
 var identifying = []*schema.AttributeType{attrUID, schema.Builtin().Attribute("mail"), schema.Builtin().Attribute("userPrincipalName")}

@@ -29,7 +29,7 @@ func checkerID(operation string, e *store.Entry) string {
 // eligible returns the accounts that could decide an operation, whatever the viewer sees.
 func eligible(v *view.Viewer, p *write.Pending) (checkers []*store.Entry) {
 	for e := range v.Raw.AccountsWith(attr.Privilege, "approve-operations") {
-		if v.CheckAccountActive(e) == nil && mayCheck(v, v.Env.Policy.Actor(v.Target(e)), p).Allowed() {
+		if v.CheckAccountActive(e) == nil && mayCheck(v, v.ActorOf(e), p).Allowed() {
 			checkers = append(checkers, e)
 		}
 	}
@@ -76,6 +76,6 @@ func NameChecker(w *write.Tx, req CheckerChoice) error {
 	default:
 		p.Checker = named[0].ID
 	}
-	write.OpenOperations.Put(w.Store, id, *p)
+	write.PutDocument(w, write.OpenOperations, id, *p)
 	return nil
 }

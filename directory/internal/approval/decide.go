@@ -3,7 +3,6 @@ package approval
 import (
 	"context"
 	"errors"
-	"reflect"
 
 	"example.com/ambit/directory/internal/audit"
 	"example.com/ambit/directory/internal/proto"
@@ -11,6 +10,7 @@ import (
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/internal/place"
+	"example.com/ambit/policy"
 )
 
 // openPending returns an operation that still waits.
@@ -44,8 +44,8 @@ func endOperation(w *write.Tx, id string, p write.Pending, status string, by pla
 	}
 	w.AboutPending(id, p, note)
 	p.Status, p.Request, p.Decided, p.Decider, p.Note = status, nil, w.Now.UTC(), by, note
-	write.OpenOperations.Delete(w.Store, id)
-	write.DecidedOperations.Put(w.Store, id, p)
+	write.DeleteDocument(w, write.OpenOperations, id)
+	write.PutDocument(w, write.DecidedOperations, id, p)
 	w.Committed = func() { w.Env.Options.Observer.Approval(status) }
 	return nil
 }
@@ -129,28 +129,17 @@ func (svc *Service) runAsMaker(w *write.Tx, id string, p *write.Pending) error {
 	if account == nil || w.CheckAccountActive(account) != nil {
 		return proto.Refuse(proto.Denied, "the maker is gone or disabled")
 	}
-	maker, err := svc.Replay(w.Store, account, p.Origin, p.Request)
-	if err != nil {
-		return err
-	}
-	if err := maker.CheckTakeOver(); err != nil {
-		return err
-	}
-	if !reflect.DeepEqual(maker.Proposed(), p.Proposal.Entries) {
-		return write.ErrStaleRequest
-	}
-	maker.Event.Message = "approved as operation " + id
-	return maker.RecordAll()
+	return svc.Replay(w, account, id, p)
 }
 
 // ExpirePending ends the operations whose time is up, and forgets those that were decided long ago.
 func (svc *Service) ExpirePending(ctx context.Context) error {
 	expired := 0
-	err := svc.WriteAsSystem(ctx, func(w *write.Tx) error {
+	err := svc.WriteAsSystem(ctx, policy.Housekeeping, func(w *write.Tx) error {
 		expired = 0
 		for id, p := range write.DecidedOperations.All(w.Raw.View) {
 			if w.Now.Sub(p.Decided) > decidedKept {
-				write.DecidedOperations.Delete(w.Store, id)
+				write.DeleteDocument(w, write.DecidedOperations, id)
 			}
 		}
 		for id, p := range write.OpenOperations.All(w.Raw.View) {
@@ -162,6 +151,7 @@ func (svc *Service) ExpirePending(ctx context.Context) error {
 				}
 			}
 		}
+		w.Event = audit.Event{} // each has its record
 		return nil
 	})
 	for ; err == nil && expired > 0; expired-- {

@@ -3,6 +3,7 @@ package attr
 import (
 	"slices"
 	"strconv"
+	"strings"
 
 	"example.com/ambit/directory/ad"
 	"example.com/ambit/directory/schema"
@@ -17,9 +18,10 @@ var (
 	CN    = Builtin("cn")
 	DC    = Builtin("dc")
 
-	Member       = define("member", traits{only: onGroups, via: store.ViaMember, flags: reserved})
-	UniqueMember = define("uniqueMember", traits{only: onGroups, via: store.ViaUniqueMember, flags: reserved})
-	MemberUID    = define("memberUid", traits{only: onGroups, via: store.ViaMemberUID, flags: reserved})
+	Member       = define("member", traits{only: onGroups, via: store.ViaMember, aspect: policy.Members, flags: reserved})
+	UniqueMember = define("uniqueMember", traits{only: onGroups, via: store.ViaUniqueMember, aspect: policy.Members, flags: reserved})
+	MemberUID    = define("memberUid", traits{only: onGroups, via: store.ViaMemberUID, aspect: policy.Members, flags: reserved})
+	Protected    = define("ambitProtected", traits{only: onGroups, aspect: policy.Protection, neutral: is(False), flags: reserved | anyClass})
 	GroupType    = define("groupType", traits{only: onGroups, flags: reserved | anyClass | copied})
 
 	UID = define("uid", traits{aspect: policy.LogonName, flags: reserved | copied})
@@ -41,8 +43,17 @@ var (
 	UnicodePassword = accountField("unicodePwd", policy.Password, secret, nil)
 	PasswordSet     = accountField("pwdLastSet", policy.PasswordChangeDemand, 0, nil)
 
+	// Applications take these for credentials. Their subtypes and options count too.
+	_ = define("sshPublicKey", traits{aspect: policy.PublicKey})
+	_ = define("userCertificate", traits{aspect: policy.PublicKey})
+	_ = define("userSMIMECertificate", traits{aspect: policy.PublicKey})
+	_ = define("userPKCS12", traits{aspect: policy.PublicKey})
+
+	UIDNumber = Builtin("uidNumber")
+	GIDNumber = Builtin("gidNumber")
+
 	Serial         = define("ambitSerial", traits{only: onAuthenticators, flags: reserved})
-	AssignedTo     = define("ambitAssignedTo", traits{only: onAuthenticators, flags: reserved})
+	AssignedTo     = define("ambitAssignedTo", traits{only: onAuthenticators, aspect: policy.Assignment, flags: reserved})
 	TokenType      = define("ambitTokenType", traits{only: onAuthenticators, flags: reserved})
 	TokenAlgorithm = define("ambitTokenAlgorithm", traits{only: onAuthenticators, flags: reserved})
 	TokenDigits    = define("ambitTokenDigits", traits{only: onAuthenticators, flags: reserved})
@@ -99,3 +110,7 @@ func isEnabledControl(value string) bool {
 	flags, err := strconv.ParseUint(value, 10, 32)
 	return err == nil && flags&(ad.AccountDisabled|ad.PasswordNeverExpires) == 0
 }
+
+// foreignCredentials are what other servers' schemas call the same. They count once such a schema is added.
+var foreignCredentials = strings.Fields(`altSecurityIdentities msDS-KeyCredentialLink ipaSshPubKey nsSshPublicKey authPassword
+	sambaNTPassword sambaLMPassword ipaNTHash krbPrincipalKey krb5Key`)

@@ -16,8 +16,8 @@ type traits struct {
 	only []place.Kind // the kinds of entry that it can stand on; none for any
 	via  store.Via    // the kind of edge that holds it, for an attribute that lists members
 
-	aspect  policy.Aspect           // the rule for writing it on an account, if it has its own
-	neutral func(value string) bool // reports whether a new account would behave the same without the value
+	aspect  policy.Aspect           // the rule for writing it, if it has its own
+	neutral func(value string) bool // reports whether a new entry would behave the same without the value
 }
 
 type flags uint8
@@ -87,10 +87,21 @@ func ReservedType(t *schema.AttributeType) *schema.AttributeType { return withFl
 // Via returns the kind of edge that holds an attribute, or zero.
 func Via(t *schema.AttributeType) store.Via { return traitsOf(t).via }
 
-// AccountAspect returns the rule of its own by which an attribute of accounts is written, or zero.
-func AccountAspect(t *schema.AttributeType) policy.Aspect { return traitsOf(t).aspect }
+// AspectOf returns the rule by which an attribute is written on that kind of entry.
+func AspectOf(kind place.Kind, t *schema.AttributeType) policy.Aspect {
+	for ; t != nil; t = t.Sup {
+		aspect := traitsOf(t).aspect
+		if kind == place.Account && slices.ContainsFunc(foreignCredentials, func(name string) bool { return strings.EqualFold(name, t.Name) }) {
+			aspect = policy.PublicKey
+		}
+		if aspect != 0 && aspect.AppliesTo(kind) {
+			return aspect
+		}
+	}
+	return policy.General
+}
 
-// IsNeutral reports whether a new account would behave the same without the value.
+// IsNeutral reports whether a new entry would behave the same without the value.
 func IsNeutral(t *schema.AttributeType, value string) bool {
 	neutral := traitsOf(t).neutral
 	return neutral != nil && neutral(value)

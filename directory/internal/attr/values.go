@@ -11,6 +11,7 @@ import (
 	"example.com/ambit/directory/otp"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/place"
 )
 
 // Plain returns the description of an attribute with no options.
@@ -100,3 +101,20 @@ const (
 	DefaultDigits = 6
 	DefaultStep   = 30
 )
+
+// LogonName returns an entry's sAMAccountName, or "" if it has none.
+func LogonName(e *store.Entry) string {
+	switch {
+	case e.Kind == place.Account:
+		return e.Value(UID)
+	case e.Kind != place.Group || IsNameless(e):
+		return ""
+	}
+	return e.GroupLogonName()
+}
+
+// IsNameless reports whether a group has no sAMAccountName, because its cn was taken. That is stored as an empty one.
+func IsNameless(group *store.Entry) bool { return slices.Equal(group.Attr(SAM).Values, []string{""}) }
+
+// SetNameless leaves a group without a sAMAccountName.
+func SetNameless(group *store.Entry) { group.Set(SAM, "") }

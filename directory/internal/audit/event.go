@@ -33,6 +33,9 @@ type Event struct {
 	Rule    string         `json:"r,omitempty"`
 	Message string         `json:"m,omitempty"`
 	Global  bool           `json:"all,omitempty"` // the message may speak of any entry
+
+	// OnlyEntries is set if the record is about nothing but the entries of its changes. It does not exist for one who sees none.
+	OnlyEntries bool `json:"oe,omitempty"`
 }
 
 // Clip makes a client's text fit for a record.

@@ -151,7 +151,7 @@ func showEvent(v *view.Viewer, ev Event, number uint64, hash []byte) (AuditRecor
 			r.Changes = append(r.Changes, shown)
 		}
 	}
-	return r, true
+	return r, !ev.OnlyEntries || len(r.Changes) > 0
 }
 
 // AuditChain describes the audit log. Kept elsewhere, Hash later shows that the log was not rewritten.

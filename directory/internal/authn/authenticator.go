@@ -10,6 +10,7 @@ import (
 
 	"example.com/ambit/directory/dn"
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/pipeline"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
@@ -82,18 +83,15 @@ func importAuthenticators(w *write.Tx, into string, tokens []tokenfile.Token) er
 	if len(tokens) > maxAuthenticatorsPerImport {
 		return proto.Refuse(proto.LimitExceeded, "one import takes at most %d authenticators", maxAuthenticatorsPerImport)
 	}
-	whole := w.Event
-	defer func() { w.Event = whole }()
 	for _, token := range tokens {
-		w.Event = whole
-		w.Event.Action = "add"
-		err := proto.Translate(w.Add(authenticatorRequest(token, w.DN(container.Entry))))
+		_, err := pipeline.Step(w, w.Caller, "add", new(write.PasswordChange), func(w *write.Tx) error { return w.Add(authenticatorRequest(token, w.DN(container.Entry))) })
+		err = proto.Translate(err)
 		if why, ok := errors.AsType[*proto.Error](err); ok && why.Fault == proto.EntryExists {
 			return proto.Refuse(why.Fault, "%s, serial %.64q: %s", token.Source, token.Serial, write.SerialTaken)
 		} else if ok {
 			return proto.Refuse(why.Fault, "%s, serial %.64q: %s", token.Source, token.Serial, why.Message)
 		}
-		if err := cmp.Or(err, w.Record(w.Event)); err != nil {
+		if err != nil {
 			return err
 		}
 	}
@@ -107,7 +105,7 @@ func (svc *Service) FreeAuthenticators(ctx context.Context, c *session.Caller, a
 		if err != nil {
 			return err
 		}
-		if err := cmp.Or(proto.Refusal(v.Actor.MayEquip(v.Target(holder))), write.CheckRoom(v, holder)); err != nil {
+		if err := cmp.Or(proto.Refusal(v.Actor.MayEquip(v.WriteTarget(holder))), write.CheckRoom(v, holder)); err != nil {
 			return err
 		}
 		term, ok := v.Raw.PrefixTerm(attr.Serial, prefix)
@@ -164,7 +162,7 @@ func Resynchronise(w *write.Tx, req ResyncRequest) error {
 	if e.Kind != place.Authenticator {
 		return proto.Refuse(proto.Unwilling, "the entry is not an authenticator")
 	}
-	if err := cmp.Or(proto.Refusal(w.Actor.MayAssign(w.Target(e.Entry))), w.AuthoriseRelease(e.Entry)); err != nil {
+	if err := proto.Refusal(w.Actor.MayAssign(w.WriteTarget(e.Entry))); err != nil {
 		return err
 	}
 	token, secret, err := w.Raw.OpenAuthenticator(e.Entry)
@@ -175,6 +173,6 @@ func Resynchronise(w *write.Tx, req ResyncRequest) error {
 	if secret.State, ok = token.Resynchronise(secret.State, strings.TrimSpace(req.First), strings.TrimSpace(req.Second), w.Now); !ok {
 		return proto.Refuse(proto.ConstraintViolation, "these are not two unused codes in a row from this authenticator")
 	}
-	view.AuthenticatorSecrets.Put(w.Store, view.DocumentKey(e.ID), secret)
+	write.PutDocument(w, view.AuthenticatorSecrets, view.DocumentKey(e.ID), secret)
 	return nil
 }

@@ -14,6 +14,7 @@ import (
 	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
+	"example.com/ambit/policy"
 )
 
 // The methods by which a bind is checked, as they are counted and audited.
@@ -191,7 +192,7 @@ func (svc *Service) commitBind(ctx context.Context, a *Attempt, wasLocked bool) 
 		}
 		return e
 	}
-	err := svc.WriteAsSystem(context.WithoutCancel(ctx), func(w *write.Tx) error {
+	err := svc.WriteAsSystem(context.WithoutCancel(ctx), policy.SignIn, func(w *write.Tx) error {
 		e := decide(w.Viewer)
 		return svc.recordBind(w, a, e, c, verdict)
 	})
@@ -279,7 +280,7 @@ func (svc *Service) recordBind(w *write.Tx, a *Attempt, e *store.Entry, c *sessi
 func noteSuccess(w *write.Tx, a *Attempt, e *store.Entry, c *session.Caller) {
 	if e.Lock != (store.Lock{}) || a.Rehash != "" {
 		e.Lock, e.Secrets.Password = store.Lock{}, cmp.Or(a.Rehash, e.Secrets.Password)
-		w.Store.Put(e)
+		w.PutUnstamped(e)
 	}
 	spend(w, a.Code)
 	noteActivity(w, e, a.Method)
@@ -290,7 +291,7 @@ func noteSuccess(w *write.Tx, a *Attempt, e *store.Entry, c *session.Caller) {
 
 func noteActivity(w *write.Tx, e *store.Entry, method string) {
 	if method != methodKey {
-		view.LastLogons.Put(w.Store, view.DocumentKey(e.ID), w.Now.Unix())
+		write.PutDocument(w, view.LastLogons, view.DocumentKey(e.ID), w.Now.Unix())
 	}
 }
 

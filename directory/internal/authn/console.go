@@ -9,6 +9,7 @@ import (
 	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/internal/write"
+	"example.com/ambit/policy"
 )
 
 // Logon serves Directory.Logon.
@@ -22,7 +23,7 @@ func (svc *Service) Logon(ctx context.Context, req proto.BindRequest) (token str
 }
 
 func storeConsoleSession(w *write.Tx, c *session.Caller) {
-	session.ConsoleSessions.Put(w.Store, session.NameOf(c.SessionToken), session.ConsoleSession{Account: c.Account, Serial: c.Serial.Load(), Origin: c.Origin, Started: w.Now, Used: w.Now})
+	write.PutDocument(w, session.ConsoleSessions, session.NameOf(c.SessionToken), session.ConsoleSession{Account: c.Account, Serial: c.Serial.Load(), Origin: c.Origin, Started: w.Now, Used: w.Now})
 }
 
 // Resume returns the caller of a session that Logon began.
@@ -60,7 +61,7 @@ func (svc *Service) Resume(ctx context.Context, token string, origin proto.Origi
 
 // TouchSession notes that a stored session is in use.
 func (svc *Service) TouchSession(ctx context.Context, c *session.Caller, _ pipeline.None) error {
-	return svc.WriteAsSystem(ctx, func(w *write.Tx) error {
+	return svc.WriteAsSystem(ctx, policy.Housekeeping, func(w *write.Tx) error {
 		w.EditConsoleSession(c, func(s *session.ConsoleSession) { s.Used = w.Now })
 		return nil
 	})
@@ -69,17 +70,17 @@ func (svc *Service) TouchSession(ctx context.Context, c *session.Caller, _ pipel
 // Logoff ends the stored session of a caller that Resume gave.
 func Logoff(w *write.Tx, _ pipeline.None) error {
 	w.Event.Target = w.RefTo(w.Self)
-	session.ConsoleSessions.Delete(w.Store, session.NameOf(w.Caller.SessionToken))
+	write.DeleteDocument(w, session.ConsoleSessions, session.NameOf(w.Caller.SessionToken))
 	return nil
 }
 
 // PruneSessions removes the stored sessions that have ended.
 func (svc *Service) PruneSessions(ctx context.Context) error {
-	return svc.WriteAsSystem(ctx, func(w *write.Tx) error {
+	return svc.WriteAsSystem(ctx, policy.Housekeeping, func(w *write.Tx) error {
 		live := session.LiveConsoleSessions(w.Viewer)
 		for name := range session.ConsoleSessions.All(w.Raw.View) {
 			if _, ok := live[name]; !ok {
-				session.ConsoleSessions.Delete(w.Store, name)
+				write.DeleteDocument(w, session.ConsoleSessions, name)
 			}
 		}
 		return nil

@@ -47,7 +47,7 @@ func (t ticket) token() otp.Token {
 func authoriseEnrolment(v *view.Viewer, account *store.Entry) error {
 	return cmp.Or(
 		proto.Refusal(v.Actor.MayCreate(place.Authenticator, v.Above(account))),
-		proto.Refusal(v.Actor.MayEquip(v.Target(account))),
+		proto.Refusal(v.Actor.MayEquip(v.WriteTarget(account))),
 		write.CheckRoom(v, account),
 	)
 }
@@ -98,11 +98,11 @@ func (svc *Service) ConfirmEnrolment(ctx context.Context, c *session.Caller, req
 		name := view.DocumentKey(w.Event.Target.ID)
 		secret, _ := view.AuthenticatorSecrets.Get(w.Raw.View, name)
 		secret.State, secret.Owner = state, holder.ID
-		view.AuthenticatorSecrets.Put(w.Store, name, secret)
+		write.PutDocument(w, view.AuthenticatorSecrets, name, secret)
 
 		dn = w.Event.Target.Text
 		assign = &proto.ModifyRequest{DN: dn, Changes: []proto.Change{{Op: proto.ChangeAdd, Attribute: proto.Attribute{Name: attr.AssignedTo.Name, Values: []string{w.DN(holder)}}}}}
-		if w.IsGuarded(proto.AssignAuthenticator) {
+		if w.IsGuarded(proto.AssignAuthenticator) || w.IsGuarded(proto.SetAdministratorCredential) && w.Actor.SetsAdministratorCredential(w.Target(holder)) {
 			return nil // the token is kept, and its assignment asked for next
 		}
 		defer func() { assign = nil }()

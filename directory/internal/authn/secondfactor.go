@@ -47,6 +47,6 @@ func accepts(v *view.Viewer, account *store.Entry, code usedCode) bool {
 func spend(w *write.Tx, code usedCode) {
 	if secret, ok := view.AuthenticatorSecrets.Get(w.Raw.View, view.DocumentKey(code.Token)); ok {
 		secret.Next = max(secret.Next, code.State.Next)
-		view.AuthenticatorSecrets.Put(w.Store, view.DocumentKey(code.Token), secret)
+		write.PutDocument(w, view.AuthenticatorSecrets, view.DocumentKey(code.Token), secret)
 	}
 }

@@ -54,7 +54,7 @@ func (svc *Service) EndSessionHere(w *write.Tx, id string) error {
 		if s.Live != nil {
 			w.Committed = func() { svc.Pools.End(s.Live) }
 		} else {
-			session.ConsoleSessions.Delete(w.Store, id)
+			write.DeleteDocument(w, session.ConsoleSessions, id)
 		}
 		return nil
 	}
@@ -90,7 +90,7 @@ func SetSessionSettings(w *write.Tx, limits *proto.SessionLimits) error {
 	if err := proto.Refusal(w.Actor.May(policy.ManageSettings)); err != nil {
 		return err
 	}
-	return write.SetSessionLimits(w.Store, &w.Event, limits)
+	return write.SetSessionLimits(w, &w.Event, limits)
 }
 
 // endSessionOnLeader is EndSession on a follower. The session of a bind ends here, once the leader has agreed.

@@ -8,6 +8,7 @@ import (
 	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/upstream"
+	"example.com/ambit/policy"
 )
 
 // The methods of a bind in a domain with an upstream.
@@ -49,7 +50,7 @@ type Outage struct {
 func (svc *Service) StoreOutage(ctx context.Context, _ *session.Caller, req Outage) error {
 	a := req.Attempt
 	a.console = req.Console
-	return svc.WriteAsSystem(ctx, func(w *write.Tx) error {
+	return svc.WriteAsSystem(ctx, policy.SignIn, func(w *write.Tx) error {
 		return svc.recordBind(w, &a, w.Raw.Entry(a.Account), nil, proto.ErrUpstreamDown)
 	})
 }

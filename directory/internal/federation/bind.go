@@ -152,7 +152,6 @@ func (svc *Service) provisionOnBind(ctx context.Context, a *authn.Attempt, u *up
 		return err
 	}
 	if u.account != nil {
-		a.Right = true
 		_, err := r.transact(ctx, func(w *syncWriter) error {
 			if old := w.syncedEntry(o.ID); old != nil {
 				w.save(old, old.Clone(), o)
@@ -160,7 +159,7 @@ func (svc *Service) provisionOnBind(ctx context.Context, a *authn.Attempt, u *up
 			return nil
 		})
 		svc.LogUnstored(err)
-		return nil
+		return svc.admitProvisioned(ctx, a, u, o)
 	}
 	branch, err := u.client.Branch(ctx, o)
 	if err != nil {
@@ -169,6 +168,11 @@ func (svc *Service) provisionOnBind(ctx context.Context, a *authn.Attempt, u *up
 	if err := r.register(ctx, branch); err != nil {
 		return err
 	}
+	return svc.admitProvisioned(ctx, a, u, o)
+}
+
+// admitProvisioned reads the account afresh, since what the upstream said of it may have ended its earlier sessions.
+func (svc *Service) admitProvisioned(ctx context.Context, a *authn.Attempt, u *upstreamBind, o *upstream.Object) error {
 	return svc.Inspect(ctx, func(v *view.Viewer) error {
 		svc.adopt(v, a, u, o.ID)
 		a.Right = u.account != nil
@@ -205,18 +209,12 @@ func (r *syncRun) register(ctx context.Context, branch upstream.Branch) error {
 // provisionOnLeader is provisionOnBind on a follower. An account that is known gets in even with no leader.
 func (svc *Service) provisionOnLeader(ctx context.Context, a *authn.Attempt, u *upstreamBind, o *upstream.Object) error {
 	err := svc.ProvisionOp.Call(ctx, nil, ProvisionRequest{u.Domain, o})
-	a.Right = u.account != nil
-	if a.Right {
+	if u.account != nil {
 		svc.LogUnstored(err)
-		return nil
 	} else if err != nil {
 		return err
 	}
-	return svc.Inspect(ctx, func(v *view.Viewer) error {
-		svc.adopt(v, a, u, o.ID)
-		a.Right = u.account != nil
-		return nil
-	})
+	return svc.admitProvisioned(ctx, a, u, o)
 }
 
 // ProvisionRequest is an upstream account whose password another node has found right.

@@ -1,6 +1,7 @@
 package federation
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"maps"
@@ -14,6 +15,7 @@ import (
 	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
+	"example.com/ambit/policy"
 )
 
 // syncBatch bounds the entries and memberships of one transaction, so that other writes go on.
@@ -37,14 +39,24 @@ type syncWriter struct {
 	held      map[place.ID]place.ID
 	blocked   []syncStep
 	parked    map[place.ID]former
-
-	unrecorded error // of the audit log
 }
 
-func (r *syncRun) newWriter(tx *store.Tx) *syncWriter {
-	return &syncWriter{
-		Tx: r.svc.Begin(tx), run: r,
+func (r *syncRun) newWriter(tx *write.Tx) *syncWriter {
+	w := &syncWriter{
+		Tx: tx, run: r,
 		conflicts: map[string]SyncConflict{}, held: map[place.ID]place.ID{}, parked: map[place.ID]former{},
+	}
+	w.actAsUpstream()
+	return w
+}
+
+// actAsUpstream makes the upstream the actor. Its domain, once that exists, stands for it in the audit log.
+func (w *syncWriter) actAsUpstream() {
+	w.ActAsSystem(policy.SystemActor{Task: policy.Sync, Domain: w.run.domain})
+	w.Event.Rule, w.Event.Origin = string(policy.Sync), proto.Origin{Protocol: "upstream"}
+	if domain := w.RefTo(w.Raw.Entry(w.run.domain)); domain != nil {
+		domain.Text = "upstream:" + w.run.source.Domain
+		w.Event.Actor = domain
 	}
 }
 
@@ -60,17 +72,20 @@ func (r *syncRun) look(ctx context.Context, read func(*view.Viewer) error) error
 // transact tries op on a draft, and goes to the store's writer only if that changed something.
 func (r *syncRun) transact(ctx context.Context, op func(*syncWriter) error) (w *syncWriter, err error) {
 	attempt := func(tx *store.Tx) error {
-		w = r.newWriter(tx)
-		err := op(w)
-		if broken := errors.Join(tx.Err(), w.unrecorded); broken != nil {
-			return broken
-		}
-		return err
+		err := r.svc.RunAsSystem(tx, policy.Sync, func(tx *write.Tx) error {
+			w = r.newWriter(tx)
+			return op(w)
+		})
+		return cmp.Or(tx.Err(), err)
 	}
-	err = r.look(ctx, func(v *view.Viewer) error { return attempt(v.Raw.Draft()) })
+	var draft *store.Tx
+	err = r.look(ctx, func(v *view.Viewer) error {
+		draft = v.Raw.Draft()
+		return attempt(draft)
+	})
 	switch {
 	case err == nil && r.draft != nil:
-		r.draft = w.Store
+		r.draft = draft
 	case err == nil && len(w.changes) > 0:
 		err = proto.Translate(r.svc.Store.Update(ctx, attempt))
 	}
@@ -156,12 +171,16 @@ func (w *syncWriter) park(steps []syncStep) {
 			w.parked[e.ID] = former{e, w.DN(e)}
 		}
 	}
-	for _, was := range w.parked {
+	// The deepest go first, so that the audit log has each under its real name.
+	for _, was := range slices.SortedFunc(maps.Values(w.parked), func(a, b former) int { return len(b.dn) - len(a.dn) }) {
 		e := was.Clone()
+		if e.Value(attr.SAM) != "" {
+			e.Set(attr.SAM, uuid.NewString())
+		}
 		e.RDN = "cn=" + uuid.NewString()
 		e.Set(attr.UID)
 		e.Set(attr.UPN)
-		w.Store.Put(e)
+		w.PutUnstamped(e)
 	}
 }
 

@@ -9,7 +9,6 @@ import (
 
 	"example.com/ambit/directory/dn"
 	"example.com/ambit/directory/internal/attr"
-	"example.com/ambit/directory/internal/audit"
 	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
@@ -84,7 +83,7 @@ func (w *syncWriter) moveSynced(o *upstream.Object, old, parent *store.Entry, rd
 func (w *syncWriter) syncInPlace(o *upstream.Object, old *store.Entry) {
 	e := old.Clone()
 	w.fill(e, o)
-	for _, t := range []*schema.AttributeType{attr.UID, attr.UPN} {
+	for _, t := range []*schema.AttributeType{attr.UID, attr.UPN, attr.SAM} {
 		e.Set(t, old.Attr(t).Values...)
 	}
 	for _, ava := range w.Naming(old) {
@@ -99,6 +98,7 @@ func (w *syncWriter) syncInPlace(o *upstream.Object, old *store.Entry) {
 // fit makes the checks of an Add or a rename, and stores nothing.
 func (w *syncWriter) fit(old, e, parent *store.Entry, rdn schema.RDN) error {
 	w.AddNaming(e, rdn)
+	w.NameGroup(old, e)
 	if old != nil && old.Parent == e.Parent && old.RDN == e.RDN && len(changedAttributes(old, e)) == 0 {
 		return nil
 	}
@@ -110,6 +110,9 @@ func (w *syncWriter) fit(old, e, parent *store.Entry, rdn schema.RDN) error {
 	}
 	if other := w.Raw.Child(parent.ID, rdn.Key); other != nil && other.ID != e.ID {
 		return fmt.Errorf("the name is taken by %s", w.DN(other))
+	}
+	if e.Kind == place.Group {
+		return w.CheckNames(old, e)
 	}
 	if e.Kind != place.Account {
 		return nil
@@ -154,7 +157,8 @@ func (w *syncWriter) save(old, e *store.Entry, o *upstream.Object) {
 	}
 	if old == nil {
 		w.Create(e)
-		w.noteEntry(SyncChange{Action: "add", DN: w.DN(e)}, former{}, e)
+		w.changes = append(w.changes, SyncChange{Action: "add", DN: w.DN(e)})
+		w.ClaimNames(nil, e)
 	} else {
 		was := w.formerOf(old)
 		change := SyncChange{Action: "modify", DN: w.DN(e), Attributes: changedAttributes(was.Entry, e)}
@@ -164,19 +168,14 @@ func (w *syncWriter) save(old, e *store.Entry, o *upstream.Object) {
 			return
 		}
 		w.Put(e)
-		w.noteEntry(change, was, e)
-	}
-	if e.Kind == place.Account {
-		w.AdoptMemberUID(e)
+		w.changes = append(w.changes, change)
+		w.ClaimNames(was.Entry, e)
 	}
 }
 
 func changedAttributes(old, e *store.Entry) (names []string) {
-	for _, a := range slices.Concat(old.Attrs, e.Attrs) {
-		before, after := attr.Of(old, a.Description), attr.Of(e, a.Description)
-		if !slices.Equal(before.Values, after.Values) || !slices.Equal(before.Refs, after.Refs) {
-			names = append(names, a.String())
-		}
+	for _, d := range write.ChangedAttributes(old, e) {
+		names = append(names, d.String())
 	}
 	if old.Secrets.ChangedAt != e.Secrets.ChangedAt || old.Secrets.MustChange != e.Secrets.MustChange || old.Secrets.Serial != e.Secrets.Serial {
 		names = append(names, attr.PasswordSet.Name)
@@ -195,9 +194,7 @@ func (w *syncWriter) removeSynced(id place.ID) error {
 			return fmt.Errorf("it is gone upstream, but still holds %s", w.DN(child))
 		}
 	}
-	gone := w.RefTo(e)
-	gone.Text = w.formerOf(e).dn
-	w.note(SyncChange{Action: "delete", DN: gone.Text}, audit.Event{Target: gone})
+	w.changes = append(w.changes, SyncChange{Action: "delete", DN: w.formerOf(e).dn})
 	return w.Remove(e)
 }
 
@@ -214,6 +211,7 @@ func (w *syncWriter) createDomain() error {
 	}
 	w.run.domain = e.ID
 	w.save(nil, e, nil)
+	w.actAsUpstream()
 	return nil
 }
 

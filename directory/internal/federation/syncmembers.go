@@ -122,22 +122,20 @@ func (x syncedIndex) memberSteps(group *store.Entry, o *upstream.Object) (steps 
 }
 
 func (w *syncWriter) changeMembers(id place.ID, t *schema.AttributeType, op proto.ChangeOp, members []place.ID) {
-	edge, change := store.Membership{Group: id, Via: attr.Via(t)}, w.Store.Link
+	edge, change := store.Membership{Group: id, Via: attr.Via(t)}, w.Link
 	if op == proto.ChangeDelete {
-		change = w.Store.Unlink
+		change = w.Unlink
 	}
 	if w.Raw.Entry(id) == nil {
 		return
 	}
-	var changed []place.ID
+	changed := false
 	for _, member := range members {
-		if change(edge, member) {
-			changed = append(changed, member)
-		}
+		changed = change(edge, member) || changed
 	}
-	if len(changed) > 0 {
+	if changed {
 		group := w.Raw.Entry(id)
 		w.Put(group)
-		w.noteMembers(group, t, op, changed)
+		w.changes = append(w.changes, SyncChange{Action: "modify", DN: w.DN(group), Attributes: []string{t.Name}})
 	}
 }

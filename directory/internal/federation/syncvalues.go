@@ -10,6 +10,7 @@ import (
 	"example.com/ambit/directory/ad"
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/view"
+	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/upstream"
@@ -79,11 +80,11 @@ func (w *syncWriter) syncAccountStatus(e *store.Entry, o *upstream.Object) {
 	}
 	if disabled := flags&ad.AccountDisabled != 0; disabled && !attr.IsSet(e, attr.Disabled) {
 		e.Set(attr.Disabled, attr.True)
-		view.DisabledBySync.Put(w.Store, view.DocumentKey(e.ID), true)
+		write.PutDocument(w.Tx, view.DisabledBySync, view.DocumentKey(e.ID), true)
 	} else if !disabled && isDisabledUpstream(e) {
 		if _, bySync := view.DisabledBySync.Get(w.Raw.View, view.DocumentKey(e.ID)); bySync {
 			e.Set(attr.Disabled)
-			view.DisabledBySync.Delete(w.Store, view.DocumentKey(e.ID))
+			write.DeleteDocument(w.Tx, view.DisabledBySync, view.DocumentKey(e.ID))
 		}
 	}
 	attr.SetUnless(e, attr.Control, attr.Decimal(flags), attr.Decimal(ad.NormalAccount))
@@ -95,8 +96,12 @@ func (w *syncWriter) syncAccountStatus(e *store.Entry, o *upstream.Object) {
 		w.ReplaceCredential(e, store.Secrets{})
 	}
 	e.Set(attr.ServiceUser)
-	e.Secrets.Serial = max(e.Secrets.Serial, 1) // the upstream's password is its first credential
-	e.Secrets.ChangedAt, e.Secrets.MustChange = passwordSetAt(o), o.Value(attr.PasswordSet.Name) == "0"
+	setAt, mustChange := passwordSetAt(o), o.Value(attr.PasswordSet.Name) == "0"
+	// The upstream's password is its first credential, and a later one ends its sessions as one set here does.
+	if e.Secrets.Serial == 0 || setAt > e.Secrets.ChangedAt || mustChange && !e.Secrets.MustChange {
+		e.Secrets.Serial++
+	}
+	e.Secrets.ChangedAt, e.Secrets.MustChange = setAt, mustChange
 }
 
 func isDisabledUpstream(e *store.Entry) bool {

@@ -35,7 +35,7 @@ func (svc *Service) CheckModify(w *write.Tx, e *store.Entry, edits []write.Edit)
 		case ed.Type == attr.Disabled && !sets && isDisabledUpstream(e):
 			return b.errUpstreamOwned("enable the account first")
 		case ed.Type == attr.Disabled:
-			view.DisabledBySync.Delete(w.Store, view.DocumentKey(e.ID)) // from now on it is a local decision
+			write.DeleteDocument(w, view.DisabledBySync, view.DocumentKey(e.ID)) // from now on it is a local decision
 		case ed.Type == attr.Control:
 			return b.errUpstreamOwned("userAccountControl is synced: write ambitDisabled here, or change it")
 		case !attr.IsLocal(ed.Type) && !attr.IsSecret(ed.Type):
@@ -77,7 +77,7 @@ func (b *Source) Reserves(action string, actor, target, newParent *store.Entry) 
 		return to == 0 || newParent != nil && newParent.ID != to
 	}
 	return slices.Contains(strings.Fields(`update update-user update-group update-ou delete delete-user delete-group delete-ou
-		set-api-key set-service-user`), action)
+		set-api-key set-service-user set-members set-ssh-key`), action)
 }
 
 // checkArrival keeps what was once synced out of another domain's upstream, whose next sync would delete it.
@@ -120,12 +120,12 @@ func passThrough(w *write.Tx, b *Source, e *store.Entry, p *write.PasswordChange
 		return proto.Refuse(proto.Unwilling, "give the old password too: the upstream directory of %s needs it", b.Domain)
 	case p.Prepared:
 		w.ReplaceCredential(e, store.Secrets{})
-		w.KeepCaller(e.Secrets.Serial)
+		w.KeepOwnSession(e.Secrets.Serial)
 		return nil
 	case w.Lock(e).At != 0:
 		return proto.WithReason(proto.Refuse(p.WrongFault, "the account is locked, so its old password is not checked"), proto.AccountLocked)
 	}
-	w.DeferredWork = func(ctx context.Context) error {
+	w.ActOutside(func(ctx context.Context) error {
 		err := b.client.ChangePassword(ctx, e.UUID, p.Old, p.New)
 		answer, refused := errors.AsType[*upstream.Refusal](err)
 		if !refused {
@@ -144,7 +144,7 @@ func passThrough(w *write.Tx, b *Source, e *store.Entry, p *write.PasswordChange
 			return proto.Refuse(proto.Denied, "%v", answer)
 		}
 		return proto.Refuse(proto.ConstraintViolation, "%v", answer)
-	}
+	})
 	return nil
 }
 

@@ -6,7 +6,9 @@ import (
 	"slices"
 
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/store"
+	"example.com/ambit/policy"
 )
 
 // AlignIndexes builds and drops indexes until the store has those of the options. In a cluster those are the leader's.
@@ -33,7 +35,9 @@ func (svc *Service) AlignIndexes(v *store.View) error {
 	}
 	additions.Indexes = names
 	svc.Options.Logger.Info("changing indexes", "indexes", names)
-	return svc.Store.Bulk(context.Background(), func(tx *store.Tx) error { return tx.SetAdditions(additions) })
+	return svc.Store.Bulk(context.Background(), func(tx *store.Tx) error {
+		return svc.RunAsSystem(tx, policy.Housekeeping, func(w *write.Tx) error { return w.SetAdditions(additions) })
+	})
 }
 
 // AlignLeadersIndexes is AlignIndexes for a node that has just become the leader.

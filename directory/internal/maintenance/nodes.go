@@ -9,6 +9,7 @@ import (
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
+	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
@@ -19,7 +20,26 @@ var ErrSingleNode = proto.Refuse(proto.Unwilling, "this is a single node: make i
 
 // AuditMembership records a change of the cluster's members, in the transaction that makes it.
 func (svc *Service) AuditMembership(tx *store.Tx, action, message string) error {
-	w := svc.Begin(tx)
+	return svc.RunAsSystem(tx, policy.Housekeeping, func(w *write.Tx) error { return recordMembership(w, action, message) })
+}
+
+// FoundCluster is AuditMembership for the first node.
+func (svc *Service) FoundCluster(tx *store.Tx, action, message string) error {
+	return svc.RunAsSystem(tx, policy.Housekeeping, func(w *write.Tx) error {
+		// All nodes must come to have one key, so it cannot wait for the first authenticator.
+		if _, err := w.Seal(nil, view.KeyProofPurpose); err != nil {
+			return err
+		}
+		return recordMembership(w, action, message)
+	})
+}
+
+// RecordMembership is AuditMembership for a change that has been made already.
+func (svc *Service) RecordMembership(ctx context.Context, action, message string) error {
+	return svc.WriteAsSystem(ctx, policy.Housekeeping, func(w *write.Tx) error { return recordMembership(w, action, message) })
+}
+
+func recordMembership(w *write.Tx, action, message string) error {
 	return w.Record(audit.Event{Action: action, Origin: session.Owner().Origin, Target: w.RefTo(w.Raw.Container(place.SuffixID).Entry), Message: message})
 }
 

@@ -29,6 +29,7 @@ func (svc *Service) Rescue(ctx context.Context, _ *session.Caller, req RescueReq
 		return "", proto.Translate(err)
 	}
 	err = svc.Write(ctx, session.Owner(), "rescue", func(w *write.Tx) error {
+		w.ActAsSystem(policy.SystemActor{Task: policy.Rescue})
 		old, err := rescueAccount(w, uid)
 		if err != nil {
 			return err
@@ -45,9 +46,9 @@ func (svc *Service) Rescue(ctx context.Context, _ *session.Caller, req RescueReq
 		w.FreeAuthenticators(e.ID, "its account is rescued")
 		// Stored sessions could fill the pool, and so keep the rescued account out.
 		for name := range session.ConsoleSessions.All(w.Raw.View) {
-			session.ConsoleSessions.Delete(w.Store, name)
+			write.DeleteDocument(w, session.ConsoleSessions, name)
 		}
-		view.SessionSettings.Delete(w.Store, view.PoolInteractive)
+		write.DeleteDocument(w, view.SessionSettings, view.PoolInteractive)
 		w.Event.Target, w.Event.Message = w.RefTo(e), "new password, unlocked, all privileges and the top level"
 		account = w.DN(e)
 		return nil

@@ -30,7 +30,7 @@ func CanBeSuffix(name schema.Name) bool {
 
 // Seed gives an empty store its first entries.
 func (svc *Service) Seed(ctx context.Context, suffix schema.Name, passwordHash string) error {
-	return svc.WriteAsSystem(ctx, func(w *write.Tx) error {
+	return svc.WriteAsSystem(ctx, policy.Init, func(w *write.Tx) error {
 		plant(w, suffix, passwordHash)
 		return w.Record(audit.Event{Action: "init", Origin: session.Owner().Origin, Target: w.RefTo(w.Raw.Entry(place.FirstID))})
 	})
@@ -60,7 +60,7 @@ func plant(w *write.Tx, suffix schema.Name, passwordHash string) {
 	first.Set(attr.CN, "Administrator")
 	first.Set(attr.Builtin("sn"), "Administrator")
 	grantAll(w, first)
-	knownPrivileges.Put(w.Store, "all", policy.All.Names())
+	write.PutDocument(w, knownPrivileges, "all", policy.All.Names())
 	w.ReplaceCredential(first, store.Secrets{Password: passwordHash})
 	w.Create(first)
 }

@@ -27,10 +27,10 @@ func (svc *Service) PruneAudit(ctx context.Context) error {
 		return nil
 	}
 	for more := true; more; {
-		err := svc.WriteAsSystem(ctx, func(w *write.Tx) error {
+		err := svc.WriteAsSystem(ctx, policy.Housekeeping, func(w *write.Tx) error {
 			cutoff := w.Now.Add(-retention).UnixMilli()
 			for range pruneBatch {
-				first, last := w.Store.LogRange()
+				first, last := w.Raw.LogRange()
 				more = first <= last
 				if !more {
 					return nil
@@ -40,7 +40,7 @@ func (svc *Service) PruneAudit(ctx context.Context) error {
 				if err != nil || !more {
 					return err
 				}
-				w.Store.PruneLog()
+				w.PruneLog()
 			}
 			return nil
 		})

@@ -34,6 +34,7 @@ func (svc *Service) Upgrade(ctx context.Context, administrator string) error {
 		return err
 	}
 	return svc.Write(ctx, session.Owner(), "upgrade", func(w *write.Tx) error {
+		w.ActAsSystem(policy.SystemActor{Task: policy.Upgrade})
 		e := w.Raw.Entry(place.FirstID)
 		grant(w, e, fresh)
 		if administrator != "" {
@@ -43,7 +44,7 @@ func (svc *Service) Upgrade(ctx context.Context, administrator string) error {
 			return fmt.Errorf("the upgrade administrator %q is not an administrator directly in the master domain", administrator)
 		}
 		grant(w, e, fresh)
-		knownPrivileges.Put(w.Store, "all", policy.All.Names())
+		write.PutDocument(w, knownPrivileges, "all", policy.All.Names())
 		w.Event.Target = w.RefTo(e)
 		w.Event.Changes = []audit.Change{{Op: audit.ChangeNames[proto.ChangeAdd], Attribute: attr.Privilege.Name, Values: fresh}}
 		return nil

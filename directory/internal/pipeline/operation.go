@@ -3,6 +3,7 @@ package pipeline
 import (
 	"context"
 	"encoding/gob"
+	"errors"
 	"reflect"
 
 	"example.com/ambit/directory/internal/proto"
@@ -67,10 +68,10 @@ func (op *Operation[Request, Result]) Do(ctx context.Context, c *session.Caller,
 		result, err = op.Write(w, req)
 		return err
 	})
-	if err != nil {
+	if why, refused := errors.AsType[*proto.Error](err); err != nil && (!refused || why.Pending == "") {
 		return *new(Result), err
 	}
-	return result, nil
+	return result, err // one that waits for approval keeps its result
 }
 
 // Call is Do for an operation whose result is of no interest.
@@ -87,16 +88,19 @@ func (op *Operation[Request, Result]) replay(w *write.Tx, stored *write.StoredRe
 	return true, err
 }
 
-// Replay runs an approved request inside a transaction, with the rights that its maker has now.
-func (p *Pipeline) Replay(tx *store.Tx, maker *store.Entry, origin proto.Origin, stored *write.StoredRequest) (*write.Tx, error) {
-	w := p.Begin(tx)
-	w.EffectiveRights = *w.RightsOf(maker)
-	w.ActAs(&session.Caller{Account: maker.ID, Origin: origin})
-	w.Approved, w.Event.Action, w.Password = true, stored.Action, stored.Password()
-	for _, op := range p.operations {
-		if known, err := op.replay(w, stored); known {
-			return w, err
+// Replay runs an approved request within the write that approves it, with the rights that its maker has now.
+func (p *Pipeline) Replay(outer *write.Tx, maker *store.Entry, id string, held *write.Pending) error {
+	_, err := outer.Step(func(w *write.Tx) error {
+		w.EffectiveRights = *w.RightsOf(maker)
+		w.ActAs(&session.Caller{Account: maker.ID, Origin: held.Origin})
+		w.Approved, w.Password = &held.Proposal, held.Request.Password()
+		w.Event.Action, w.Event.Message = held.Request.Action, "approved as operation "+id
+		for _, op := range p.operations {
+			if known, err := op.replay(w, held.Request); known {
+				return err
+			}
 		}
-	}
-	return w, proto.Refuse(proto.Unwilling, "this release does not know that kind of request")
+		return proto.Refuse(proto.Unwilling, "this release does not know that kind of request")
+	})
+	return err
 }

@@ -14,6 +14,7 @@ import (
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/store"
+	"example.com/ambit/policy"
 )
 
 // maxWriteAttempts bounds the retries of a write whose account keeps changing while its password is hashed.
@@ -45,12 +46,26 @@ func New(env *view.Env) *Pipeline {
 	}
 }
 
-// Begin returns a transaction that has no caller yet.
-func (p *Pipeline) Begin(tx *store.Tx) *write.Tx { return write.Begin(p.Env, p.Upstream, tx) }
+// RunAsSystem runs a task of the server in a transaction that the store has opened, or in a draft.
+func (p *Pipeline) RunAsSystem(tx *store.Tx, task policy.SystemTask, op func(*write.Tx) error) error {
+	_, err := write.Run(p.Env, p.Upstream, tx, func(w *write.Tx) error {
+		w.ActAsSystem(policy.SystemActor{Task: task})
+		return op(w)
+	})
+	return err
+}
 
-// WriteAsSystem runs op in the store's writer with no caller, for what the server does on its own account.
-func (p *Pipeline) WriteAsSystem(ctx context.Context, op func(*write.Tx) error) error {
-	return p.Store.Update(ctx, func(tx *store.Tx) error { return op(p.Begin(tx)) })
+// WriteAsSystem runs a task of the server in the store's writer.
+func (p *Pipeline) WriteAsSystem(ctx context.Context, task policy.SystemTask, op func(*write.Tx) error) error {
+	return p.Store.Update(ctx, func(tx *store.Tx) error { return p.RunAsSystem(tx, task, op) })
+}
+
+// Bulk runs a write that may outgrow memory, as a caller. Its steps are requests of their own: see [Step].
+func (p *Pipeline) Bulk(ctx context.Context, c *session.Caller, op func(*write.Tx) error) error {
+	return p.Store.Bulk(ctx, func(tx *store.Tx) error {
+		_, err := write.Run(p.Env, p.Upstream, tx, asCaller(c, "", new(write.PasswordChange), op))
+		return err
+	})
 }
 
 // Write runs op in the store's writer with the rights that the caller has
@@ -77,7 +92,7 @@ func (p *Pipeline) attemptWrite(ctx context.Context, c *session.Caller, action s
 	password := new(write.PasswordChange)
 	for range maxWriteAttempts {
 		err = p.Store.Update(ctx, func(tx *store.Tx) (err error) {
-			w, err = p.Step(tx, c, action, password, op)
+			w, err = write.Run(p.Env, p.Upstream, tx, asCaller(c, action, password, op))
 			return err
 		})
 		if err == nil && w.Committed != nil {
@@ -93,30 +108,25 @@ func (p *Pipeline) attemptWrite(ctx context.Context, c *session.Caller, action s
 	return w, proto.Refuse(proto.Busy, "the account keeps changing: try again")
 }
 
-// Step runs one request of a caller inside a transaction of the store, which may hold others.
-func (p *Pipeline) Step(tx *store.Tx, c *session.Caller, action string, password *write.PasswordChange, op func(*write.Tx) error) (*write.Tx, error) {
-	w := p.Begin(tx)
-	w.Event.Action, w.Password = action, password
-	if err := Enter(w, c); err != nil {
-		return w, err
-	}
-	if err := op(w); err != nil {
-		return w, err
-	}
-	return w, w.Finish()
+// Step runs one request of a caller within a larger write, with its own checks and audit records.
+func Step(outer *write.Tx, c *session.Caller, action string, password *write.PasswordChange, op func(*write.Tx) error) (*write.Tx, error) {
+	return outer.Step(asCaller(c, action, password, op))
 }
 
-// Enter makes the writer act as the caller.
-func Enter(w *write.Tx, c *session.Caller) error {
-	if err := session.AdmitWith(w.Viewer, c, w.RightsOf(w.Raw.Entry(c.Account))); err != nil {
-		return err
+// asCaller gives op the rights that the caller has in the transaction.
+func asCaller(c *session.Caller, action string, password *write.PasswordChange, op func(*write.Tx) error) func(*write.Tx) error {
+	return func(w *write.Tx) error {
+		w.Event.Action, w.Password = action, password
+		if err := session.AdmitWith(w.Viewer, c, w.RightsOf(w.Raw.Entry(c.Account))); err != nil {
+			return err
+		}
+		w.ActAs(c)
+		if c.MustChange.Load() {
+			// As an account with no rights it can change its password, and nothing else.
+			w.Actor = w.Actor.WithoutRights()
+		}
+		return op(w)
 	}
-	w.ActAs(c)
-	if c.MustChange.Load() {
-		// As an account with no rights it can change its password, and nothing else.
-		w.Actor = w.Actor.WithoutRights()
-	}
-	return nil
 }
 
 const maxPendingPerMaker = 500
@@ -136,7 +146,7 @@ func (p *Pipeline) submit(ctx context.Context, c *session.Caller, held write.Pen
 		if open >= maxPendingPerMaker {
 			return proto.Refuse(proto.LimitExceeded, "you have %d operations waiting for approval: withdraw some, or wait", open)
 		}
-		write.OpenOperations.Put(w.Store, id, held)
+		write.PutDocument(w, write.OpenOperations, id, held)
 		w.Committed = func() { p.Options.Observer.Approval(write.StatusPending) }
 		return nil
 	})

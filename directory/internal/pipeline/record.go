@@ -12,6 +12,7 @@ import (
 	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
+	"example.com/ambit/policy"
 )
 
 // RecordRefusal counts and audits a request that the directory has refused, and returns the answer to give.
@@ -40,7 +41,7 @@ func (p *Pipeline) storeRefusal(ctx context.Context, c *session.Caller, ev audit
 	if p.Follows() {
 		return p.refusalOnLeader(ctx, c, ev, why)
 	}
-	p.LogUnstored(p.WriteAsSystem(context.WithoutCancel(ctx), func(w *write.Tx) error {
+	p.LogUnstored(p.WriteAsSystem(context.WithoutCancel(ctx), policy.SignIn, func(w *write.Tx) error {
 		if c != nil {
 			ev.Actor = w.RefTo(w.Raw.Entry(c.Account))
 		}

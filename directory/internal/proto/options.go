@@ -29,6 +29,7 @@ type Options struct {
 	Observer      Observer
 	Now           func() time.Time
 	MaxLevel      int      // the top level; 0 is 255
+	MinPosixID    int      // the least uidNumber that an OU administrator writes; 0 is 1000
 	DefaultDomain string   // of a bare uid; "" is master
 	Indexes       []string // beside the usual ones; nil keeps those that the store has
 	Hasher        *credential.Hasher
@@ -48,7 +49,7 @@ type Options struct {
 
 // WithDefaults fills in the options that are zero.
 func WithDefaults(o Options) Options {
-	const hashQueue = 256
+	const hashQueue, minPosixID = 256, 1000
 	if o.Logger == nil {
 		o.Logger = slog.New(slog.DiscardHandler)
 	}
@@ -63,6 +64,7 @@ func WithDefaults(o Options) Options {
 	}
 	o.CacheBytes = cmp.Or(o.CacheBytes, DefaultCacheBytes)
 	o.MaxLevel = cmp.Or(o.MaxLevel, policy.MaxLevel)
+	o.MinPosixID = cmp.Or(o.MinPosixID, minPosixID)
 	o.DefaultDomain = cmp.Or(o.DefaultDomain, MasterName)
 	return o
 }
@@ -129,11 +131,13 @@ const (
 	AssignAuthenticator   Operation = "assign-authenticator"
 	UnassignAuthenticator Operation = "unassign-authenticator"
 	ChangeRights          Operation = "change-rights"
+
+	SetAdministratorCredential Operation = "set-administrator-credential"
 )
 
 // Operations lists all that maker-checker can guard.
 func Operations() []Operation {
-	return []Operation{CreateUser, DeleteUser, AssignAuthenticator, UnassignAuthenticator, ChangeRights}
+	return []Operation{CreateUser, DeleteUser, AssignAuthenticator, UnassignAuthenticator, ChangeRights, SetAdministratorCredential}
 }
 
 // MasterName is the name of the domain that every directory has.

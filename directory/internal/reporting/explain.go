@@ -111,7 +111,7 @@ func inquire(v *view.Viewer, q Question) (in inquiry, err error) {
 
 func (svc *Service) verdict(v *view.Viewer, account *store.Entry, in inquiry) Verdict {
 	// Only the memberships that the asker sees count, or the verdict would tell of the others.
-	q := policy.Question{Target: v.Target(in.target), Groups: v.GroupsThrough(account, v.Follow)}
+	q := policy.Question{Target: v.WriteTarget(in.target), Below: v.Below(in.target), Groups: v.GroupsThrough(account, v.Follow)}
 	q.ActorInactive = v.CheckAccountActive(account) != nil
 	if in.to != nil {
 		q.To = v.ContainerPath(in.to)
@@ -119,8 +119,27 @@ func (svc *Service) verdict(v *view.Viewer, account *store.Entry, in inquiry) Ve
 	if b := svc.Federation.SourceOf(v, in.target); b != nil {
 		q.UpstreamOwned = b.Reserves(in.action.Name, account, in.target, in.to)
 	}
-	decision := v.Env.Policy.Actor(v.Target(account)).Explain(in.action, q)
-	return Verdict{Allowed: decision.Allowed(), Rule: string(decision.Rule()), Reason: decision.Reason()}
+	decision := v.ActorOf(account).Explain(in.action, q)
+	verdict := Verdict{Allowed: decision.Allowed(), Rule: string(decision.Rule()), Reason: decision.Reason()}
+	if decision.Rule() == policy.ProtectedGroup {
+		verdict.Reason += protectedGroupsSeen(v, in.target)
+	}
+	return verdict
+}
+
+// protectedGroupsSeen names those of an entry's protected groups that the asker sees, as the end of a sentence.
+func protectedGroupsSeen(v *view.Viewer, e *store.Entry) string {
+	var names []string
+	for _, group := range v.Raw.ProtectedGroupsOf(e) {
+		if _, ok := v.See(group); ok {
+			names = append(names, v.DN(group))
+		}
+	}
+	if len(names) == 0 {
+		return ""
+	}
+	slices.Sort(names)
+	return ": " + strings.Join(names, "; ")
 }
 
 // Administrators lists those that the caller sees. With a DN, it lists those whose scope holds that entry.
@@ -134,7 +153,7 @@ func (svc *Service) Administrators(ctx context.Context, c *session.Caller, of st
 			}
 			path = v.ContainerPath(e)
 		}
-		who = v.Administrators(func(e *store.Entry) bool { return path == nil || svc.Policy.Actor(v.Target(e)).InScope(path) })
+		who = v.Administrators(func(e *store.Entry) bool { return path == nil || v.ActorOf(e).InScope(path) })
 		return nil
 	})
 	return who, err

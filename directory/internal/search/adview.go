@@ -25,7 +25,7 @@ var categories = map[place.Kind]string{
 // adAttributes show the one stored entry as Active Directory tools expect it.
 func adAttributes() []*derived {
 	return []*derived{
-		{attr.SAM, withStar, one(logonName)},
+		{attr.SAM, withStar, one(func(_ *view.Viewer, e *store.Entry) string { return attr.LogonName(e) })},
 		{attr.UPN, withStar, ofAccount((*view.Viewer).PrincipalName)},
 		{attr.DistinguishedName, withStar | onBare, one((*view.Viewer).DNOrEmpty)},
 		{attr.GUID, withStar | onBare, one(func(_ *view.Viewer, e *store.Entry) string { return ad.GUID(e.UUID) })},
@@ -58,17 +58,6 @@ func adAttributes() []*derived {
 		{attr.USNCreated, withPlus, one(func(_ *view.Viewer, e *store.Entry) string { return attr.Decimal(int64(e.Created.Sequence)) })},
 		{attr.USNChanged, withPlus, one(func(_ *view.Viewer, e *store.Entry) string { return attr.Decimal(int64(e.Modified.Sequence)) })},
 		{attr.TokenGroups, 0, tokenGroups},
-	}
-}
-
-func logonName(_ *view.Viewer, e *store.Entry) string {
-	switch e.Kind {
-	case place.Account:
-		return e.Value(attr.UID)
-	case place.Group:
-		return e.GroupLogonName()
-	default:
-		return ""
 	}
 }
 

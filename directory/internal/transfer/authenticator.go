@@ -51,14 +51,14 @@ func readAuthenticatorState(l *loader, _ *draft, e *store.Entry, values []string
 		return errKey
 	}
 	l.ProveKey(key)
-	view.AuthenticatorSecrets.Put(l.Store, view.DocumentKey(e.ID), secret)
+	write.PutDocument(l.Tx, view.AuthenticatorSecrets, view.DocumentKey(e.ID), secret)
 	return token.Validate()
 }
 
 func (l *loader) linkAuthenticatorOwner(d *draft, e *store.Entry, values []string) {
 	if secret, ok := view.AuthenticatorSecrets.Get(l.Raw.View, view.DocumentKey(e.ID)); ok {
 		secret.Owner = cmp.Or(l.LookupVisible(l.rebaseValue(d.fileRecord, values[0])), e).ID
-		view.AuthenticatorSecrets.Put(l.Store, view.DocumentKey(e.ID), secret)
+		write.PutDocument(l.Tx, view.AuthenticatorSecrets, view.DocumentKey(e.ID), secret)
 	}
 }
 

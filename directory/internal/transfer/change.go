@@ -62,7 +62,7 @@ func (l *loader) loadChanges(ctx context.Context) error {
 			return nil
 		}
 		err := l.change(it)
-		l.Store.Spill()
+		err = cmp.Or(err, l.Checkpoint())
 		return cmp.Or(it.blame(err), l.overdue())
 	})
 }
@@ -127,6 +127,8 @@ func (l *loader) changesOf(it fileRecord) (changes []proto.Change) {
 			var d draft
 			l.addClasses(&d, c.Values)
 			change.Values = d.classes
+		case u.Type == attr.Password:
+			change.Values = withoutClearScheme(c.Values)
 		case u.Type.HoldsDN():
 			change.Values = l.resolvable(it, change.Attribute)
 		}

@@ -61,6 +61,8 @@ func (l *loader) draft(it fileRecord) (d *draft, err error) {
 		case u.state != nil && u.state.offlineOnly:
 			return nil, proto.Refuse(proto.Unwilling, "%s can be imported only offline, by the owner of the files", a.Name)
 		case u.Type == nil, u.state != nil && !attr.IsSecret(u.Type) && a.Values[0] != "0":
+		case u.Type == attr.Password:
+			d.attributes = mergeAttribute(d.attributes, u.String(), withoutClearScheme(a.Values))
 		case u.Type == attr.Class:
 			l.addClasses(d, a.Values)
 		case u.Type.HoldsDN() || u.Type == attr.MemberUID:

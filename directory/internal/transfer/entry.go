@@ -126,7 +126,7 @@ func (l *loader) restoreFixed(d *draft, old *store.Entry) error {
 		return err
 	}
 	l.result.Entries++
-	l.Store.Put(e)
+	l.PutUnstamped(e)
 	return l.CheckNames(old, e)
 }
 

@@ -143,6 +143,8 @@ func (x *exporter) attributes(e *store.Entry) (list attributeList) {
 	for _, a := range e.Attrs {
 		switch {
 		case a.Type == attr.Class, a.Type == attr.MemberUID:
+		case a.Type == attr.SAM && attr.IsNameless(e):
+			list.add(nameNoLogonName, attr.True)
 		case a.Type == attr.Control:
 			addControl(e, &list)
 		case len(a.Refs) == 0:

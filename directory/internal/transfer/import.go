@@ -20,7 +20,6 @@ import (
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/schema"
-	"example.com/ambit/directory/store"
 )
 
 // An import reads its files several times, so that it takes entries in any
@@ -96,14 +95,14 @@ var errDryRun = errors.New("a dry run stores nothing")
 
 // Import serves Directory.Import.
 func (svc *Service) Import(ctx context.Context, c *session.Caller, req ImportRequest) (ImportResult, error) {
+	known, err := svc.admit(ctx, c)
+	if err != nil {
+		return ImportResult{}, err
+	}
 	if svc.Follows() {
 		return svc.importOnLeader(ctx, c, req)
 	}
 	im := &importer{ImportRequest: req, svc: svc, caller: c, passwords: map[int]*write.PasswordChange{}}
-	var known *schema.Schema
-	if err := svc.Read(ctx, c, "import", func(v *view.Viewer) error { known = v.Schema(); return nil }); err != nil {
-		return ImportResult{}, err
-	}
 	im.offline = c.Owner
 	if im.Progress == nil {
 		im.Progress = func(string, int, int) {}
@@ -112,22 +111,45 @@ func (svc *Service) Import(ctx context.Context, c *session.Caller, req ImportReq
 		return ImportResult{}, inputFault(err)
 	}
 	l, err := im.attempt(ctx)
+	if err == nil && im.DryRun && !im.offline {
+		// It has held up other writes, and has told which names are taken.
+		svc.RecordGlobal(ctx, c, "import-dry-run", l.summary())
+	}
 	if err == nil {
 		return l.result, nil
 	}
 	err = inputFault(err)
+	if why, ok := errors.AsType[*proto.Error](err); ok && why.Reason == proto.PasswordInHistory && !im.offline {
+		// To say which would confirm a guess at one account's password, with nothing changed.
+		why.Message = "for one of the accounts, " + why.Message
+	}
 	if l != nil && !im.offline {
 		err = svc.RecordRefusal(ctx, c, l.lastEvent, err)
 	}
 	return ImportResult{}, err
 }
 
+// CheckImport says why a caller may import nothing at all.
+func (svc *Service) CheckImport(ctx context.Context, c *session.Caller) error {
+	_, err := svc.admit(ctx, c)
+	return err
+}
+
+// admit returns the schema, to a caller who may import.
+func (svc *Service) admit(ctx context.Context, c *session.Caller) (known *schema.Schema, err error) {
+	err = svc.Read(ctx, c, "import", func(v *view.Viewer) error {
+		known = v.Schema()
+		return proto.Refusal(v.Actor.MayImport())
+	})
+	return known, err
+}
+
 // attempt stores everything. If that meets passwords in clear it is taken back,
 // and made again once they are hashed, so a fault shows before the slow part.
 func (im *importer) attempt(ctx context.Context) (l *loader, err error) {
 	for range maxImportAttempts {
-		err = im.svc.Store.Bulk(ctx, func(tx *store.Tx) error {
-			l = im.newLoader(tx)
+		err = im.svc.Bulk(ctx, im.caller, func(w *write.Tx) error {
+			l = im.newLoader(w)
 			switch err := l.load(ctx); {
 			case err != nil:
 				return err
@@ -198,10 +220,14 @@ func (l *loader) finish(err error) {
 	}
 }
 
+func (l *loader) summary() string {
+	return fmt.Sprintf("%d entries, %d changes, %d schema definitions", l.result.Entries, l.result.Changes, l.result.Definitions)
+}
+
 func (l *loader) audit() error {
 	ev := l.Event
 	ev.Action, ev.Global = "import", true
-	ev.Message = fmt.Sprintf("%d entries, %d changes, %d schema definitions", l.result.Entries, l.result.Changes, l.result.Definitions)
+	ev.Message = l.summary()
 	if l.restoring {
 		ev.Message += "; the first administrator was replaced"
 	}

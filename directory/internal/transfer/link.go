@@ -107,7 +107,7 @@ func (l *loader) link(it fileRecord) error {
 	if err := l.CheckHolder(e); err != nil {
 		return err
 	}
-	l.Store.Put(e)
+	l.PutUnstamped(e)
 	return proto.Refusal(policy.Valid(l.Target(e)))
 }
 
@@ -129,7 +129,9 @@ func (l *loader) applyReferences(d *draft, e *store.Entry) error {
 	var changes []proto.Change
 	for _, a := range d.references {
 		if e.Kind == place.Group && (a.Name == attr.Member.Name || a.Name == attr.UniqueMember.Name) {
-			l.linkMembers(d.fileRecord, store.Membership{Group: e.ID, Via: attr.Via(l.useOf(a.Name).Type)}, a)
+			if err := l.linkMembers(d.fileRecord, store.Membership{Group: e.ID, Via: attr.Via(l.useOf(a.Name).Type)}, a); err != nil {
+				return err
+			}
 		} else {
 			changes = append(changes, proto.Change{Op: proto.ChangeReplace, Attribute: proto.Attribute{Name: a.Name, Values: l.resolvable(d.fileRecord, a)}})
 		}
@@ -142,15 +144,21 @@ func (l *loader) applyReferences(d *draft, e *store.Entry) error {
 }
 
 // linkMembers spills as it goes, since each link rewrites a member and a group may list millions.
-func (l *loader) linkMembers(it fileRecord, edge store.Membership, a proto.Attribute) {
-	for _, value := range a.Values {
+func (l *loader) linkMembers(it fileRecord, edge store.Membership, a proto.Attribute) error {
+	const linksPerCheckpoint = 256
+	for i, value := range a.Values {
+		if (i+1)%linksPerCheckpoint == 0 {
+			if err := l.Checkpoint(); err != nil {
+				return err
+			}
+		}
 		if e := l.LookupVisible(l.rebaseValue(it, value)); e != nil {
-			l.Store.Link(edge, e.ID)
-			l.Store.Spill()
+			l.Link(edge, e.ID)
 		} else if !write.IsPlaceholder(value) {
 			l.note(noteDangling, it, a.Name+": "+value)
 		}
 	}
+	return nil
 }
 
 // linkedLater returns the reader of an attribute that names other entries without being stored as a reference.
@@ -164,7 +172,7 @@ func linkedLater(waits func(*loader, fileRecord, string) bool, link func(*loader
 func (l *loader) linkPosixMembers(d *draft, e *store.Entry, values []string) {
 	for _, name := range l.resolvable(d.fileRecord, proto.Attribute{Name: namePosixMember, Values: values}) {
 		if member := l.LookupVisible(name); e.Kind == place.Group && member.Kind == place.Account {
-			l.Store.Link(store.Membership{Group: e.ID, Via: store.ViaMemberUID}, member.ID)
+			l.Link(store.Membership{Group: e.ID, Via: store.ViaMemberUID}, member.ID)
 		}
 	}
 }
@@ -180,7 +188,7 @@ func (l *loader) linkPrimaryGroup(d *draft, e *store.Entry, values []string) {
 		term, _ := l.Raw.EqualTerm(attr.SID, ad.WithRID(domain, uint32(rid)))
 		for at := range l.Raw.Lookup(term) {
 			if group := l.Raw.At(at); group != nil && group.Kind == place.Group {
-				l.Store.Link(store.Membership{Group: group.ID, Via: store.ViaMember}, e.ID)
+				l.Link(store.Membership{Group: group.ID, Via: store.ViaMember}, e.ID)
 				return
 			}
 		}

@@ -15,8 +15,8 @@ import (
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/ldif"
-	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
+	"example.com/ambit/policy"
 )
 
 const (
@@ -48,9 +48,12 @@ type loader struct {
 	lastEvent audit.Event
 }
 
-func (im *importer) newLoader(tx *store.Tx) *loader {
+func (im *importer) newLoader(w *write.Tx) *loader {
+	if im.offline {
+		w.ActAsSystem(policy.SystemActor{Task: policy.OfflineImport})
+	}
 	return &loader{
-		importer: im, Tx: im.svc.Begin(tx),
+		importer: im, Tx: w,
 		uses: map[string]attributeUse{}, early: map[int]bool{}, skipped: map[int]bool{},
 		authors: map[string]place.ID{}, absentAuthors: map[string]bool{},
 		result: ImportResult{Notes: []ImportNote{}}, lastEvent: audit.Event{Action: "import"},
@@ -58,9 +61,6 @@ func (im *importer) newLoader(tx *store.Tx) *loader {
 }
 
 func (l *loader) load(ctx context.Context) error {
-	if err := pipeline.Enter(l.Tx, l.caller); err != nil {
-		return err
-	}
 	for _, stage := range []func(context.Context) error{l.begin, l.loadParents, l.loadLeaves, l.loadReferences, l.loadChanges} {
 		// A stage lists its faults together. Those of the next would only follow from them.
 		err := stage(ctx)
@@ -79,7 +79,7 @@ func (l *loader) begin(context.Context) error {
 	if l.result.Definitions > 0 {
 		all := l.Raw.Additions()
 		all.AttributeTypes, all.ObjectClasses = slices.Concat(all.AttributeTypes, attributes), slices.Concat(all.ObjectClasses, classes)
-		err = l.Store.SetAdditions(all)
+		err = l.SetAdditions(all)
 	}
 	l.names.schema = l.Schema()
 	if unknown := l.survey.unknown(l.Schema()); len(unknown) > 0 {
@@ -88,6 +88,7 @@ func (l *loader) begin(context.Context) error {
 	if first := l.survey.firstAdministrator; first != nil && l.offline {
 		e, complete := l.Raw.Descend(l.rebase(first))
 		l.restoring = complete && e.ID == place.FirstID
+		l.KeepsOldNames = l.restoring
 		if l.restoring && l.Raw.CountChildren(place.SuffixID, 2)+l.Raw.CountChildren(place.MasterID, 2) > 2 {
 			return proto.Refuse(proto.EntryExists, "the files are an export, which goes into a store fresh from init, and this one has entries")
 		}
@@ -146,7 +147,7 @@ func (l *loader) reserveRIDs() error {
 	case rid > math.MaxInt32:
 		return proto.Refuse(proto.ConstraintViolation, "an objectSid has the RID %d, which leaves too few for new entries", rid)
 	default:
-		l.Store.ReserveIDs(place.ID(rid - attr.FirstRID))
+		l.ReserveIDs(place.ID(rid - attr.FirstRID))
 	}
 	return nil
 }
@@ -165,7 +166,7 @@ func (l *loader) loadLeaves(ctx context.Context) error {
 
 // tolerate ends a record. Offline it keeps a refusal for later, so that one run lists many.
 func (l *loader) tolerate(it fileRecord, err error) error {
-	l.Store.Spill()
+	err = cmp.Or(err, l.Checkpoint())
 	if l.Err() != nil {
 		return it.blame(l.Err())
 	}
@@ -215,8 +216,7 @@ func (l *loader) note(text string, it fileRecord, detail string) {
 // step runs an operation as a request of its own would run, with its checks and its audit record.
 func (l *loader) step(it fileRecord, action string, op func(*write.Tx) error) error {
 	password := l.passwordOf(it)
-	w, err := l.svc.Step(l.Store, l.caller, action, password, op)
-	l.Forget()
+	w, err := pipeline.Step(l.Tx, l.caller, action, password, op)
 	if w.Committed != nil {
 		l.committed = append(l.committed, w.Committed)
 	}

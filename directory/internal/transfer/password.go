@@ -15,11 +15,16 @@ import (
 	"example.com/ambit/internal/place"
 )
 
-var (
-	// Taken for a password, a hash of an unknown scheme would itself become the secret.
-	anyScheme   = regexp.MustCompile(`^\{[A-Z][A-Z0-9_.-]*\}|^\$[0-9a-z-]+\$.*\$`)
-	clearScheme = regexp.MustCompile(`(?i)^\{CLEAR(TEXT)?\}`)
-)
+var clearScheme = regexp.MustCompile(`(?i)^\{CLEAR(TEXT)?\}`)
+
+// withoutClearScheme returns passwords as a client would send them.
+func withoutClearScheme(values []string) []string {
+	plain := make([]string, len(values))
+	for i, value := range values {
+		plain[i] = clearScheme.ReplaceAllString(value, "")
+	}
+	return plain
+}
 
 // classifyPassword returns a password in clear, or a hash, or why the value is neither.
 func classifyPassword(value string) (plain, hash string, err error) {
@@ -29,7 +34,7 @@ func classifyPassword(value string) (plain, hash string, err error) {
 	}
 	if prefix := clearScheme.FindString(value); prefix != "" {
 		value = value[len(prefix):]
-	} else if credential.LooksHashed(value) || anyScheme.MatchString(value) {
+	} else if credential.LooksHashed(value) {
 		return "", "", err
 	}
 	if value == "" || len(value) > credential.MaxPasswordBytes {

@@ -32,6 +32,7 @@ const (
 	nameDisabledUpstream = "ambitDisabledUpstream"
 	nameDisabledBySync   = "ambitDisabledBySync"
 	nameSessionLimits    = "ambitSessionLimits" // on the suffix, as JSON
+	nameNoLogonName      = "ambitNoLogonName"   // on a group whose cn is not its sAMAccountName
 	namePosixMember      = "ambitPosixMember"   // the DN for a memberUid of another domain
 )
 
@@ -71,13 +72,16 @@ func init() {
 		namePasswordHistory: {read: readHistory, ofAccount: true, offlineOnly: true},
 		namePasswordChanged: {read: readTime(func(_ *loader, e *store.Entry, at int64) { e.Secrets.ChangedAt = at }), ofAccount: true},
 		nameLockTime:        {read: readTime(func(_ *loader, e *store.Entry, at int64) { e.Lock.At = at }), ofAccount: true, offlineOnly: true},
-		nameLastLogon:       {read: readTime(func(l *loader, e *store.Entry, at int64) { view.LastLogons.Put(l.Store, view.DocumentKey(e.ID), at) }), ofAccount: true},
-		nameLockCount:       {read: readNumber(func(e *store.Entry, n int64) { e.Lock.Count = uint64(max(n, 0)) }), ofAccount: true},
-		"pwdLastSet":        {read: readNumber(readPasswordLastSet), ofAccount: true},
-		"lockoutTime":       {read: readNumber(readLockoutTime), ofAccount: true},
+		nameLastLogon: {read: readTime(func(l *loader, e *store.Entry, at int64) {
+			write.PutDocument(l.Tx, view.LastLogons, view.DocumentKey(e.ID), at)
+		}), ofAccount: true},
+		nameLockCount: {read: readNumber(func(e *store.Entry, n int64) { e.Lock.Count = uint64(max(n, 0)) }), ofAccount: true},
+		"pwdLastSet":  {read: readNumber(readPasswordLastSet), ofAccount: true},
+		"lockoutTime": {read: readNumber(readLockoutTime), ofAccount: true},
 
 		attr.Synced.Name:     {read: readSynced, offlineOnly: true},
 		nameDisabledBySync:   {read: readDisabledBySync, ofAccount: true, offlineOnly: true},
+		nameNoLogonName:      {read: readNoLogonName},
 		nameSessionLimits:    {read: readSessionLimits, offlineOnly: true},
 		nameDisabledUpstream: {read: readDisabledUpstream, ofAccount: true, offlineOnly: true},
 
@@ -189,9 +193,16 @@ func readDisabledUpstream(_ *loader, _ *draft, e *store.Entry, values []string) 
 	return nil
 }
 
+func readNoLogonName(_ *loader, _ *draft, e *store.Entry, values []string) error {
+	if e.Kind == place.Group && isTrue(values[0], "") && e.Value(attr.SAM) == "" {
+		attr.SetNameless(e)
+	}
+	return nil
+}
+
 func readDisabledBySync(l *loader, _ *draft, e *store.Entry, values []string) error {
 	if isTrue(values[0], "") {
-		view.DisabledBySync.Put(l.Store, view.DocumentKey(e.ID), true)
+		write.PutDocument(l.Tx, view.DisabledBySync, view.DocumentKey(e.ID), true)
 	}
 	return nil
 }
@@ -201,7 +212,7 @@ func readSessionLimits(l *loader, _ *draft, e *store.Entry, values []string) err
 	if e.ID != place.SuffixID || json.Unmarshal([]byte(values[0]), &limits) != nil {
 		return errors.New("it stands on the suffix, and holds JSON")
 	}
-	return write.SetSessionLimits(l.Store, new(audit.Event), &limits)
+	return write.SetSessionLimits(l.Tx, new(audit.Event), &limits)
 }
 
 func readKeyHash(_ *loader, _ *draft, e *store.Entry, values []string) error {

@@ -10,6 +10,7 @@ import (
 	"example.com/ambit/directory/dn"
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 )
@@ -136,25 +137,41 @@ func (r Raw) byCanonicalName(text string) *store.Entry {
 	if domain == nil {
 		return nil
 	}
-	e := domain.Entry
-	for part := range strings.SplitSeq(strings.ReplaceAll(rest, `\/`, "\x00"), "/") {
-		e = r.childCalled(e, strings.ReplaceAll(part, "\x00", "/"))
-		if e == nil {
-			return nil
-		}
+	parts := strings.Split(strings.ReplaceAll(rest, `\/`, "\x00"), "/")
+	for i := range parts {
+		parts[i] = strings.ReplaceAll(parts[i], "\x00", "/")
 	}
-	return e
+	return r.accountAt(domain.Entry, parts)
 }
 
-func (r Raw) childCalled(parent *store.Entry, value string) *store.Entry {
-	for _, naming := range []string{"ou=", "cn=", "uid="} {
-		if name, err := r.Schema().ParseName(naming + dn.Escape(value)); err == nil && len(name) == 1 {
-			if child := r.Child(parent.ID, name[0].Key); child != nil {
-				return child
+// accountAt follows the parts of a canonical name. It tries each entry that a part can stand for, so that no group or empty OU hides an account.
+func (r Raw) accountAt(e *store.Entry, parts []string) *store.Entry {
+	if len(parts) == 0 && e.Kind == place.Account {
+		return e
+	}
+	if len(parts) == 0 || !e.Kind.IsContainer() {
+		return nil
+	}
+	for _, naming := range CanonicalNaming {
+		if child := r.ChildCalled(e.ID, naming, parts[0]); child != nil {
+			if account := r.accountAt(child, parts[1:]); account != nil {
+				return account
 			}
 		}
 	}
 	return nil
+}
+
+// CanonicalNaming has the attributes that a part of a canonical name can be a value of, in the order in which they are tried.
+var CanonicalNaming = []*schema.AttributeType{attr.Builtin("ou"), attr.CN, attr.UID}
+
+// ChildCalled returns the entry in a container whose RDN is that one value, or nil.
+func (r Raw) ChildCalled(parent place.ID, naming *schema.AttributeType, value string) *store.Entry {
+	name, err := r.Schema().ParseName(naming.Name + "=" + dn.Escape(value))
+	if err != nil || len(name) != 1 {
+		return nil
+	}
+	return r.Child(parent, name[0].Key)
 }
 
 // FindEntry returns the entry with a DN, or the account with another bind name.

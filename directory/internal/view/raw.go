@@ -9,6 +9,7 @@ import (
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
+	"example.com/ambit/policy"
 )
 
 // Raw reads the same version whatever the viewer sees. What it finds must pass the viewer before a caller learns of it.
@@ -115,4 +116,48 @@ func (r Raw) DomainCalled(name string) *store.Container {
 		}
 	}
 	return nil
+}
+
+// GroupsListing yields the groups of a domain whose memberUid holds a name as text.
+func (r Raw) GroupsListing(domain place.ID, uid string) iter.Seq[*store.Entry] {
+	return func(yield func(*store.Entry) bool) {
+		for group := range r.EntriesWith(place.Group, attr.MemberUID, uid) {
+			if r.Above(group).Domain() == domain && !yield(group) {
+				return
+			}
+		}
+	}
+}
+
+// WithLogonName yields the accounts and groups of a domain that have a sAMAccountName. That is at most one, but in an older store.
+func (r Raw) WithLogonName(domain place.ID, name string) iter.Seq[*store.Entry] {
+	return func(yield func(*store.Entry) bool) {
+		term, ok := r.EqualTerm(attr.UID, name)
+		if !ok {
+			return
+		}
+		for at := range r.Lookup(term) {
+			e := r.At(at)
+			if e != nil && r.Above(e).Domain() == domain && r.hasValue(attr.UID, []string{attr.LogonName(e)}, name) && !yield(e) {
+				return
+			}
+		}
+	}
+}
+
+// Administrators yields every account that holds a privilege, once.
+func (r Raw) Administrators(yield func(*store.Entry) bool) {
+	met := map[place.ID]bool{}
+	for _, privilege := range policy.All.Names() {
+		term, _ := r.EqualTerm(attr.Privilege, privilege)
+		for at := range r.Lookup(term) {
+			if met[at.ID] {
+				continue
+			}
+			met[at.ID] = true
+			if e := r.At(at); e != nil && !yield(e) {
+				return
+			}
+		}
+	}
 }

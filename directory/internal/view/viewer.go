@@ -62,8 +62,6 @@ func (v *Viewer) Target(e *store.Entry) policy.Target {
 				privilege, _ := policy.ParsePrivilege(name)
 				t.Rights.Privileges |= privilege
 			}
-		case attr.ServiceUser:
-			t.ServiceUser = attr.IsSet(e, attr.ServiceUser)
 		case attr.Level:
 			t.Rights.Level, t.Rights.HasLevel = int(attr.Number(e, attr.Level, policy.MaxLevel)), true
 		case attr.DomainScope:
@@ -155,7 +153,7 @@ type EffectiveRights struct {
 func (v *Viewer) RightsOf(account *store.Entry) *EffectiveRights {
 	s := &EffectiveRights{Sequence: v.Sequence(), Rules: v.Env.Rules(), Self: account}
 	if account != nil {
-		s.Actor = v.Env.Policy.Actor(v.Target(account))
+		s.Actor = v.ActorOf(account)
 		s.Limits = v.SessionLimits(PoolOf(account))
 	}
 	return s

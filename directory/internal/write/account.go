@@ -17,7 +17,7 @@ func (w *Tx) CountFailure(e *store.Entry) bool {
 		return false
 	}
 	e.Lock = view.LockAfterFailure(w.Env.Rules().Lockout, w.Lock(e), w.Now)
-	w.Store.Put(e)
+	w.PutUnstamped(e)
 	if e.Lock.At != 0 {
 		w.Env.Options.Observer.LockedOut()
 	}
@@ -28,21 +28,21 @@ func (w *Tx) CountFailure(e *store.Entry) bool {
 func (w *Tx) EditConsoleSession(c *session.Caller, change func(*session.ConsoleSession)) {
 	if stored, ok := session.ConsoleSessions.Get(w.Raw.View, session.NameOf(c.SessionToken)); ok {
 		change(&stored)
-		session.ConsoleSessions.Put(w.Store, session.NameOf(c.SessionToken), stored)
+		PutDocument(w, session.ConsoleSessions, session.NameOf(c.SessionToken), stored)
 	}
 }
 
 // SetSessionLimits stores the limits of the interactive pool, or with nil removes them, and says so in the event.
-func SetSessionLimits(tx *store.Tx, ev *audit.Event, limits *proto.SessionLimits) error {
+func SetSessionLimits(w *Tx, ev *audit.Event, limits *proto.SessionLimits) error {
 	switch {
 	case limits == nil:
-		view.SessionSettings.Delete(tx, view.PoolInteractive)
+		view.SessionSettings.Delete(w.store, view.PoolInteractive)
 		ev.Message = "interactive sessions as configured"
 	case limits.MaxConcurrent < 1 || limits.MaxLength < time.Minute || limits.IdleTimeout < time.Minute:
 		// Less would shut out whoever must put it right.
 		return proto.Refuse(proto.ConstraintViolation, "allow at least one session, and at least a minute for its length and its idle time")
 	default:
-		view.SessionSettings.Put(tx, view.PoolInteractive, *limits)
+		view.SessionSettings.Put(w.store, view.PoolInteractive, *limits)
 		ev.Message = fmt.Sprintf("interactive sessions: at most %d, for %s, idle for %s", limits.MaxConcurrent, limits.MaxLength, limits.IdleTimeout)
 	}
 	return nil

@@ -49,6 +49,10 @@ func (w *Tx) Add(req proto.AddRequest) error {
 	if err := w.Insert(e, name[0]); err != nil {
 		return err
 	}
+	// Until the write is allowed, a refusal is about the entry that would have been.
+	if err := w.judge(); err != nil {
+		return err
+	}
 	w.Event.Target, w.Event.Name = w.RefTo(e), ""
 	w.noteEdits(e, edits)
 	w.after(req.Conditions, req.DN)
@@ -163,12 +167,11 @@ func (w *Tx) Insert(e *store.Entry, rdn schema.RDN) error {
 	if w.Raw.Child(e.Parent, rdn.Key) != nil {
 		return proto.Refuse(proto.EntryExists, "the name is taken")
 	}
+	w.NameGroup(nil, e)
 	if err := w.CheckNames(nil, e); err != nil {
 		return err
 	}
 	w.Create(e)
-	if e.Kind == place.Account {
-		w.AdoptMemberUID(e)
-	}
+	w.ClaimNames(nil, e)
 	return nil
 }

@@ -2,11 +2,11 @@ package write
 
 import (
 	"example.com/ambit/directory/internal/attr"
-	"example.com/ambit/directory/internal/audit"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
+	"example.com/ambit/policy"
 )
 
 // maxAuthenticatorsPerAccount bounds the work of a bind, and the codes that a guess can hit.
@@ -24,10 +24,10 @@ func (w *Tx) finalizeAssignment(old, e *store.Entry) error {
 	if after != nil && after.Kind != place.Account {
 		return errNoHolder
 	}
-	if err := w.AuthoriseRelease(old); err != nil || after == nil {
-		return err
+	if after == nil {
+		return nil
 	}
-	if err := proto.Refusal(w.Actor.MayEquip(w.Target(after))); err != nil {
+	if err := proto.Refusal(w.Actor.MayEquip(w.WriteTarget(after))); err != nil {
 		return err
 	}
 	return w.CheckHolder(e)
@@ -70,57 +70,38 @@ func idOf(e *store.Entry) place.ID {
 	return e.ID
 }
 
-// AuthoriseRelease asks about the holder, if the entry is an authenticator that has one.
-func (w *Tx) AuthoriseRelease(e *store.Entry) error {
-	if e.Kind != place.Authenticator {
-		return nil
-	}
-	if holder := w.Raw.HolderOf(e); holder != nil {
-		return proto.Refusal(w.Actor.MayRelease(w.Target(holder)))
-	}
-	return nil
-}
-
-// authoriseReleaseBelow asks about the holders that a container's authenticators have outside it.
-func (w *Tx) authoriseReleaseBelow(container *store.Entry) error {
-	if !container.Kind.IsContainer() || w.Actor.MayDoAll() || !w.Raw.HasAuthenticators() {
-		return nil
-	}
-	for e := range w.Raw.Descendants(container.ID) {
-		if holder := w.Raw.HolderOf(e); holder != nil && !w.Above(holder).Has(container.ID) {
-			if err := w.AuthoriseRelease(e); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
-
-// bringAuthenticators takes authenticators along with the accounts that have moved with an entry.
+// bringAuthenticators takes authenticators along with the accounts that have moved with an entry, where the policy lets them follow.
 func (w *Tx) bringAuthenticators(moved *store.Entry) {
 	if !w.Raw.HasAuthenticators() {
 		return
 	}
-	bring := func(account *store.Entry) {
+	mayBring := w.Actor.MayBringAlong
+	if w.system != nil {
+		mayBring = w.system.MayBringAlong
+	}
+	var following []*store.Entry
+	find := func(account *store.Entry) {
 		for _, authenticator := range w.Raw.AuthenticatorsOf(account.ID) {
-			if authenticator.Parent != account.Parent && !w.Above(authenticator).Has(moved.ID) {
-				ev := w.sideEffect("rename", authenticator, "with its account")
+			if authenticator.Parent != account.Parent && !w.Above(authenticator).Has(moved.ID) && mayBring(w.Target(authenticator)).Allowed() {
 				authenticator.Parent = account.Parent
-				w.Put(authenticator)
-				ev.Became = w.RefTo(authenticator)
-				w.extraEvents = append(w.extraEvents, ev)
+				following = append(following, authenticator)
 			}
 		}
 	}
 	if moved.Kind == place.Account {
-		bring(moved)
+		find(moved)
 	} else if moved.Kind.IsContainer() {
 		for e := range w.Raw.Descendants(moved.ID) {
 			if e.Kind == place.Account {
-				bring(e)
+				find(e)
 			}
 		}
 	}
+	w.because(policy.FollowsHolder, "with its account", func() {
+		for _, authenticator := range following {
+			w.Put(authenticator)
+		}
+	})
 }
 
 // FreeAuthenticators unassigns the authenticators of an account.
@@ -128,16 +109,10 @@ func (w *Tx) FreeAuthenticators(account place.ID, why string) {
 	if !w.Raw.HasAuthenticators() {
 		return
 	}
-	for _, authenticator := range w.Raw.AuthenticatorsOf(account) {
-		ev := w.sideEffect("modify", authenticator, why)
-		ev.Changes = []audit.Change{{Op: audit.ChangeNames[proto.ChangeDelete], Attribute: attr.AssignedTo.Name}}
-		w.extraEvents = append(w.extraEvents, ev)
-		authenticator.Set(attr.AssignedTo)
-		w.Put(authenticator)
-	}
-}
-
-// sideEffect begins the audit record of a change that follows from the request.
-func (w *Tx) sideEffect(action string, e *store.Entry, message string) audit.Event {
-	return audit.Event{Action: action, Actor: w.Event.Actor, Origin: w.Event.Origin, Target: w.RefTo(e), Message: message}
+	w.because(policy.FollowsReference, why, func() {
+		for _, authenticator := range w.Raw.AuthenticatorsOf(account) {
+			authenticator.Set(attr.AssignedTo)
+			w.Put(authenticator)
+		}
+	})
 }

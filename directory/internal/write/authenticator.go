@@ -44,14 +44,14 @@ func (w *Tx) FinalizeNewAuthenticator(e *store.Entry, edits []Edit) error {
 	if secret.Sealed, err = w.Seal(token.Key, w.Raw.SealPurpose(e)); err != nil {
 		return err
 	}
-	view.AuthenticatorSecrets.Put(w.Store, view.DocumentKey(e.ID), secret)
+	PutDocument(w, view.AuthenticatorSecrets, view.DocumentKey(e.ID), secret)
 	return nil
 }
 
 // ProveKey notes the key that SealKey gave as that of the store's secrets.
 func (w *Tx) ProveKey(key *seal.Key) {
 	if !w.Raw.IsProven(key) {
-		view.KeyProofs.Put(w.Store, "current", key.Seal(nil, view.KeyProofPurpose))
+		PutDocument(w, view.KeyProofs, "current", key.Seal(nil, view.KeyProofPurpose))
 	}
 }
 

@@ -1,14 +1,13 @@
 package write
 
 import (
-	"cmp"
 	"fmt"
-	"slices"
 
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
+	"example.com/ambit/policy"
 )
 
 // Delete removes an entry. References to it go with it.
@@ -18,10 +17,10 @@ func (w *Tx) Delete(req proto.DeleteRequest) error {
 	if err != nil {
 		return err
 	}
-	if err := proto.Refusal(w.Actor.MayDelete(w.Target(e.Entry))); err != nil {
+	if err := proto.Refusal(w.Actor.MayDelete(w.WriteTarget(e.Entry))); err != nil {
 		return err
 	}
-	if err := cmp.Or(w.AuthoriseRelease(e.Entry), w.upstream.CheckDelete(w, e.Entry)); err != nil {
+	if err := w.upstream.CheckDelete(w, e.Entry); err != nil {
 		return err
 	}
 	if err := w.before(req.Conditions, e); err != nil {
@@ -38,47 +37,35 @@ func (w *Tx) Delete(req proto.DeleteRequest) error {
 	return w.Remove(e.Entry)
 }
 
-// deleteBelow empties a container. Each entry gets an audit record of its own.
-func (w *Tx) deleteBelow(container *store.Entry) error {
-	if err := w.authoriseBelow(container, w.Actor.MayDeleteAlong); err != nil {
-		return err
-	}
-	if err := w.authoriseReleaseBelow(container); err != nil {
-		return err
-	}
+// deleteBelow empties a container.
+func (w *Tx) deleteBelow(container *store.Entry) (err error) {
 	var doomed []place.ID
 	for e := range w.Raw.Descendants(container.ID) {
 		doomed = append(doomed, e.ID)
 	}
-	ev := w.Event
-	ev.Message = "with its container"
-	for _, id := range slices.Backward(doomed) {
-		e := w.Raw.Entry(id)
-		if e == nil {
-			return fmt.Errorf("entry %d has a record and no locator", id)
+	w.because(policy.WithContainer, "with its container", func() {
+		for i := len(doomed) - 1; i >= 0 && err == nil; i-- {
+			if e := w.Raw.Entry(doomed[i]); e != nil {
+				err = w.Remove(e)
+			} else {
+				err = fmt.Errorf("entry %d has a record and no locator", doomed[i])
+			}
 		}
-		ev.Target = w.RefTo(e)
-		if err := w.Remove(e); err != nil {
-			return err
-		}
-		if err := w.Record(ev); err != nil {
-			return err
-		}
-	}
-	return nil
+	})
+	return err
 }
 
 // Remove deletes an entry that has no children, with all that is kept about it.
 func (w *Tx) Remove(e *store.Entry) error {
 	if e.Kind == place.Account {
-		view.LastLogons.Delete(w.Store, view.DocumentKey(e.ID))
-		view.DisabledBySync.Delete(w.Store, view.DocumentKey(e.ID))
+		DeleteDocument(w, view.LastLogons, view.DocumentKey(e.ID))
+		DeleteDocument(w, view.DisabledBySync, view.DocumentKey(e.ID))
 		w.FreeAuthenticators(e.ID, "its account is deleted")
+		w.releaseMemberUID(e, nil)
 	}
 	if e.Kind == place.Authenticator {
-		view.AuthenticatorSecrets.Delete(w.Store, view.DocumentKey(e.ID))
+		DeleteDocument(w, view.AuthenticatorSecrets, view.DocumentKey(e.ID))
 	}
-	w.watch(e, nil)
-	w.Store.Delete(e.ID)
+	w.erase(e)
 	return w.Err()
 }

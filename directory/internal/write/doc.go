@@ -2,5 +2,5 @@
 //
 // A [Tx] is a viewer over the transaction, so rights and uniqueness are checked
 // against the very state that is changed. Start with tx.go, and then with
-// delete.go, the shortest write.
+// gate.go, which every change passes, and delete.go, the shortest write.
 package write

@@ -30,16 +30,14 @@ var setters = map[*schema.AttributeType]setter{
 
 // aspectOf returns what the policy is asked about for an edit.
 func aspectOf(kind place.Kind, ed Edit) policy.Aspect {
-	aspect := attr.AccountAspect(ed.Type)
 	switch {
-	case aspect == 0 || kind != place.Account:
-		return policy.General
+	case kind != place.Account:
 	case ed.Type == attr.Locked && ed.Op != proto.ChangeDelete && slices.Contains(ed.Values, attr.True):
 		return policy.Lock
 	case ed.Type == attr.PasswordSet && ed.Op != proto.ChangeIncrement && slices.Equal(ed.Values, []string{"-1"}):
 		return policy.PasswordChangeWaiver
 	}
-	return aspect
+	return attr.AspectOf(kind, ed.Type)
 }
 
 // editField edits the single value that a reader is shown. Since one always is, an add replaces it.

@@ -1,25 +1,17 @@
 package write
 
 import (
+	"reflect"
 	"slices"
 
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
-	"example.com/ambit/directory/internal/view"
-	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
 )
 
-// difference is one entry before and after a write. Either may be nil.
-// Maker-checker looks at these and not at requests, so no route can pass it by.
-type difference struct {
-	before, after       *store.Entry
-	wasAt, isAt         *view.EntryRef
-	holderWas, holderIs *view.EntryRef // of an authenticator
-}
-
 func (w *Tx) isChecked() bool {
-	return len(w.Env.Rules().MakerChecker.Operations) > 0 && w.Caller != nil && w.Actor.NeedsChecker()
+	return len(w.Env.Rules().MakerChecker.Operations) > 0 && w.system == nil && w.Caller != nil && w.Actor.NeedsChecker()
 }
 
 // IsGuarded reports whether an effect of this writer's needs approval.
@@ -27,79 +19,100 @@ func (w *Tx) IsGuarded(op proto.Operation) bool {
 	return w.isChecked() && slices.Contains(w.Env.Rules().MakerChecker.Operations, op)
 }
 
-// watch notes a change that is about to be stored.
-func (w *Tx) watch(before, after *store.Entry) {
-	if w.Approved || w.isChecked() {
-		w.differences = append(w.differences, difference{
-			before, after, w.RefTo(before), w.RefTo(after), w.RefTo(w.Raw.HolderOf(before)), w.RefTo(w.Raw.HolderOf(after)),
-		})
+// requireApproval ends a write that has to wait for approval, or that no longer does what was approved.
+func (w *Tx) requireApproval() error {
+	if w.Approved != nil {
+		if !reflect.DeepEqual(w.proposed(), w.Approved.Entries) {
+			return errStaleRequest
+		}
+		return nil
 	}
+	ops := w.GuardedOperations()
+	switch {
+	case len(ops) == 0:
+		return nil
+	case w.StoreRequest == nil || w.actsOutside:
+		return proto.Refuse(proto.Unwilling, "this change needs approval (%s), so it must be asked for on its own", joinOperations(ops))
+	case w.DeferredWork != nil:
+		return ErrDeferred // a request is stored with its password's hash
+	}
+	entries := w.proposed()
+	if len(entries) > maxProposalEntries {
+		return proto.Refuse(proto.LimitExceeded, "a change that needs approval touches at most %d entries: make it in parts", maxProposalEntries)
+	}
+	return w.hold(&Proposal{ops, entries})
 }
 
-func (w *Tx) effects(d difference) (ops []proto.Operation) {
-	add := func(op proto.Operation, happens bool) {
-		if happens && w.IsGuarded(op) {
+// GuardedOperations returns, in order, those that the write amounts to so far and that need approval.
+func (w *Tx) GuardedOperations() (ops []proto.Operation) {
+	for _, op := range proto.Operations() {
+		if w.IsGuarded(op) && slices.ContainsFunc(w.effects.list, func(ef *effect) bool { return !ef.isVoid() && w.amountsTo(op, ef) }) {
 			ops = append(ops, op)
 		}
 	}
-	isAccount := d.before != nil && d.before.Kind == place.Account || d.after != nil && d.after.Kind == place.Account
-	add(proto.CreateUser, isAccount && d.before == nil)
-	add(proto.DeleteUser, isAccount && d.after == nil)
-	add(proto.ChangeRights, isAccount && d.after != nil && w.rightsDiffer(d))
-	add(proto.UnassignAuthenticator, d.reassigns() && d.holderWas != nil)
-	add(proto.AssignAuthenticator, d.reassigns() && d.holderIs != nil)
+	slices.Sort(ops)
 	return ops
 }
 
-func (d difference) reassigns() bool {
-	return d.holderWas == nil || d.holderIs == nil || d.holderWas.ID != d.holderIs.ID
+func (w *Tx) amountsTo(op proto.Operation, ef *effect) bool {
+	isAccount := ef.kind() == place.Account
+	_, to, reassigns := ef.reassigns()
+	switch op {
+	case proto.CreateUser:
+		return isAccount && ef.before == nil
+	case proto.DeleteUser:
+		return isAccount && ef.after == nil
+	case proto.AssignAuthenticator:
+		return reassigns && to != 0
+	case proto.UnassignAuthenticator:
+		return reassigns && ef.holderWas != nil
+	case proto.ChangeRights:
+		return isAccount && w.changesRights(ef) || ef.kind().IsContainer() && w.changesReach(ef)
+	case proto.SetAdministratorCredential:
+		return w.setsAdministratorCredential(ef)
+	}
+	return true // an operation that is not known here guards everything
 }
 
-// credentialChanged returns the accounts whose password, key or authenticators change.
-func (d difference) credentialChanged() (accounts []place.ID) {
-	if d.before != nil && d.after != nil && d.before.Secrets.Serial != d.after.Secrets.Serial {
-		accounts = append(accounts, d.before.ID)
+func (w *Tx) changesRights(ef *effect) bool {
+	if ef.after == nil {
+		return ef.was.IsAdministrator()
 	}
-	for _, holder := range []*view.EntryRef{d.holderWas, d.holderIs} {
-		if holder != nil && d.reassigns() {
-			accounts = append(accounts, holder.ID)
-		}
-	}
-	return accounts
-}
-
-func (w *Tx) rightsDiffer(d difference) bool {
-	after := w.Target(d.after)
-	if d.before == nil {
+	after := w.Target(ef.after)
+	if ef.before == nil {
 		return policy.ChangesRights(policy.Target{Kind: after.Kind, Above: after.Above}, after)
 	}
-	return policy.ChangesRights(w.Target(d.before), after)
+	return policy.ChangesRights(ef.was, after)
 }
 
-// requireApproval ends a write that has to wait for approval.
-func (w *Tx) requireApproval() error {
-	var ops []proto.Operation
-	for _, d := range w.differences {
-		ops = append(ops, w.effects(d)...)
+// changesReach reports whether some administrator's scope differs for a container that is moved or deleted.
+func (w *Tx) changesReach(ef *effect) bool {
+	var to place.Path
+	if ef.isMove() {
+		to = w.Above(ef.after)
+	} else if ef.after != nil || ef.kind() != place.Domain {
+		return false // a deleted OU was the scope only of those in it, and each of them is an effect
 	}
-	if err := w.CheckTakeOver(); err != nil || len(ops) == 0 {
-		return err
-	}
-	if len(w.differences) > maxProposalEntries {
-		return proto.Refuse(proto.LimitExceeded, "a change that needs approval touches at most %d entries: make it in parts", maxProposalEntries)
-	}
-	slices.Sort(ops)
-	return w.hold(&Proposal{slices.Compact(ops), w.Proposed()})
-}
-
-// CheckTakeOver refuses a write that sets the credential of an account that needs no checker.
-func (w *Tx) CheckTakeOver() error {
-	for _, d := range w.differences {
-		for _, account := range d.credentialChanged() {
-			if err := proto.Refusal(w.Actor.MayTakeOverUnchecked(account)); err != nil {
-				return err
-			}
+	for e := range w.Raw.Administrators {
+		actor := w.ActorOf(e)
+		actor.Account.Rights.Domains = e.Attr(attr.DomainScope).Refs // with a domain that has just gone
+		if actor.ChangesReach(ef.was, to) {
+			return true
 		}
 	}
-	return nil
+	return false
+}
+
+func (w *Tx) setsAdministratorCredential(ef *effect) bool {
+	var accounts []policy.Target
+	if from, to, reassigns := ef.reassigns(); reassigns {
+		for _, holder := range []place.ID{from, to} {
+			if e := w.Raw.Entry(holder); e != nil {
+				accounts = append(accounts, w.Target(e))
+			}
+		}
+	} else if slices.ContainsFunc(written(ef), policy.Aspect.IsCredential) {
+		accounts = append(accounts, ef.was, w.Target(ef.after))
+	}
+	return slices.ContainsFunc(accounts, w.Actor.SetsAdministratorCredential)
 }

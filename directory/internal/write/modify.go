@@ -1,7 +1,6 @@
 package write
 
 import (
-	"slices"
 	"strconv"
 
 	"example.com/ambit/directory/internal/attr"
@@ -23,6 +22,13 @@ func (w *Tx) Modify(req proto.ModifyRequest) error {
 	if err != nil {
 		return err
 	}
+	asked := len(edits)
+	edits = w.withoutUnchanged(old, edits)
+	if asked > 0 && len(edits) == 0 {
+		err := w.before(req.Conditions, old)
+		w.after(req.Conditions, req.DN)
+		return err
+	}
 	if err := w.authoriseEdits(old.Entry, edits); err != nil {
 		return err
 	}
@@ -32,7 +38,7 @@ func (w *Tx) Modify(req proto.ModifyRequest) error {
 	if err := w.before(req.Conditions, old); err != nil {
 		return err
 	}
-	e := old.Clone()
+	e := editable(old.Entry)
 	for _, ed := range edits {
 		ed.permissive = req.Permissive
 		if err := w.Apply(e, ed); err != nil {
@@ -58,18 +64,14 @@ func firstFault(inName, inAttributes error) error {
 	return inName
 }
 
-// authoriseEdits goes by the attributes that are named, whether or not their values would change.
+// authoriseEdits goes by the attributes that are named, so that nobody learns from a fault what they may not write.
 func (w *Tx) authoriseEdits(e *store.Entry, edits []Edit) error {
-	target := w.Target(e)
+	target := w.WriteTarget(e)
 	if len(edits) == 0 {
 		return proto.Refusal(w.Actor.MayWrite(target, policy.General))
 	}
 	for _, ed := range edits {
-		decision := w.Actor.MayWrite(target, aspectOf(e.Kind, ed))
-		if e.Kind == place.Authenticator && ed.Type == attr.AssignedTo {
-			decision = w.Actor.MayAssign(target)
-		}
-		if err := proto.Refusal(decision); err != nil {
+		if err := proto.Refusal(w.Actor.MayWrite(target, aspectOf(e.Kind, ed))); err != nil {
 			return err
 		}
 	}
@@ -89,26 +91,14 @@ func (w *Tx) finalize(old, e *store.Entry, edits []Edit) error {
 	return w.finalizeAssignment(old, e)
 }
 
-// finalizeAccount sees to an account's rights, its service-user flag and its password.
+// finalizeAccount sees to an account's level, its service-user flag and its password.
 func (w *Tx) finalizeAccount(old, e *store.Entry, edits []Edit) error {
 	before := policy.Target{ID: e.ID, Kind: e.Kind, Above: w.Above(e)}
 	if old != nil {
 		before = w.Target(old)
 	}
-	if e.Value(attr.Level) != "" && slices.ContainsFunc(edits, func(ed Edit) bool { return ed.Type == attr.Level }) {
-		if err := proto.Refusal(w.Actor.MayWriteLevel(int(attr.Number(e, attr.Level, -1)))); err != nil {
-			return err
-		}
-	}
 	if level, inherits := w.Actor.InheritedLevel(before, w.Target(e)); inherits {
 		e.Set(attr.Level, strconv.Itoa(level))
-		w.noteEdits(e, []Edit{{Op: proto.ChangeAdd, Description: attr.Plain(attr.Level), Values: e.Attr(attr.Level).Values}})
-	}
-	if err := proto.Refusal(w.Actor.MayChangeRights(before, w.Target(e))); err != nil {
-		return err
-	}
-	if w.Shadowed(old, e) != nil {
-		return errPrincipalTaken
 	}
 	if old != nil && attr.IsSet(old, attr.ServiceUser) != attr.IsSet(e, attr.ServiceUser) {
 		if len(w.Raw.SecondFactors(old)) > 0 {
@@ -116,7 +106,7 @@ func (w *Tx) finalizeAccount(old, e *store.Entry, edits []Edit) error {
 		}
 		w.ReplaceCredential(e, store.Secrets{})
 	}
-	return w.editPassword(old, e, edits)
+	return w.editPassword(e, edits)
 }
 
 // Update stores a changed entry, if it fits the schema and its names are free.
@@ -124,12 +114,15 @@ func (w *Tx) Update(old, e *store.Entry) error {
 	if err := w.Conform(old, e); err != nil {
 		return err
 	}
+	w.NameGroup(old, e)
 	w.Put(e)
+	// A name that is taken may be that of an unseen entry, so it is told only to one who may make the change.
+	if err := w.judge(); err != nil {
+		return err
+	}
 	if err := w.CheckNames(old, e); err != nil {
 		return err
 	}
-	if e.Kind == place.Account && (old.Value(attr.UID) != e.Value(attr.UID) || old.Parent != e.Parent) {
-		w.AdoptMemberUID(e)
-	}
+	w.ClaimNames(old, e)
 	return nil
 }

@@ -1,6 +1,7 @@
 package write
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -10,37 +11,65 @@ import (
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
+	"example.com/ambit/policy"
 )
 
-// CheckNames holds the names of an entry unique. For a new entry, old is nil. A
-// change to a container can affect all below it, so that must be stored by now.
+// CheckNames holds the names of an entry unique, and changes nothing. For a new entry, old is nil.
+// A change to a container can affect all below it, so that must be stored by now.
 func (w *Tx) CheckNames(old, e *store.Entry) error {
-	changed := func(types ...*schema.AttributeType) bool {
-		return old == nil || w.Above(old).Domain() != w.Above(e).Domain() ||
-			slices.ContainsFunc(types, func(t *schema.AttributeType) bool { return !slices.Equal(old.Attr(t).Values, e.Attr(t).Values) })
-	}
 	switch {
-	case e.Kind == place.Account && changed(attr.UID, attr.UPN):
-		return w.checkAccountNames(e)
 	case e.Kind == place.Authenticator && old == nil:
 		return w.checkSerial(e)
-	case e.Kind == place.Domain && changed(attr.DC, attr.UPNSuffix, attr.NetBIOS):
-		if err := w.CheckDomainNames(e); err != nil {
+	case e.Kind == place.Domain && w.renames(old, e, attr.DC, attr.UPNSuffix, attr.NetBIOS):
+		if err := cmp.Or(w.CheckDomainNames(e), w.checkBareNames(old, e)); err != nil {
 			return err
 		}
-		return w.checkAccountsBelow(e, func(account *store.Entry) bool { return account.Value(attr.UPN) != "" })
-	case e.Kind == place.OU && old != nil && changed():
-		return w.checkAccountsBelow(e, func(*store.Entry) bool { return true })
+		return w.checkBelow(e, func(below *store.Entry) error {
+			if below.Kind != place.Account || below.Value(attr.UPN) == "" {
+				return nil
+			}
+			if w.renames(old, e, attr.DC) && !w.KeepsOldNames && principalNameLostTo(w.Viewer, below) != nil {
+				return errPrincipalTaken
+			}
+			return w.checkAccountNames(below)
+		})
+	case e.Kind == place.OU && old != nil && w.renames(old, e):
+		return w.checkBelow(e, func(below *store.Entry) error { return w.checkEntryNames(nil, below) })
 	}
-	return nil
+	return w.checkEntryNames(old, e)
 }
 
-func (w *Tx) checkAccountsBelow(container *store.Entry, affected func(*store.Entry) bool) error {
+// renames reports whether an entry is new, or new to its domain, or has other values of some attributes.
+func (w *Tx) renames(old, e *store.Entry, types ...*schema.AttributeType) bool {
+	return old == nil || w.Above(old).Domain() != w.Above(e).Domain() ||
+		slices.ContainsFunc(types, func(t *schema.AttributeType) bool { return !slices.Equal(old.Attr(t).Values, e.Attr(t).Values) })
+}
+
+// checkEntryNames checks the names that an account or a group did not have before.
+func (w *Tx) checkEntryNames(old, e *store.Entry) error {
+	if e.Kind == place.Group {
+		return w.checkLogonName(old, e)
+	}
+	if e.Kind != place.Account {
+		return nil
+	}
+	if w.system == nil && w.Shadowed(old, e) != nil {
+		return errPrincipalTaken
+	}
+	if w.system == nil && w.takesCanonicalName(old, e) {
+		return proto.Refuse(proto.ConstraintViolation, "another account in this container signs in with the same canonical name")
+	}
+	if !w.renames(old, e, attr.UID, attr.UPN) {
+		return nil
+	}
+	return cmp.Or(w.checkAccountNames(e), w.checkUIDAtDomain(old, e), w.checkLogonName(old, e), w.checkMemberUID(old, e))
+}
+
+func (w *Tx) checkBelow(container *store.Entry, check func(*store.Entry) error) error {
 	for e := range w.Raw.Descendants(container.ID) {
-		if e.Kind == place.Account && affected(e) {
-			if err := w.checkAccountNames(e); err != nil {
-				return proto.Refuse(proto.ConstraintViolation, "for an account in the container: %v", err)
-			}
+		if err := check(e); err != nil {
+			what := map[place.Kind]string{place.Account: "an account", place.Group: "a group"}[e.Kind]
+			return proto.Refuse(proto.ConstraintViolation, "for %s in the container: %v", what, err)
 		}
 	}
 	return nil
@@ -114,4 +143,115 @@ func (w *Tx) checkSerial(e *store.Entry) error {
 		}
 	}
 	return nil
+}
+
+// gainedUIDs returns the values of uid that an account did not have in its domain before.
+func (w *Tx) gainedUIDs(old, e *store.Entry) []string {
+	uids := e.Attr(attr.UID).Values
+	if w.renames(old, e) {
+		return uids
+	}
+	return slices.DeleteFunc(slices.Clone(uids), func(uid string) bool { return slices.Contains(old.Attr(attr.UID).Values, uid) })
+}
+
+// checkUIDAtDomain refuses a uid whose uid@domain is the userPrincipalName that another account signs in with.
+func (w *Tx) checkUIDAtDomain(old, e *store.Entry) error {
+	if w.KeepsOldNames {
+		return nil
+	}
+	domain := w.Raw.Container(w.Above(e).Domain())
+	for _, uid := range w.gainedUIDs(old, e) {
+		for _, dc := range domain.Attr(attr.DC).Values {
+			for other := range w.Raw.AccountsWith(attr.UPN, uid+"@"+dc) {
+				if other.ID != e.ID {
+					return proto.Refuse(proto.ConstraintViolation, "the uid is taken in this domain: another account signs in with it")
+				}
+			}
+		}
+	}
+	return nil
+}
+
+// principalNameLostTo returns the other account that an account's own userPrincipalName leads to in a bind, or nil.
+func principalNameLostTo(v *view.Viewer, e *store.Entry) *store.Entry {
+	if upn := e.Value(attr.UPN); upn != "" {
+		if other := v.Raw.ResolveBindName(upn).Account; other != nil && other.ID != e.ID {
+			return other
+		}
+	}
+	return nil
+}
+
+// takesCanonicalName reports whether an account's new RDN comes before that of another, with the same value, in a bind by canonical name.
+func (w *Tx) takesCanonicalName(old, e *store.Entry) bool {
+	if old != nil && old.Parent == e.Parent && old.RDN == e.RDN {
+		return false
+	}
+	naming := w.Naming(e)
+	if len(naming) != 1 || !slices.Contains(view.CanonicalNaming, naming[0].Type) {
+		return false
+	}
+	later := view.CanonicalNaming[slices.Index(view.CanonicalNaming, naming[0].Type)+1:]
+	return slices.ContainsFunc(later, func(t *schema.AttributeType) bool {
+		other := w.Raw.ChildCalled(e.Parent, t, naming[0].Value)
+		return other != nil && other.Kind == place.Account && other.ID != e.ID
+	})
+}
+
+// checkBareNames refuses a new name of a domain that would make the bare uid of an account,
+// such as ann@example.com in the default domain, lead somewhere else.
+func (w *Tx) checkBareNames(old, e *store.Entry) error {
+	names := view.DomainNames(e)
+	if old != nil {
+		names = slices.DeleteFunc(names, func(name string) bool { return w.HasValue(attr.CN, view.DomainNames(old), name) })
+	}
+	home := w.Raw.DomainCalled(w.Env.Rules().DefaultDomain)
+	if w.system != nil || home == nil || len(names) == 0 {
+		return nil
+	}
+	for account := range w.Raw.Descendants(home.ID) {
+		for _, uid := range account.Attr(attr.UID).Values {
+			_, suffix, _ := view.CutAddress(uid)
+			short, _, isShort := strings.Cut(uid, `\`)
+			caught := w.HasValue(attr.CN, names, suffix) || isShort && w.HasValue(attr.CN, names, short)
+			if caught && account.Kind == place.Account && idOf(w.Raw.ResolveBindName(uid).Account) != account.ID {
+				return proto.Refuse(proto.ConstraintViolation, "the name is taken: an account of the default domain signs in with a uid that holds it")
+			}
+		}
+	}
+	return nil
+}
+
+// ClaimNames makes the changes that follow from an entry's new names, once CheckNames has passed them and the entry is stored.
+func (w *Tx) ClaimNames(old, e *store.Entry) {
+	switch {
+	case e.Kind == place.Account && w.renames(old, e, attr.UID):
+		if old != nil {
+			w.releaseMemberUID(old, e)
+		}
+		w.takeLogonName(old, e)
+		w.adoptMemberUID(old, e)
+	case e.Kind == place.OU && old != nil && w.renames(old, e):
+		w.claimBelow(old, e)
+	}
+}
+
+// claimBelow serves the entries that an OU has taken to another domain.
+func (w *Tx) claimBelow(old, container *store.Entry) {
+	var ids []place.ID
+	for e := range w.Raw.Descendants(container.ID) {
+		if e.Kind == place.Account || e.Kind == place.Group {
+			ids = append(ids, e.ID)
+		}
+	}
+	for _, id := range ids {
+		e := w.Raw.Entry(id)
+		if e.Kind == place.Account {
+			was := e.Clone()
+			was.Parent = old.Parent // as far as its domain goes
+			w.ClaimNames(was, e)
+		} else if len(e.Attr(attr.SAM).Values) == 0 && w.isLogonNameTaken(e) {
+			w.because(policy.Requested, whyNameless, func() { w.makeNameless(e) })
+		}
+	}
 }

@@ -35,18 +35,22 @@ func recent(s store.Secrets, n int) []string {
 	return hashes[:min(len(hashes), max(n, 0))]
 }
 
-// checkHistory returns a refusal if the new password has been used too recently.
-func checkHistory(ctx context.Context, o *proto.Options, current store.Secrets, p *PasswordChange) (reused, err error) {
+// checkHistory reports whether the new password has been used too recently.
+func checkHistory(ctx context.Context, o *proto.Options, current store.Secrets, p *PasswordChange) (reused bool, err error) {
 	n := o.Passwords.History
 	if p.due {
 		n = max(n, 1)
 	}
 	for _, hash := range recent(current, n) {
-		if used, err := o.Hasher.Verify(ctx, hash, p.New); err != nil {
-			return nil, err
-		} else if used {
-			reused = proto.WithReason(proto.Refuse(proto.ConstraintViolation, "the password is one of the last %d", n), proto.PasswordInHistory)
+		used, err := o.Hasher.Verify(ctx, hash, p.New)
+		if err != nil {
+			return false, err
 		}
+		reused = reused || used
 	}
 	return reused, nil
+}
+
+func errReused(o *proto.Options) error {
+	return proto.WithReason(proto.Refuse(proto.ConstraintViolation, "the password is one of the last %d", max(o.Passwords.History, 1)), proto.PasswordInHistory)
 }

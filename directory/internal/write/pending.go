@@ -76,9 +76,6 @@ func (*HeldError) Error() string { return "the write needs approval" }
 
 // hold returns the error that keeps a guarded write from being made.
 func (w *Tx) hold(p *Proposal) error {
-	if w.StoreRequest == nil {
-		return proto.Refuse(proto.Unwilling, "this change needs approval (%s), so it must be asked for on its own", joinOperations(p.Operations))
-	}
 	target := w.Event.Target
 	if w.Event.Action == "add" {
 		target = p.Entries[0].After

@@ -43,27 +43,32 @@ type ProposedValue struct {
 	Entry *view.EntryRef `json:"entry,omitempty"`
 }
 
-// Proposed returns what the write has done so far, entry by entry.
-func (w *Tx) Proposed() (entries []ProposedEntry) {
-	for _, d := range w.differences {
-		entries = append(entries, w.propose(d))
+// proposed returns what the write has done so far, entry by entry.
+func (w *Tx) proposed() (entries []ProposedEntry) {
+	for _, ef := range w.effects.list {
+		if ef.stored && !ef.isVoid() {
+			entries = append(entries, w.propose(ef))
+		}
 	}
 	return entries
 }
 
-func (w *Tx) propose(d difference) ProposedEntry {
-	p := ProposedEntry{Before: d.wasAt, After: d.isAt}
-	if d.before == nil {
+func (w *Tx) propose(ef *effect) ProposedEntry {
+	p, holderIs := ProposedEntry{Before: ef.wasAt, After: w.RefTo(ef.after)}, w.RefTo(w.Raw.HolderOf(ef.after))
+	if ef.before == nil {
 		p.After.ID = 0 // it gets another when it is really made
 	}
-	for _, holder := range []*view.EntryRef{d.holderWas, d.holderIs} {
+	for _, holder := range []*view.EntryRef{ef.holderWas, holderIs} {
 		if holder != nil {
 			p.Holders = append(p.Holders, *holder)
 		}
 	}
-	before, after := w.shownValues(d.before, d.holderWas), w.shownValues(d.after, d.holderIs)
-	if d.after != nil && d.after.Secrets.Password != "" && (d.before == nil || d.before.Secrets.Password != d.after.Secrets.Password) {
+	before, after := w.shownValues(ef.before, ef.holderWas), w.shownValues(ef.after, holderIs)
+	if ef.after != nil && ef.after.Secrets.Password != "" && (ef.before == nil || ef.before.Secrets.Password != ef.after.Secrets.Password) {
 		after[attr.Password.Name] = []ProposedValue{{Text: "(a new password)"}}
+	}
+	if ef.before != nil && ef.after != nil && ef.after.Secrets.Key != "" && ef.before.Secrets.Key != ef.after.Secrets.Key {
+		after[attr.Password.Name] = []ProposedValue{{Text: "(a new API key)"}}
 	}
 	for name := range before {
 		if _, kept := after[name]; !kept {
@@ -103,6 +108,9 @@ func (w *Tx) shownValues(e *store.Entry, holder *view.EntryRef) map[string][]Pro
 		add(attr.AssignedTo.Name, ProposedValue{Entry: holder})
 	}
 	delete(shown, attr.SID.Name)
+	if attr.IsNameless(e) {
+		delete(shown, attr.SAM.Name)
+	}
 	if e.Secrets.Password != "" {
 		add(attr.Password.Name, ProposedValue{Text: "(a password)"})
 	}

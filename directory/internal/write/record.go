@@ -10,6 +10,8 @@ import (
 	"example.com/ambit/directory/internal/search"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/place"
+	"example.com/ambit/policy"
 )
 
 // About notes the entry that a request names, even one that the writer does not see.
@@ -29,22 +31,16 @@ func (w *Tx) Record(ev audit.Event) error {
 	}
 	data, err := json.Marshal(ev)
 	if err == nil {
-		w.Store.AppendLog(data)
+		w.store.AppendLog(data)
 	}
 	return err
 }
 
 // noteEdits adds edits that have been made on e to the event, with no secret.
 func (w *Tx) noteEdits(e *store.Entry, edits []Edit) {
-	// The record is for those who see the account both as it was and as it is.
-	if m, t := w.Event.Target, w.Target(e); m != nil && m.ID == e.ID && t.IsAdministrator() {
-		if level := w.Env.Policy.Level(t); m.Level == nil || *m.Level < level {
-			m.Level = &level
-		}
-	}
 	whole := min(len(edits), audit.MaxChanges)
 	for _, ed := range edits[:whole] {
-		w.Event.Changes = append(w.Event.Changes, w.DescribeEdit(e, ed))
+		w.Event.Changes = append(w.Event.Changes, w.describeEdit(e, ed))
 	}
 	// However much a request is padded, each attribute is named, and rights show as they end up.
 	noted := map[*schema.AttributeType]bool{}
@@ -54,8 +50,8 @@ func (w *Tx) noteEdits(e *store.Entry, edits []Edit) {
 		}
 		noted[ed.Type] = true
 		change := audit.Change{Op: audit.ChangeNames[ed.Op], Attribute: ed.Type.Name, Cut: true}
-		if attr.AccountAspect(ed.Type) != 0 && !attr.IsSecret(ed.Type) {
-			change = w.DescribeEdit(e, Edit{Op: proto.ChangeReplace, Description: ed.Description, Values: w.visibleValues(e, ed.Type)})
+		if e.Kind == place.Account && attr.AspectOf(e.Kind, ed.Type) != policy.General && !attr.IsSecret(ed.Type) {
+			change = w.describeEdit(e, Edit{Op: proto.ChangeReplace, Description: ed.Description, Values: w.visibleValues(e, ed.Type)})
 		}
 		w.Event.Changes = append(w.Event.Changes, change)
 	}
@@ -69,8 +65,8 @@ func (w *Tx) visibleValues(e *store.Entry, t *schema.AttributeType) []string {
 	return slices.AppendSeq(slices.Clip(e.Attr(t).Values), w.References(t, slices.Values(e.Attr(t).Refs)))
 }
 
-// DescribeEdit returns an edit as the audit log keeps it, with no secret.
-func (w *Tx) DescribeEdit(e *store.Entry, ed Edit) audit.Change {
+// describeEdit returns an edit as the audit log keeps it, with no secret.
+func (w *Tx) describeEdit(e *store.Entry, ed Edit) audit.Change {
 	change := audit.Change{Op: audit.ChangeNames[ed.Op], Attribute: audit.Clip(ed.String())}
 	if attr.IsSecret(ed.Type) {
 		return change

@@ -83,9 +83,9 @@ func (w *Tx) editMembers(group *store.Entry, ed Edit) error {
 		}
 	}
 	for _, id := range ids {
-		if ed.Op == proto.ChangeDelete && !w.Store.Unlink(edge, id) {
+		if ed.Op == proto.ChangeDelete && !w.Unlink(edge, id) {
 			err = errNoValue(ed)
-		} else if ed.Op != proto.ChangeDelete && !w.Store.Link(edge, id) && ed.Op == proto.ChangeAdd {
+		} else if ed.Op != proto.ChangeDelete && !w.Link(edge, id) && ed.Op == proto.ChangeAdd {
 			err = errHasValue(ed)
 		}
 		if err != nil {
@@ -106,7 +106,7 @@ func (w *Tx) unlinkSeen(edge store.Membership, keep []place.ID) int {
 	removed := 0
 	for id := range w.Raw.Members(edge.Group, edge.Via) {
 		if _, kept := slices.BinarySearch(keep, id); !kept && w.Follow(id) != nil {
-			w.Store.Unlink(edge, id)
+			w.Unlink(edge, id)
 			removed++
 		}
 	}
@@ -144,25 +144,4 @@ func (w *Tx) seenAs(domain place.ID, uid string) (*store.Entry, bool) {
 		return nil, false
 	}
 	return found.Entry, true
-}
-
-// AdoptMemberUID links a stored account to the groups of its domain that listed its uid before it was there.
-func (w *Tx) AdoptMemberUID(account *store.Entry) {
-	uid := account.Value(attr.UID)
-	term, ok := w.Raw.EqualTerm(attr.MemberUID, uid)
-	if uid == "" || !ok {
-		return
-	}
-	for at := range w.Raw.Lookup(term) {
-		group := w.Raw.At(at)
-		if group == nil || w.Above(group).Domain() != w.Above(account).Domain() {
-			continue
-		}
-		rest, err := w.editValues(group.Attr(attr.MemberUID).Values, Edit{Op: proto.ChangeDelete, Description: attr.Plain(attr.MemberUID), Values: []string{uid}})
-		if err == nil {
-			group.Set(attr.MemberUID, rest...)
-			w.Store.Put(group)
-			w.Store.Link(store.Membership{Group: group.ID, Via: store.ViaMemberUID}, account.ID)
-		}
-	}
 }

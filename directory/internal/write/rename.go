@@ -9,7 +9,6 @@ import (
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
-	"example.com/ambit/policy"
 )
 
 // Rename renames or moves an entry with all that is below it. References follow.
@@ -76,54 +75,17 @@ func isBelow(name, above schema.Name) bool {
 }
 
 func (w *Tx) authoriseRename(e, parent *store.Entry, rdn schema.RDN) error {
-	target := w.Target(e)
+	target := w.WriteTarget(e)
 	if err := proto.Refusal(w.Actor.MayRename(target)); err != nil {
 		return err
 	}
 	if e.Kind == place.Authenticator && (len(rdn.AVAs) != 1 || !w.HasValue(attr.Serial, e.Attr(attr.Serial).Values, rdn.AVAs[0].Value)) {
 		return proto.Refuse(proto.Unwilling, "an authenticator keeps its serial")
 	}
-	if err := w.AuthoriseRelease(e); err != nil {
-		return err
-	}
-	// The new RDN's values are written to the entry, which must be no way round update-user.
-	naming := w.Naming(e)
-	for _, ava := range rdn.AVAs {
-		isName := ava.Type == attr.CN || attr.AccountAspect(ava.Type) != 0 || w.HasValue(ava.Type, e.Attr(ava.Type).Values, ava.Value) ||
-			slices.ContainsFunc(naming, func(old schema.AVA) bool { return old.Type == ava.Type })
-		if !isName {
-			if err := proto.Refusal(w.Actor.MayWrite(target, policy.General)); err != nil {
-				return err
-			}
-		}
-	}
 	if parent.ID == e.Parent {
-		return w.authoriseBelow(e, w.Actor.MayRenameAbove)
-	}
-	to := w.ContainerPath(parent)
-	if err := proto.Refusal(w.Actor.MayMove(target, to)); err != nil {
-		return err
-	}
-	err := w.authoriseBelow(e, func(t policy.Target) policy.Decision {
-		return w.Actor.MayMoveAlong(t, slices.Concat(to, t.Above[len(target.Above):]))
-	})
-	if err != nil {
-		return err
-	}
-	return w.authoriseReleaseBelow(e)
-}
-
-// authoriseBelow asks about every entry below a container, unseen ones included.
-func (w *Tx) authoriseBelow(container *store.Entry, decide func(policy.Target) policy.Decision) error {
-	if !container.Kind.IsContainer() || w.Actor.MayDoAll() {
 		return nil
 	}
-	for e := range w.Raw.Descendants(container.ID) {
-		if err := proto.Refusal(decide(w.Target(e))); err != nil {
-			return err
-		}
-	}
-	return nil
+	return proto.Refusal(w.Actor.MayMove(target, w.ContainerPath(parent)))
 }
 
 // relocate gives an entry its new name and parent, if the result is a valid tree.
@@ -140,7 +102,7 @@ func (w *Tx) relocate(old, parent *store.Entry, rdn schema.RDN, deleteOldRDN boo
 	if other := w.Raw.Child(parent.ID, rdn.Key); other != nil && other.ID != old.ID {
 		return proto.Refuse(proto.EntryExists, "the name is taken")
 	}
-	e := old.Clone()
+	e := editable(old)
 	e.Parent, e.RDN = parent.ID, rdn.Text
 	if deleteOldRDN {
 		w.dropNaming(e, w.Naming(old))
@@ -148,12 +110,6 @@ func (w *Tx) relocate(old, parent *store.Entry, rdn schema.RDN, deleteOldRDN boo
 	w.AddNaming(e, rdn)
 	if e.Kind == place.Account {
 		w.leadWithNamingUID(old, e, rdn)
-		if err := proto.Refusal(policy.Valid(w.Target(e))); err != nil {
-			return err
-		}
-		if w.Shadowed(old, e) != nil {
-			return errPrincipalTaken
-		}
 	}
 	w.Event.Became = w.RefTo(e)
 	return w.Update(old, e)

@@ -19,6 +19,8 @@ type StoredRequest struct {
 
 	PasswordHash   string `json:"passwordHash,omitempty"`
 	PasswordSerial uint64 `json:"passwordSerial,omitempty"` // of the credential that it replaces
+	PasswordReused bool   `json:"passwordReused,omitempty"` // its maker is not told, or a request that is withdrawn could test a guess
+	MustChange     bool   `json:"mustChange,omitempty"`
 }
 
 type storedChange struct {
@@ -44,7 +46,7 @@ func (f StoredRequest) withChanges(w *Tx, changes []proto.Change) *StoredRequest
 	if touchesPassword {
 		// A stand-in lets the request meet the same rules again.
 		standIn := storedChange{Op: proto.ChangeReplace, Name: attr.Password.Name}
-		f.PasswordHash, f.PasswordSerial = p.Hash, p.againstSerial
+		f.keepPassword(p)
 		if p.Hash != "" {
 			standIn.Values = [][]byte{[]byte("-")}
 		}
@@ -74,7 +76,11 @@ func (f *StoredRequest) changes() (changes []proto.Change) {
 
 // Password returns the change of password that the request had come to.
 func (f *StoredRequest) Password() *PasswordChange {
-	return &PasswordChange{replayed: true, Hash: f.PasswordHash, againstSerial: f.PasswordSerial}
+	return &PasswordChange{replayed: true, Hash: f.PasswordHash, againstSerial: f.PasswordSerial, reused: f.PasswordReused}
+}
+
+func (f *StoredRequest) keepPassword(p *PasswordChange) {
+	f.PasswordHash, f.PasswordSerial, f.PasswordReused = p.Hash, p.againstSerial, p.reused
 }
 
 // StoredForm turns a kind of request into one that waits for approval, and back.
@@ -108,6 +114,18 @@ var StoredModify = &StoredForm[proto.ModifyRequest]{
 	},
 }
 
+// StoredCredential is the stored form of a new password or key.
+var StoredCredential = &StoredForm[proto.PasswordRequest]{
+	Store: func(w *Tx, req proto.PasswordRequest) *StoredRequest {
+		f := &StoredRequest{DN: w.Event.Target.Text, MustChange: req.MustChange}
+		f.keepPassword(w.Password)
+		return f
+	},
+	Load: func(f *StoredRequest) proto.PasswordRequest {
+		return proto.PasswordRequest{Account: f.DN, MustChange: f.MustChange}
+	},
+}
+
 // StoredDelete is the stored form of a Delete.
 var StoredDelete = &StoredForm[proto.DeleteRequest]{
 	Store: func(_ *Tx, req proto.DeleteRequest) *StoredRequest {
@@ -126,5 +144,5 @@ var StoredRename = &StoredForm[proto.RenameRequest]{
 	},
 }
 
-// ErrStaleRequest refuses an approved request that would now have another effect.
-var ErrStaleRequest = proto.Refuse(proto.Unwilling, "the directory has changed since the request, which would no longer do what was shown")
+// errStaleRequest refuses an approved request that would now have another effect.
+var errStaleRequest = proto.Refuse(proto.Unwilling, "the directory has changed since the request, which would no longer do what was shown")

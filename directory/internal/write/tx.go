@@ -1,7 +1,6 @@
 package write
 
 import (
-	"cmp"
 	"context"
 	"errors"
 
@@ -18,26 +17,36 @@ import (
 	"example.com/ambit/policy"
 )
 
-// Tx is a viewer over a transaction.
+// Tx is a viewer over a transaction. It is the only way to change an entry, and [Run] the only way to get one.
 type Tx struct {
 	*view.Viewer
-	Store  *store.Tx
-	Caller *session.Caller
+	Caller *session.Caller // nil for the server's own work
 	Stamp  store.Stamp
-	Event  audit.Event // the audit record, which the operation fills in
 
-	upstream Upstream
-	Password *PasswordChange // is the same in each attempt of the request
+	// Event is the request's audit record, which the operation fills in. With no action there is
+	// none. Either way the records of further effects take their actor and origin from it.
+	Event audit.Event
 
-	// DeferredWork is slow work that the write needs and the store's writer must
-	// not wait for. The write is then taken back, and run again after the work.
-	DeferredWork func(context.Context) error
-	Committed    func()        // if set, runs once the write is durable
-	extraEvents  []audit.Event // audit records of what follows from the request
-
-	differences  []difference
+	Password     *PasswordChange       // is the same in each attempt of the request
 	StoreRequest func() *StoredRequest // nil for a request that cannot wait for approval
-	Approved     bool
+	Approved     *Proposal             // what a checker has agreed to, if the request has waited
+
+	// DeferredWork is slow work that the write needs and the store's writer must not wait
+	// for. Once the gate has allowed the write, that is taken back and run again after the work.
+	DeferredWork func(context.Context) error
+	Committed    func() // if set, runs once the write is durable
+
+	// KeepsOldNames lets an export of an older store come in with the names that it had.
+	KeepsOldNames bool
+
+	store    *store.Tx
+	upstream Upstream
+	outer    *Tx                 // if this is one step of a larger write
+	system   *policy.SystemActor // acts in place of the caller's rights
+	effects  effects
+
+	actsOutside bool  // the deferred work cannot be taken back
+	lastRefusal error // is given only if nothing else stops the write
 }
 
 // Upstream is what a write needs to know of the upstream directories.
@@ -53,13 +62,27 @@ type Upstream interface {
 // ErrDeferred takes a write back, so that its DeferredWork can be done.
 var ErrDeferred = errors.New("the write needs work done outside the writer")
 
-// Begin returns a writer with no caller.
-func Begin(env *view.Env, upstream Upstream, tx *store.Tx) *Tx {
+// Run lets op make its changes in a transaction of the store, and takes them through the gate.
+// op starts with no rights. After an error the store must take the transaction back.
+func Run(env *view.Env, upstream Upstream, tx *store.Tx, op func(*Tx) error) (*Tx, error) {
 	v := env.NewViewer(&tx.View)
-	return &Tx{
-		Viewer: v, upstream: upstream, Store: tx, Password: new(PasswordChange),
+	w := &Tx{
+		Viewer: v, upstream: upstream, store: tx, Password: new(PasswordChange),
 		Stamp: store.Stamp{At: v.Now.Unix(), Sequence: tx.NewSequence()},
 	}
+	if err := op(w); err != nil {
+		return w, err
+	}
+	return w, w.passGate()
+}
+
+// Step is Run for one request within this write. It passes the gate by itself, and has its own actor.
+func (w *Tx) Step(op func(*Tx) error) (*Tx, error) {
+	defer w.Forget()
+	return Run(w.Env, w.upstream, w.store, func(step *Tx) error {
+		step.outer = w
+		return op(step)
+	})
 }
 
 // ActAs names the caller as the author of the write. The viewer has its rights already.
@@ -68,57 +91,29 @@ func (w *Tx) ActAs(c *session.Caller) {
 	w.Event.Origin, w.Event.Actor, w.Event.Rule = c.Origin, w.RefTo(w.Self), string(policy.Granted)
 }
 
-// Finish ends a request that has made its changes.
-func (w *Tx) Finish() error {
-	// A request is stored with its password's hash. One that cannot wait is refused before that work.
-	if w.DeferredWork == nil || w.StoreRequest == nil {
-		if err := w.requireApproval(); err != nil {
-			return err
-		}
-	}
-	if w.DeferredWork != nil {
-		return ErrDeferred
-	}
-	return w.RecordAll()
-}
+// ActAsSystem has the gate judge the write as a task of the server, and not by a caller's rights.
+func (w *Tx) ActAsSystem(actor policy.SystemActor) { w.system = &actor }
 
-// RecordAll appends the request's audit records.
-func (w *Tx) RecordAll() error {
-	err := w.Record(w.Event)
-	for _, ev := range w.extraEvents {
-		err = cmp.Or(err, w.Record(ev))
+// ActOutside defers work that changes another system, and so cannot be taken back.
+// It is done only when the gate has nothing against the write.
+func (w *Tx) ActOutside(work func(context.Context) error) { w.DeferredWork, w.actsOutside = work, true }
+
+// OnCommit adds to what runs once the write is durable.
+func (w *Tx) OnCommit(then func()) {
+	earlier := w.Committed
+	w.Committed = func() {
+		if earlier != nil {
+			earlier()
+		}
+		then()
 	}
-	w.extraEvents = nil
-	return err
 }
 
 // NewEntry returns an entry with a new identity, which is not stored yet.
 func (w *Tx) NewEntry(kind place.Kind, parent place.ID, rdn string) *store.Entry {
 	return &store.Entry{
-		ID: w.Store.NewID(), Parent: parent, Kind: kind, RDN: rdn,
+		ID: w.store.NewID(), Parent: parent, Kind: kind, RDN: rdn,
 		UUID: uuid.New(), Created: w.Stamp, Modified: w.Stamp,
-	}
-}
-
-// Create stores a new entry.
-func (w *Tx) Create(e *store.Entry) {
-	if e.Value(attr.SID) == "" {
-		if sid := w.newSID(e); sid != "" {
-			e.Set(attr.SID, sid)
-		}
-	}
-	w.watch(nil, e)
-	w.Store.Create(e)
-}
-
-// Put stores a changed entry.
-func (w *Tx) Put(e *store.Entry) {
-	old := w.Raw.Entry(e.ID)
-	w.watch(old, e)
-	e.Modified = w.Stamp
-	w.Store.Put(e)
-	if old != nil && old.Parent != e.Parent {
-		w.bringAuthenticators(e)
 	}
 }
 

@@ -1,0 +1,70 @@
+package write
+
+import (
+	"slices"
+	"strings"
+
+	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/place"
+	"example.com/ambit/policy"
+)
+
+// A memberUid that names no account is kept as text, for a host's own users. But a
+// host cannot tell text from a reference, so whoever takes the name joins the group.
+
+// checkMemberUID refuses a uid that a group holds as text, unless the writer may change that group's members.
+func (w *Tx) checkMemberUID(old, account *store.Entry) error {
+	domain := w.Above(account).Domain()
+	for _, uid := range w.gainedUIDs(old, account) {
+		// Some hosts find an account by its name in any letter case.
+		for _, spelling := range slices.Compact([]string{uid, strings.ToLower(uid)}) {
+			for group := range w.Raw.GroupsListing(domain, spelling) {
+				if !w.mayAdopt(w.WriteTarget(group)).Allowed() {
+					return proto.Refuse(proto.ConstraintViolation, "the uid is taken in this domain: a group lists it as a member")
+				}
+			}
+		}
+	}
+	return nil
+}
+
+func (w *Tx) mayAdopt(group policy.Target) policy.Decision {
+	if w.system != nil {
+		return w.system.MayAdopt(group)
+	}
+	return w.Actor.MayWrite(group, policy.Members)
+}
+
+// adoptMemberUID links a stored account to the groups of its domain that listed its uid before it had that.
+func (w *Tx) adoptMemberUID(old, account *store.Entry) {
+	if uid := account.Value(attr.UID); slices.Contains(w.gainedUIDs(old, account), uid) {
+		w.because(policy.Requested, "an account now has a name that it lists", func() { w.replaceText(w.Above(account).Domain(), uid, account) })
+	}
+}
+
+// releaseMemberUID treats text that named an account as the reference that a host took it for: it follows
+// a rename, and goes when the account does. Or it would wait for the next of that name. For a delete, e is nil.
+func (w *Tx) releaseMemberUID(old, e *store.Entry) {
+	domain, why := w.Above(old).Domain(), "its member has another name"
+	if e == nil || w.Above(e).Domain() != domain {
+		e, why = nil, "its member has left the domain"
+	}
+	for _, uid := range old.Attr(attr.UID).Values {
+		if e == nil || !slices.Contains(e.Attr(attr.UID).Values, uid) {
+			w.because(policy.FollowsReference, why, func() { w.replaceText(domain, uid, e) })
+		}
+	}
+}
+
+// replaceText takes a name out of the groups of a domain that hold it as text, and links an account in its place, unless that is nil.
+func (w *Tx) replaceText(domain place.ID, uid string, account *store.Entry) {
+	for _, group := range slices.Collect(w.Raw.GroupsListing(domain, uid)) {
+		group.Set(attr.MemberUID, w.Without(attr.MemberUID, group.Attr(attr.MemberUID).Values, uid)...)
+		w.Put(group)
+		if account != nil {
+			w.Link(store.Membership{Group: group.ID, Via: store.ViaMemberUID}, account.ID)
+		}
+	}
+}

@@ -1,0 +1,80 @@
+package write
+
+import (
+	"cmp"
+	"iter"
+	"slices"
+
+	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/search"
+	"example.com/ambit/directory/internal/view"
+	"example.com/ambit/directory/schema"
+	"example.com/ambit/directory/store"
+	"example.com/ambit/policy"
+)
+
+// twins are the attributes that write the same state under two names.
+var twins = map[*schema.AttributeType]*schema.AttributeType{
+	attr.SAM: attr.UID, attr.Control: attr.Disabled, attr.LockoutTime: attr.Locked,
+}
+
+// withoutUnchanged drops each edit that replaces what the writer reads with the same, and so needs
+// no privilege. Clients send back whole forms. An edit stays if another one writes the same state.
+func (w *Tx) withoutUnchanged(e view.VisibleEntry, edits []Edit) []Edit {
+	if e.Bare || !slices.ContainsFunc(edits, func(ed Edit) bool { return ed.Op == proto.ChangeReplace }) {
+		return edits
+	}
+	state := func(t *schema.AttributeType) *schema.AttributeType { return cmp.Or(twins[t], t) }
+	changing, same := map[*schema.AttributeType]bool{}, make([]bool, len(edits))
+	for i, ed := range edits {
+		same[i] = ed.Op == proto.ChangeReplace && w.readsAs(e.Entry, ed)
+		changing[state(ed.Type)] = changing[state(ed.Type)] || !same[i]
+	}
+	// A new password would take back the demand to change it.
+	changing[attr.PasswordSet] = changing[attr.PasswordSet] || e.Secrets.MustChange && (changing[attr.Password] || changing[attr.UnicodePassword])
+	// Unlocking an account that is not locked still clears its count, for one who may.
+	changing[attr.Locked] = changing[attr.Locked] || e.Lock.Count > 0 && w.Lock(e.Entry).At == 0 && w.Actor.MayWrite(w.Target(e.Entry), policy.Unlock).Allowed()
+	var kept []Edit
+	for i, ed := range edits {
+		if !same[i] || changing[state(ed.Type)] {
+			kept = append(kept, ed)
+		}
+	}
+	return kept
+}
+
+// readsAs reports whether the writer reads exactly an edit's values in its attribute. Their order counts only for a uid.
+func (w *Tx) readsAs(e *store.Entry, ed Edit) bool {
+	var current iter.Seq[string]
+	switch stored := attr.Of(e, ed.Description); {
+	case attr.IsSecret(ed.Type):
+		return false
+	case ed.Type == attr.UID:
+		return slices.Equal(stored.Values, ed.Values)
+	case search.IsDerived(ed.Type):
+		current = slices.Values(search.DerivedValues(w.Viewer, e, ed.Type))
+	case attr.Via(ed.Type) != 0:
+		current = w.MemberValues(e, ed.Type)
+	case ed.Type.HoldsDN():
+		current = w.References(ed.Type, slices.Values(stored.Refs))
+	default:
+		current = slices.Values(stored.Values)
+	}
+	key := func(value string) string { return value }
+	if ed.Type.HoldsDN() { // a reference has no spelling of its own
+		key = func(value string) string { return w.Normal(ed.Type, value) }
+	}
+	given := make(map[string]bool, len(ed.Values))
+	for _, value := range ed.Values {
+		given[key(value)] = true
+	}
+	found := 0
+	for value := range current {
+		if !given[key(value)] {
+			return false
+		}
+		found++
+	}
+	return found == len(given)
+}
