@@ -62,7 +62,7 @@ func TestWhatIsAudited(t *testing.T) {
 		{func() error { return o.d.Audit(ctx, c, directory.AuditQuery{}, nil) }, "audit refused missing-privilege 192.0.2.1 uid=dana"},
 		{
 			func() error { return o.addAs(c, omar, "objectClass: account", "userPassword: secret") },
-			"add" + granted + "uid=omar add objectClass account add userPassword",
+			"add" + granted + "uid=omar add objectClass account add userPassword add uid omar",
 		},
 		{
 			func() error { return o.setAs(service, omar, "description: a|b", "+seeAlso: "+dana) },
@@ -71,9 +71,9 @@ func TestWhatIsAudited(t *testing.T) {
 		{func() error { return o.setAs(c, omar, "ambitLevel: 1") }, "modify refused missing-privilege 192.0.2.1 uid=dana uid=omar"},
 		{func() error { return o.setAs(c, omar, "description: c", "-l") }, "modify refused 192.0.2.1 uid=dana uid=omar"},
 		{func() error { return o.setAs(c, scenario.Admin, "l: x") }, "modify refused 192.0.2.1 uid=dana " + scenario.Admin},
-		{func() error { return o.setPassword(c, omar, "", "secret") }, "password" + granted + "uid=omar"},
-		{func() error { return o.setPassword(c, "", "", "secret") }, "password done own-credential 192.0.2.1 uid=dana uid=dana"},
-		{func() error { return o.setPassword(service, "", "", "") }, "key done privilege-and-scope 192.0.2.1 uid=wiki uid=wiki"},
+		{func() error { return o.setPassword(c, omar, "", "secret") }, "password" + granted + "uid=omar replace userPassword"},
+		{func() error { return o.setPassword(c, "", "", "secret") }, "password done own-credential 192.0.2.1 uid=dana uid=dana replace userPassword"},
+		{func() error { return o.setPassword(service, "", "", "") }, "key done privilege-and-scope 192.0.2.1 uid=wiki uid=wiki replace userPassword"},
 		{
 			func() error {
 				return o.d.Rename(ctx, c, directory.RenameRequest{DN: omar, NewRDN: "uid=omar", NewParent: officeSales})

@@ -14,22 +14,32 @@ import (
 // doors lists, for each way to the store or to a caller's rights, the only functions that may take it.
 // A new entry here passes the checks of a request by, so it needs a reason as good as these have.
 var doors = map[string][]string{
-	// A transaction with no caller.
-	"Store.Update": {"pipeline.attemptWrite", "pipeline.WriteAsSystem", "federation.transact", "directory.RecoverCluster"},
-	"Store.Bulk":   {"transfer.attempt", "maintenance.AlignIndexes"},
-	"Begin": {
-		"pipeline.Begin", "pipeline.WriteAsSystem", "pipeline.Step", "pipeline.Replay",
-		"transfer.newLoader", "federation.newWriter", "maintenance.AuditMembership", "directory.InitCluster",
-		"reporting.Report", // a report's sink has a Begin too
+	// A transaction of the store. Each of these hands it straight to the gate.
+	"Store.Update": {"pipeline.attemptWrite", "pipeline.WriteAsSystem", "federation.transact"},
+	"Store.Bulk":   {"pipeline.Bulk", "maintenance.AlignIndexes"},
+	"store.Tx": {
+		"pipeline.attemptWrite", "pipeline.WriteAsSystem", "pipeline.Bulk", "pipeline.RunAsSystem", "write.Run",
+		"federation.transact", "maintenance.AlignIndexes", "maintenance.AuditMembership", "maintenance.FoundCluster",
 	},
+
+	// A change to an entry or a membership. All but the last note their effect, and that one is part of the gate.
+	"w.store.Create": {"write.Create"},
+	"w.store.Delete": {"write.erase"},
+	"w.store.Link":   {"write.Link"},
+	"w.store.Unlink": {"write.Unlink"},
+	"w.store.Put":    {"write.PutUnstamped", "write.raiseSerial"},
+
+	// A write that is judged as a task of the server, and needs no checker.
+	"ActAsSystem": {"pipeline.RunAsSystem", "transfer.newLoader", "federation.actAsUpstream", "maintenance.Rescue", "maintenance.Upgrade"},
+	"RunAsSystem": {"pipeline.WriteAsSystem", "federation.transact", "maintenance.AlignIndexes", "maintenance.AuditMembership", "maintenance.FoundCluster"},
 	"WriteAsSystem": {
 		"pipeline.storeRefusal", "authn.commitBind", "authn.StoreOutage", "authn.TouchSession", "authn.PruneSessions",
-		"approval.ExpirePending", "maintenance.PruneAudit", "maintenance.Seed",
+		"approval.ExpirePending", "maintenance.PruneAudit", "maintenance.Seed", "maintenance.RecordMembership",
 	},
 
 	// A viewer or a transaction with a caller's rights.
 	"EffectiveRights": {"session.AdmitWith", "pipeline.Replay", "write.afterwards"},
-	"ActAs":           {"pipeline.Enter", "pipeline.Replay"},
+	"ActAs":           {"pipeline.asCaller", "pipeline.Replay"},
 }
 
 func TestOnlyListedFunctionsOpenATransactionOrGiveRights(t *testing.T) {
@@ -61,13 +71,13 @@ func TestOnlyListedFunctionsOpenATransactionOrGiveRights(t *testing.T) {
 
 func doorsIn(f *ast.FuncDecl) map[string]bool {
 	used := map[string]bool{}
-	for node := range ast.Preorder(f.Body) {
+	for node := range ast.Preorder(f) {
 		selector, ok := node.(*ast.SelectorExpr)
-		if !ok {
+		if !ok || types.ExprString(selector) == "view.EffectiveRights" { // the type, and no use of it
 			continue
 		}
 		for door := range doors {
-			if strings.HasSuffix(types.ExprString(selector), "."+door) {
+			if strings.HasSuffix("."+types.ExprString(selector), "."+door) {
 				used[door] = true
 			}
 		}

@@ -21,6 +21,8 @@ type witness struct {
 	caller *directory.Caller
 	all    map[string]*directory.Entry // as the owner sees them
 	seen   map[string]*directory.Entry
+
+	imports bool // it holds a privilege that changes entries
 }
 
 // asEveryAccount runs check once for each account, in parallel, so check must change nothing.
@@ -38,7 +40,7 @@ func asEveryAccount(t *testing.T, check func(witness)) {
 				t.Fatal(err)
 			}
 			defer c.Close()
-			check(witness{t, d, dn, c, all, entriesSeen(t, d, c)})
+			check(witness{t, d, dn, c, all, entriesSeen(t, d, c), d.CheckImport(t.Context(), c) == nil})
 		})
 	}
 }
@@ -68,13 +70,9 @@ func (w witness) changeRecord(q directory.Question) string {
 		}
 		return text + "-\n"
 	}
-	keep := func(name string) string {
-		for _, a := range w.all[q.Target].Attributes {
-			if a.Name == name {
-				return replace(name, a.Values...)
-			}
-		}
-		return replace(name)
+	// This is refused for want of rights, or else because there is no such value.
+	remove := func(name, value string) string {
+		return "dn: " + q.Target + "\nchangetype: modify\ndelete: " + name + "\n" + name + ": " + value + "\n-\n"
 	}
 	add := func(rdn, class string) string {
 		return "dn: " + rdn + "," + q.Target + "\nchangetype: add\nobjectClass: " + class + "\n"
@@ -86,13 +84,14 @@ func (w witness) changeRecord(q directory.Question) string {
 	}
 	general, _, _ := strings.Cut(strings.Replace(q.Action, "manage-other", "update", 1), "-")
 	return map[string]string{
-		"update": replace("description", "x"), "move": move, "delete": "dn: " + q.Target + "\nchangetype: delete\n",
+		"update": replace("description", "x"), "move": move, "delete": "dn: " + q.Target + "\ncontrol: 1.2.840.113556.1.4.805 true\nchangetype: delete\n",
 	}[general] + map[string]string{
 		"create-user": add("uid=new", "account"), "create-group": add("cn=new", "groupOfNames"), "create-other": add("cn=new", "device"),
 		"create-ou": add("ou=new", "organizationalUnit"), "create-domain": add("dc=new", "domain"),
 		"set-password": replace("userPassword", "another password"), "set-service-user": replace("ambitServiceUser", "TRUE"),
-		"enable-user": replace("ambitDisabled", "TRUE"), "unlock-user": replace("ambitLocked", "FALSE"),
-		"set-privileges": keep("ambitPrivilege"), "set-level": keep("ambitLevel"), "set-domain-scope": keep("ambitDomainScope"),
+		"enable-user": replace("ambitDisabled", "TRUE"), "unlock-user": remove("ambitLocked", "TRUE"), "lock-user": replace("ambitLocked", "TRUE"),
+		"set-privileges": remove("ambitPrivilege", "manage-settings"), "set-level": remove("ambitLevel", "7"), "set-domain-scope": remove("ambitDomainScope", w.dn),
+		"set-ssh-key": remove("sshPublicKey", "none"), "set-members": remove("memberUid", "none"), "protect-group": replace("ambitProtected", "TRUE"),
 	}[q.Action]
 }
 
@@ -105,6 +104,11 @@ func (w witness) agrees(q directory.Question) {
 		w.Fatal(err)
 	}
 	switch record := w.changeRecord(q); {
+	case record != "" && !w.imports:
+		if verdict.Allowed && verdict.Rule != "own-credential" {
+			w.Errorf("%+v: the verdict is %+v for an account that may write nothing", q, verdict)
+		}
+		return
 	case record != "":
 		_, err = w.d.Import(w.Context(), w.caller, directory.ImportRequest{Files: importFiles("q.ldif", record), DryRun: true})
 	case slices.Contains([]string{"view-user", "view-group", "view-other"}, q.Action):
@@ -118,8 +122,8 @@ func (w witness) agrees(q directory.Question) {
 		return
 	}
 	why, refused := errors.AsType[*directory.Error](err)
-	if refused && (why.Fault == directory.NotLeaf || why.Rule == "subtree" || strings.Contains(why.Message, "userPrincipalName")) {
-		err = nil // the verdict is on the target's own rights, not on what it holds or on its names
+	if refused && (why.Fault == directory.NoSuchAttribute || strings.Contains(why.Message, "userPrincipalName")) {
+		err = nil // the verdict is on rights, not on values or names
 	}
 	if verdict.Allowed != (err == nil) || err != nil && why.Fault != directory.NoSuchEntry && why.Rule != verdict.Rule {
 		w.Errorf("%+v: the verdict is %+v, and the request gave %v", q, verdict, err)

@@ -23,6 +23,10 @@ func (tr *trial) modifyRequest(f *fact, makers ...changeMaker) write {
 				continue
 			}
 		}
+		if change.Op == directory.ChangeReplace && tr.sight[f] == whole && change.Name != "userPassword" &&
+			slices.Equal(tr.sight.values(f, change.Name), change.Values) {
+			continue // the same values need no privilege
+		}
 		privilege, special := privilegeToWrite[change.Name]
 		if !special {
 			privilege = privilegesFor[f.kind].update

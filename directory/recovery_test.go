@@ -84,7 +84,7 @@ func TestUpgradeAdministratorGetsNewPrivileges(t *testing.T) {
 		o.must(o.d.Upgrade(t.Context(), name))
 		o.expectValue(scenario.Admin, "ambitPrivilege", strings.Join(policy.All.Names(), "|"))
 		o.must(o.d.Upgrade(t.Context(), mason)) // nothing is new any more
-		r := o.lastRecord()
+		r := o.records(o.d.Owner(), directory.AuditQuery{Action: "upgrade", Limit: 1})[0]
 		if r.Action != "upgrade" || r.Target != want || !reflect.DeepEqual(r.Changes, []directory.AuditChange{{Op: "add", Attribute: "ambitPrivilege", Values: fresh}}) {
 			t.Errorf("upgrading with %q is on record as %+v", name, r)
 		}

@@ -15,7 +15,7 @@ func TestSyncedEntriesAreChangedUpstream(t *testing.T) {
 	_, reset := b.SetPassword(t.Context(), b.Owner(), directory.PasswordRequest{Account: "ann@corp", New: "a chosen password"})
 	for _, err := range []error{
 		reset, b.set(ann, "userPassword", "a chosen password"), b.set(ann, "userPassword"), b.set(ann, "ambitServiceUser", "TRUE"),
-		b.set(ann, "mail", "a@example.com"), b.set(ann, "userAccountControl", "512"), b.set("cn=staff", "memberUid", "ann"),
+		b.set(ann, "mail", "a@example.com"), b.set(ann, "userAccountControl", "514"), b.set("cn=staff", "memberUid", "ann"),
 		b.move(ann, "uid=ann"), b.move("ou=a", "ou=b"),
 		b.Delete(t.Context(), b.Owner(), directory.DeleteRequest{DN: "ou=a" + nearDomain, Subtree: true}),
 	} {

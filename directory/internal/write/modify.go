@@ -66,7 +66,10 @@ func firstFault(inName, inAttributes error) error {
 
 // authoriseEdits goes by the attributes that are named, so that nobody learns from a fault what they may not write.
 func (w *Tx) authoriseEdits(e *store.Entry, edits []Edit) error {
-	target := w.WriteTarget(e)
+	target := w.Target(e)
+	if e.Kind != place.Authenticator { // its holder may be unseen, and counts only if it really loses the authenticator
+		target.Ties = w.TiesOf(e)
+	}
 	if len(edits) == 0 {
 		return proto.Refusal(w.Actor.MayWrite(target, policy.General))
 	}

@@ -28,13 +28,11 @@ func (w *Tx) withoutUnchanged(e view.VisibleEntry, edits []Edit) []Edit {
 	state := func(t *schema.AttributeType) *schema.AttributeType { return cmp.Or(twins[t], t) }
 	changing, same := map[*schema.AttributeType]bool{}, make([]bool, len(edits))
 	for i, ed := range edits {
-		same[i] = ed.Op == proto.ChangeReplace && w.readsAs(e.Entry, ed)
+		same[i] = ed.Op == proto.ChangeReplace && w.readsAs(e.Entry, ed) && !w.clearsCount(e.Entry, ed)
 		changing[state(ed.Type)] = changing[state(ed.Type)] || !same[i]
 	}
 	// A new password would take back the demand to change it.
 	changing[attr.PasswordSet] = changing[attr.PasswordSet] || e.Secrets.MustChange && (changing[attr.Password] || changing[attr.UnicodePassword])
-	// Unlocking an account that is not locked still clears its count, for one who may.
-	changing[attr.Locked] = changing[attr.Locked] || e.Lock.Count > 0 && w.Lock(e.Entry).At == 0 && w.Actor.MayWrite(w.Target(e.Entry), policy.Unlock).Allowed()
 	var kept []Edit
 	for i, ed := range edits {
 		if !same[i] || changing[state(ed.Type)] {
@@ -77,4 +75,13 @@ func (w *Tx) readsAs(e *store.Entry, ed Edit) bool {
 		found++
 	}
 	return found == len(given)
+}
+
+// clearsCount reports whether an edit that unlocks an account that is not locked still clears its count of failures.
+// Active Directory's tools send lockoutTime with every form, so that does it only for one who may.
+func (w *Tx) clearsCount(e *store.Entry, ed Edit) bool {
+	if lock := w.Lock(e); lock.Count == 0 || lock.At != 0 {
+		return false
+	}
+	return ed.Type == attr.Locked || ed.Type == attr.LockoutTime && w.Actor.MayWrite(w.Target(e), policy.Unlock).Allowed()
 }
