@@ -50,6 +50,11 @@ func TestEveryEffectIsInTheAuditLog(t *testing.T) {
 	o.must(o.d.Rename(t.Context(), o.d.Owner(), directory.RenameRequest{DN: o.hire("ann"), NewRDN: "uid=anna", DeleteOldRDN: true}))
 	o.expectChange("uid=anna,"+officeDomain, "rename: replace uid anna")
 
+	apac := o.add("dc=apac,"+scenario.Suffix, "objectClass: domain")
+	dirk := o.hire("dirk", "ambitPrivilege: view-user", "ambitDomainScope: "+apac)
+	o.remove(apac)
+	o.expectChange(dirk, "modify: delete ambitDomainScope ")
+
 	var many []string
 	for i := range 30 {
 		many = append(many, o.add(fmt.Sprintf("cn=device%d,%s", i, officeSales), "objectClass: device"))

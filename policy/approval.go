@@ -70,13 +70,9 @@ func ChangesRights(before, after Target) bool {
 		after.IsAdministrator() && before.parent() != after.parent()
 }
 
-// ChangesReach reports whether a container that goes from one place to another enters or
-// leaves the actor's scope, or takes the actor along. For one that is deleted, to is nil.
+// ChangesReach reports whether a container that moves enters or leaves the actor's scope, or takes the actor along.
 func (a *Actor) ChangesReach(container Target, to place.Path) bool {
-	if a.Account.Above.Has(container.ID) || to == nil && slices.Contains(a.Account.Rights.Domains, container.ID) {
-		return true
-	}
-	return to != nil && a.InScope(container.Above) != a.InScope(to)
+	return a.Account.Above.Has(container.ID) || a.InScope(container.Above) != a.InScope(to)
 }
 
 // SetsAdministratorCredential reports whether a new credential of that account would let the actor act as another administrator.

@@ -59,7 +59,7 @@ func (a *Actor) MayCause(e Effect) Decision {
 	case e.Cause == FollowsHolder && e.Before.Kind == place.Authenticator:
 		return every(a.MayBringAlong(*e.Before), denyIf(!a.InScope(e.After.Above), ruleScope))
 	case e.Cause == FollowsReference && !e.Renamed && !e.moves():
-		return allowOnly(e.Written, ruleFollows, Members, Assignment)
+		return allowOnly(e.Written, ruleFollows, Members, Assignment, DomainScope)
 	}
 	return a.mayChange(e)
 }
@@ -162,3 +162,6 @@ func (a *Actor) mayWritePosixID(id PosixID) Decision {
 		a.mayReachInto(id.ProtectedBy),
 	)
 }
+
+// MayBringPosixID decides on a number that an entry keeps while it moves to another domain.
+func (a *Actor) MayBringPosixID(id PosixID) Decision { return a.mayReachInto(id.ProtectedBy) }

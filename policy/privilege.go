@@ -132,10 +132,21 @@ func privilegesWhere(keep func(privilegeRow) bool) (p Privileges) {
 	return p
 }
 
+var privilegesByName = func() map[string]Privileges {
+	byName := map[string]Privileges{}
+	for _, row := range privilegeTable {
+		byName[row.name] = row.bit
+	}
+	return byName
+}()
+
 // ParsePrivilege returns the privilege with that name, in any letter case.
 func ParsePrivilege(name string) (Privileges, bool) {
-	for i := range privilegeTable {
-		if row := &privilegeTable[i]; strings.EqualFold(row.name, name) {
+	if p, ok := privilegesByName[name]; ok {
+		return p, true
+	}
+	for _, row := range privilegeTable {
+		if strings.EqualFold(row.name, name) {
 			return row.bit, true
 		}
 	}

@@ -1,6 +1,10 @@
 package policy
 
-import "example.com/ambit/internal/place"
+import (
+	"slices"
+
+	"example.com/ambit/internal/place"
+)
 
 // kindPrivileges names the privilege for each action on one kind of entry. Zero allows nobody.
 type kindPrivileges struct{ view, create, update, move, remove Privileges }
@@ -33,8 +37,14 @@ func (a *Actor) MayCreate(kind place.Kind, parent place.Path) Decision {
 	return every(a.needs(privilegesFor(kind).create), denyIf(!a.InScope(parent), ruleScope))
 }
 
-// MayDelete decides on deleting one entry.
-func (a *Actor) MayDelete(t Target) Decision { return a.mayDisplace(t, privilegesFor(t.Kind).remove) }
+// MayDelete decides on deleting one entry. A protected group takes its flag along, or another could be made in its place.
+func (a *Actor) MayDelete(t Target) Decision {
+	decision := a.mayDisplace(t, privilegesFor(t.Kind).remove)
+	if decision.Allowed() && slices.ContainsFunc(t.ties().ProtectedBy, func(group Target) bool { return group.ID == t.ID }) {
+		return a.MayWrite(t, Protection)
+	}
+	return decision
+}
 
 // MayRename decides on giving an entry another name in the same place.
 func (a *Actor) MayRename(t Target) Decision { return a.mayDisplace(t, privilegesFor(t.Kind).move) }
@@ -43,7 +53,11 @@ func (a *Actor) MayRename(t Target) Decision { return a.mayDisplace(t, privilege
 func (a *Actor) MayMove(t Target, parent place.Path) Decision {
 	moved := t
 	moved.Above = parent
-	return every(a.MayRename(t), denyIf(!a.InScope(parent), ruleScope), denyIf(!a.covers(moved), ruleCover))
+	decision := every(a.MayRename(t), denyIf(!a.InScope(parent), ruleScope), denyIf(!a.covers(moved), ruleCover))
+	if decision.Allowed() && t.Kind == place.Group && t.Above.Domain() != parent.Domain() {
+		return a.MayWrite(t, Members) // its memberUid values now name other accounts
+	}
+	return decision
 }
 
 // MayMoveAlong decides on an entry inside a container that is being moved. The

@@ -47,7 +47,7 @@ func (v *Viewer) Below(container *store.Entry) iter.Seq[policy.Target] {
 		for e := range v.Raw.Descendants(container.ID) {
 			t := v.Target(e)
 			// An authenticator stays with a holder that shares its fate.
-			if holder := v.Raw.HolderOf(e); holder != nil && !v.Above(holder).Has(container.ID) {
+			if holder := v.Raw.HolderOf(e); e.Kind == place.Group || holder != nil && !v.Above(holder).Has(container.ID) {
 				t.Ties = v.TiesOf(e)
 			}
 			if !yield(t) {
@@ -71,7 +71,7 @@ func (r Raw) hasProtectedGroups() bool {
 }
 
 // ProtectedGroupsOf returns the protected groups that an account or a group is, or is in through any nesting.
-// A memberUid that is text counts, since a host cannot tell it from a reference.
+// It goes by what a host does: a name in a memberUid counts, and so does a gidNumber.
 func (r Raw) ProtectedGroupsOf(e *store.Entry) (protected []*store.Entry) {
 	if e.Kind != place.Account && e.Kind != place.Group || !r.hasProtectedGroups() {
 		return nil
@@ -79,17 +79,51 @@ func (r Raw) ProtectedGroupsOf(e *store.Entry) (protected []*store.Entry) {
 	starts := []*store.Entry{e}
 	if e.Kind == place.Account {
 		for _, uid := range e.Attr(attr.UID).Values {
-			starts = slices.AppendSeq(starts, r.GroupsListing(r.Above(e).Domain(), uid))
+			starts = append(starts, r.GroupsShowing(e, uid)...)
 		}
 	}
-	met := map[place.ID]bool{}
+	type domainGID struct {
+		domain place.ID
+		number string
+	}
+	gidOf := func(e *store.Entry) domainGID { return domainGID{r.Above(e).Domain(), e.Value(attr.GIDNumber)} }
+	met, gids := map[place.ID]bool{}, map[domainGID]bool{}
 	for _, start := range starts {
-		for _, group := range slices.AppendSeq([]*store.Entry{start}, Reach(start, GroupsOf, r.Entry)) {
-			if !met[group.ID] && attr.IsSet(group, attr.Protected) {
-				protected = append(protected, group)
+		for _, in := range slices.AppendSeq([]*store.Entry{start}, Reach(start, GroupsOf, r.Entry)) {
+			if !met[in.ID] && attr.IsSet(in, attr.Protected) {
+				protected = append(protected, in)
 			}
-			met[group.ID] = true
+			met[in.ID] = true
+			if gid := gidOf(in); gid.number != "" {
+				gids[gid] = true
+			}
+		}
+	}
+	if len(gids) == 0 {
+		return protected
+	}
+	for group := range r.ProtectedGroups() {
+		if !met[group.ID] && gids[gidOf(group)] {
+			protected = append(protected, group)
 		}
 	}
 	return protected
+}
+
+// GroupsShowing returns the groups of an account's domain whose memberUid has a name that is no
+// reference to that account: it is text, or the uid of a member that has moved to another domain.
+func (r Raw) GroupsShowing(account *store.Entry, uid string) []*store.Entry {
+	domain := r.Above(account).Domain()
+	groups := slices.Collect(r.GroupsListing(domain, uid))
+	for other := range r.AccountsWith(attr.UID, uid) {
+		if other.ID == account.ID || r.Above(other).Domain() == domain || other.Value(attr.UID) != uid {
+			continue
+		}
+		for _, m := range other.Groups {
+			if group := r.Entry(m.Group); m.Via == store.ViaMemberUID && group != nil && r.Above(group).Domain() == domain {
+				groups = append(groups, group)
+			}
+		}
+	}
+	return groups
 }

@@ -2,7 +2,9 @@ package write
 
 import (
 	"fmt"
+	"slices"
 
+	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
@@ -66,6 +68,22 @@ func (w *Tx) Remove(e *store.Entry) error {
 	if e.Kind == place.Authenticator {
 		DeleteDocument(w, view.AuthenticatorSecrets, view.DocumentKey(e.ID))
 	}
+	if e.Kind == place.Domain {
+		w.leaveDomainScopes(e.ID)
+	}
 	w.erase(e)
 	return w.Err()
+}
+
+// leaveDomainScopes takes a domain out of the rights that name it. Any other reference to a deleted entry just reads as absent.
+func (w *Tx) leaveDomainScopes(domain place.ID) {
+	w.because(policy.FollowsReference, "a domain of its scope is deleted", func() {
+		for _, e := range slices.Collect(w.Raw.Administrators) {
+			if scope := e.Attr(attr.DomainScope); slices.Contains(scope.Refs, domain) {
+				scope.Refs = slices.DeleteFunc(slices.Clone(scope.Refs), func(id place.ID) bool { return id == domain })
+				e.Put(scope)
+				w.Put(e)
+			}
+		}
+	})
 }

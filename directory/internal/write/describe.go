@@ -38,7 +38,7 @@ func (w *Tx) describeTied(ef *effect) policy.Effect {
 	if ef.after == nil {
 		return described
 	}
-	described.After.Ties, described.PosixIDs = w.TiesOf(ef.after), w.gainedPosixIDs(ef)
+	described.After.Ties, described.PosixIDs = w.TiesOf(ef.after), w.gainedPosixIDs(ef.before, ef.after)
 	if slices.Contains(described.Written, policy.Level) && described.After.Rights.HasLevel {
 		described.After.Rights.Level = int(attr.Number(ef.after, attr.Level, -1)) // a number that does not fit is out of range
 	}
@@ -142,17 +142,9 @@ func writtenState(ef *effect, attributes []policy.Aspect) (aspects []policy.Aspe
 }
 
 // gainedPosixIDs returns the numbers that an entry did not have before, under any option or subtype.
-func (w *Tx) gainedPosixIDs(ef *effect) (ids []policy.PosixID) {
-	before, domain := cmp.Or(ef.before, &store.Entry{}), w.Above(ef.after).Domain()
-	others := func(entries iter.Seq[*store.Entry], t *schema.AttributeType, value string) (found []policy.Target) {
-		for e := range entries {
-			if e.ID != ef.id && w.Above(e).Domain() == domain && w.HasValue(t, e.Attr(t).Values, value) {
-				found = append(found, w.Target(e))
-			}
-		}
-		return found
-	}
-	for _, a := range ef.after.Attrs {
+func (w *Tx) gainedPosixIDs(old, e *store.Entry) (ids []policy.PosixID) {
+	before := cmp.Or(old, &store.Entry{})
+	for _, a := range e.Attrs {
 		if !a.Type.Is(attr.UIDNumber) && !a.Type.Is(attr.GIDNumber) {
 			continue
 		}
@@ -165,12 +157,22 @@ func (w *Tx) gainedPosixIDs(ef *effect) (ids []policy.PosixID) {
 				id.Value = n
 			}
 			if id.OfGroup {
-				id.ProtectedBy = others(w.Raw.ProtectedGroups(), attr.GIDNumber, value)
+				id.ProtectedBy = w.othersWith(e, w.Raw.ProtectedGroups(), attr.GIDNumber, value)
 			} else {
-				id.Taken = len(others(w.Raw.AccountsWith(attr.UIDNumber, value), attr.UIDNumber, value)) > 0
+				id.Taken = len(w.othersWith(e, w.Raw.AccountsWith(attr.UIDNumber, value), attr.UIDNumber, value)) > 0
 			}
 			ids = append(ids, id)
 		}
 	}
 	return ids
+}
+
+// othersWith returns those of some entries that are in an entry's domain and have a value, but for the entry itself.
+func (w *Tx) othersWith(e *store.Entry, among iter.Seq[*store.Entry], t *schema.AttributeType, value string) (found []policy.Target) {
+	for other := range among {
+		if other.ID != e.ID && w.Above(other).Domain() == w.Above(e).Domain() && w.HasValue(t, other.Attr(t).Values, value) {
+			found = append(found, w.Target(other))
+		}
+	}
+	return found
 }

@@ -65,12 +65,22 @@ func (w *Tx) checkLogonName(old, e *store.Entry) error {
 		return nil
 	}
 	for _, other := range rivals(w.Viewer, e) {
-		mayTake := e.Kind == place.Account && hasNameByCN(other) && (w.system != nil || w.Actor.MayWrite(w.Target(other), policy.General).Allowed())
+		mayTake := e.Kind == place.Account && hasNameByCN(other) && w.mayTakeNameOf(other).Allowed()
 		if !mayTake {
 			return errLogonNameTaken
 		}
 	}
 	return nil
+}
+
+func (w *Tx) mayTakeNameOf(group *store.Entry) policy.Decision {
+	switch {
+	case w.system == nil:
+		return w.Actor.MayWrite(w.Target(group), policy.General)
+	case attr.IsSet(group, attr.Synced):
+		return w.system.MayAdopt(w.Target(group)) // its names are the upstream's, protected or not
+	}
+	return w.system.MayAdopt(w.WriteTarget(group))
 }
 
 func (w *Tx) takeLogonName(old, account *store.Entry) {

@@ -67,7 +67,7 @@ func (w *Tx) amountsTo(op proto.Operation, ef *effect) bool {
 	case proto.UnassignAuthenticator:
 		return reassigns && ef.holderWas != nil
 	case proto.ChangeRights:
-		return isAccount && w.changesRights(ef) || ef.kind().IsContainer() && w.changesReach(ef)
+		return isAccount && w.changesRights(ef) || ef.kind().IsContainer() && ef.isMove() && w.changesReach(ef)
 	case proto.SetAdministratorCredential:
 		return w.setsAdministratorCredential(ef)
 	}
@@ -85,18 +85,10 @@ func (w *Tx) changesRights(ef *effect) bool {
 	return policy.ChangesRights(ef.was, after)
 }
 
-// changesReach reports whether some administrator's scope differs for a container that is moved or deleted.
+// changesReach reports whether some administrator's scope differs for a container that has moved.
 func (w *Tx) changesReach(ef *effect) bool {
-	var to place.Path
-	if ef.isMove() {
-		to = w.Above(ef.after)
-	} else if ef.after != nil || ef.kind() != place.Domain {
-		return false // a deleted OU was the scope only of those in it, and each of them is an effect
-	}
 	for e := range w.Raw.Administrators {
-		actor := w.ActorOf(e)
-		actor.Account.Rights.Domains = e.Attr(attr.DomainScope).Refs // with a domain that has just gone
-		if actor.ChangesReach(ef.was, to) {
+		if w.ActorOf(e).ChangesReach(ef.was, w.Above(ef.after)) {
 			return true
 		}
 	}
@@ -111,8 +103,16 @@ func (w *Tx) setsAdministratorCredential(ef *effect) bool {
 				accounts = append(accounts, w.Target(e))
 			}
 		}
-	} else if slices.ContainsFunc(written(ef), policy.Aspect.IsCredential) {
+	} else if slices.ContainsFunc(written(ef), ef.changesCredential) {
 		accounts = append(accounts, ef.was, w.Target(ef.after))
 	}
 	return slices.ContainsFunc(accounts, w.Actor.SetsAdministratorCredential)
+}
+
+// changesCredential leaves out a service-user flag that is FALSE where there was none.
+func (ef *effect) changesCredential(aspect policy.Aspect) bool {
+	if aspect == policy.ServiceUser && ef.before != nil {
+		return attr.IsSet(ef.before, attr.ServiceUser) != attr.IsSet(ef.after, attr.ServiceUser)
+	}
+	return aspect.IsCredential()
 }

@@ -14,13 +14,12 @@ import (
 // A memberUid that names no account is kept as text, for a host's own users. But a
 // host cannot tell text from a reference, so whoever takes the name joins the group.
 
-// checkMemberUID refuses a uid that a group holds as text, unless the writer may change that group's members.
+// checkMemberUID refuses a uid that would put an account into a group by name, unless the writer may change that group's members.
 func (w *Tx) checkMemberUID(old, account *store.Entry) error {
-	domain := w.Above(account).Domain()
 	for _, uid := range w.gainedUIDs(old, account) {
 		// Some hosts find an account by its name in any letter case.
 		for _, spelling := range slices.Compact([]string{uid, strings.ToLower(uid)}) {
-			for group := range w.Raw.GroupsListing(domain, spelling) {
+			for _, group := range slices.Concat(w.Raw.GroupsShowing(account, spelling), w.groupsAbroad(account, spelling)) {
 				if !w.mayAdopt(w.WriteTarget(group)).Allowed() {
 					return proto.Refuse(proto.ConstraintViolation, "the uid is taken in this domain: a group lists it as a member")
 				}
@@ -28,6 +27,20 @@ func (w *Tx) checkMemberUID(old, account *store.Entry) error {
 		}
 	}
 	return nil
+}
+
+// groupsAbroad returns an account's POSIX groups in other domains where an account has that uid, which they would then list.
+func (w *Tx) groupsAbroad(account *store.Entry, uid string) (groups []*store.Entry) {
+	for _, m := range account.Groups {
+		if m.Via != store.ViaMemberUID {
+			continue
+		}
+		group := w.Raw.Entry(m.Group)
+		if group != nil && w.Above(group).Domain() != w.Above(account).Domain() && w.Raw.AccountIn(w.Above(group).Domain(), uid) != nil {
+			groups = append(groups, group)
+		}
+	}
+	return groups
 }
 
 func (w *Tx) mayAdopt(group policy.Target) policy.Decision {
@@ -41,6 +54,15 @@ func (w *Tx) mayAdopt(group policy.Target) policy.Decision {
 func (w *Tx) adoptMemberUID(old, account *store.Entry) {
 	if uid := account.Value(attr.UID); slices.Contains(w.gainedUIDs(old, account), uid) {
 		w.because(policy.Requested, "an account now has a name that it lists", func() { w.replaceText(w.Above(account).Domain(), uid, account) })
+	}
+}
+
+// adoptListed links a group that has come to another domain to the accounts that its text names there.
+func (w *Tx) adoptListed(group *store.Entry) {
+	for _, uid := range group.Attr(attr.MemberUID).Values {
+		if account := w.Raw.AccountIn(w.Above(group).Domain(), uid); account != nil && account.Value(attr.UID) == uid {
+			w.because(policy.Requested, "it lists the name of an account here", func() { w.replaceTextIn(w.Raw.Entry(group.ID), uid, account) })
+		}
 	}
 }
 
@@ -61,10 +83,14 @@ func (w *Tx) releaseMemberUID(old, e *store.Entry) {
 // replaceText takes a name out of the groups of a domain that hold it as text, and links an account in its place, unless that is nil.
 func (w *Tx) replaceText(domain place.ID, uid string, account *store.Entry) {
 	for _, group := range slices.Collect(w.Raw.GroupsListing(domain, uid)) {
-		group.Set(attr.MemberUID, w.Without(attr.MemberUID, group.Attr(attr.MemberUID).Values, uid)...)
-		w.Put(group)
-		if account != nil {
-			w.Link(store.Membership{Group: group.ID, Via: store.ViaMemberUID}, account.ID)
-		}
+		w.replaceTextIn(group, uid, account)
+	}
+}
+
+func (w *Tx) replaceTextIn(group *store.Entry, uid string, account *store.Entry) {
+	group.Set(attr.MemberUID, w.Without(attr.MemberUID, group.Attr(attr.MemberUID).Values, uid)...)
+	w.Put(group)
+	if account != nil {
+		w.Link(store.Membership{Group: group.ID, Via: store.ViaMemberUID}, account.ID)
 	}
 }

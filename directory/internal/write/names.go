@@ -34,7 +34,11 @@ func (w *Tx) CheckNames(old, e *store.Entry) error {
 			return w.checkAccountNames(below)
 		})
 	case e.Kind == place.OU && old != nil && w.renames(old, e):
-		return w.checkBelow(e, func(below *store.Entry) error { return w.checkEntryNames(nil, below) })
+		return w.checkBelow(e, func(below *store.Entry) error {
+			return cmp.Or(w.checkEntryNames(nil, below), w.checkArrivingGID(below))
+		})
+	case old != nil && w.renames(old, e):
+		return cmp.Or(w.checkEntryNames(old, e), w.checkArrivingGID(e))
 	}
 	return w.checkEntryNames(old, e)
 }
@@ -145,6 +149,19 @@ func (w *Tx) checkSerial(e *store.Entry) error {
 	return nil
 }
 
+// checkArrivingGID refuses an entry that comes from another domain with the gidNumber of a protected group here.
+func (w *Tx) checkArrivingGID(e *store.Entry) error {
+	if w.system != nil || e.Value(attr.GIDNumber) == "" {
+		return nil
+	}
+	for _, id := range w.gainedPosixIDs(nil, e) {
+		if !w.Actor.MayBringPosixID(id).Allowed() {
+			return proto.Refuse(proto.ConstraintViolation, "the gidNumber is taken in this domain, by a protected group")
+		}
+	}
+	return nil
+}
+
 // gainedUIDs returns the values of uid that an account did not have in its domain before.
 func (w *Tx) gainedUIDs(old, e *store.Entry) []string {
 	uids := e.Attr(attr.UID).Values
@@ -231,6 +248,8 @@ func (w *Tx) ClaimNames(old, e *store.Entry) {
 		}
 		w.takeLogonName(old, e)
 		w.adoptMemberUID(old, e)
+	case e.Kind == place.Group && old != nil && w.renames(old, e):
+		w.adoptListed(e)
 	case e.Kind == place.OU && old != nil && w.renames(old, e):
 		w.claimBelow(old, e)
 	}
@@ -250,8 +269,11 @@ func (w *Tx) claimBelow(old, container *store.Entry) {
 			was := e.Clone()
 			was.Parent = old.Parent // as far as its domain goes
 			w.ClaimNames(was, e)
-		} else if len(e.Attr(attr.SAM).Values) == 0 && w.isLogonNameTaken(e) {
+			continue
+		}
+		if hasNameByCN(e) && w.isLogonNameTaken(e) {
 			w.because(policy.Requested, whyNameless, func() { w.makeNameless(e) })
 		}
+		w.adoptListed(e)
 	}
 }

@@ -105,7 +105,7 @@ func (w *Tx) relocate(old, parent *store.Entry, rdn schema.RDN, deleteOldRDN boo
 	e := editable(old)
 	e.Parent, e.RDN = parent.ID, rdn.Text
 	if deleteOldRDN {
-		w.dropNaming(e, w.Naming(old))
+		w.dropNaming(e, w.Naming(old), rdn.AVAs)
 	}
 	w.AddNaming(e, rdn)
 	if e.Kind == place.Account {
@@ -115,10 +115,20 @@ func (w *Tx) relocate(old, parent *store.Entry, rdn schema.RDN, deleteOldRDN boo
 	return w.Update(old, e)
 }
 
-func (w *Tx) dropNaming(e *store.Entry, naming []schema.AVA) {
-	for _, ava := range naming {
+// dropNaming removes the values of the old RDN. One that the new RDN has too keeps its place, since the first is the logon name.
+func (w *Tx) dropNaming(e *store.Entry, old, next []schema.AVA) {
+	for _, ava := range old {
 		t := attr.StoredAs(e.Kind, ava.Type)
-		e.Set(t, w.Without(t, e.Attr(t).Values, ava.Value)...)
+		isOld := func(value string) bool { return w.HasValue(t, []string{value}, ava.Value) }
+		kept := slices.IndexFunc(next, func(other schema.AVA) bool { return attr.StoredAs(e.Kind, other.Type) == t && isOld(other.Value) })
+		values := slices.Clone(e.Attr(t).Values)
+		switch at := slices.IndexFunc(values, isOld); {
+		case kept < 0:
+			values = slices.DeleteFunc(values, isOld)
+		case at >= 0 && next[kept].Value != ava.Value:
+			values[at] = next[kept].Value
+		}
+		e.Set(t, values...)
 	}
 }
 

@@ -168,3 +168,40 @@
 - rule: a hash of any scheme is no password
   steps:
     - {as: dana, modify: $omar, replace: {userPassword: "{BLF-CRYPT}abcdefghijklmnop"}, code: 19}
+
+- rule: a member that has left the domain keeps its name in the group from others
+  steps:
+    - {as: dana, add: "cn=wheel,$groups", with: {objectClass: posixGroup, gidNumber: 10, memberUid: nina}}
+    - {as: admin, rename: $nina, under: $labs}
+    - {as: olga, add: "uid=nina,$sales", code: 19}
+    - {as: admin, modify: $lee, insert: {ambitPrivilege: move-user}}
+    - {as: lee, rename: "uid=nina,$labs", to: uid=omar, code: 19}
+    - {as: lee, rename: "uid=nina,$labs", to: uid=nora}
+
+- rule: a group that moves to another domain gains the accounts that it lists there
+  steps:
+    - {as: dana, modify: $unix, insert: {memberUid: akira}}
+    - {as: admin, add: "cn=root,$master", with: {member: $unix, ambitProtected: "TRUE"}}
+    - {as: dirk, rename: $unix, under: $apac, code: 50}
+    - {as: gina, rename: $unix, under: $apac}
+    - {as: gina, read: $akira, has: {memberOf: [$partners, "cn=unix,$apac"]}}
+
+- rule: an account with a protected group's gidNumber is in that group
+  steps:
+    - {as: admin, add: "cn=wheel,$groups", with: {objectClass: posixGroup, gidNumber: 10, ambitProtected: "TRUE"}}
+    - {as: admin, modify: $nina, insert: {objectClass: posixAccount, uidNumber: 5001, gidNumber: 10, homeDirectory: /home/nina}}
+    - {as: admin, modify: $lee, insert: {objectClass: posixAccount, uidNumber: 5002, gidNumber: 10, homeDirectory: /home/lee}}
+    - {as: olga, passwd: $nina, new: a password of olga's choice, code: 50}
+    - {as: admin, modify: $dirk, remove: {ambitPrivilege: update-group}}
+    - {as: dirk, rename: $lee, under: $sales, code: 19}
+
+- rule: deleting a protected group needs what clearing its flag needs
+  steps:
+    - {as: dana, modify: $staff, replace: {ambitProtected: "TRUE"}}
+    - {as: dana, needs: [delete-group, update-group, set-privileges], delete: $staff}
+
+- rule: a move leaves the logon name as it is
+  steps:
+    - {as: olga, modify: $sue, insert: {uid: susan}}
+    - {as: olga, rename: $sue, under: $north}
+    - {as: olga, read: "uid=sue,$north", has: {sAMAccountName: sue}}
