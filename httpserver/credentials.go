@@ -56,17 +56,8 @@ func (c *call) admit(a access) error {
 // identify judges the first credential that is there, and no other: the
 // Authorization header, the browser's cookie, or the body's sessionID.
 func (c *call) identify(a access) error {
-	if c.server.vouch != nil {
-		c.caller = c.server.vouch(c.r)
-		if c.caller != nil {
-			return nil
-		}
-	}
-	if header, given := c.r.Header["Authorization"]; given {
-		if len(header) > 1 {
-			return errMalformed
-		}
-		return c.present(header[0])
+	if given, err := c.identifyByHeader(); given {
+		return err
 	}
 	token := c.cookieToken()
 	if token != "" && c.r.Header.Get(csrfHeader) == "1" {
@@ -76,12 +67,37 @@ func (c *call) identify(a access) error {
 	switch {
 	case err != nil:
 		return err
+	case field == "" && token != "":
+		return errNoCSRFHeader
+	}
+	return c.presentField(field)
+}
+
+// identifyByHeader reports whether there is a credential that goes before any in the body, and judges it.
+func (c *call) identifyByHeader() (given bool, err error) {
+	if c.server.vouch != nil {
+		c.caller = c.server.vouch(c.r)
+		if c.caller != nil {
+			return true, nil
+		}
+	}
+	header, given := c.r.Header["Authorization"]
+	switch {
+	case !given:
+		return false, nil
+	case len(header) > 1:
+		return true, errMalformed
+	}
+	return true, c.present(header[0])
+}
+
+// presentField judges a body's sessionID, unless it is empty.
+func (c *call) presentField(field string) error {
+	switch {
 	case strings.Contains(field, " "):
 		return c.present(field)
 	case field != "":
 		return c.present("Bearer " + field)
-	case token != "":
-		return errNoCSRFHeader
 	}
 	return nil
 }

@@ -14,5 +14,8 @@ func TestReleasedRoutes(t *testing.T) {
 	for _, r := range routes() {
 		lines = append(lines, r.method+" "+api.Prefix+wildcard.ReplaceAllString(r.path, "{}"))
 	}
+	for _, r := range soapRoutes() {
+		lines = append(lines, r.method+" "+r.path)
+	}
 	released.Keep(t, "routes.txt", lines)
 }

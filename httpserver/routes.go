@@ -92,6 +92,10 @@ func (s *Server) handler(routes []route) http.Handler {
 	for path, allowed := range methods {
 		mux.Handle(api.Prefix+path, s.serve("unknown", wrongMethod(strings.Join(allowed, ", "))))
 	}
+	for _, r := range soapRoutes() {
+		mux.Handle(r.method+" "+r.path, s.serve(r.method+" "+r.path, r.run))
+	}
+	mux.Handle(soapPath, s.serve("unknown", wrongMethod("GET, POST")))
 	mux.Handle("/api/", s.serve("unknown", noSuchRoute))
 	if s.cfg.Console != nil {
 		mux.Handle("/", s.serve("console", (*call).console))

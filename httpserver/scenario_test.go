@@ -16,18 +16,18 @@ import (
 // TestScenarios requires the answers that LDAP gives. Most accounts of the
 // scenarios may not log on, so the test binds them itself and has the server take
 // its word for who is asking. All that follows the credential is the real path.
-func TestScenarios(t *testing.T) {
-	scenario.Run(t, func(t *testing.T, d *directory.Directory) scenario.Frontend {
-		var callers sync.Map
-		server := New(d, Config{})
-		server.vouch = func(r *http.Request) *directory.Caller {
-			found, _ := callers.Load(r.Header.Get("Test-Caller"))
-			caller, _ := found.(*directory.Caller)
-			return caller
-		}
-		s := serve(t, server, listen(t))
-		return func() scenario.Conn { return &scenarioConn{s, &callers, rand.Text()} }
-	})
+func TestScenarios(t *testing.T) { scenario.Run(t, serveScenario) }
+
+func serveScenario(t *testing.T, d *directory.Directory) scenario.Frontend {
+	var callers sync.Map
+	server := New(d, Config{})
+	server.vouch = func(r *http.Request) *directory.Caller {
+		found, _ := callers.Load(r.Header.Get("Test-Caller"))
+		caller, _ := found.(*directory.Caller)
+		return caller
+	}
+	s := serve(t, server, listen(t))
+	return func() scenario.Conn { return &scenarioConn{s, &callers, rand.Text()} }
 }
 
 type scenarioConn struct {

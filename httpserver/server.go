@@ -8,6 +8,8 @@
 // handler decodes, calls the directory, and replies or returns the error;
 // status.go alone turns errors into replies.
 //
+// soap.go puts the same credentials and limits before the SOAP front end.
+//
 // One address serves both TLS and plain HTTP (listener.go). Without TLS,
 // credentials are accepted from loopback only.
 package httpserver
