@@ -52,7 +52,7 @@ var kindsByRDN = map[string]string{"uid": "user", "ambitSerial": "digipass", "ou
 func placeOf(name string) (p soapPlace) {
 	below, inside := strings.CutSuffix(name, ","+scenario.Suffix)
 	levels, err := dn.Parse(below)
-	if !inside || err != nil || levels[len(levels)-1][0].Type != "dc" {
+	if !inside || err != nil || levels[len(levels)-1][0].Type != "dc" || len(levels[0]) > 1 {
 		return p
 	}
 	p = soapPlace{kind: kindsByRDN[levels[0][0].Type], domain: levels[len(levels)-1][0].Value}

@@ -60,7 +60,8 @@ func (in *invocation) setCredential(password string) error {
 	request := directory.PasswordRequest{Account: in.record.DN, Old: in.value(oldPasswordField), New: password}
 	generated, err := in.Directory.SetPassword(in.ctx, in.Caller, request)
 	if generated != "" {
-		in.reply.add(textAttribute(in.prefix+newPasswordField, generated))
+		in.reply.secret = []attribute{textAttribute(in.prefix+newPasswordField, generated)}
+		in.reply.add(in.reply.secret...)
 	}
 	return err
 }

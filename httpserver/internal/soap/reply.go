@@ -30,6 +30,8 @@ type Reply struct {
 
 	held  bytes.Buffer
 	count int // the resultCount of a query
+	// secret is a generated one. It is shown also while its write waits for approval, since it cannot be shown later.
+	secret []attribute
 }
 
 func (r *Reply) isQuery() bool {
@@ -111,6 +113,7 @@ func (r *Reply) Refuse(err error, describe func(error) *api.Error) error {
 	if e, ok := errors.AsType[*directory.Error](err); ok && e.Pending != "" {
 		r.begin(statPending)
 		r.add(textAttribute(pendingField, e.Pending))
+		r.add(r.secret...)
 	} else {
 		r.begin(statusOf(refusal))
 	}
