@@ -33,6 +33,7 @@ policy:
 lockout:
   threshold: 5 # failed binds in a row that lock an account; 0 never locks
   duration: 15m # 0 locks until an administrator unlocks
+  service_users: false # true lets wrong keys lock a service user, and so lets anyone stop its application
 
 # Failed binds from one address, whatever names they try.
 throttle:

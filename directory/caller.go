@@ -48,3 +48,7 @@ func (c *Caller) PasswordExpiresIn() time.Duration {
 
 // IsService reports whether the caller has a session of the service pool.
 func (c *Caller) IsService() bool { return c.proved != nil && c.proved.IsService() }
+
+// SessionLeft returns how long the session of a bind by password lasts if no request comes, by the
+// limits that held at the last one. It is not limited for a key, whose session is renewed, or for nil.
+func (c *Caller) SessionLeft() (left time.Duration, limited bool) { return c.inner().SessionLeft() }

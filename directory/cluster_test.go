@@ -182,25 +182,6 @@ func TestAFollowersLocksDoNotShowWhichNamesExist(t *testing.T) {
 	}
 }
 
-func TestANodeWithNoLeaderStillLocks(t *testing.T) {
-	leader, o, stopLeader := newLockingPair(t)
-	ann, bob := o.hire("ann"), o.hire("bob")
-	o.must(stopLeader())
-	for _, name := range []string{ann, "uid=nobody," + officeDomain} {
-		for range 3 {
-			o.expect(o.try(name, "wrong"), "52e")
-		}
-		o.expect(o.try(name, officePassword), "775")
-	}
-	for range 2 { // only failures in a row count
-		o.expect(o.try(bob, "wrong"), "52e")
-		o.expect(o.try(bob, "wrong"), "52e")
-		o.must(o.try(bob, officePassword))
-	}
-	leader.wait(2 * time.Hour)
-	o.must(o.try(ann, officePassword))
-}
-
 func TestApprovalsThroughAFollower(t *testing.T) {
 	_, o, _ := newPair(t, directory.Options{MakerChecker: directory.MakerChecker{Operations: []directory.Operation{"delete-user"}, Expiry: time.Hour}})
 	maker := o.as(o.hireIn(officeSales, "maker", "ambitPrivilege: delete-user", "ambitLevel: 5"))

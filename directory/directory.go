@@ -179,10 +179,11 @@ func (d *Directory) Reconfigure(ctx context.Context, opts Options, message strin
 
 // Maintain removes what has had its time. A server calls it every minute or so.
 func (d *Directory) Maintain(ctx context.Context) error {
+	d.authn.RemoveDisplaced(ctx)
 	if d.env.Follows() {
-		return nil // it is for the leader
+		return nil // the rest is for the leader
 	}
-	return errors.Join(d.maintenance.PruneAudit(ctx), d.authn.PruneSessions(ctx), d.approvals.ExpirePending(ctx))
+	return errors.Join(d.maintenance.PruneAudit(ctx), d.authn.PruneSessions(ctx, nil, nil), d.approvals.ExpirePending(ctx))
 }
 
 // CheckSecretKey reports a key file that is missing or wrong for the secrets in the store.

@@ -33,7 +33,7 @@ var doors = map[string][]string{
 	"ActAsSystem": {"pipeline.RunAsSystem", "transfer.newLoader", "federation.actAsUpstream", "maintenance.Rescue", "maintenance.Upgrade"},
 	"RunAsSystem": {"pipeline.WriteAsSystem", "federation.transact", "maintenance.AlignIndexes", "maintenance.AuditMembership", "maintenance.FoundCluster"},
 	"WriteAsSystem": {
-		"pipeline.storeRefusal", "authn.commitBind", "authn.StoreOutage", "authn.TouchSession", "authn.PruneSessions",
+		"pipeline.storeRefusal", "authn.storeBind", "authn.StoreOutage", "authn.TouchSession", "authn.PruneSessions",
 		"approval.ExpirePending", "maintenance.PruneAudit", "maintenance.Seed", "maintenance.RecordMembership",
 	},
 

@@ -78,7 +78,7 @@ func TestParallelGuessesStopAtTheThreshold(t *testing.T) {
 			t.Errorf("%s: got %v, want %v", name, got, want)
 		}
 	}
-	o.expect(o.try(wiki, key), "775")
+	o.expect(o.try(wiki, key), "ok")
 
 	lena := o.as(o.hire("lena"))
 	got := answersAtOnce(40, func() error { return o.setPassword(lena, "", "a wrong guess", "a new password") })

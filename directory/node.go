@@ -39,7 +39,6 @@ func (d *Directory) StartNode(ctx context.Context, opts ClusterOptions) (stop fu
 		Logger: d.env.Options.Logger, Version: opts.Version, MaxStale: opts.MaxStale, KeyFile: d.env.Options.SecretKeyFile,
 		Audit: d.maintenance.AuditMembership, Serve: d.pipeline.ServeForwarded,
 		Lead: func(ctx context.Context) {
-			d.authn.BecameLeader()
 			if err := d.maintenance.AlignLeadersIndexes(); err != nil {
 				d.env.Options.Logger.Warn("the indexes stay as they are", "error", err)
 			}

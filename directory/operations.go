@@ -112,6 +112,9 @@ func (d *Directory) defineOperations() {
 	d.authn.TouchSessionOp = pipeline.Define(p, pipeline.Operation[pipeline.None, pipeline.None]{
 		Name: "touchSession", Run: plainRun(d.authn.TouchSession),
 	})
+	d.authn.PruneSessionsOp = pipeline.Define(p, pipeline.Operation[[]string, pipeline.None]{
+		Name: "pruneSessions", Run: plainRun(d.authn.PruneSessions),
+	})
 	d.authn.EndSessionOp = pipeline.Define(p, pipeline.Operation[string, pipeline.None]{
 		Name: "EndSession", Action: "end-session", Write: plainWrite(d.authn.EndSessionHere),
 	})

@@ -45,13 +45,14 @@ func TestRescueRestoresAnAdministrator(t *testing.T) {
 func TestRescueFreesTheInteractivePool(t *testing.T) {
 	o := newOffice(t, directory.Options{})
 	o.must(o.d.SetSessionSettings(t.Context(), o.d.Owner(), &directory.SessionLimits{MaxConcurrent: 1, MaxLength: time.Hour, IdleTimeout: time.Hour}))
-	token := o.token(o.hire("dana", consoleUser))
-	o.expect(o.try(scenario.Admin, officePassword), "too-many-sessions")
+	dana := o.hire("dana", consoleUser)
+	token := o.token(dana)
+	o.expect(o.try(dana, officePassword), "too-many-sessions")
 	_, err := o.d.Rescue(t.Context(), "", officePassword)
 	o.must(err)
 	o.expect(o.resume(token), "session-ended")
-	o.as(scenario.Admin)
-	o.expect(o.try(scenario.Admin, officePassword), "ok")
+	o.as(dana)
+	o.expect(o.try(dana, officePassword), "ok")
 }
 
 // forgetPrivileges makes the store as a release without those privileges would have left it.

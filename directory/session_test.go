@@ -90,7 +90,6 @@ func TestSessionsEndByLengthAndIdleTime(t *testing.T) {
 		Service:     directory.SessionLimits{MaxLength: 60 * time.Minute, IdleTimeout: 20 * time.Minute},
 	}})
 	dana, omar := o.hire("dana", consoleUser), o.as(o.hire("omar"))
-	wiki, key := o.service("wiki", "ambitPrivilege: view-user")
 	bound := func(name, password string) func() error {
 		c, err := o.bind(name, password)
 		o.must(err)
@@ -101,7 +100,6 @@ func TestSessionsEndByLengthAndIdleTime(t *testing.T) {
 		begin func() (use func() error)
 	}{
 		{10 * time.Minute, func() func() error { return bound(dana, officePassword) }},
-		{20 * time.Minute, func() func() error { return bound(wiki, key) }},
 		{10 * time.Minute, func() func() error {
 			token := o.token(dana)
 			return func() error { return o.resume(token) }
@@ -233,7 +231,7 @@ func TestSessionSettingsReplaceTheConfiguration(t *testing.T) {
 	if got, err := o.d.SessionSettings(t.Context(), o.d.Owner()); err != nil || got != limits {
 		t.Errorf("got %+v, %v", got, err)
 	}
-	o.expect(o.try(scenario.Admin, officePassword), "too-many-sessions")
+	o.expect(o.try("mason", officePassword), "too-many-sessions")
 	o.must(o.d.SetSessionSettings(t.Context(), o.d.Owner(), nil))
-	o.expect(o.try(scenario.Admin, officePassword), "ok")
+	o.expect(o.try("mason", officePassword), "ok")
 }

@@ -124,3 +124,15 @@ func freeBytes(t *testing.T, dir string) uint64 {
 	must(t, syscall.Statfs(dir, &disk))
 	return disk.Bavail * uint64(disk.Bsize)
 }
+
+func TestAQuietConnectionClosesWhenItsSessionEnds(t *testing.T) {
+	conn := serve(t, "sessions: {interactive: {idle_timeout: 1200ms}}").bind(rig.FirstAdministrator, adminPassword)
+	giveUp := time.After(time.Minute)
+	for tick := time.Tick(10 * time.Millisecond); !conn.IsClosing(); {
+		select {
+		case <-tick:
+		case <-giveUp:
+			t.Fatal("the connection is still open")
+		}
+	}
+}

@@ -47,7 +47,7 @@ func (c *call) admit(a access) error {
 	switch {
 	case c.caller == nil && a != optional:
 		return errNoCredential
-	case a == upload:
+	case a == upload || a == jsonUpload:
 		return nil
 	}
 	return c.readBody(maxBody)

@@ -2,6 +2,7 @@ package httpserver
 
 import (
 	"net/http"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -151,5 +152,24 @@ func TestPlainCredentialsNeedALiteralHost(t *testing.T) {
 	} {
 		s.do("POST /logon", logon, "Host: "+host, "Origin: http://"+host).want(status)
 		s.do("GET /whoami", "", "Host: "+host, admin).want(status)
+	}
+}
+
+func TestEveryRouteWithAJSONBodyTakesItsSessionID(t *testing.T) {
+	s := newSite(t)
+	for i, r := range routes() {
+		if r.access == public || r.access == password || r.access == upload {
+			continue
+		}
+		// Each request has a key of its own, since one of them replaces it.
+		route, uid := r.method+" "+r.path, "app"+strconv.Itoa(i)
+		for _, a := range []answer{
+			s.do(route, encoded(api.Credential{SessionID: s.serviceUser(uid)})),
+			s.do(route, `{"sessionID": "beaten by the header"}`, "Authorization: "+s.serviceUser(uid+"b")),
+		} {
+			if a.status == 401 || strings.Contains(a.body, "sessionID") {
+				t.Errorf("%s: %d %s", route, a.status, a.body)
+			}
+		}
 	}
 }

@@ -670,6 +670,7 @@ components:
       type: object
       required: [into, content]
       properties:
+        sessionID: *sessionID
         into: *text
         name: {type: string, description: What errors call the file}
         content: {type: string, format: byte}

@@ -38,7 +38,7 @@ func TestOpenAPI(t *testing.T) {
 			name := r.method + " " + r.path
 			guarded, ok := described[name]
 			delete(described, name)
-			if !ok || guarded != (r.access == signedIn || r.access == upload) {
+			if !ok || guarded != (r.access == signedIn || r.access == upload || r.access == jsonUpload) {
 				t.Errorf("%s: described %v, as needing a credential %v", name, ok, guarded)
 			}
 			if guarded {

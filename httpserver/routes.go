@@ -11,10 +11,11 @@ import (
 type access uint8
 
 const (
-	signedIn access = iota
-	upload          // signed in; the handler reads the body itself
-	optional        // the directory decides what an anonymous caller gets
-	password        // the body holds a password and stands for itself
+	signedIn   access = iota
+	upload            // signed in; the handler reads the body itself
+	jsonUpload        // an upload whose body, if it is small, may hold the credential
+	optional          // the directory decides what an anonymous caller gets
+	password          // the body holds a password and stands for itself
 	public
 )
 
@@ -41,7 +42,7 @@ func routes() []route {
 		{"POST", "/entries/rename", signedIn, withBody((*call).rename)},
 		{"POST", "/import", upload, (*call).importFiles},
 
-		{"POST", "/authenticators/import", upload, (*call).importTokens},
+		{"POST", "/authenticators/import", jsonUpload, (*call).importTokens},
 		{"GET", "/authenticators/free", signedIn, (*call).freeTokens},
 		{"POST", "/authenticators/resynchronise", signedIn, withBody((*call).resynchronise)},
 		{"POST", "/authenticators/enrol", signedIn, withBody((*call).beginEnrolment)},

@@ -71,9 +71,14 @@ func (c *call) output() *output {
 // finish ends the call with the outcome err, and sends what is left in one write.
 func (c *call) finish(err error) {
 	tag := operations[c.op].reply
-	if c.ctx.Err() != nil {
+	switch {
+	case c.ctx.Err() != nil:
 		c.reply.code, tag = canceled, 0
-	} else {
+	case reasonOf(err) == directory.SessionEnded:
+		// A daemon takes a refusal for the answer, but repeats its request when the connection closes.
+		c.reply.code, tag = unavailable, 0
+		c.conn.dismiss(errSessionEnded)
+	default:
 		c.setResult(err)
 	}
 	c.large.Release()

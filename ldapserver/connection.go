@@ -83,7 +83,7 @@ func (c *connection) start(ldaps bool) {
 // rest waits for the next request outside gldap's loop, whose buffers are most
 // of what a connection costs.
 func (c *connection) rest() {
-	c.setReadTimeout(c.server.cfg.Limits.IdleTimeout - c.quietFor())
+	c.setReadTimeout(c.withinSession(c.server.cfg.Limits.IdleTimeout - c.quietFor()))
 	if err := c.awaitInput(false); err != nil {
 		c.close(err)
 		return

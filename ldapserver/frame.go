@@ -134,14 +134,24 @@ func (c *connection) awaitInput(reportQuiet bool) error {
 			return c.ending()
 		case quiet >= idle:
 			return &disconnection{c.server.exceeded(limitIdle, adminLimitExceeded, "the connection was idle for %v", idle)}
+		case c.withinSession(idle) <= 0:
+			return errSessionEnded
 		case !reportQuiet:
-			c.setReadTimeout(idle - quiet)
+			c.setReadTimeout(c.withinSession(idle - quiet))
 		case quiet >= quietAfter:
 			return errQuiet
 		default:
-			c.setReadTimeout(min(idle, quietAfter) - quiet)
+			c.setReadTimeout(c.withinSession(min(idle, quietAfter) - quiet))
 		}
 	}
+}
+
+// withinSession cuts a wait short where the connection's session ends first.
+func (c *connection) withinSession(wait time.Duration) time.Duration {
+	if left, limited := c.caller.Load().SessionLeft(); limited {
+		return min(wait, left)
+	}
+	return wait
 }
 
 func (c *connection) watchForQuiet() {

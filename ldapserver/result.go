@@ -134,7 +134,7 @@ func (d *disconnection) Error() string { return d.reason.message }
 var (
 	errInternal     = refuse(other, "internal error; the server's log has the cause")
 	errStopping     = &disconnection{refuse(unavailable, "the server is stopping")}
-	errSessionEnded = &disconnection{refuse(unavailable, "the session has ended: connect and bind again")}
+	errSessionEnded = &disconnection{refuse(unavailable, "the session has ended, and no request without a reply was carried out: connect and bind again")}
 )
 
 func reasonOf(err error) directory.Reason {
@@ -171,9 +171,5 @@ func (c *call) setResult(err error) {
 func (c *call) followReason(reason directory.Reason) {
 	if number := windowsErrors[reason]; number != "" && c.unicodePwd {
 		c.reply.message = number + ": " + c.reply.message
-	}
-	// A connection pool replaces a connection that closes, and keeps one that only fails.
-	if reason == directory.SessionEnded && c.caller != nil && c.caller.IsService() {
-		c.conn.dismiss(errSessionEnded)
 	}
 }

@@ -84,31 +84,40 @@ func TestChangingADuePasswordWithoutABind(t *testing.T) {
 	must(t, c.Bind(lookup, fresh))
 }
 
-func TestAnEndedSessionClosesOnlyAServiceConnection(t *testing.T) {
+func TestAnEndedSessionClosesItsConnectionWithNoRefusal(t *testing.T) {
 	t.Parallel()
 	s := newSite(t)
 	person := s.as(t, admin)
 	must(t, person.replace(lookup, "ambitServiceUser", "TRUE"))
 	key, err := person.PasswordModify(ldap.NewPasswordModifyRequest(lookup, "", ""))
 	must(t, err)
+	search := func(c client) error { _, err := c.Search(query(alice, ldap.ScopeBaseObject, anything)); return err }
+	modify := func(c client) error { return c.replace(alice, "sn", "x") }
 
-	for name, request := range map[string]func(client) error{
-		"search": func(c client) error { _, err := c.Search(query(alice, ldap.ScopeBaseObject, anything)); return err },
-		"modify": func(c client) error { return c.replace(alice, "sn", "x") },
-	} {
-		service, replies := tappedClient(t, s)
+	for name, request := range map[string]func(client) error{"search": search, "modify": modify} {
+		service, toService := tappedClient(t, s)
 		must(t, service.Bind(lookup, key.GeneratedPassword))
+		daemon, toDaemon := tappedClient(t, s)
+		must(t, daemon.Bind(admin, password))
 		s.wait(idleTime)
-		_ = request(service) // go-ldap may report the closing in place of the reply
-		var got []string
-		for reply := range replies {
-			got = append(got, reply)
-		}
-		same(t, name+": message IDs and results", got, "1 0", "2 50", "0 52")
-	}
+		_ = request(daemon) // the replies tell
+		same(t, name+": message IDs and results for a password", drained(toDaemon), "1 0", "0 52")
 
-	wantCode(t, person.replace(alice, "sn", "x"), 50, "session has ended")
-	must(t, person.Bind(admin, password))
+		_, err := service.WhoAmI(nil)
+		must(t, err)
+		sessions, err := s.dir.Sessions(t.Context(), s.dir.Owner())
+		must(t, err)
+		must(t, s.dir.EndSession(t.Context(), s.dir.Owner(), sessions[0].ID))
+		_ = request(service)
+		same(t, name+": message IDs and results for a key", drained(toService), "1 0", "2 0", "0 52")
+	}
+}
+
+func drained(replies <-chan string) (all []string) {
+	for reply := range replies {
+		all = append(all, reply)
+	}
+	return all
 }
 
 // tappedClient also yields each message's ID and result code, until the server closes the connection.

@@ -1,12 +1,14 @@
 package programs
 
 import (
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"example.com/ambit/internal/rig"
 )
@@ -61,11 +63,28 @@ func TestNslcdWithSIDs(t *testing.T) {
 	})
 }
 
-func nslcdSite(t *testing.T) *site {
+func TestNslcdOutlivesItsSessions(t *testing.T) {
+	const length = 300 * time.Millisecond
+	for _, by := range []string{"key", "password"} {
+		t.Run(by, func(t *testing.T) {
+			s := nslcdSite(t, fmt.Sprintf("sessions: {interactive: {max_length: %v}, service: {max_length: %[1]v}}", length))
+			config := s.settings("nslcd") + "threads 1\n"
+			if by == "password" {
+				config += "binddn " + rig.FirstAdministrator + "\nbindpw " + adminPassword + "\n"
+			}
+			s.startNslcd(config)
+			for end := time.Now().Add(5 * length); time.Now().Before(end); {
+				s.wantLookups([]lookup{{"passwd 7002", []string{"ivan:*:7002:7200:Ivan Petrov:/home/ivan:"}}})
+			}
+		})
+	}
+}
+
+func nslcdSite(t *testing.T, settings ...string) *site {
 	rig.Require(t, "nslcd")
 	rig.RequireSuccess(t, "a private mount namespace", exec.Command("unshare", "--map-root-user", "--mount", "true"))
 	t.Parallel()
-	return newSite(t)
+	return newSite(t, settings...)
 }
 
 func (s *site) startNslcd(config string) {

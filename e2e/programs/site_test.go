@@ -53,7 +53,7 @@ type site struct {
 	admin       *ldap.Conn
 }
 
-func newSite(t *testing.T) *site {
+func newSite(t *testing.T, settings ...string) *site {
 	t.Helper()
 	rig.Require(t, "ldapmodify")
 	// Not t.TempDir: its path may be too long for a socket, and httpd's user cannot enter it.
@@ -63,7 +63,7 @@ func newSite(t *testing.T) *site {
 	must(t, os.Chmod(dir, 0o755))
 
 	s := &site{t: t, dir: dir}
-	s.serve()
+	s.serve(settings)
 	s.run(exec.Command("ldapadd", "-x", "-H", "ldap://"+s.LDAP, "-D", "admin", "-w", adminPassword, "-f", "testdata/organisation.ldif"))
 	s.addLookupUser()
 	s.admin = s.bind(rig.FirstAdministrator, adminPassword)
@@ -78,9 +78,9 @@ func (s *site) bind(name, password string) *ldap.Conn {
 	return conn
 }
 
-func (s *site) serve() {
+func (s *site) serve(settings []string) {
 	data := filepath.Join(s.dir, "data")
-	config := s.write("ambit.yaml", "passwords: {hashing: {memory: 64KiB, passes: 1}}", 0o600)
+	config := s.write("ambit.yaml", "passwords: {hashing: {memory: 64KiB, passes: 1}}\n"+strings.Join(settings, "\n"), 0o600)
 	must(s.t, rig.InitAmbit(s.t.Context(), ambit, data, adminPassword, "--config", config))
 	var err error
 	s.Ambit, err = rig.StartAmbit(s.t.Context(), ambit, "--data", data, "--config", config)

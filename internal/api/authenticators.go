@@ -2,6 +2,7 @@ package api
 
 // TokenFile asks to import the tokens of a PSKC or CSV file.
 type TokenFile struct {
+	Credential
 	Into       string `json:"into"`
 	Name       string `json:"name,omitempty"` // for errors
 	Content    string `json:"content"`        // base64

@@ -37,6 +37,7 @@ func (c *Config) settings() []setting {
 
 		{"lockout.threshold", integer(&c.Lockout.Threshold, 0, million)},
 		{"lockout.duration", durationOrZero(&c.Lockout.Duration)},
+		{"lockout.service_users", boolean(&c.Lockout.ServiceUsers)},
 
 		{"throttle.failures", integer(&c.Throttle.Failures, 0, million)},
 		{"throttle.window", duration(&c.Throttle.Window)},

@@ -1,7 +1,6 @@
 package authn
 
 import (
-	"cmp"
 	"context"
 	"errors"
 
@@ -11,10 +10,8 @@ import (
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
-	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
-	"example.com/ambit/policy"
 )
 
 // The methods by which a bind is checked, as they are counted and audited.
@@ -37,12 +34,15 @@ type Attempt struct {
 	Rehash string // a hash to replace an outdated one
 
 	Refusal string // the "data" code with which an upstream refused it
+	Late    bool   // a node with no leader has answered it, and hands it in to be counted
 
 	// These do not travel to the leader as fields.
 	console  bool // it is a logon, which begins a stored session
 	remote   bool // another node has checked it, and keeps its session
 	caughtUp bool // this node has asked its leader for what it lacks
 }
+
+func (a *Attempt) isRightKey() bool { return a.Method == methodKey && a.Right }
 
 // Bind serves Directory.Bind.
 func (svc *Service) Bind(ctx context.Context, req proto.BindRequest) (*session.Caller, error) {
@@ -56,6 +56,9 @@ func (svc *Service) signIn(ctx context.Context, req proto.BindRequest, console b
 	a := &Attempt{Request: req, Method: methodPassword, console: console}
 	a.Request.Password = ""
 	c, err := svc.bind(ctx, a, req.Password)
+	if a.Method != methodKey {
+		svc.RemoveDisplaced(ctx)
+	}
 	svc.Options.Observer.Bound(a.Method, bindOutcome(err))
 	return c, proto.Translate(err)
 }
@@ -172,127 +175,6 @@ func (svc *Service) checkPassword(ctx context.Context, a *Attempt, name view.Bin
 		a.Rehash, _ = svc.Options.Hasher.Hash(ctx, password) // if the hasher is busy, the next bind does it
 	}
 	return err
-}
-
-// commitBind gives the answer. It does so in the writer, so that of any number of
-// parallel guesses only those before the lock learn anything.
-func (svc *Service) commitBind(ctx context.Context, a *Attempt, wasLocked bool) (c *session.Caller, verdict error) {
-	if svc.Follows() {
-		c, verdict = svc.commitBindOnLeader(ctx, a, wasLocked)
-		if verdict == nil || proto.FaultOf(verdict) != proto.Unavailable {
-			return c, verdict
-		}
-	}
-	decide := func(v *view.Viewer) *store.Entry {
-		c.Close()
-		e := v.Raw.Entry(a.Account)
-		c, verdict = svc.evaluateBind(v, a, e)
-		if wasLocked && errors.Is(verdict, proto.ErrWrongPassword) {
-			verdict = proto.ErrLocked // the password was not even looked at
-		}
-		return e
-	}
-	err := svc.WriteAsSystem(context.WithoutCancel(ctx), policy.SignIn, func(w *write.Tx) error {
-		e := decide(w.Viewer)
-		return svc.recordBind(w, a, e, c, verdict)
-	})
-	if err != nil {
-		// A store that takes no writes still answers.
-		svc.LogUnstored(err)
-		if !a.Right {
-			svc.FailedBinds.Add(a.Request.Origin.Address, svc.Options.Now())
-		}
-		if err := svc.Inspect(ctx, func(v *view.Viewer) error { decide(v); return nil }); err != nil || c != nil && (c.SessionToken != "" || a.Code.Token != 0) {
-			c.Close()
-			return nil, cmp.Or[error](err, proto.Refuse(proto.Unavailable, "the store takes no writes, which this sign-in needs"))
-		}
-	}
-	return c, verdict
-}
-
-// evaluateBind decides a bind, and begins the session if it is one.
-func (svc *Service) evaluateBind(v *view.Viewer, a *Attempt, e *store.Entry) (*session.Caller, error) {
-	switch {
-	case svc.lockOf(v, a, e).At != 0:
-		return nil, proto.ErrLocked
-	case !accepts(v, e, a.Code):
-		return nil, proto.ErrWrongPassword
-	case a.Refusal != "" && !a.Right:
-		return nil, a.upstreamVerdict()
-	case e == nil || !a.Right || e.Secrets.Serial != a.Serial:
-		return nil, proto.ErrWrongPassword
-	}
-	if err := v.CheckAccountActive(e); err != nil {
-		return nil, err
-	}
-	c := &session.Caller{Account: e.ID, Origin: a.Request.Origin, Pools: &svc.Pools, Remote: a.remote}
-	c.Serial.Store(a.Serial)
-	due, expiresIn := v.PasswordDue(e)
-	due = cmp.Or(a.upstreamVerdict(), due)
-	c.ExpiresIn = expiresIn
-	if due != nil {
-		if !a.Request.AcceptMustChange || due != proto.ErrMustChange && !a.Request.AcceptExpired {
-			return nil, due
-		}
-		c.MustChange.Store(true)
-	}
-	s := v.RightsOf(e)
-	if a.console {
-		return session.BeginConsoleSession(v, c, s)
-	}
-	if err := session.Keep(v, c, s); err != nil {
-		return nil, err
-	}
-	return c, nil
-}
-
-// recordBind stores what a bind changes, with its audit record.
-func (svc *Service) recordBind(w *write.Tx, a *Attempt, e *store.Entry, c *session.Caller, verdict error) error {
-	ev := audit.Event{Action: "bind", Origin: a.Request.Origin, Target: w.RefTo(e), Name: a.Name}
-	if a.console {
-		ev.Action = "logon"
-	}
-	why, refused := errors.AsType[*proto.Error](verdict)
-	if !refused {
-		noteSuccess(w, a, e, c)
-		if a.Method == methodKey {
-			return nil
-		}
-		ev.Actor, ev.Message = ev.Target, "by "+a.Method
-		return w.Record(ev)
-	}
-	ev = ev.Refused(why)
-	ev.Rule = cmp.Or(ev.Rule, bindOutcome(why))
-	if why == proto.ErrWrongPassword || why == proto.ErrLocked {
-		failures := svc.FailedBinds
-		if failures.Applies(ev.Origin.Address) && failures.Add(ev.Origin.Address, w.Now) == failures.Limit().Failures {
-			ev.Message += "; the address is now throttled"
-		}
-	}
-	if why == proto.ErrWrongPassword && e == nil {
-		svc.unknownNameLockouts.fail(a.NameKey, w.Env.Rules().Lockout, w.Now)
-	} else if why == proto.ErrWrongPassword && w.CountFailure(e) {
-		ev.Message += "; the account is now locked"
-	}
-	return w.Record(ev)
-}
-
-func noteSuccess(w *write.Tx, a *Attempt, e *store.Entry, c *session.Caller) {
-	if e.Lock != (store.Lock{}) || a.Rehash != "" {
-		e.Lock, e.Secrets.Password = store.Lock{}, cmp.Or(a.Rehash, e.Secrets.Password)
-		w.PutUnstamped(e)
-	}
-	spend(w, a.Code)
-	noteActivity(w, e, a.Method)
-	if c.SessionToken != "" {
-		storeConsoleSession(w, c)
-	}
-}
-
-func noteActivity(w *write.Tx, e *store.Entry, method string) {
-	if method != methodKey {
-		write.PutDocument(w, view.LastLogons, view.DocumentKey(e.ID), w.Now.Unix())
-	}
 }
 
 // WhoAmI describes the caller.

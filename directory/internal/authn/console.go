@@ -2,8 +2,10 @@ package authn
 
 import (
 	"context"
+	"slices"
 	"time"
 
+	"example.com/ambit/directory/internal/audit"
 	"example.com/ambit/directory/internal/pipeline"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/session"
@@ -74,15 +76,38 @@ func Logoff(w *write.Tx, _ pipeline.None) error {
 	return nil
 }
 
-// PruneSessions removes the stored sessions that have ended.
-func (svc *Service) PruneSessions(ctx context.Context) error {
+// PruneSessions removes the stored sessions that have ended, and those that a node has ended to make room.
+func (svc *Service) PruneSessions(ctx context.Context, _ *session.Caller, displaced []string) error {
 	return svc.WriteAsSystem(ctx, policy.Housekeeping, func(w *write.Tx) error {
 		live := session.LiveConsoleSessions(w.Viewer)
-		for name := range session.ConsoleSessions.All(w.Raw.View) {
-			if _, ok := live[name]; !ok {
-				write.DeleteDocument(w, session.ConsoleSessions, name)
+		for name, s := range session.ConsoleSessions.All(w.Raw.View) {
+			_, holds := live[name]
+			if holds && !slices.Contains(displaced, name) {
+				continue
+			}
+			write.DeleteDocument(w, session.ConsoleSessions, name)
+			if !holds {
+				continue
+			}
+			ev := audit.Event{Action: "end-session", Target: w.RefTo(w.Raw.Entry(s.Account)), Message: "to make room in a full pool"}
+			if err := w.Record(ev); err != nil {
+				return err
 			}
 		}
 		return nil
 	})
+}
+
+// RemoveDisplaced takes the sessions that this node has ended to make room out of the store, and so off the other nodes.
+// What fails is tried again at the next call.
+func (svc *Service) RemoveDisplaced(ctx context.Context) {
+	names := svc.Pools.Displaced()
+	if len(names) == 0 {
+		return
+	}
+	err := svc.PruneSessionsOp.Call(context.WithoutCancel(ctx), nil, names)
+	if err == nil {
+		svc.Pools.ForgetDisplaced(names)
+	}
+	svc.LogUnstored(err)
 }

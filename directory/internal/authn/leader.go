@@ -16,24 +16,23 @@ import (
 type BindVerdict struct {
 	Caller    *pipeline.ForwardedCaller
 	ExpiresIn time.Duration
-	Phantom   store.Lock // of a name that has no account
+	Phantom   store.Lock // of a name that has no account, or that wrong keys were tried for
 }
 
-// commitBindOnLeader is commitBind on a follower. Unavailable means that there is no verdict.
-func (svc *Service) commitBindOnLeader(ctx context.Context, a *Attempt, wasLocked bool) (*session.Caller, error) {
+// askLeader has the leader, which may be this node, decide and record a bind. Unavailable means that there is no verdict.
+func (svc *Service) askLeader(ctx context.Context, a *Attempt, wasLocked bool) (*session.Caller, error) {
+	if !svc.Follows() {
+		return svc.storeBind(ctx, a, wasLocked)
+	}
 	origin := a.Request.Origin
 	s, err := svc.CommitBindOp.AskLeader(context.WithoutCancel(ctx), nil, BindCommit{*a, a.console, wasLocked})
-	if err == nil || proto.FaultOf(err) != proto.Unavailable {
-		svc.interim.clear()
-	} else if svc.interim.bars(a, svc.Rules().Lockout, svc.Options.Now()) {
-		svc.FailedBinds.Add(origin.Address, svc.Options.Now())
-		return nil, proto.ErrLocked
-	}
 	if err != nil {
 		if proto.FaultOf(err) == proto.InvalidCredentials && !a.Right {
 			// Noted here too, so that this node spares itself the hashing as the leader would.
-			svc.FailedBinds.Add(origin.Address, svc.Options.Now())
-			if a.Account == 0 {
+			if !a.Late {
+				svc.FailedBinds.Add(origin.Address, svc.Options.Now())
+			}
+			if a.Account == 0 || a.Method == methodKey {
 				svc.unknownNameLockouts.set(a.NameKey, s.Phantom) // a count of its own would drift, as no account's does
 			}
 		}
@@ -56,11 +55,11 @@ type BindCommit struct {
 // ServeCommitBind gives the leader's verdict on a bind.
 func (svc *Service) ServeCommitBind(ctx context.Context, _ *session.Caller, req BindCommit) (BindVerdict, error) {
 	a := req.Attempt
-	if (a.Method != methodKey || !a.Right) && svc.FailedBinds.Exhausted(a.Request.Origin.Address, svc.Options.Now()) {
+	if !a.isRightKey() && !a.Late && svc.FailedBinds.Exhausted(a.Request.Origin.Address, svc.Options.Now()) {
 		return BindVerdict{}, proto.ErrThrottled
 	}
 	a.console, a.remote = req.Console, true
-	c, err := svc.commitBind(ctx, &a, req.WasLocked)
+	c, err := svc.askLeader(ctx, &a, req.WasLocked)
 	if err != nil {
 		return BindVerdict{Phantom: svc.unknownNameLockouts.lock(a.NameKey, svc.Rules().Lockout, svc.Options.Now())}, err
 	}

@@ -8,8 +8,8 @@ import (
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/ratelimit"
 	"example.com/ambit/directory/internal/view"
+	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/store"
-	"example.com/ambit/internal/place"
 )
 
 // unknownNameLockouts are the locks of names that have no account. Without them, locking
@@ -37,47 +37,41 @@ func (p *unknownNameLockouts) set(name string, lock store.Lock) {
 	p.locks = ratelimit.Remember(p.locks, maphash.String(nameSeed, name), lock)
 }
 
-// interimLocks count failed binds on a node of a cluster while it has no leader to count them.
-type interimLocks struct {
-	mu    sync.Mutex
-	locks map[guessTarget]store.Lock
+// isSpared reports whether an attempt is at a service user that wrong keys do not lock. Nobody can guess a key,
+// so a lock would serve only whoever wants to stop the application. e may be nil.
+func isSpared(v *view.Viewer, a *Attempt, e *store.Entry) bool {
+	return e != nil && a.Method == methodKey && e.Secrets.Password == "" && !e.Lock.Manual && !v.Env.Rules().Lockout.ServiceUsers
 }
 
-// guessTarget is an account, or else a name that has none.
-type guessTarget struct {
-	account place.ID
-	name    uint64
-}
-
-// bars counts an attempt, and reports whether those before it have locked its account.
-func (i *interimLocks) bars(a *Attempt, l proto.Lockout, now time.Time) bool {
-	target := guessTarget{account: a.Account}
-	if a.Account == 0 {
-		target.name = maphash.String(nameSeed, a.NameKey)
-	}
-	i.mu.Lock()
-	defer i.mu.Unlock()
-	switch lock := view.LockAt(l, i.locks[target], now); {
-	case lock.At != 0:
-		return true
-	case a.Right:
-		delete(i.locks, target)
-	default:
-		i.locks = ratelimit.Remember(i.locks, target, view.LockAfterFailure(l, lock, now))
-	}
-	return false
-}
-
-func (i *interimLocks) clear() {
-	i.mu.Lock()
-	defer i.mu.Unlock()
-	i.locks = nil
-}
-
-// lockOf returns the lock of the account in a bind, or of its name if e is nil.
+// lockOf returns the lock that a bind meets. e is nil for a name that has no account.
 func (svc *Service) lockOf(v *view.Viewer, a *Attempt, e *store.Entry) store.Lock {
-	if e == nil {
+	spared := isSpared(v, a, e)
+	switch {
+	case spared && a.Right:
+		return store.Lock{}
+	case spared || e == nil: // a wrong key gets an unknown name's answers, or it would show that the account exists
 		return svc.unknownNameLockouts.lock(a.NameKey, v.Env.Rules().Lockout, v.Now)
 	}
 	return v.Lock(e)
+}
+
+// countFailure counts a bind that was refused for its credential or its lock, and reports whether that locked an account.
+func (svc *Service) countFailure(w *write.Tx, a *Attempt, e *store.Entry, why *proto.Error) bool {
+	spared := isSpared(w.Viewer, a, e)
+	if spared {
+		putLock(w, e, store.Lock{Count: w.Lock(e).Count + 1})
+	}
+	switch {
+	case why != proto.ErrWrongPassword:
+		return false
+	case spared || e == nil:
+		svc.unknownNameLockouts.fail(a.NameKey, w.Env.Rules().Lockout, w.Now)
+		return false
+	}
+	return w.CountFailure(e)
+}
+
+func putLock(w *write.Tx, e *store.Entry, lock store.Lock) {
+	e.Lock = lock
+	w.PutUnstamped(e)
 }

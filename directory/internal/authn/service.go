@@ -17,15 +17,16 @@ type Service struct {
 
 	FailedBinds         *ratelimit.Limiter
 	unknownNameLockouts unknownNameLockouts
-	interim             interimLocks
+	leaderless          leaderless
 
 	// The operations that the service itself calls.
-	CommitBindOp   *pipeline.Operation[BindCommit, BindVerdict]
-	OutageOp       *pipeline.Operation[Outage, pipeline.None]
-	TouchSessionOp *pipeline.Operation[pipeline.None, pipeline.None]
-	EndSessionOp   *pipeline.Operation[string, pipeline.None]
-	AllowEndingOp  *pipeline.Operation[place.ID, pipeline.None]
-	ModifyOp       *pipeline.Operation[proto.ModifyRequest, pipeline.None]
+	CommitBindOp    *pipeline.Operation[BindCommit, BindVerdict]
+	OutageOp        *pipeline.Operation[Outage, pipeline.None]
+	TouchSessionOp  *pipeline.Operation[pipeline.None, pipeline.None]
+	PruneSessionsOp *pipeline.Operation[[]string, pipeline.None]
+	EndSessionOp    *pipeline.Operation[string, pipeline.None]
+	AllowEndingOp   *pipeline.Operation[place.ID, pipeline.None]
+	ModifyOp        *pipeline.Operation[proto.ModifyRequest, pipeline.None]
 }
 
 // New returns a service whose upstream and operations are still to be set.
@@ -44,6 +45,3 @@ type Verifier interface {
 	// Verify fills in the attempt. An error means that nothing is known, and nothing is counted.
 	Verify(ctx context.Context, a *Attempt, password string) error
 }
-
-// BecameLeader drops the failed binds that this node counted while it had no leader.
-func (svc *Service) BecameLeader() { svc.interim.clear() }

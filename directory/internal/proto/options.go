@@ -85,6 +85,8 @@ func (noObserver) Committed(int, time.Duration) {}
 type Lockout struct {
 	Threshold int           // 0 never locks
 	Duration  time.Duration // 0 locks until an administrator unlocks
+
+	ServiceUsers bool // wrong keys lock a service user too
 }
 
 // Throttle limits the failed binds from one address, whatever names they try.

@@ -49,6 +49,18 @@ func (c *Caller) IsService() bool {
 	return s != nil && s.pool == view.PoolService
 }
 
+// SessionLeft serves directory.Caller.SessionLeft.
+func (c *Caller) SessionLeft() (left time.Duration, limited bool) {
+	if c == nil {
+		return 0, false
+	}
+	s := c.Bound.Load()
+	if s == nil || s.pool == view.PoolService || s.ends.Load() == 0 {
+		return 0, false
+	}
+	return time.Duration(s.ends.Load() - s.now().UnixNano()), true
+}
+
 // AdmitWith gives the viewer the caller's present rights.
 func AdmitWith(v *view.Viewer, c *Caller, s *view.EffectiveRights) error {
 	if err := v.Env.Fresh(); err != nil && !c.Owner {

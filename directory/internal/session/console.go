@@ -36,8 +36,8 @@ func BeginConsoleSession(v *view.Viewer, c *Caller, s *view.EffectiveRights) (*C
 	if err := proto.Refusal(s.Actor.May(policy.Logon)); err != nil {
 		return nil, err
 	}
-	if limit := s.Limits.MaxConcurrent; limit > 0 && len(LiveConsoleSessions(v))+len(c.Pools.sessionsIn(v, view.PoolInteractive)) >= limit {
-		return nil, errPoolFull
+	if err := c.Pools.admit(v, view.PoolInteractive, s.Limits.MaxConcurrent, c.Account, nil); err != nil {
+		return nil, err
 	}
 	c.SessionToken = rand.Text() + rand.Text()
 	return c, nil
@@ -55,8 +55,9 @@ func LiveConsoleSessions(v *view.Viewer) map[string]ConsoleSession {
 }
 
 func keepConsoleSession(v *view.Viewer, c *Caller, s *view.EffectiveRights) error {
-	stored, ok := ConsoleSessions.Get(v.Raw.View, NameOf(c.SessionToken))
-	if !ok || HasEnded(s.Limits, stored.Started, stored.Used, v.Now) || !s.Actor.May(policy.Logon).Allowed() {
+	name := NameOf(c.SessionToken)
+	stored, ok := ConsoleSessions.Get(v.Raw.View, name)
+	if !ok || c.Pools.isDisplaced(name) || HasEnded(s.Limits, stored.Started, stored.Used, v.Now) || !s.Actor.May(policy.Logon).Allowed() {
 		return ErrSessionEnded
 	}
 	return nil

@@ -23,17 +23,35 @@ type Live struct {
 	Account place.ID
 	serial  *atomic.Uint64
 	origin  proto.Origin
-	started time.Time
-	used    atomic.Int64 // Unix nanoseconds
-	ended   atomic.Bool
+	now     func() time.Time
+
+	started, used, ends atomic.Int64 // Unix nanoseconds; ends is 0 with no limit
+
+	pooled atomic.Bool // a key's session that has lapsed is out of its pool, and may come back
+	ended  atomic.Bool
 }
 
-func (s *Live) lastUsed() time.Time { return time.Unix(0, s.used.Load()) }
+func (s *Live) startedAt() time.Time { return time.Unix(0, s.started.Load()) }
+func (s *Live) lastUsed() time.Time  { return time.Unix(0, s.used.Load()) }
+
+// use notes a request, and when the session will end if it is the last.
+func (s *Live) use(l proto.SessionLimits, now time.Time) {
+	var ends int64
+	if l.MaxLength > 0 {
+		ends = s.started.Load() + int64(l.MaxLength)
+	}
+	if idle := now.UnixNano() + int64(l.IdleTimeout); l.IdleTimeout > 0 && (ends == 0 || idle < ends) {
+		ends = idle
+	}
+	s.used.Store(now.UnixNano())
+	s.ends.Store(ends)
+}
 
 // Pools are the sessions in memory, by pool and ID.
 type Pools struct {
-	mu    sync.Mutex
-	pools map[string]map[string]*Live
+	mu        sync.Mutex
+	pools     map[string]map[string]*Live
+	displaced map[string]bool // see Displaced
 }
 
 // End ends a session for good.
@@ -41,27 +59,23 @@ func (l *Pools) End(s *Live) {
 	s.ended.Store(true)
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	delete(l.pools[s.pool], s.ID)
+	l.remove(s)
 }
 
-// add puts a session in its pool if that has fewer than room, not counting the void ones, or room is negative.
-func (l *Pools) add(s *Live, room int, void []*Live) bool {
+// remove needs the lock.
+func (l *Pools) remove(s *Live) {
+	delete(l.pools[s.pool], s.ID)
+	s.pooled.Store(false)
+}
+
+// lapse takes a session out of its pool at its length or idle time. Only a key's can come back.
+func (l *Pools) lapse(s *Live) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	taken := len(l.pools[s.pool])
-	for _, other := range void {
-		if l.pools[s.pool][other.ID] != nil {
-			taken--
-		}
+	if s.pool != view.PoolService {
+		s.ended.Store(true)
 	}
-	if room >= 0 && taken >= room {
-		return false
-	}
-	if l.pools == nil {
-		l.pools = map[string]map[string]*Live{view.PoolInteractive: {}, view.PoolService: {}}
-	}
-	l.pools[s.pool][s.ID] = s
-	return true
+	l.remove(s)
 }
 
 // List returns the sessions of a pool, also those that are over and not yet cleared.
@@ -75,23 +89,17 @@ func (l *Pools) List(pool string) []*Live {
 	return list
 }
 
-// sessionsIn returns the sessions of a pool that can be used.
-func (l *Pools) sessionsIn(v *view.Viewer, pool string) []*Live {
-	live, _ := l.sweep(v, pool)
-	return live
-}
-
-// sweep ends the sessions of a pool that are over, and returns the others by whether their credential holds.
-func (l *Pools) sweep(v *view.Viewer, pool string) (live, void []*Live) {
-	limits := v.SessionLimits(pool)
+// sweep clears the sessions of a pool that are over, and returns the others by whether their credential holds.
+func (l *Pools) sweep(v *view.Viewer, pool string) (live []*Live, void map[*Live]bool) {
+	limits, void := v.SessionLimits(pool), map[*Live]bool{}
 	for _, s := range l.List(pool) {
 		switch {
-		case HasEnded(limits, s.started, s.lastUsed(), v.Now):
-			l.End(s)
+		case HasEnded(limits, s.startedAt(), s.lastUsed(), v.Now):
+			l.lapse(s)
 		case v.CredentialHolds(v.Raw.Entry(s.Account), s.serial.Load()):
 			live = append(live, s)
 		default:
-			void = append(void, s)
+			void[s] = true
 		}
 	}
 	return live, void
@@ -116,29 +124,36 @@ func Keep(v *view.Viewer, c *Caller, s *view.EffectiveRights) error {
 		return nil
 	case current == nil:
 		return beginSession(v, c, s)
-	case current.ended.Load() || HasEnded(s.Limits, current.started, current.lastUsed(), v.Now):
+	}
+	if current.pool == view.PoolService {
+		if err := renew(v, c.Pools, current, s.Limits); err != nil {
+			return err
+		}
+	}
+	if current.ended.Load() || HasEnded(s.Limits, current.startedAt(), current.lastUsed(), v.Now) {
 		c.Pools.End(current)
 		return ErrSessionEnded
 	}
-	current.used.Store(v.Now.UnixNano())
+	current.use(s.Limits, v.Now)
 	return nil
 }
 
-func beginSession(v *view.Viewer, c *Caller, s *view.EffectiveRights) error {
-	fresh := &Live{ID: rand.Text(), pool: view.PoolOf(s.Self), Account: c.Account, serial: &c.Serial, origin: c.Origin, started: v.Now}
-	fresh.used.Store(v.Now.UnixNano())
-	room := -1
-	if s.Limits.MaxConcurrent > 0 {
-		room = s.Limits.MaxConcurrent
-		if fresh.pool == view.PoolInteractive {
-			room = max(0, room-len(LiveConsoleSessions(v)))
-		}
+// renew starts a key's session anew at its length or idle time. One that has lost its room needs room as a bind does.
+func renew(v *view.Viewer, pools *Pools, s *Live, limits proto.SessionLimits) error {
+	if s.pooled.Load() && !HasEnded(limits, s.startedAt(), s.lastUsed(), v.Now) {
+		return nil
 	}
-	if !c.Pools.add(fresh, room, nil) {
-		// Sessions that are over are cleared only now, and those whose credential is gone take no room.
-		if _, void := c.Pools.sweep(v, fresh.pool); !c.Pools.add(fresh, room, void) {
-			return errPoolFull
-		}
+	s.started.Store(v.Now.UnixNano())
+	s.use(limits, v.Now)
+	return pools.admit(v, s.pool, limits.MaxConcurrent, s.Account, s)
+}
+
+func beginSession(v *view.Viewer, c *Caller, s *view.EffectiveRights) error {
+	fresh := &Live{ID: rand.Text(), pool: view.PoolOf(s.Self), Account: c.Account, serial: &c.Serial, origin: c.Origin, now: v.Env.Options.Now}
+	fresh.started.Store(v.Now.UnixNano())
+	fresh.use(s.Limits, v.Now)
+	if err := c.Pools.admit(v, fresh.pool, s.Limits.MaxConcurrent, c.Account, fresh); err != nil {
+		return err
 	}
 	if !c.Bound.CompareAndSwap(nil, fresh) {
 		c.Pools.End(fresh) // another request on the connection was first
@@ -175,12 +190,15 @@ func (l *Pools) OpenSessions(v *view.Viewer) (all []Open) {
 		all = append(all, Open{s, account, live})
 	}
 	for _, pool := range []string{view.PoolInteractive, view.PoolService} {
-		for _, s := range l.sessionsIn(v, pool) {
-			add(s.ID, pool, s.Account, s.origin, s.started, s.lastUsed(), s)
+		live, _ := l.sweep(v, pool)
+		for _, s := range live {
+			add(s.ID, pool, s.Account, s.origin, s.startedAt(), s.lastUsed(), s)
 		}
 	}
 	for name, s := range LiveConsoleSessions(v) {
-		add(name, view.PoolInteractive, s.Account, s.Origin, s.Started, s.Used, nil)
+		if !l.isDisplaced(name) {
+			add(name, view.PoolInteractive, s.Account, s.Origin, s.Started, s.Used, nil)
+		}
 	}
 	return all
 }
