@@ -10,6 +10,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/go-ldap/ldap/v3"
+
 	"example.com/ambit/internal/rig"
 )
 
@@ -63,11 +65,31 @@ func TestNslcdWithSIDs(t *testing.T) {
 	})
 }
 
+func TestNslcdTakesNoNamesakeForAGroup(t *testing.T) {
+	for _, more := range []string{"", "nslcd-sid"} {
+		t.Run(more, func(t *testing.T) {
+			s := nslcdSite(t)
+			const namesake = "cn=contractors,ou=sales," + emea
+			must(t, s.admin.Add(&ldap.AddRequest{DN: namesake, Attributes: []ldap.Attribute{
+				{Type: "objectClass", Vals: []string{"posixGroup"}}, {Type: "gidNumber", Vals: []string{"7300"}}, {Type: "memberUid", Vals: []string{"omar"}},
+			}}))
+			config, first, second := s.settings("nslcd"), "7200", "7300"
+			if more != "" {
+				config += strings.ReplaceAll(s.settings(more), "DOMAIN_SID", s.sid(emea))
+				first, second = strings.TrimPrefix(s.sid("cn=contractors,"+emea), s.sid(emea)+"-"), strings.TrimPrefix(s.sid(namesake), s.sid(emea)+"-")
+			}
+			s.startNslcd(config)
+			s.wantLookups([]lookup{{"group contractors", []string{"contractors:*:" + first + ":ivan"}}, {"group " + second, nil}})
+		})
+	}
+}
+
 func TestNslcdOutlivesItsSessions(t *testing.T) {
 	const length = 300 * time.Millisecond
 	for _, by := range []string{"key", "password"} {
 		t.Run(by, func(t *testing.T) {
-			s := nslcdSite(t, fmt.Sprintf("sessions: {interactive: {max_length: %v}, service: {max_length: %[1]v}}", length))
+			s := nslcdSite(t)
+			s.reload(fmt.Sprintf("sessions: {interactive: {max_length: %v}, service: {max_length: %[1]v}}", length))
 			config := s.settings("nslcd") + "threads 1\n"
 			if by == "password" {
 				config += "binddn " + rig.FirstAdministrator + "\nbindpw " + adminPassword + "\n"
@@ -80,11 +102,11 @@ func TestNslcdOutlivesItsSessions(t *testing.T) {
 	}
 }
 
-func nslcdSite(t *testing.T, settings ...string) *site {
+func nslcdSite(t *testing.T) *site {
 	rig.Require(t, "nslcd")
 	rig.RequireSuccess(t, "a private mount namespace", exec.Command("unshare", "--map-root-user", "--mount", "true"))
 	t.Parallel()
-	return newSite(t, settings...)
+	return newSite(t)
 }
 
 func (s *site) startNslcd(config string) {

@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"syscall"
 	"testing"
 
 	"github.com/go-ldap/ldap/v3"
@@ -53,7 +54,7 @@ type site struct {
 	admin       *ldap.Conn
 }
 
-func newSite(t *testing.T, settings ...string) *site {
+func newSite(t *testing.T) *site {
 	t.Helper()
 	rig.Require(t, "ldapmodify")
 	// Not t.TempDir: its path may be too long for a socket, and httpd's user cannot enter it.
@@ -63,7 +64,7 @@ func newSite(t *testing.T, settings ...string) *site {
 	must(t, os.Chmod(dir, 0o755))
 
 	s := &site{t: t, dir: dir}
-	s.serve(settings)
+	s.serve()
 	s.run(exec.Command("ldapadd", "-x", "-H", "ldap://"+s.LDAP, "-D", "admin", "-w", adminPassword, "-f", "testdata/organisation.ldif"))
 	s.addLookupUser()
 	s.admin = s.bind(rig.FirstAdministrator, adminPassword)
@@ -78,15 +79,22 @@ func (s *site) bind(name, password string) *ldap.Conn {
 	return conn
 }
 
-func (s *site) serve(settings []string) {
+func (s *site) serve() {
 	data := filepath.Join(s.dir, "data")
-	config := s.write("ambit.yaml", "passwords: {hashing: {memory: 64KiB, passes: 1}}\n"+strings.Join(settings, "\n"), 0o600)
+	config := s.write("ambit.yaml", "passwords: {hashing: {memory: 64KiB, passes: 1}}", 0o600)
 	must(s.t, rig.InitAmbit(s.t.Context(), ambit, data, adminPassword, "--config", config))
 	var err error
 	s.Ambit, err = rig.StartAmbit(s.t.Context(), ambit, "--data", data, "--config", config)
 	must(s.t, err)
 	s.t.Cleanup(func() { must(s.t, s.Stop()) })
 	s.certificate = s.write("ambit.pem", s.read(filepath.Join(data, "tls", "cert.pem")), 0o644)
+}
+
+// reload replaces the server's configuration.
+func (s *site) reload(config string) {
+	s.write("ambit.yaml", config, 0o600)
+	must(s.t, syscall.Kill(s.Pid(), syscall.SIGHUP))
+	must(s.t, s.Await(s.t.Context(), func() bool { return strings.Contains(s.Log(), "reloaded") }))
 }
 
 func (s *site) addLookupUser() {
