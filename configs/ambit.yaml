@@ -27,6 +27,7 @@ log:
 
 policy:
   max_level: 255 # the top level of an administrator
+  min_posix_id: 1000 # the least uidNumber that an OU administrator may write
   default_domain: master # where a bind with a bare uid looks
   upgrade_administrator: "" # gets the new privileges of a release, such as lead@master; "" is the first
 
@@ -48,7 +49,8 @@ sessions:
 
 # Writes that wait for a second administrator: see docs/approvals.md.
 maker_checker:
-  operations: [] # any of create-user, delete-user, assign-authenticator, unassign-authenticator, change-rights
+  # Any of create-user, delete-user, assign-authenticator, unassign-authenticator, change-rights, set-administrator-credential.
+  operations: []
   expiry: 7d # of a request that nobody decides
 
 authenticators:

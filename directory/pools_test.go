@@ -119,8 +119,8 @@ func TestAKeysSessionIsRenewed(t *testing.T) {
 		return c
 	}
 	c := bind(wiki, key)
-	for _, pause := range []time.Duration{30, 30, 30, 40, 1000} {
-		o.wait(pause * time.Minute)
+	for _, pause := range []int{30, 30, 30, 40, 1000} {
+		o.wait(time.Duration(pause) * time.Minute)
 		o.must(o.use(c))
 		o.expectSessions(0, 1)
 	}

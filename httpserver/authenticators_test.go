@@ -46,3 +46,15 @@ func TestAuthenticatorRoutes(t *testing.T) {
 	s.do("POST /password/change", encoded(api.ChangePassword{Name: "admin", Old: scenario.AdminPassword + "359152", New: "a new password"})).want(204)
 	s.token("admin", "a new password969429")
 }
+
+func TestWhoMayImportNothingTakesNoPlace(t *testing.T) {
+	s := newSite(t)
+	reader := "Authorization: " + s.serviceUser("reader", "view-user")
+	for range maxImports {
+		s.server.imports <- struct{}{}
+	}
+	for _, route := range []string{"POST /import", "POST /import?dryRun", "POST /authenticators/import"} {
+		s.do(route, "{}", reader).want(403)
+		s.do(route, "{}", s.admin()).want(503, "other imports")
+	}
+}

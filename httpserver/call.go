@@ -30,6 +30,8 @@ type call struct {
 	caller  *directory.Caller
 	session bool // the caller came from a logon
 	ownBind bool // the caller lasts for this request alone
+
+	generated string // a secret for the receipt, if the write waits for approval
 }
 
 // response notes the status, and gives each write its own time.

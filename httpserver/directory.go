@@ -61,6 +61,7 @@ type service interface {
 	SessionSettings(ctx context.Context, c *directory.Caller) (limits directory.SessionLimits, err error)
 	SetSessionSettings(ctx context.Context, c *directory.Caller, limits *directory.SessionLimits) error
 
+	CheckImport(ctx context.Context, c *directory.Caller) error
 	Import(ctx context.Context, c *directory.Caller, req directory.ImportRequest) (directory.ImportResult, error)
 
 	Upstreams(ctx context.Context, c *directory.Caller) ([]directory.UpstreamStatus, error)

@@ -50,8 +50,11 @@ func (c *call) importFiles() error {
 	return c.answer(result, err)
 }
 
-// receiveUpload takes one of the few places for an import, and reads the body.
+// receiveUpload takes one of the few places for an import, and reads the body. Whoever may import nothing gets neither.
 func (c *call) receiveUpload() (release func(), err error) {
+	if err := c.server.dir.CheckImport(c.ctx, c.caller); err != nil {
+		return nil, err
+	}
 	select {
 	case c.server.imports <- struct{}{}:
 	default:

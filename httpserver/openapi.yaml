@@ -716,7 +716,11 @@ components:
       properties: {dn: *text, reason: *text, held: *flag}
     Receipt:
       type: object
-      properties: {id: *text, status: *text, message: *text}
+      properties:
+        id: *text
+        status: *text
+        message: *text
+        generated: {type: string, description: "A password or key, which works once the write is approved"}
     PendingOperations:
       type: object
       properties:

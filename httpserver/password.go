@@ -24,8 +24,9 @@ func (c *call) setPassword(req api.SetPassword) error {
 			return refuse(unwilling, "the %s is empty", field.name)
 		}
 	}
-	generated, err := c.server.dir.SetPassword(c.ctx, c.caller, request)
-	return c.answer(api.Secret{Generated: generated}, err)
+	var err error
+	c.generated, err = c.server.dir.SetPassword(c.ctx, c.caller, request)
+	return c.answer(api.Secret{Generated: c.generated}, err)
 }
 
 // changePassword is for any account, also one that cannot log on or whose password is due.

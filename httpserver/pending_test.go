@@ -46,6 +46,16 @@ func TestPendingRoutes(t *testing.T) {
 	s.do("POST "+op+"/approve", "{}", admin).want(422, "has ended")
 	s.do("GET "+op, "", maker).want(200, `"note":"fine"`)
 	s.do("GET /resolve?name=new", "", admin).want(200)
+
+	s.account("peer", "admin-logon")
+	desk := "Authorization: " + s.serviceUser("desk", "set-password", "admin-logon")
+	reset := decoded[api.Receipt](s.do("POST /password", `{"account":"peer"}`, desk).want(202, `"generated"`))
+	if strings.Contains(reset.Message+s.do("GET /pending/"+reset.ID, "", admin).want(200).body, reset.Generated) {
+		t.Error("the password is told twice")
+	}
+	s.do("POST /logon", encoded(api.Logon{Name: "peer", Password: reset.Generated})).want(401)
+	s.do("POST /pending/"+reset.ID+"/approve", "{}", admin).want(200)
+	s.token("peer", reset.Generated)
 }
 
 func TestReportRoutes(t *testing.T) {

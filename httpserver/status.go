@@ -72,7 +72,7 @@ func refuse(k kind, format string, args ...any) *api.Error {
 func (c *call) conclude(err error) (status int) {
 	if e, ok := errors.AsType[*directory.Error](err); ok && e.Pending != "" && c.w.status == 0 {
 		c.w.Header().Set("Location", api.Prefix+"/pending/"+e.Pending)
-		_ = c.reply(http.StatusAccepted, api.Receipt{ID: e.Pending, Status: "pending", Message: e.Message}) // as below
+		_ = c.reply(http.StatusAccepted, api.Receipt{ID: e.Pending, Status: "pending", Message: e.Message, Generated: c.generated}) // as below
 		return http.StatusAccepted
 	}
 	refusal := c.refusalFor(err)

@@ -1,6 +1,7 @@
 package ldapserver
 
 import (
+	"errors"
 	"strings"
 
 	"example.com/ambit/directory"
@@ -21,7 +22,8 @@ func (c *call) passwordModify() error {
 		return c.changeDuePassword(request)
 	}
 	generated, err := c.server.dir.SetPassword(c.ctx, c.caller, request)
-	if err == nil && generated != "" {
+	// The secret of a request that waits for approval goes beside its refusal.
+	if why, _ := errors.AsType[*directory.Error](err); generated != "" && (err == nil || why != nil && why.Pending != "") {
 		c.reply.value = ber.Append(nil, ber.Sequence, ber.Append(nil, ber.Context, generated))
 	}
 	return err

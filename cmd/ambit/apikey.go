@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/spf13/cobra"
@@ -40,15 +41,23 @@ func createKey(in invocation, dn string) (fmt.Stringer, error) {
 	if err := wantServiceUser(in, dn, false, "replace its key with ambit apikey rotate"); err != nil {
 		return nil, err
 	}
-	if err := in.Modify(in.ctx, dn, replacing("ambitServiceUser", "TRUE")); err != nil {
+	switch err := in.Modify(in.ctx, dn, replacing("ambitServiceUser", "TRUE")); {
+	case isWaiting(err):
+		return nil, withHint(err, "%s is not a service user yet; after the approval, get its key with ambit apikey rotate", harmless(dn))
+	case err != nil:
 		return nil, err
 	}
-	key, err := rotateKey(in, dn)
-	if err != nil {
+	switch key, err := rotateKey(in, dn); {
+	case isWaiting(err):
+		return key, fmt.Errorf("%s is now a service user, but its key needs approval: %w", dn, err)
+	case err != nil:
 		return nil, fmt.Errorf("%s is now a service user, but has no key until ambit apikey rotate succeeds: %w", dn, err)
+	default:
+		return key, nil
 	}
-	return key, nil
 }
+
+func isWaiting(err error) bool { return errors.As(err, new(*api.WaitingError)) }
 
 func rotateKey(in invocation, dn string) (fmt.Stringer, error) {
 	if err := wantServiceUser(in, dn, true, "make it one with ambit apikey create"); err != nil {

@@ -21,6 +21,7 @@ func directoryOptions(cfg config.Config, log *slog.Logger) directory.Options {
 	return directory.Options{
 		Logger:         log,
 		MaxLevel:       cfg.Policy.MaxLevel,
+		MinPosixID:     max(1, cfg.Policy.MinPosixID), // there, 0 asks for the default
 		DefaultDomain:  cfg.Policy.DefaultDomain,
 		Hasher:         cfg.Passwords.Hashing.Hasher(),
 		MinFreeBytes:   cfg.Store.MinFreeBytes,

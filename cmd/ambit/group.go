@@ -18,7 +18,9 @@ const inChain = "1.2.840.113556.1.4.1941"
 func newGroupCommand() *cobra.Command {
 	n := entryNoun{
 		Kind: apiclient.Group, searched: []string{"cn", "description"}, computed: []string{"memberOf"},
-		columns: []entryColumn{plainColumn("GROUP", "cn"), plainColumn("DESCRIPTION", "description")},
+		columns: []entryColumn{
+			plainColumn("GROUP", "cn"), plainColumn("DESCRIPTION", "description"), {"PROTECTED", []string{"ambitProtected"}, protection},
+		},
 	}
 	create := n.createCommand("  ambit group create staff@emea\n  ambit group create devs@emea objectClass=posixGroup gidNumber=5000", ofClass("groupOfNames"))
 	members := newEntryVerb(n.Kind, "members GROUP", "List the members that you can see", listMembers)
@@ -26,7 +28,16 @@ func newGroupCommand() *cobra.Command {
 	return newNoun("group", "Manage groups and their members",
 		n.listCommand(), n.showCommand(), create, n.setCommand(), n.renameCommand(), n.moveCommand(), n.deleteCommand(), members,
 		newEntryVerb(n.Kind, "add GROUP MEMBER...", "Add accounts or groups to a group", changeMembers("add", "added to")),
-		newEntryVerb(n.Kind, "remove GROUP MEMBER...", "Remove members from a group", changeMembers("delete", "removed from")))
+		newEntryVerb(n.Kind, "remove GROUP MEMBER...", "Remove members from a group", changeMembers("delete", "removed from")),
+		newSwitch(n.Kind, "protect", "Let only those who may update a group set its members' credentials", "protected", "ambitProtected", "TRUE"),
+		newSwitch(n.Kind, "unprotect", "Take the protection off a group", "unprotected", "ambitProtected", "FALSE"))
+}
+
+func protection(group api.Entry) string {
+	if isTrue(group, "ambitProtected") {
+		return "yes"
+	}
+	return ""
 }
 
 func listMembers(in invocation, group string) (fmt.Stringer, error) {

@@ -36,9 +36,15 @@ type waiting struct {
 	ID       string `json:"id"`
 	Status   string `json:"status"`
 	Password string `json:"password,omitempty"` // one that was generated, which holds once the write is approved
+	Key      string `json:"key,omitempty"`      // likewise
 }
 
-func (w waiting) String() string { return "Waiting for approval: " + w.ID + showOnce(w.Password) }
+func (w waiting) String() string {
+	if w.Key != "" {
+		return w.Key // alone, as when it need not wait. The error has the ID.
+	}
+	return "Waiting for approval: " + w.ID + showOnce(w.Password)
+}
 
 // printWaiting prints the ID, if err is about a write that waits. Such a command
 // still fails, or a script would go on as if the change were made.
@@ -48,8 +54,12 @@ func printWaiting(cmd *cobra.Command, result fmt.Stringer, err error) error {
 		return err
 	}
 	meant, _ := result.(outcome)
+	issued, _ := result.(issuedKey)
+	if meant.Password != "" || issued.Key != "" {
+		err = withHint(err, "keep what was generated: it is not shown again, and works once the request is approved")
+	}
 	err = withHint(err, "choose who decides with: ambit pending checkers %s", receipt.ID)
-	return errors.Join(err, printResult(cmd, waiting{receipt.ID, receipt.Status, meant.Password}))
+	return errors.Join(err, printResult(cmd, waiting{receipt.ID, receipt.Status, meant.Password, issued.Key}))
 }
 
 func pendingPath(in invocation) string { return "/pending/" + url.PathEscape(in.args[0]) }

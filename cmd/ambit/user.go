@@ -29,9 +29,9 @@ func newUserCommand() *cobra.Command {
 	return newNoun("user", "Manage accounts",
 		n.listCommand(), n.showCommand(), create, n.setCommand(), n.renameCommand(), n.moveCommand(), n.deleteCommand(),
 		newPasswordCommand(),
-		newSwitch("enable", "Let a disabled account sign in again", "enabled", "ambitDisabled", "FALSE"),
-		newSwitch("disable", "Keep an account from signing in", "disabled", "ambitDisabled", "TRUE"),
-		newSwitch("unlock", "Unlock an account that wrong passwords have locked", "unlocked", "ambitLocked", "FALSE"))
+		newSwitch(n.Kind, "enable", "Let a disabled account sign in again", "enabled", "ambitDisabled", "FALSE"),
+		newSwitch(n.Kind, "disable", "Keep an account from signing in", "disabled", "ambitDisabled", "TRUE"),
+		newSwitch(n.Kind, "unlock", "Unlock an account that wrong passwords have locked", "unlocked", "ambitLocked", "FALSE"))
 }
 
 func isTrue(e api.Entry, attribute string) bool { return slices.Contains(e.Values(attribute), "TRUE") }
@@ -53,8 +53,8 @@ func replacing(attribute string, values ...string) api.Change {
 	return api.Change{Op: "replace", Attribute: attribute, Values: values}
 }
 
-func newSwitch(verb, short, done, attribute, value string) *cobra.Command {
-	return newEntryVerb(apiclient.Account, verb+" NAME", short, func(in invocation, dn string) (fmt.Stringer, error) {
+func newSwitch(kind apiclient.Kind, verb, short, done, attribute, value string) *cobra.Command {
+	return newEntryVerb(kind, verb+" NAME", short, func(in invocation, dn string) (fmt.Stringer, error) {
 		return outcome{Done: done, DN: dn}, in.Modify(in.ctx, dn, replacing(attribute, value))
 	})
 }

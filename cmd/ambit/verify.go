@@ -32,6 +32,7 @@ type verifyResult struct {
 	Entries      int      `json:"entries"`
 	ProblemCount int      `json:"problemCount"`
 	Problems     []string `json:"problems"`
+	ruleWarnings
 }
 
 func (v *verifyResult) add(problem string) {
@@ -43,14 +44,17 @@ func (v *verifyResult) add(problem string) {
 
 func (v *verifyResult) String() string {
 	if v.ProblemCount == 0 {
-		return fmt.Sprintf("%d entries: records and indexes agree", v.Entries)
+		return v.warningLines() + fmt.Sprintf("%d entries: records and indexes agree", v.Entries)
 	}
-	return fmt.Sprintf("%s\n%d entries, %d problems", strings.Join(v.Problems, "\n"), v.Entries, v.ProblemCount)
+	return v.warningLines() + fmt.Sprintf("%s\n%d entries, %d problems", strings.Join(v.Problems, "\n"), v.Entries, v.ProblemCount)
 }
 
 func verify(ctx context.Context, d *directory.Directory) (result *verifyResult, err error) {
 	result = &verifyResult{Problems: []string{}}
 	result.Entries, err = d.Verify(ctx, result.add)
+	if err == nil && result.ProblemCount == 0 { // the rules are checked through the indexes
+		err = d.CheckRules(ctx, result.warn)
+	}
 	return result, err
 }
 

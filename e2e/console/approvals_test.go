@@ -12,10 +12,10 @@ import (
 )
 
 // guardedServer starts a demo with maker-checker on, and returns a way to log on to it.
-func guardedServer(t *testing.T) func(name string) tab {
+func guardedServer(t *testing.T) func(name, password string) tab {
 	setUp(t)
 	config := filepath.Join(t.TempDir(), "ambit.yaml")
-	if err := os.WriteFile(config, []byte("maker_checker: {operations: [create-user, delete-user, change-rights]}"), 0o600); err != nil {
+	if err := os.WriteFile(config, []byte("maker_checker: {operations: [create-user, delete-user, change-rights, set-administrator-credential]}"), 0o600); err != nil {
 		t.Fatal(err)
 	}
 	server, err := rig.StartAmbit(t.Context(), shared.binary, "--demo", "--config", config)
@@ -23,10 +23,10 @@ func guardedServer(t *testing.T) func(name string) tab {
 		t.Fatal(err)
 	}
 	atExit(server.Stop)
-	return func(name string) tab {
+	return func(name, password string) tab {
 		b := newTab(t)
 		b.do(chromedp.Navigate("http://" + server.HTTP + "/"))
-		b.logOn(name, demo.Password)
+		b.logOn(name, password)
 		b.sees("h1", "Welcome")
 		return b
 	}
@@ -34,7 +34,7 @@ func guardedServer(t *testing.T) func(name string) tab {
 
 func TestApprovals(t *testing.T) {
 	logOn := guardedServer(t)
-	maker := logOn("dana@emea")
+	maker := logOn("dana@emea", demo.Password)
 	maker.open("directory", "dn", sales)
 	maker.click("New", "New account")
 	maker.fill("User name", "<b>nina", "Password", "a password for nina")
@@ -58,7 +58,7 @@ func TestApprovals(t *testing.T) {
 	maker.click("Withdraw", "Withdraw")
 	maker.done("Withdrawn")
 
-	checker := logOn("admin")
+	checker := logOn("admin", demo.Password)
 	checker.sees(".tally", "2 to decide")
 	checker.click("Approvals")
 	checker.expect("tbody td:first-child a", "Change rights", "Create user")

@@ -10,6 +10,8 @@ type Receipt struct {
 	ID      string `json:"id"`
 	Status  string `json:"status"`
 	Message string `json:"message,omitempty"`
+
+	Generated string `json:"generated,omitempty"` // a password or key, which works once the write is approved
 }
 
 // WaitingError is what a client makes of a 202: the write is not made yet.

@@ -2,6 +2,7 @@ package apiclient
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"net/http"
 	"net/url"
@@ -76,6 +77,9 @@ func (c *Client) Rename(ctx context.Context, request api.Rename) (string, error)
 func (c *Client) SetPassword(ctx context.Context, request api.SetPassword) (string, error) {
 	var reply api.Secret
 	err := c.Do(ctx, http.MethodPost, "/password", request, &reply)
+	if receipt, waits := errors.AsType[*api.WaitingError](err); waits {
+		return receipt.Generated, err // it works once the request is approved
+	}
 	return reply.Generated, err
 }
 

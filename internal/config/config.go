@@ -65,6 +65,7 @@ type Log struct {
 // Policy adjusts the administration model.
 type Policy struct {
 	MaxLevel             int
+	MinPosixID           int
 	DefaultDomain        string
 	UpgradeAdministrator string // a bind name; empty is the first administrator
 }
@@ -113,7 +114,7 @@ func Default() Config {
 	return Config{
 		Listen:  Listen{LDAP: "127.0.0.1:3389", LDAPS: "127.0.0.1:3636", HTTP: "127.0.0.1:8389", Metrics: "127.0.0.1:9389"},
 		Log:     Log{Level: slog.LevelInfo, Format: "text"},
-		Policy:  Policy{MaxLevel: 255, DefaultDomain: "master"},
+		Policy:  Policy{MaxLevel: 255, MinPosixID: 1000, DefaultDomain: "master"},
 		Lockout: directory.Lockout{Threshold: 5, Duration: 15 * time.Minute},
 		Throttle: directory.Throttle{
 			Failures: 100, Window: time.Minute,

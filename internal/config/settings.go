@@ -1,6 +1,7 @@
 package config
 
 import (
+	"math"
 	"strings"
 	"time"
 
@@ -32,6 +33,7 @@ func (c *Config) settings() []setting {
 		{"log.format", choice(&c.Log.Format, "text", "json")},
 
 		{"policy.max_level", integer(&c.Policy.MaxLevel, 1, 255)},
+		{"policy.min_posix_id", integer(&c.Policy.MinPosixID, 0, math.MaxInt32)},
 		{"policy.default_domain", domain(&c.Policy.DefaultDomain)},
 		{"policy.upgrade_administrator", text(&c.Policy.UpgradeAdministrator)},
 

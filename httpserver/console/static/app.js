@@ -1,5 +1,5 @@
 // Chooses between the logon page and the console, as the session comes and goes.
-import { chooseChecker } from './dialogs/approval.js';
+import { announceHeld } from './dialogs/approval.js';
 import { events } from './lib/events.js';
 import { changed, startRouter } from './lib/router.js';
 import { loadSession, session } from './lib/session.js';
@@ -52,10 +52,10 @@ async function start() {
   }
 }
 
-function onHeld({ detail: id }) {
+function onHeld({ detail }) {
   closeDialogs();
   changed();
-  chooseChecker(id).catch(toastError);
+  announceHeld(detail).catch(toastError);
 }
 
 events.on('held', onHeld);

@@ -20,8 +20,10 @@ export function resetPassword(entry) {
     ],
     submit: 'Reset password',
     async onSubmit({ password, mustChange }) {
-      const { generated } = await api.post('password', { account: entry.dn, new: password || undefined, mustChange: Boolean(mustChange) });
-      if (generated) secretDialog({ title: 'The new password', text: `For ${entry.logonName}`, secret: generated });
+      const secret = { title: 'The new password', text: `For ${entry.logonName}` };
+      const request = { account: entry.dn, new: password || undefined, mustChange: Boolean(mustChange) };
+      const { generated } = await api.write('POST', 'password', request, { secret });
+      if (generated) secretDialog({ ...secret, secret: generated });
       else toast(`Reset the password of ${entry.name}.`);
       changed();
     },
@@ -42,13 +44,13 @@ export function disable(entry) {
 }
 
 async function issueKey(entry) {
-  const { generated } = await api.post('password', { account: entry.dn });
-  secretDialog({
+  const secret = {
     title: 'The API key',
     text: `For ${entry.logonName}`,
-    secret: generated,
     usage: h('p.muted', 'Over LDAP it is the bind password. Over HTTP, send ', h('code', `Authorization: Apikey ${entry.logonName}:KEY`)),
-  });
+  };
+  const { generated } = await api.write('POST', 'password', { account: entry.dn }, { secret });
+  secretDialog({ ...secret, secret: generated });
 }
 
 export function makeServiceUser(entry) {
@@ -58,7 +60,8 @@ export function makeServiceUser(entry) {
     submit: 'Convert and show the key',
     tone: 'danger',
     async onSubmit() {
-      await modify(entry.dn, [replace('ambitServiceUser', 'TRUE')]);
+      const next = `After the approval ${entry.name} has no key yet: choose Replace API key on its page to get one.`;
+      await modify(entry.dn, [replace('ambitServiceUser', 'TRUE')], { next });
       changed();
       await issueKey(entry);
     },

@@ -1,16 +1,25 @@
 // What is done to a write that waits for approval.
 import { api } from '../lib/api.js';
 import { changed } from '../lib/router.js';
-import { formDialog } from '../ui/dialog.js';
+import { formDialog, secretDialog } from '../ui/dialog.js';
 import { field } from '../ui/form.js';
 import { toast } from '../ui/toast.js';
 
-export async function chooseChecker(id, present) {
+// Follows a write that must wait. secret words the dialog for one that was generated, and next says what is left to do afterwards.
+export async function announceHeld({ id, generated, secret, next }) {
+  if (generated) {
+    const shown = secretDialog({ ...secret, secret: generated, waits: true });
+    await new Promise((resolve) => shown.addEventListener('close', resolve));
+  }
+  await chooseChecker(id, undefined, next);
+}
+
+export async function chooseChecker(id, present, next = '') {
   const { checkers } = await api.get(`pending/${id}/checkers`);
   const options = [['', 'Any eligible checker'], ...checkers.map((c) => [c.id, c.name])];
   formDialog({
     title: 'This change waits for approval',
-    text: 'Nothing is changed until a second administrator approves it. You can follow or withdraw it under Approvals.',
+    text: `Nothing is changed until a second administrator approves it. You can follow or withdraw it under Approvals. ${next}`,
     fields: field({ name: 'checker', label: 'Who decides', options, value: checkers.find((c) => c.name === present)?.id }),
     submit: 'Send',
     cancel: 'Close',

@@ -11,7 +11,7 @@ export class ApiError extends Error {
 // On these a 401 is about the password that was typed.
 const takesPassword = new Set(['logon', 'password/change']);
 
-async function request(method, path, body, signal, asFile) {
+async function request(method, path, body, { signal, asFile, ifHeld } = {}) {
   const headers = { 'X-Ambit-CSRF': '1' };
   if (body) headers['Content-Type'] = 'application/json';
   let response, text;
@@ -26,7 +26,7 @@ async function request(method, path, body, signal, asFile) {
   const reply = text && response.headers.get('Content-Type')?.includes('json') ? JSON.parse(text) : {};
   if (response.status === 202) {
     // Thrown, so that no caller goes on as if the change were made.
-    events.emit('held', reply.id);
+    events.emit('held', { ...ifHeld, id: reply.id, generated: reply.generated });
     throw new ApiError(202, reply);
   }
   if (response.ok) return reply;
@@ -41,10 +41,11 @@ export function withQuery(path, params = {}) {
 }
 
 export const api = {
-  get: (path, params, signal) => request('GET', withQuery(path, params), undefined, signal),
-  file: (path, params) => request('GET', withQuery(path, params), undefined, undefined, true),
-  post: (path, body, signal) => request('POST', path, body, signal),
+  get: (path, params, signal) => request('GET', withQuery(path, params), undefined, { signal }),
+  file: (path, params) => request('GET', withQuery(path, params), undefined, { asFile: true }),
+  post: (path, body, signal) => request('POST', path, body, { signal }),
   put: (path, body) => request('PUT', path, body),
-  patch: (path, body) => request('PATCH', path, body),
+  // ifHeld words what follows if the write must wait for approval: see announceHeld.
+  write: (method, path, body, ifHeld) => request(method, path, body, { ifHeld }),
   delete: (path) => request('DELETE', path),
 };

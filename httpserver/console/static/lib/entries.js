@@ -27,7 +27,7 @@ const categories = { 'Person': 'account', 'Group': 'group', 'Organizational-Unit
 // What a row of a list needs.
 const summary = [
   'objectClass', 'objectCategory', 'cn', 'displayName', 'uid', 'mail', 'title', 'description',
-  'ambitRole', 'ambitDisabled', 'ambitLocked', 'ambitServiceUser',
+  'ambitRole', 'ambitDisabled', 'ambitLocked', 'ambitServiceUser', 'ambitProtected',
 ];
 
 export class Entry {
@@ -112,7 +112,7 @@ export async function allowed(dn, signal) {
   return new Set((await api.post('allowed', { dn }, signal)).actions);
 }
 
-export const modify = (dn, changes) => api.patch('entries', { dn, changes });
+export const modify = (dn, changes, ifHeld) => api.write('PATCH', 'entries', { dn, changes }, ifHeld);
 export const replace = (attribute, ...values) => ({ op: 'replace', attribute, values });
 
 // The changes that turn one set of values into another, and leave alone what others add meanwhile.

@@ -14,6 +14,7 @@ import { authenticators, token } from './entry/authenticators.js';
 import { contents } from './entry/contents.js';
 import { details } from './entry/details.js';
 import { groups, members } from './entry/membership.js';
+import { protectionNotice } from './entry/protection.js';
 
 // A tab is {id, label, needs?, render({entry, may, params, signal})}, where may is the set of allowed actions.
 const containerTabs = [contents, administrators, details, attributes];
@@ -28,7 +29,7 @@ const tabsByKind = {
 };
 
 const wanted = ['objectClass', 'objectCategory', 'createTimestamp', 'modifyTimestamp', 'creatorsName', 'modifiersName', 'ambitSynced'];
-const ofGroup = ['cn', 'description', 'mail', 'gidNumber', 'owner', 'managedBy', 'sAMAccountName', 'memberOf'];
+const ofGroup = ['cn', 'description', 'mail', 'gidNumber', 'owner', 'managedBy', 'sAMAccountName', 'memberOf', 'ambitProtected'];
 
 // Asks a group for named attributes only, since * would bring all its members.
 async function readEntry(dn, signal) {
@@ -61,6 +62,7 @@ export async function render({ params, signal }) {
       actions: actions(entry, may),
     }),
     synced && notice('info', 'This entry comes from an upstream directory. Its synced attributes are read-only here: change them there.'),
+    await protectionNotice(entry, signal),
     tabs(available, tab.id, (id) => entryHref(entry.dn, id)),
     await tab.render({ entry, may, params, signal }),
   ];

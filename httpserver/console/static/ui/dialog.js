@@ -32,7 +32,7 @@ export function formDialog({ title, text, onSubmit, cancel = 'Cancel', ...rest }
 }
 
 // Shows a secret that the server will not tell again.
-export function secretDialog({ title, text, secret, usage }) {
+export function secretDialog({ title, text, secret, usage, waits }) {
   const value = h('code.secret', secret);
   const copied = h('span.muted.grow', { role: 'status' });
   async function copy() {
@@ -47,6 +47,8 @@ export function secretDialog({ title, text, secret, usage }) {
   const element = dialog({ title, text }, h('div.form',
     h('div.secret-row', value, button({ label: 'Copy', icon: 'copy', run: copy })),
     usage,
+    waits && notice('info', 'It does not work until a second administrator has approved this change.'),
     notice('warn', 'This is the only time that it is shown. Ambit keeps just a hash.'),
     h('footer', copied, button({ label: 'Done', tone: 'primary', run: () => element.close() }))));
+  return element;
 }

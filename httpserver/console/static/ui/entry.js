@@ -13,12 +13,15 @@ export function avatar(entry) {
   return h(`span.avatar.${entry.kind}`, icon(entry.isSet('ambitServiceUser') ? 'key' : kinds[entry.kind].icon));
 }
 
+export const protectedBadge = (entry) => entry.isSet('ambitProtected') && badge('Protected', 'accent');
+
 export function statuses(entry) {
   return [
     entry.isSet('ambitDisabled') && badge('Disabled', 'bad'),
     entry.isSet('ambitLocked') && badge('Locked', 'warn'),
     entry.isAdministrator && badge('Administrator', 'accent'),
     entry.isSet('ambitServiceUser') && badge('Service user', 'info'),
+    protectedBadge(entry),
   ];
 }
 

@@ -2,7 +2,7 @@
 import { debounced, fill, h, uniqueID } from '../lib/dom.js';
 import { named, placeOf, search } from '../lib/entries.js';
 import { sentence } from '../lib/format.js';
-import { avatar } from './entry.js';
+import { avatar, protectedBadge } from './entry.js';
 import { labelled } from './form.js';
 
 const suggestions = 8;
@@ -46,7 +46,7 @@ export function finder({ among, onPick, onEnter, ...attributes }) {
   function option(entry) {
     const about = [entry.kind === 'account' && entry.value('uid'), placeOf(entry.dn)].filter(Boolean).join(' · ');
     return h('li.who', { id: uniqueID(), role: 'option', onclick: () => pick(entry) },
-      avatar(entry), h('span.lines', h('span.name', entry.name), h('small', about)));
+      avatar(entry), h('span.lines', h('span.name', entry.name), h('small', about)), protectedBadge(entry));
   }
 
   function open(entries, message) {

@@ -2,6 +2,7 @@
 import { disable, enable, makeInteractive, makeServiceUser, replaceKey, resetPassword, unlock } from '../../dialogs/account.js';
 import { createActions } from '../../dialogs/create.js';
 import { edit } from '../../dialogs/edit.js';
+import { protect, unprotect } from '../../dialogs/protection.js';
 import { move, remove, rename } from '../../dialogs/relocate.js';
 import { sameDN } from '../../lib/ldap.js';
 import { href } from '../../lib/router.js';
@@ -12,6 +13,7 @@ export function actions(entry, may) {
   const offer = (action, label, icon, task, tone) => may.has(action) && { label, icon, tone, run: () => task(entry) };
   const isService = entry.isSet('ambitServiceUser');
   const isDisabled = entry.isSet('ambitDisabled');
+  const isProtected = entry.isSet('ambitProtected');
   const isOwn = sameDN(entry.dn, session.me.dn);
 
   const first = [
@@ -28,6 +30,8 @@ export function actions(entry, may) {
     !isDisabled && offer('enable-user', 'Disable', 'off', disable),
     !isService && offer('set-service-user', 'Convert to a service user', 'key', makeServiceUser),
     isService && offer('set-service-user', 'Convert to an ordinary account', 'user', makeInteractive),
+    !isProtected && offer('protect-group', 'Protect', 'shield', protect),
+    isProtected && offer('protect-group', 'Stop protecting', 'shield', unprotect),
     holds('view-audit') && { label: 'History', icon: 'list', href: href('audit', { target: entry.dn }) },
     { label: 'Explain access', icon: 'help', href: href('explain', { target: entry.dn }) },
     offer('delete', 'Delete', 'trash', remove, 'danger'),

@@ -16,6 +16,7 @@ const views = {
   all: { label: 'Everything', filter: filters.any },
   accounts: { label: 'Accounts', filter: filters.account },
   groups: { label: 'Groups', filter: filters.group },
+  protected: { label: 'Protected groups', filter: '(ambitProtected=TRUE)' },
   locked: { label: 'Locked accounts', filter: '(ambitLocked=TRUE)' },
   disabled: { label: 'Disabled accounts', filter: '(ambitDisabled=TRUE)' },
   other: { label: 'Other entries', filter: not(anyOf(filters.account, filters.group, filters.container)) },

@@ -51,7 +51,10 @@ function renderGroups({ entry, signal }) {
   }, pagedTable({
     label: 'Groups',
     none: { icon: 'users', title: 'In no group', text: 'None that you may see, at least.' },
-    columns: [entryColumns.name, entryColumns.place, { end: true, cell: (group) => mayEdit(group) && removeButton(group, entry, group.name) }],
+    columns: [
+      entryColumns.name, entryColumns.place, entryColumns.status,
+      { end: true, cell: (group) => mayEdit(group) && removeButton(group, entry, group.name) },
+    ],
     async load(from) {
       const { rows, next } = page(from);
       return { rows: await readMany(rows, signal), next };
