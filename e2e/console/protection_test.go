@@ -53,7 +53,7 @@ func TestProtectedGroups(t *testing.T) {
 	b.open("directory", "dn", root)
 	b.click("More", "Stop protecting", "Stop protecting")
 	b.done("no longer protected")
-	admin.expect(root, "ambitProtected")
+	admin.expect(root, "ambitProtected", "FALSE")
 	desk.open("directory", "dn", ana)
 	desk.sees(".actions", "Reset password")
 }
