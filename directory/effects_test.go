@@ -50,6 +50,10 @@ func TestEveryEffectIsInTheAuditLog(t *testing.T) {
 	o.must(o.d.Rename(t.Context(), o.d.Owner(), directory.RenameRequest{DN: o.hire("ann"), NewRDN: "uid=anna", DeleteOldRDN: true}))
 	o.expectChange("uid=anna,"+officeDomain, "rename: replace uid anna")
 
+	o.set(wheel, "+memberUid: oracle")
+	o.set(o.hire("dba"), "+uid: oracle")
+	o.expectChange(wheel, "modify: add memberUid uid=dba,"+officeDomain)
+
 	apac := o.add("dc=apac,"+scenario.Suffix, "objectClass: domain")
 	dirk := o.hire("dirk", "ambitPrivilege: view-user", "ambitDomainScope: "+apac)
 	o.remove(apac)

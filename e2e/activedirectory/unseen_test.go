@@ -41,6 +41,9 @@ func twins(t *testing.T) (bare, full client, unseen []*ldap.Entry) {
 	plain, plotter := without.as(t, admin), with.as(t, admin)
 
 	// Each write has an idle one as its twin, since the two must count the same number of changes.
+	idle := func(dn string) {
+		must(t, plain.Modify(modification(dn, change(ldap.DeleteAttribute, "seeAlso"), permissive)))
+	}
 	for _, lines := range [][]string{
 		{rival, "objectClass: domain"},
 		{outsider, "objectClass: user", "sAMAccountName: alice", "givenName: Alice", "sn: Abbot", "userAccountControl: 514", "manager: " + bob},
@@ -48,7 +51,7 @@ func twins(t *testing.T) (bare, full client, unseen []*ldap.Entry) {
 		{cabal, "objectClass: group", "member: " + alice, "member: " + boss, "member: " + locked},
 	} {
 		must(t, plotter.add(lines[0], lines[1:]...))
-		must(t, plain.replace(admin, "seeAlso"))
+		idle(admin)
 		unseen = append(unseen, plotter.read(lines[0], "*", "+"))
 	}
 	for _, link := range [][]string{
@@ -56,7 +59,7 @@ func twins(t *testing.T) (bare, full client, unseen []*ldap.Entry) {
 		{zoe, "manager", boss}, {engineering, "managedBy", boss},
 	} {
 		must(t, plotter.Modify(modification(link[0], change(ldap.AddAttribute, link[1], link[2:]...))))
-		must(t, plain.replace(link[0], "seeAlso"))
+		idle(link[0])
 	}
 	plotter.finds("(&(uid=*)(memberOf"+inChain+"="+allStaff+"))", alice, bob, zoe, jsmith, locked, boss)
 	return without.as(t, desk), with.as(t, desk), unseen

@@ -37,8 +37,15 @@ func (v *Viewer) CredentialHolds(account *store.Entry, serial uint64) bool {
 	return account != nil && account.Secrets.Serial == serial && v.CheckAccountActive(account) == nil
 }
 
-// Lock returns an account's lock as it stands now.
-func (v *Viewer) Lock(e *store.Entry) store.Lock { return LockAt(v.Env.Rules().Lockout, e.Lock, v.Now) }
+// Lock returns an account's lock as it stands now. A key cannot be guessed, so a count alone locks a service user only if the settings say so.
+func (v *Viewer) Lock(e *store.Entry) store.Lock {
+	lockout := v.Env.Rules().Lockout
+	lock := LockAt(lockout, e.Lock, v.Now)
+	if lock.At != 0 && !lock.Manual && !lockout.ServiceUsers && attr.IsSet(e, attr.ServiceUser) {
+		lock.At = 0
+	}
+	return lock
+}
 
 // LockAt returns a lock as it stands at a time.
 func LockAt(l proto.Lockout, lock store.Lock, now time.Time) store.Lock {

@@ -17,6 +17,7 @@ func (w *Tx) CountFailure(e *store.Entry) bool {
 		return false
 	}
 	e.Lock = view.LockAfterFailure(w.Env.Rules().Lockout, w.Lock(e), w.Now)
+	e.Lock = w.Lock(e)
 	w.PutUnstamped(e)
 	if e.Lock.At != 0 {
 		w.Env.Options.Observer.LockedOut()

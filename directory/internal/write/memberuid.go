@@ -7,7 +7,6 @@ import (
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
-	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
 )
 
@@ -50,18 +49,33 @@ func (w *Tx) mayAdopt(group policy.Target) policy.Decision {
 	return w.Actor.MayWrite(group, policy.Members)
 }
 
-// adoptMemberUID links a stored account to the groups of its domain that listed its uid before it had that.
+// adoptMemberUID has a stored account join the groups of its domain that listed a uid before it had that.
 func (w *Tx) adoptMemberUID(old, account *store.Entry) {
-	if uid := account.Value(attr.UID); slices.Contains(w.gainedUIDs(old, account), uid) {
-		w.because(policy.Requested, "an account now has a name that it lists", func() { w.replaceText(w.Above(account).Domain(), uid, account) })
+	for _, uid := range w.gainedUIDs(old, account) {
+		for _, group := range slices.Collect(w.Raw.GroupsListing(w.Above(account).Domain(), uid)) {
+			w.adopt(group, uid, account)
+		}
 	}
+}
+
+// adopt makes a reference of a group's text. A reference shows the first uid, so
+// text that names another stays. It is a new member all the same, and is judged and recorded as one.
+func (w *Tx) adopt(group *store.Entry, uid string, account *store.Entry) {
+	w.because(policy.Requested, "an account now has a name that it lists", func() {
+		if account.Value(attr.UID) == uid {
+			w.replaceText(group, uid, account)
+			return
+		}
+		ef := w.touch(group.ID)
+		ef.links = append(ef.links, link{via: store.ViaMemberUID, member: account.ID, gained: true})
+	})
 }
 
 // adoptListed links a group that has come to another domain to the accounts that its text names there.
 func (w *Tx) adoptListed(group *store.Entry) {
 	for _, uid := range group.Attr(attr.MemberUID).Values {
-		if account := w.Raw.AccountIn(w.Above(group).Domain(), uid); account != nil && account.Value(attr.UID) == uid {
-			w.because(policy.Requested, "it lists the name of an account here", func() { w.replaceTextIn(w.Raw.Entry(group.ID), uid, account) })
+		if account := w.Raw.AccountIn(w.Above(group).Domain(), uid); account != nil && slices.Contains(account.Attr(attr.UID).Values, uid) {
+			w.adopt(w.Raw.Entry(group.ID), uid, account)
 		}
 	}
 }
@@ -75,19 +89,15 @@ func (w *Tx) releaseMemberUID(old, e *store.Entry) {
 	}
 	for _, uid := range old.Attr(attr.UID).Values {
 		if e == nil || !slices.Contains(e.Attr(attr.UID).Values, uid) {
-			w.because(policy.FollowsReference, why, func() { w.replaceText(domain, uid, e) })
+			for _, group := range slices.Collect(w.Raw.GroupsListing(domain, uid)) {
+				w.because(policy.FollowsReference, why, func() { w.replaceText(group, uid, e) })
+			}
 		}
 	}
 }
 
-// replaceText takes a name out of the groups of a domain that hold it as text, and links an account in its place, unless that is nil.
-func (w *Tx) replaceText(domain place.ID, uid string, account *store.Entry) {
-	for _, group := range slices.Collect(w.Raw.GroupsListing(domain, uid)) {
-		w.replaceTextIn(group, uid, account)
-	}
-}
-
-func (w *Tx) replaceTextIn(group *store.Entry, uid string, account *store.Entry) {
+// replaceText takes a name out of a group's text, and links an account in its place, unless that is nil.
+func (w *Tx) replaceText(group *store.Entry, uid string, account *store.Entry) {
 	group.Set(attr.MemberUID, w.Without(attr.MemberUID, group.Attr(attr.MemberUID).Values, uid)...)
 	w.Put(group)
 	if account != nil {
