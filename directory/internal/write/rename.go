@@ -125,7 +125,7 @@ func (w *Tx) dropNaming(e *store.Entry, old, next []schema.AVA) {
 		switch at := slices.IndexFunc(values, isOld); {
 		case kept < 0:
 			values = slices.DeleteFunc(values, isOld)
-		case at >= 0 && next[kept].Value != ava.Value:
+		case at >= 0:
 			values[at] = next[kept].Value
 		}
 		e.Set(t, values...)

@@ -28,7 +28,7 @@ func (w *Tx) withoutUnchanged(e view.VisibleEntry, edits []Edit) []Edit {
 	state := func(t *schema.AttributeType) *schema.AttributeType { return cmp.Or(twins[t], t) }
 	changing, same := map[*schema.AttributeType]bool{}, make([]bool, len(edits))
 	for i, ed := range edits {
-		same[i] = ed.Op == proto.ChangeReplace && w.readsAs(e.Entry, ed) && !w.clearsCount(e.Entry, ed)
+		same[i] = ed.Op == proto.ChangeReplace && w.readsAs(e.Entry, ed) && !w.clearsCount(e.Entry, ed) && !w.disablesLocally(e.Entry, ed)
 		changing[state(ed.Type)] = changing[state(ed.Type)] || !same[i]
 	}
 	// A new password would take back the demand to change it.
@@ -84,4 +84,13 @@ func (w *Tx) clearsCount(e *store.Entry, ed Edit) bool {
 		return false
 	}
 	return ed.Type == attr.Locked || ed.Type == attr.LockoutTime && w.Actor.MayWrite(w.Target(e), policy.Unlock).Allowed()
+}
+
+// disablesLocally reports whether an edit makes a disabling that came from an upstream the writer's own, which then outlasts it.
+func (w *Tx) disablesLocally(e *store.Entry, ed Edit) bool {
+	if ed.Type != attr.Disabled {
+		return false
+	}
+	_, bySync := view.DisabledBySync.Get(w.Raw.View, view.DocumentKey(e.ID))
+	return bySync && w.Actor.MayWrite(w.Target(e), policy.Enablement).Allowed()
 }
