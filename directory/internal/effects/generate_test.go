@@ -12,7 +12,8 @@ import (
 var attributesOf = map[place.Kind][]string{
 	place.Account: strings.Fields(`description mail cn manager uid sAMAccountName userPrincipalName uidNumber uidNumber gidNumber
 		sshPublicKey sshPublicKey;lang-en userCertificate;binary userPassword ambitPrivilege ambitPrivilege ambitPrivilege ambitLevel
-		ambitDomainScope ambitServiceUser ambitDisabled userAccountControl accountExpires ambitLocked lockoutTime pwdLastSet ambitSynced`),
+		ambitDomainScope ambitServiceUser ambitServiceUser ambitServiceUser ambitDisabled userAccountControl accountExpires
+		ambitLocked ambitLocked lockoutTime pwdLastSet ambitSynced`),
 	place.Group:         strings.Fields("description cn sAMAccountName gidNumber ambitProtected members members members members members"),
 	place.Authenticator: strings.Fields("description ambitAssignedTo ambitAssignedTo ambitAssignedTo"),
 	place.Other:         {"description"}, place.OU: {"description"}, place.Domain: {"description"},
@@ -215,6 +216,14 @@ func (g *generator) delete() *request {
 	e := g.anyEntry()
 	if g.chance(15) && g.actor.holds("delete-domain") {
 		e = g.entry(place.Domain)
+	} else if g.chance(20) {
+		// A small one is likely to be allowed, and leaves the organisation whole.
+		for range 4 {
+			ou := g.entry(place.OU)
+			if below := g.s.filter(func(x *entry) bool { return x.above.Has(ou.ID) }); len(below) > 0 && len(below) < 4 {
+				e = ou
+			}
+		}
 	}
 	return &request{
 		kind: "delete", names: []place.ID{e.ID}, simple: question{action: "delete", target: e.ID},

@@ -115,7 +115,9 @@ func (g *generator) value(attr string, domain place.ID) string {
 		return fmt.Sprint(pick(g, []int{0, 10, 20, 30, g.actor.level, min(g.actor.level+1, topLevel)}))
 	case "ambitDisabled", "ambitLocked":
 		return pick(g, []string{"TRUE", "FALSE", "FALSE"})
-	case "ambitProtected", "ambitServiceUser", "ambitSynced":
+	case "ambitServiceUser":
+		return pick(g, []string{"TRUE", "TRUE", "FALSE"})
+	case "ambitProtected", "ambitSynced":
 		return pick(g, []string{"TRUE", "FALSE"})
 	case "userAccountControl":
 		return pick(g, []string{"512", "512", "514", "66048"})
