@@ -35,6 +35,9 @@ var otherNames = map[string]string{
 	"uid": "sAMAccountName", "ambitDisabled": "userAccountControl", "userPassword": "unicodePwd", "ambitLocked": "lockoutTime",
 }
 
+// alwaysShown has the attributes that always read as one value, so that adding one replaces it.
+var alwaysShown = []string{"userAccountControl", "accountExpires", "userPrincipalName"}
+
 // inAuditLog reports whether a record of the request names the actor, the entry and the difference.
 func (o *outcome) inAuditLog(f effect) bool {
 	switch {
@@ -105,6 +108,7 @@ func (c recordChange) tells(f effect) bool {
 		return c.isOf(otherNames[f.attr])
 	}
 	clears := c.Op == "replace" || c.Op == "delete" && len(c.Values)+len(c.Entries) == 0
+	clears = clears || c.Op == "add" && slices.Contains(alwaysShown, f.attr)
 	if c.Op == "increment" || c.Cut && f.kind != joined || !f.gained && clears {
 		return true
 	}

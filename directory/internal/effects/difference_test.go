@@ -81,7 +81,9 @@ func differences(before, after *snapshot) (effects []effect) {
 	}
 	memberships := func(of, notOf *snapshot) {
 		for _, m := range of.members {
-			if !slices.Contains(notOf.members, m) && after.byID[m.group] != nil {
+			// A text that stays, and starts or stops naming an account, shows as that account's membership.
+			stays := m.member == 0 && slices.Contains(notOf.byID[m.group].values("memberUid"), m.text)
+			if !stays && !slices.Contains(notOf.members, m) && after.byID[m.group] != nil {
 				effects = append(effects, effect{joined, before.byID[m.group], after.byID[m.group], m.attr, of == after, m.text, m.member})
 			}
 		}
