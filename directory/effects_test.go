@@ -69,6 +69,13 @@ func TestEveryEffectIsInTheAuditLog(t *testing.T) {
 	o.expectChange(all, "modify: delete member "+strings.Join(many[1:], "|"))
 }
 
+func TestAProtectedGroupDoesNotGoWithItsContainer(t *testing.T) {
+	o := newOffice(t, directory.Options{})
+	o.add("cn=root,"+officeSales, "objectClass: groupOfNames", "ambitProtected: TRUE")
+	desk := o.as(o.hire("desk", "ambitPrivilege: delete-ou|delete-group|update-group"))
+	o.expect(o.d.Delete(t.Context(), desk, directory.DeleteRequest{DN: officeSales, Subtree: true}), "subtree")
+}
+
 func TestARecordOfUnseenMembersDoesNotExist(t *testing.T) {
 	o := newOffice(t, directory.Options{})
 	auditor, outsider := o.hireIn(officeSales, "auditor", "ambitPrivilege: view-audit|view-user|view-group"), o.hire("outsider")

@@ -73,7 +73,7 @@ func (r Raw) hasProtectedGroups() bool {
 // ProtectedGroupsOf returns the protected groups that an account or a group is, or is in through any nesting.
 // It goes by what a host does: a name in a memberUid counts, and so does a gidNumber.
 func (r Raw) ProtectedGroupsOf(e *store.Entry) (protected []*store.Entry) {
-	if e.Kind != place.Account && e.Kind != place.Group || !r.hasProtectedGroups() {
+	if e.Kind != place.Account && e.Kind != place.Group || !attr.IsSet(e, attr.Protected) && !r.hasProtectedGroups() { // e may be the last, and just deleted
 		return nil
 	}
 	starts := []*store.Entry{e}

@@ -76,14 +76,22 @@ func (w *Tx) Remove(e *store.Entry) error {
 }
 
 // leaveDomainScopes takes a domain out of the rights that name it. Any other reference to a deleted entry just reads as absent.
-func (w *Tx) leaveDomainScopes(domain place.ID) {
-	w.because(policy.FollowsReference, "a domain of its scope is deleted", func() {
-		for _, e := range slices.Collect(w.Raw.Administrators) {
-			if scope := e.Attr(attr.DomainScope); slices.Contains(scope.Refs, domain) {
-				scope.Refs = slices.DeleteFunc(slices.Clone(scope.Refs), func(id place.ID) bool { return id == domain })
-				e.Put(scope)
-				w.Put(e)
+func (w *Tx) leaveDomainScopes(gone place.ID) {
+	var accounts []place.ID
+	for domain := range w.Raw.Domains {
+		for e := range w.Raw.Children(domain.ID, 0) { // a domain scope stands nowhere else
+			if slices.Contains(e.Attr(attr.DomainScope).Refs, gone) {
+				accounts = append(accounts, e.ID)
 			}
+		}
+	}
+	w.because(policy.FollowsReference, "a domain of its scope is deleted", func() {
+		for _, id := range accounts {
+			e := w.Raw.Entry(id)
+			scope := e.Attr(attr.DomainScope)
+			scope.Refs = slices.DeleteFunc(slices.Clone(scope.Refs), func(domain place.ID) bool { return domain == gone })
+			e.Put(scope)
+			w.Put(e)
 		}
 	})
 }

@@ -7,6 +7,7 @@ import (
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
+	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
 )
 
@@ -15,14 +16,19 @@ import (
 
 // checkMemberUID refuses a uid that would put an account into a group by name, unless the writer may change that group's members.
 func (w *Tx) checkMemberUID(old, account *store.Entry) error {
+	var groups []*store.Entry
 	for _, uid := range w.gainedUIDs(old, account) {
 		// Some hosts find an account by its name in any letter case.
 		for _, spelling := range slices.Compact([]string{uid, strings.ToLower(uid)}) {
-			for _, group := range slices.Concat(w.Raw.GroupsShowing(account, spelling), w.groupsAbroad(account, spelling)) {
-				if !w.mayAdopt(w.WriteTarget(group)).Allowed() {
-					return proto.Refuse(proto.ConstraintViolation, "the uid is taken in this domain: a group lists it as a member")
-				}
-			}
+			groups = append(groups, w.Raw.GroupsShowing(account, spelling)...)
+		}
+	}
+	if uid := account.Value(attr.UID); old != nil && old.Value(attr.UID) != uid {
+		groups = append(groups, w.groupsAbroad(account, uid)...)
+	}
+	for _, group := range groups {
+		if !w.mayAdopt(w.WriteTarget(group)).Allowed() {
+			return proto.Refuse(proto.ConstraintViolation, "the uid is taken in this domain: a group lists it as a member")
 		}
 	}
 	return nil
@@ -71,11 +77,21 @@ func (w *Tx) adopt(group *store.Entry, uid string, account *store.Entry) {
 	})
 }
 
-// adoptListed links a group that has come to another domain to the accounts that its text names there.
-func (w *Tx) adoptListed(group *store.Entry) {
+// adoptListed links a group that has changed domain to the accounts that its text names: those that it leaves stay members, and those here join.
+func (w *Tx) adoptListed(group *store.Entry, from place.ID) {
+	listed := func(domain place.ID, uid string) *store.Entry {
+		if account := w.Raw.AccountIn(domain, uid); account != nil && slices.Contains(account.Attr(attr.UID).Values, uid) {
+			return account
+		}
+		return nil
+	}
 	for _, uid := range group.Attr(attr.MemberUID).Values {
-		if account := w.Raw.AccountIn(w.Above(group).Domain(), uid); account != nil && slices.Contains(account.Attr(attr.UID).Values, uid) {
-			w.adopt(w.Raw.Entry(group.ID), uid, account)
+		left, joining := listed(from, uid), listed(w.Above(group).Domain(), uid)
+		if left != nil {
+			w.because(policy.FollowsReference, "it keeps a member in the domain that it has left", func() { w.replaceText(w.Raw.Entry(group.ID), uid, left) })
+		}
+		if joining != nil {
+			w.adopt(w.Raw.Entry(group.ID), uid, joining)
 		}
 	}
 }

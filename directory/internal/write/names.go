@@ -249,7 +249,7 @@ func (w *Tx) ClaimNames(old, e *store.Entry) {
 		w.takeLogonName(old, e)
 		w.adoptMemberUID(old, e)
 	case e.Kind == place.Group && old != nil && w.renames(old, e):
-		w.adoptListed(e)
+		w.adoptListed(e, w.Above(old).Domain())
 	case e.Kind == place.OU && old != nil && w.renames(old, e):
 		w.claimBelow(old, e)
 	}
@@ -274,6 +274,6 @@ func (w *Tx) claimBelow(old, container *store.Entry) {
 		if hasNameByCN(e) && w.isLogonNameTaken(e) {
 			w.because(policy.Requested, whyNameless, func() { w.makeNameless(e) })
 		}
-		w.adoptListed(e)
+		w.adoptListed(e, w.Above(old).Domain())
 	}
 }

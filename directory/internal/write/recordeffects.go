@@ -78,7 +78,8 @@ func (w *Tx) complete(ev *audit.Event, ef *effect) (more []audit.Event) {
 	}
 	named := map[string]bool{}
 	for _, change := range ev.Changes {
-		named[change.Attribute] = true
+		// A level may be inherited or incremented, so it is on record only with the value that it ends up with.
+		named[change.Attribute] = change.Attribute != attr.Level.Name || slices.Equal(change.Values, ef.after.Attr(attr.Level).Values)
 	}
 	for _, change := range w.differences(ef) {
 		if !named[change.Attribute] {

@@ -176,7 +176,8 @@
     - {as: olga, add: "uid=nina,$sales", code: 19}
     - {as: admin, modify: $lee, insert: {ambitPrivilege: move-user}}
     - {as: lee, rename: "uid=nina,$labs", to: uid=omar, code: 19}
-    - {as: lee, rename: "uid=nina,$labs", to: uid=nora}
+    - {as: lee, modify: "uid=nina,$labs", insert: {uid: omar}}
+    - {as: lee, modify: "uid=nina,$labs", replace: {uid: [omar, nina]}, code: 19}
 
 - rule: a group that moves to another domain gains the accounts that it lists there
   steps:
