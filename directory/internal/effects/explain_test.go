@@ -118,6 +118,8 @@ func (o *outcome) questionsFor(f effect) []question {
 		return ask("set-ssh-key")
 	case e.Kind != place.Account || attributePrivileges[f.attr] == "":
 		return ask("update")
+	case attributePrivileges[f.attr] == "move-user" && f.was.Parent != f.is.Parent && existed(e.Parent):
+		return []question{{"move", e.ID, e.Parent}} // a move writes the values of its RDN too
 	case attributePrivileges[f.attr] == "move-user":
 		return ask("move")
 	}
