@@ -173,7 +173,7 @@ func TestFailedImportStoresNothing(t *testing.T) {
 		good + "\ndn: o=a\nobjectClass: organization\n":                                         "outside this directory's suffix",
 		good + "\ndn: uid=b,$\nchangetype: delete\n":                                            "f:9: uid=b,$: no such entry",
 		good + "\ndn: uid=ann,$\ncontrol: 1.2 true\nchangetype: delete\n":                       "critical control 1.2",
-		good + "mail: ä\n" + personLDIF("b") + "c: DE\n":                                        "\nf:10: uid=b,$: attribute c is not allowed",
+		good + "gecos: ä\n" + personLDIF("b") + "c: DE\n":                                       "\nf:10: uid=b,$: attribute c is not allowed",
 		"dn: uid=admin,dc=master," + importSuffix + "\nobjectClass: account\nuserPassword: x\n": "the entry exists",
 	} {
 		_, err := r.Import(t.Context(), r.Owner(), directory.ImportRequest{Files: importFiles("f", text), SchemaFiles: importFiles("s", shoeSchema)})

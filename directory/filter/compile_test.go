@@ -59,7 +59,7 @@ var outcomes = map[Result][]string{
 		"(cn:caseExactMatch:=ann lee)", "(:caseIgnoreIA5Match:=ann lee)", "(&(nope=a)(cn=b))", "(!(cn=*))",
 	},
 	Undefined: {
-		"(nope=*)", "(nope=a)", "(cn;x-a=*)", "(cn;binary=*)", "(cn=)", `(cn=*\ff*)`, "(cn>=a)", "(mail=é)", "(mail=é*)", "(jpegPhoto=a)", "(jpegPhoto:=a)",
+		"(nope=*)", "(nope=a)", "(cn;x-a=*)", "(cn;binary=*)", "(cn=)", `(cn=*\ff*)`, "(cn>=a)", "(memberUid=é)", "(memberUid=é*)", "(jpegPhoto=a)", "(jpegPhoto:=a)",
 		"(objectClass=nope)", "(objectClass=1.2.3)", "(objectClass=p*)", "(objectClasses=nope)", "(uidNumber=020)", "(uidNumber=2*)", "(x121Address=*a*)",
 		"(modifyTimestamp>=1)", "(ambitLocked=true)", "(member=alice)", "(entryUUID=*sha*)", "(userCertificate=a)",
 		"(cn:nope:=a)", "(:nope:=a)", "(mail:caseExactMatch:=a)", "(cn:caseIgnoreSubstringsMatch:=a)", "(:caseIgnoreSubstringsMatch:=a)",

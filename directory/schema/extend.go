@@ -77,6 +77,9 @@ func (s *Schema) newAttribute(d *definition) (*AttributeType, error) {
 		resolveRule(&t.Ordering, d.value("ORDERING"), ordering),
 		resolveRule(&t.Substring, d.value("SUBSTR"), substrings),
 	)
+	if t.OID == oidMail && t.Equality != nil && t.Substring != nil {
+		t.allowAccents()
+	}
 	// Nested names are bounded by their syntax, so the rule must not come without it.
 	if r := t.Equality; err == nil && r != nil && (r.form == formDN || r.form == formNameAndUID) && !t.HoldsDN() {
 		err = fmt.Errorf("%s needs a syntax that holds names", r.Name)

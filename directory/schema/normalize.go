@@ -74,7 +74,7 @@ func normalizeText(f form, v string) (string, bool) {
 }
 
 // isPlain reports whether v is lower-case ASCII words with one space between
-// them, which all four string forms leave alone.
+// them, which the string forms leave alone.
 func isPlain(v string) bool {
 	previous := byte(' ')
 	for i := range len(v) {

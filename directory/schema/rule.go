@@ -29,6 +29,7 @@ const (
 	// The text forms come first: see isText.
 	formCaseIgnore form = iota
 	formCaseExact
+	formMail
 	formIA5Ignore
 	formIA5Exact
 	formNumeric
@@ -105,7 +106,7 @@ var rules = func() (r registry[MatchingRule]) {
 // narrowerSyntaxes lists, for a syntax, the others whose values all belong to it.
 var narrowerSyntaxes = map[*Syntax][]*Syntax{
 	syntaxString: {syntaxPrintable, syntaxCountry, syntaxTelephone},
-	syntaxIA5:    {syntaxCountry},
+	syntaxIA5:    {syntaxCountry, syntaxMail},
 }
 
 // Fits reports whether an extensible match may apply r to values of t. As in

@@ -56,7 +56,7 @@ var (
 	syntaxProtocol    = looseSyntax(42, "Protocol Information")
 	syntaxAddress     = looseSyntax(43, "Presentation Address")
 	syntaxPrintable   = textSyntax(44, "Printable String", validPrintable, expectPrintable)
-	syntaxTelephone   = textSyntax(50, "Telephone Number", validPrintable, expectPrintable)
+	syntaxTelephone   = textSyntax(50, "Telephone Number", validTelephone, expectTelephone)
 	syntaxSubstrings  = looseSyntax(58, "Substring Assertion")
 	syntaxUUID        = &Syntax{OID: "1.3.6.1.1.16.1", Name: "UUID", valid: validUUID, expected: "a UUID with hyphens"}
 )
@@ -77,7 +77,7 @@ var syntaxes = func() (r registry[Syntax]) {
 		looseSyntax(17, "DIT Structure Rule Description"),
 		looseSyntax(19, "DSA Quality"),
 		looseSyntax(21, "Enhanced Guide"),
-		textSyntax(22, "Facsimile Telephone Number", validPrintableList, expectPrintable),
+		textSyntax(22, "Facsimile Telephone Number", validFax, expectTelephone),
 		opaqueSyntax(23, "Fax"),
 		looseSyntax(25, "Guide"),
 		opaqueSyntax(28, "JPEG"),

@@ -27,17 +27,21 @@ const (
 // and not a function in each rule so that dst can stay on the caller's stack.
 func appendText(dst []byte, f form, v string, at position) ([]byte, bool) {
 	switch f {
-	case formIA5Ignore, formIA5Exact:
+	case formMail, formIA5Ignore, formIA5Exact:
+		valid := isASCII(v)
+		if !valid && f == formMail {
+			v, valid = prepare(v, true), utf8.ValidString(v)
+		}
 		// OpenLDAP trims every part of an IA5 assertion like a whole value.
-		dst = appendWords(dst, v, f == formIA5Ignore, whole)
+		dst = appendWords(dst, v, f != formIA5Exact, whole)
 		if at == whole && len(dst) == 0 && v != "" {
 			dst = append(dst, ' ')
 		}
-		return dst, isASCII(v)
+		return dst, valid
 	case formNumeric:
 		return appendCompact(dst, v), validNumeric(v)
 	case formTelephone:
-		return appendCompact(dst, v), validPrintable(v)
+		return appendCompact(dst, v), validTelephone(v)
 	case formUUID:
 		return appendWords(dst, v, true, whole), validUUID(v)
 	case formPostal:

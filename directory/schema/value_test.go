@@ -12,10 +12,10 @@ const someUUID = "597ae2f6-16a6-1027-98f4-d28b5365dc14"
 func TestValidate(t *testing.T) {
 	for name, c := range map[string]struct{ good, bad []string }{
 		"cn":                       {[]string{"a", " ", "名"}, []string{"", "hunter2\xff"}},
-		"mail":                     {[]string{"a@b", ""}, []string{"zoë@b"}},
+		"mail":                     {[]string{"a@b", "", "zoë@b"}, []string{"zo\xeb@b"}},
 		"c":                        {[]string{"BE"}, []string{"BEL", "é", "B_"}},
 		"serialNumber":             {[]string{"A-1 (b)?"}, []string{"", "a_b", "a@b"}},
-		"telephoneNumber":          {[]string{"+1 555-0100"}, []string{"", "555#1"}},
+		"telephoneNumber":          {[]string{"+1 555-0100", "555 #1", "*21 (Büro)"}, []string{"", "555_1", "555\u20131"}},
 		"facsimileTelephoneNumber": {[]string{"+1 555$fineResolution"}, []string{"1$", ""}},
 		"x121Address":              {[]string{"12 34"}, []string{"", "1-2"}},
 		"uidNumber":                {[]string{"0", "-7", "123456789012345678901234567890"}, []string{"", "-", "-0", "007", "+1", " 1", "1.0"}},
@@ -65,6 +65,8 @@ func TestNormalize(t *testing.T) {
 		{"cn", strings.Repeat("A", 999), strings.Repeat("a", 999)},
 		{"labeledURI", " E\u0301  x", "É x"},
 		{"mail", " Ann@Example.COM", "ann@example.com"},
+		{"mail", "", ""},
+		{"mail", "INE\u0301S@Acme.test", "inés@acme.test"},
 		{"memberUid", "Ann ", "Ann"},
 		{"telephoneNumber", "+1 555-0100", "+15550100"},
 		{"x121Address", " 12 34", "1234"},
@@ -87,7 +89,7 @@ func TestNormalize(t *testing.T) {
 			t.Errorf("%s: %q gave %q, %v; want %q", c[0], c[1], got, ok, c[2])
 		}
 	}
-	for _, c := range [][2]string{{"cn", ""}, {"cn", "\xff"}, {"mail", "é"}, {"uidNumber", "01"}, {"objectClass", "nope"}, {"member", "a"}} {
+	for _, c := range [][2]string{{"cn", ""}, {"cn", "\xff"}, {"memberUid", "é"}, {"uidNumber", "01"}, {"objectClass", "nope"}, {"member", "a"}} {
 		if got, ok := Builtin().Normalize(attribute(t, c[0]), c[1]); ok {
 			t.Errorf("%s: %q gave %q", c[0], c[1], got)
 		}

@@ -42,7 +42,7 @@ var attributes = map[string]attribute{
 	"description;lang-de;lang-fr": {spellings: []string{"description;lang-fr;lang-de"}, good: texts},
 	"displayName":                 {good: texts},
 	"labeledURI":                  {good: texts},
-	"mail":                        {spellings: []string{"rfc822Mailbox", "Mail"}, good: []string{"ann@example.com", "ANN@Example.com", "bob@example.org", "b b@x"}, bad: []string{"zoë@example.com"}},
+	"mail":                        {spellings: []string{"rfc822Mailbox", "Mail"}, good: []string{"ann@example.com", "ANN@Example.com", "bob@example.org", "b b@x"}},
 	"telephoneNumber":             {good: phones, bad: []string{"", "☎", "555_0100"}},
 	"facsimileTelephoneNumber":    {spellings: []string{"fax"}, good: phones},
 	"postalAddress":               {good: addresses, bad: []string{`a\b`}},
