@@ -33,7 +33,7 @@ func (c *call) importTokens() error {
 	if req.Into == "" {
 		return missing("into")
 	}
-	file := tokenfile.File{Name: cmp.Or(req.Name[:min(len(req.Name), 255)], "upload"), Passphrase: req.Passphrase}
+	file := tokenfile.File{Name: cmp.Or(req.Name[:min(len(req.Name), 255)], "upload"), Passphrase: req.Passphrase, Type: req.Type, Digits: req.Digits}
 	if file.Data, err = base64.StdEncoding.DecodeString(req.Content); err != nil {
 		return refuse(badRequest, "the content is not base64")
 	}
@@ -42,7 +42,12 @@ func (c *call) importTokens() error {
 		return refuse(badRequest, "the pre-shared key must be an even number of hex digits")
 	}
 	count, err := c.server.dir.ImportTokenFile(c.ctx, c.caller, req.Into, file)
-	return c.answer(api.TokensImported{Imported: count}, err)
+	if err != nil {
+		return err
+	}
+	// The leader of a cluster answers with the count alone, and only now is the caller known to deserve the work.
+	delivery, err := file.Read()
+	return c.answer(api.TokensImported{Imported: count, Notes: delivery.Notes}, err)
 }
 
 func (c *call) freeTokens() error {

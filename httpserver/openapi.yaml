@@ -676,9 +676,11 @@ components:
         content: {type: string, format: byte}
         key: {type: string, description: The pre-shared key in hex}
         passphrase: *text
+        type: {type: string, enum: [hotp, totp], description: For the rows of a list that give none}
+        digits: {type: integer, description: Likewise}
     TokensImported:
       type: object
-      properties: {imported: *number}
+      properties: {imported: *number, notes: {type: array, items: {type: string}}}
     FreeTokens:
       type: object
       properties: {dns: *texts}

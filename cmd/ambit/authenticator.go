@@ -9,6 +9,7 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -44,7 +45,8 @@ func newTokenImportCommand() *cobra.Command {
 	cmd.Long = `Import the tokens of a PSKC (RFC 6030) or CSV file: all of them, or none.
 A serial that exists, in any domain, is an error. A FILE of - is standard input.
 
-A CSV row is serial,key,type,digits and then the counter (hotp) or the step (totp).`
+A CSV row is serial,key,type,digits and then the counter (hotp) or the step (totp).
+A header may name other columns, and the lists of Entra, Duo and Yubico are read as they are.`
 	cmd.Example = "  ambit authenticator import --data DIR --into ou=sales,dc=emea --key-file transport.key tokens.xml"
 	cmd.ValidArgsFunction = nil
 	cmd.PreRunE = func(cmd *cobra.Command, _ []string) error {
@@ -53,12 +55,16 @@ A CSV row is serial,key,type,digits and then the counter (hotp) or the step (tot
 			return usagef("say where the tokens go: --into DOMAIN-OR-OU")
 		case given("key-file") && given("passphrase-file"):
 			return usagef("give --key-file or --passphrase-file, not both")
+		case !slices.Contains([]string{"", "hotp", "totp"}, strings.ToLower(cmd.Flag("type").Value.String())):
+			return usagef("--type is hotp or totp")
 		}
 		return nil
 	}
 	cmd.Flags().String("into", "", "put them in the domain or OU `NAME`")
 	cmd.Flags().String("key-file", "", "read the pre-shared key, as hex digits, from `FILE`")
 	cmd.Flags().String("passphrase-file", "", "read the passphrase from `FILE`")
+	cmd.Flags().String("type", "", "`hotp` or totp, for the rows of a list that do not say")
+	cmd.Flags().Int("digits", 6, "the length `N` of a code, for the rows of a list that do not say")
 	return cmd
 }
 
@@ -72,11 +78,19 @@ func (r tokensImported) String() string {
 	if r.Imported == 1 {
 		noun = "authenticator"
 	}
-	return fmt.Sprintf("Imported %d %s into %s.", r.Imported, noun, harmless(r.Into))
+	var b strings.Builder
+	for _, note := range r.Notes {
+		fmt.Fprintln(&b, harmless(note))
+	}
+	fmt.Fprintf(&b, "Imported %d %s into %s.", r.Imported, noun, harmless(r.Into))
+	return b.String()
 }
 
 func importTokens(in invocation) (_ fmt.Stringer, err error) {
-	req := api.TokenFile{Name: filepath.Base(in.args[0])}
+	req := api.TokenFile{Name: filepath.Base(in.args[0]), Type: strings.ToLower(in.text("type"))}
+	if in.cmd.Flags().Changed("digits") { // a server of an earlier release refuses the field
+		req.Digits, _ = in.cmd.Flags().GetInt("digits")
+	}
 	for flag, secret := range map[string]*string{"key-file": &req.Key, "passphrase-file": &req.Passphrase} {
 		if path := in.text(flag); path != "" {
 			if *secret, err = textfile.ReadSecret(path); err != nil {
@@ -94,6 +108,8 @@ func importTokens(in invocation) (_ fmt.Stringer, err error) {
 	err = in.Do(in.ctx, http.MethodPost, "/authenticators/import", req, &result.TokensImported)
 	if err != nil && strings.Contains(err.Error(), "it is encrypted: give") {
 		err = withHint(err, "use --key-file for a pre-shared key, and --passphrase-file for a passphrase")
+	} else if err != nil && strings.Contains(err.Error(), tokenfile.ErrNoType.Error()) {
+		err = withHint(err, "say which with --type hotp or --type totp")
 	}
 	return result, err
 }

@@ -5,7 +5,7 @@
 // text file. Beyond the RFC it accepts what real tools write: raw UTF-8, no
 // version line, content and change records in one file, "increment", and the
 // closing lines of ldapsearch. Its errors name the file and line, and never
-// quote a value. A [Writer] keeps to the RFC.
+// quote a value. [Reader.Read] goes on past them. A [Writer] keeps to the RFC.
 package ldif
 
 // Kind says what a record asks for.

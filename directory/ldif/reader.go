@@ -2,6 +2,7 @@ package ldif
 
 import (
 	"bufio"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -15,41 +16,65 @@ type Reader struct {
 	// Folder is where relative file: URLs start. While it is empty, all URLs are refused.
 	Folder string
 
-	file    string
-	scanner *bufio.Scanner
-	number  int  // of the last line read
-	again   bool // that line belongs to the next record
+	// SkipLarge makes a line or a record beyond the limits a fault like any other. Without it, reading ends there.
+	SkipLarge bool
+
+	file   string
+	text   *bufio.Reader
+	last   []byte // the last line read
+	number int    // and its number
+	again  bool   // that line belongs to the next record
 
 	buffer   []byte
 	gap      []byte // spaces on lines of their own, which count only if the value goes on
 	spans    []span
-	unfolded []line
+	tooLarge bool // the record's later lines were passed over
+	faults   []Remark
 }
 
 // NewReader reads text, which errors call file.
 func NewReader(text io.Reader, file string) *Reader {
-	scanner := bufio.NewScanner(text)
-	scanner.Buffer(make([]byte, 64<<10), maxRecordBytes)
-	return &Reader{file: file, scanner: scanner}
+	return &Reader{file: file, text: bufio.NewReaderSize(text, 64<<10)}
 }
 
 func (r *Reader) errorf(line int, format string, args ...any) error {
 	return &textfile.Error{File: r.file, Line: line, Cause: fmt.Sprintf(format, args...)}
 }
 
-// Next returns the next record, or io.EOF.
+// Next returns the next record, or its first fault, or io.EOF.
 func (r *Reader) Next() (*Record, error) {
+	p, err := r.Read()
+	if err == nil && len(p.Faults) > 0 {
+		return nil, r.errorf(p.Faults[0].Line, "%s", p.Faults[0].Text)
+	}
+	return p.Record, err
+}
+
+// Read returns the next record with its faults, or io.EOF. After any other error nothing more can be read.
+func (r *Reader) Read() (Parsed, error) {
 	for {
 		lines, err := r.paragraph()
-		if err == nil {
-			lines, err = r.skipFraming(lines)
-		}
 		if err != nil {
-			return nil, err
+			return Parsed{}, err
 		}
-		if len(lines) > 0 {
-			return r.record(lines)
+		rec := &Record{Line: lines[0].number}
+		r.faults = nil
+		lines, err = r.skipFraming(lines)
+		if err == nil && len(lines) == 0 {
+			continue
 		}
+		if err == nil {
+			err = r.record(rec, lines)
+		}
+		r.keep("", err)
+		return Parsed{Record: rec, Faults: r.faults, lines: lines}, nil
+	}
+}
+
+// keep notes the fault of a value of that attribute, or with "" of the record.
+func (r *Reader) keep(attribute string, err error) {
+	if fault, ok := errors.AsType[*textfile.Error](err); ok {
+		r.faults = append(r.faults, Remark{Line: fault.Line, Attribute: attribute, Text: fault.Cause})
 	}
 }
 
@@ -78,17 +103,23 @@ func (r *Reader) word(l line) string {
 	return strings.ToLower(strings.TrimSpace(value))
 }
 
-func (r *Reader) record(lines []line) (*Record, error) {
-	rec := &Record{Line: lines[0].number}
+func (r *Reader) record(rec *Record, lines []line) error {
+	rec.Line = lines[0].number
 	name, value, err := r.split(lines[0])
-	if !strings.EqualFold(name, "dn") && !lines[0].is("dn") {
-		return nil, r.errorf(rec.Line, `a record starts with "dn:", and has no blank line inside it`)
-	} else if err != nil {
-		return nil, err
+	switch {
+	case lines[0].text[0] == ' ':
+		return r.errorf(rec.Line, "the line starts with a space, and there is no line before it to continue")
+	case !strings.EqualFold(name, "dn"):
+		return r.errorf(rec.Line, `a record starts with "dn:", and has no blank line inside it`)
+	case err != nil:
+		return err
 	}
 	rec.DN = value
+	if r.tooLarge {
+		return r.errorf(rec.Line, recordTooLarge)
+	}
 	if lines, err = r.header(rec, lines[1:]); err != nil {
-		return nil, err
+		return err
 	}
 	switch rec.Kind {
 	case Content, Add:
@@ -102,10 +133,7 @@ func (r *Reader) record(lines []line) (*Record, error) {
 			err = r.errorf(lines[0].number, "nothing follows changetype: delete; is a blank line missing?")
 		}
 	}
-	if err != nil {
-		return nil, err
-	}
-	return rec, nil
+	return err
 }
 
 // header reads the controls and the changetype, if there is one, and returns the lines after it.
@@ -151,8 +179,12 @@ func (r *Reader) attributes(rec *Record, lines []line) error {
 	rec.Attributes = make([]Attribute, 0, min(len(lines), 32))
 	for i, l := range lines {
 		name, value, err := r.split(l)
-		if err != nil {
+		if err != nil && len(r.faults) == maxAttributes {
 			return err
+		} else if err != nil {
+			r.keep(name, err)
+			lines[i].faulty = true
+			continue
 		}
 		at := slices.IndexFunc(rec.Attributes, func(a Attribute) bool { return sameName(a.Name, name) })
 		switch {

@@ -29,6 +29,9 @@ func (c *ObjectClass) Is(super *ObjectClass) bool {
 	return c != nil && (c == super || slices.Contains(c.supers, super))
 }
 
+// Allows reports whether c, or a superclass, requires or permits t.
+func (c *ObjectClass) Allows(t *AttributeType) bool { return c != nil && c.allowed[t] }
+
 // standsBeside lists the structural classes that give way to an unrelated one,
 // so that one entry can serve clients of Active Directory, POSIX and RFC 4519.
 var standsBeside = map[string][]string{
@@ -122,6 +125,9 @@ func (s *Schema) givesWay(c *ObjectClass, listed []*ObjectClass) bool {
 		if other.Is(c) {
 			return true
 		}
+		if (other.Name == "organizationalUnit" || other.Name == "container") && c.isMap() {
+			return true
+		}
 		for _, name := range standsBeside[c.Name] {
 			if other.Is(s.Class(name)) {
 				return true
@@ -129,6 +135,17 @@ func (s *Schema) givesWay(c *ObjectClass, listed []*ObjectClass) bool {
 		}
 	}
 	return false
+}
+
+// isMap reports whether c is nisMap, or a custom class with no built-in structural one above it. Such
+// a class may stand beside that of an OU, so that an automount map can have its keys below it.
+func (c *ObjectClass) isMap() bool {
+	for above := range c.Lineage {
+		if above.kind == structural && above.Name != "nisMap" && Builtin().Class(above.OID) != nil {
+			return false
+		}
+	}
+	return true
 }
 
 func (s *Schema) checkRequired(listed []*ObjectClass, present []*AttributeType) error {

@@ -24,6 +24,7 @@ type container struct {
 	Certificate *struct{}    `xml:"EncryptionKey>X509Data"`
 	MAC         *macMethod   `xml:"MACMethod"`
 	Packages    []keyPackage `xml:"KeyPackage"`
+	Devices     []keyPackage `xml:"Device"` // in the drafts before the RFC
 }
 
 type keyPackage struct {
@@ -46,6 +47,19 @@ type pskcKey struct {
 	Counter  value    `xml:"Data>Counter"`
 	Interval value    `xml:"Data>TimeInterval"`
 	Usages   []string `xml:"Policy>KeyUsage"`
+
+	// The drafts' names for some of the above.
+	DraftID        string `xml:"KeyId,attr"`
+	DraftAlgorithm string `xml:"KeyAlgorithm,attr"`
+	DraftResponse  struct {
+		Length string `xml:"Length,attr"`
+		Format string `xml:"Format,attr"`
+	} `xml:"Usage>ResponseFormat"`
+}
+
+func (k *pskcKey) adoptDraftNames() {
+	k.ID, k.Algorithm = cmp.Or(k.ID, k.DraftID), cmp.Or(k.Algorithm, k.DraftAlgorithm)
+	k.Response.Length, k.Response.Encoding = cmp.Or(k.Response.Length, k.DraftResponse.Length), cmp.Or(k.Response.Encoding, k.DraftResponse.Format)
 }
 
 type value struct {
@@ -73,6 +87,8 @@ func (f File) parsePSKC(text []byte) (c container, err error) {
 	case err != nil:
 		// The decoder's own message may quote a secret.
 		return c, fmt.Errorf("%s:%d: the XML is malformed or cut short", f.Name, line)
+	case c.XMLName.Local == "SecretContainer":
+		return c, fmt.Errorf("%s: %w", f.Name, errDraft)
 	case c.XMLName.Local != "KeyContainer":
 		return c, fmt.Errorf("%s: this XML is not PSKC, whose root is KeyContainer", f.Name)
 	case c.Version != "" && !strings.HasPrefix(c.Version, "1."):
@@ -83,21 +99,24 @@ func (f File) parsePSKC(text []byte) (c container, err error) {
 	return c, nil
 }
 
-func (f File) readPSKC(text []byte) (tokens []Token, err error) {
+var errDraft = errors.New("the file follows a draft that is older than RFC 6030, in a form that cannot be read: ask the vendor for one that follows the RFC")
+
+func (f File) readPSKC(text []byte, d *Delivery) error {
 	c, err := f.parsePSKC(text)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	o, err := f.newOpener(c)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", f.Name, err)
+		return fmt.Errorf("%s: %w", f.Name, err)
 	}
-	ordinal := 0
-	for _, p := range c.Packages {
+	ordinal, ids := 0, []string{}
+	for i, p := range slices.Concat(c.Packages, c.Devices) {
 		for _, k := range p.Keys {
-			// A device's PIN is no token, and the account's password takes its place.
+			k.adoptDraftNames()
 			ordinal++
 			if fragment(k.Algorithm) == "pin" {
+				d.note("PINs left out: the account's password takes their place")
 				continue
 			}
 			t := Token{
@@ -105,13 +124,40 @@ func (f File) readPSKC(text []byte) (tokens []Token, err error) {
 				Serial:      cmp.Or(strings.TrimSpace(p.Serial), strings.TrimSpace(k.ID)),
 				Description: strings.Join(strings.Fields(p.Manufacturer+" "+p.Model), " "),
 			}
-			if err := t.readKey(k, o); err != nil {
-				return nil, fmt.Errorf("%s, serial %.64q: %w", t.Source, t.Serial, err)
+			err := t.readKey(k, o)
+			if err != nil && i >= len(c.Packages) && strings.TrimSpace(k.Secret.Plain) == "" {
+				err = errDraft
 			}
-			tokens = append(tokens, t)
+			d.add(t, fmt.Sprintf("%s, serial %.64q", t.Source, t.Serial), err)
+			if err == nil {
+				ids = append(ids, strings.TrimSpace(k.ID))
+			}
 		}
 	}
-	return tokens, nil
+	d.nameKeysOfOneDevice(ids)
+	return nil
+}
+
+// nameKeysOfOneDevice tells apart the tokens that share a serial by the Id of each one's key.
+func (d *Delivery) nameKeysOfOneDevice(ids []string) {
+	count := map[string]int{}
+	for _, t := range d.Tokens {
+		count[t.Serial]++
+	}
+	for i, id := range ids {
+		t := &d.Tokens[i]
+		if count[t.Serial] == 1 || id == "" {
+			continue
+		}
+		if !strings.Contains(id, t.Serial) {
+			id = t.Serial + "-" + id
+		}
+		d.note(fmt.Sprintf("the device %.64q has several keys, and one has become the token %.64q", t.Serial, id))
+		t.Serial = id
+		if err := t.complete(); err != nil {
+			d.fail(t.Source, err)
+		}
+	}
 }
 
 // fragment returns the end of an algorithm's URI, which is the part that vendors agree on.

@@ -2,7 +2,8 @@
 //
 // [File.Tokens] tells PSKC (RFC 6030) from CSV by the content. A PSKC file may be
 // plain, or encrypted under a pre-shared key or a passphrase. A CSV row is
-// "serial,key,type,digits", and then the counter or the step.
+// "serial,key,type,digits" and then the counter or the step, or as a header
+// says, or as Duo or Yubico write it. Either may be packed with gzip.
 //
 // A file is read whole or not at all. An error names the line or the key at
 // fault and quotes no cell, since columns in the wrong order would make that a secret.
@@ -11,9 +12,11 @@ package tokenfile
 import (
 	"bytes"
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -32,6 +35,10 @@ type File struct {
 	Data       []byte
 	Key        []byte // the pre-shared key, or nil
 	Passphrase string
+
+	// For the rows of a list that do not say.
+	Type   string // hotp or totp
+	Digits int    // 0 is six
 }
 
 // Token is one token of a file. Its settings are complete and valid.
@@ -43,39 +50,90 @@ type Token struct {
 	otp.Token
 }
 
+// Delivery is what a file holds.
+type Delivery struct {
+	Tokens []Token  // at least one
+	Notes  []string // how they differ from the file
+
+	faults []error
+}
+
+// ErrNoType is the fault of a row that needs File.Type.
+var ErrNoType = errors.New("the file does not say whether the token is hotp or totp")
+
+// maxRemarks bounds the faults, and the notes, of one file.
+const maxRemarks = 1000
+
+func (d *Delivery) fail(place string, err error) {
+	// One cause, such as a wrong key, would otherwise be told for every token.
+	if n := len(d.faults); n < maxRemarks && (n == 0 || !errors.Is(d.faults[n-1], err)) {
+		d.faults = append(d.faults, fmt.Errorf("%s: %w", place, err))
+	}
+}
+
+func (d *Delivery) note(text string) {
+	if len(d.Notes) < maxRemarks && !slices.Contains(d.Notes, text) {
+		d.Notes = append(d.Notes, text)
+	}
+}
+
+// add keeps a token, or the fault that reading it met.
+func (d *Delivery) add(t Token, place string, err error) {
+	if err != nil {
+		d.fail(place, err)
+	} else {
+		d.Tokens = append(d.Tokens, t)
+	}
+}
+
 // Tokens returns the file's tokens, of which there is at least one.
 func (f File) Tokens() ([]Token, error) {
+	d, err := f.Read()
+	return d.Tokens, err
+}
+
+// Read returns what the file holds, or all of its faults.
+func (f File) Read() (d Delivery, err error) {
+	if f.Type != "" && f.Type != otp.HOTP && f.Type != otp.TOTP {
+		return d, errors.New("the type is hotp or totp")
+	}
 	text, err := f.text()
 	if err != nil {
-		return nil, err
+		return d, err
 	}
 	read := f.readCSV
 	if bytes.HasPrefix(bytes.TrimSpace(text), []byte("<")) {
 		read = f.readPSKC
 	}
-	tokens, err := read(text)
-	if err != nil {
-		return nil, err
+	if err := read(text, &d); err != nil {
+		return Delivery{}, err
 	}
-	if len(tokens) == 0 {
-		return nil, fmt.Errorf("%s holds no HOTP or TOTP token", f.Name)
-	}
-	first := make(map[string]string, len(tokens))
-	for _, t := range tokens {
-		serial := strings.ToLower(t.Serial)
-		if other, met := first[serial]; met {
-			return nil, fmt.Errorf("%s: the serial is also that of %s", t.Source, other)
+	first := make(map[string]string, len(d.Tokens))
+	for _, t := range d.Tokens {
+		if other, met := first[strings.ToLower(t.Serial)]; met {
+			d.fail(t.Source, fmt.Errorf("the serial is also that of %s", other))
 		}
-		first[serial] = t.Source
+		first[strings.ToLower(t.Serial)] = t.Source
 	}
-	return tokens, nil
+	switch {
+	case len(d.faults) > 0:
+		return Delivery{}, errors.Join(d.faults...)
+	case len(d.Tokens) == 0:
+		return Delivery{}, fmt.Errorf("%s holds no HOTP or TOTP token", f.Name)
+	}
+	return d, nil
 }
 
 func (f File) text() ([]byte, error) {
 	if len(f.Data) > MaxBytes {
 		return nil, fmt.Errorf("%s is larger than %d MiB: split it", f.Name, MaxBytes>>20)
 	}
-	r, err := textfile.NewReader(bytes.NewReader(f.Data), f.Name, declaredEncoding(f.Data))
+	content, err := textfile.Unpack(context.Background(), bytes.NewReader(f.Data), f.Name, MaxBytes)
+	if err != nil {
+		return nil, err
+	}
+	head, _ := content.Peek(512) // a failure shows again below
+	r, err := textfile.NewReader(content, f.Name, declaredEncoding(head))
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", f.Name, err)
 	}

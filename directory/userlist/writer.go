@@ -24,9 +24,9 @@ func NewWriter(w io.Writer) *Writer {
 // Write adds an account, with the first value of each column's attribute. Text
 // that a spreadsheet would run as a formula gets an apostrophe before it.
 func (w *Writer) Write(rec *ldif.Record) error {
-	a, cells := account{*rec}, make([]string, len(written))
+	cells := make([]string, len(written))
 	for i, column := range written {
-		cells[i] = a.value(column)
+		cells[i] = firstValue(rec, column)
 		if column == columnDN {
 			cells[i] = rec.DN
 		}

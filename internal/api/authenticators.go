@@ -8,11 +8,14 @@ type TokenFile struct {
 	Content    string `json:"content"`        // base64
 	Key        string `json:"key,omitempty"`  // hex
 	Passphrase string `json:"passphrase,omitempty"`
+	Type       string `json:"type,omitempty"`   // for the rows of a list that give none
+	Digits     int    `json:"digits,omitempty"` // likewise
 }
 
 // TokensImported is the outcome of an import.
 type TokensImported struct {
-	Imported int `json:"imported"`
+	Imported int      `json:"imported"`
+	Notes    []string `json:"notes,omitempty"`
 }
 
 // FreeTokens are those that could be assigned to an account, nearest first.

@@ -13,6 +13,7 @@ const byteOrderMark = '\uFEFF'
 type checker struct {
 	file  string
 	from  charset
+	marks bool // what is no character becomes Unreadable
 	lines int  // line ends passed
 	last  rune // the character before, or 0 at the start
 }
@@ -24,12 +25,19 @@ func (c *checker) Transform(dst, src []byte, atEOF bool) (written, read int, err
 		if len(dst)-written < utf8.UTFMax {
 			return written, read, transform.ErrShortDst
 		}
+		if n := plainPrefix(src[read:min(len(src), read+len(dst)-written)]); n > 0 {
+			copy(dst[written:], src[read:read+n])
+			written, read, c.last = written+n, read+n, rune(src[read+n-1])
+			continue
+		}
 		if !atEOF && !utf8.FullRune(src[read:]) {
 			return written, read, transform.ErrShortSrc
 		}
 		r, size := utf8.DecodeRune(src[read:])
 		if r == 0 || r == utf8.RuneError {
-			if cause := c.fault(r, size); cause != "" {
+			if cause := c.fault(r, size); cause != "" && c.marks {
+				r = 0
+			} else if cause != "" {
 				return written, read, &Error{File: c.file, Line: c.lines + 1, Cause: cause}
 			}
 		}
@@ -48,6 +56,16 @@ func (c *checker) Transform(dst, src []byte, atEOF bool) (written, read int, err
 		c.last = r
 	}
 	return written, read, nil
+}
+
+// plainPrefix counts the bytes that text starts with and that need no thought.
+func plainPrefix(text []byte) int {
+	for i, b := range text {
+		if b < ' ' || b >= utf8.RuneSelf {
+			return i
+		}
+	}
+	return len(text)
 }
 
 // fault explains a NUL or a replacement character, unless the file really holds the latter.

@@ -5,7 +5,7 @@
 // UTF-8 with LF line ends. A legacy code page cannot be detected, so it is never
 // guessed: the caller names it, or reading stops with an [Error] at the line.
 //
-// [NewReader] streams. [Read] and [ReadSecret] are for small files.
+// [NewReader] streams, and [Unpack] takes gzip off first. [Read] and [ReadSecret] are for small files.
 package textfile
 
 import (
@@ -27,15 +27,38 @@ import (
 // Error says where a file stops being text. It never quotes the file, which may be a secret.
 type Error struct {
 	File  string
-	Line  int
+	Line  int // 0 for the whole file
 	Cause string
 }
 
-func (e *Error) Error() string { return fmt.Sprintf("%s:%d: %s", e.File, e.Line, e.Cause) }
+func (e *Error) Error() string {
+	if e.Line == 0 {
+		return e.File + ": " + e.Cause
+	}
+	return fmt.Sprintf("%s:%d: %s", e.File, e.Line, e.Cause)
+}
+
+// Unreadable stands in the text of [NewMarkingReader] for what is not a character.
+const Unreadable = "\x00"
+
+// The faults of one value or row, which a reader can pass over.
+var (
+	ErrUnreadable = errors.New("not valid in the file's encoding: the text is damaged, or in a legacy code page")
+	ErrTooLarge   = errors.New("too large")
+)
 
 // NewReader decodes r, which errors call file. Text that marks no encoding is
 // taken to be in the one named, such as "windows-1252"; the empty name is UTF-8.
 func NewReader(r io.Reader, file, encodingName string) (io.Reader, error) {
+	return newReader(r, encodingName, &checker{file: file})
+}
+
+// NewMarkingReader is like [NewReader], but gives [Unreadable] where that fails, and reads on.
+func NewMarkingReader(r io.Reader, file, encodingName string) (io.Reader, error) {
+	return newReader(r, encodingName, &checker{file: file, marks: true})
+}
+
+func newReader(r io.Reader, encodingName string, check *checker) (io.Reader, error) {
 	from, err := named(encodingName)
 	if err != nil {
 		return nil, err
@@ -48,7 +71,7 @@ func NewReader(r io.Reader, file, encodingName string) (io.Reader, error) {
 	if marked, ok := detect(head); ok {
 		from = marked
 	}
-	check := &checker{file: file, from: from}
+	check.from = from
 	if from.encoding == nil {
 		return transform.NewReader(buffered, check), nil
 	}

@@ -2,9 +2,7 @@ package textfile
 
 import (
 	"bufio"
-	"encoding/csv"
 	"errors"
-	"fmt"
 	"io"
 	"strings"
 	"unicode"
@@ -16,29 +14,37 @@ const headBytes = 64 << 10
 // ErrNoTable says that no line is the first row of a table.
 var ErrNoTable = errors.New("found no table")
 
+// Row is a row of a table.
+type Row struct {
+	Cells []string
+	Line  int   // where it starts
+	Fault error // why it has no cells; the rows below it can still be read
+}
+
 // Table reads CSV as spreadsheets save it: below any title, and with any usual delimiter.
 type Table struct {
 	Above     string // the lines before the first row
 	Delimiter rune
 
-	file string
-	rows *csv.Reader
+	rows *csvReader
 }
 
-// NewTable finds the first row of decoded text, which errors call file. That is the first
-// line that scores above 1, or else the first that scores 1, since such a one may be a title.
-func NewTable(text io.Reader, file string, score func(cells []string) int) (*Table, error) {
+// NewTable finds the first row of decoded text. That is the first line that scores
+// above 1, or else the first that scores 1, since such a one may be a title.
+func NewTable(text io.Reader, score func(cells []string) int) (*Table, error) {
 	buffered := bufio.NewReaderSize(text, headBytes)
 	peeked, err := buffered.Peek(headBytes)
 	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}
-	t, head := &Table{file: file}, string(peeked)
+	t, head := &Table{}, string(peeked)
 	best, offset := 0, 0
+	probe := bufio.NewReader(nil)
 	for line := range strings.Lines(head) {
 		for _, candidate := range ",;\t|" {
-			cells, _ := newCSV(strings.NewReader(line), candidate).Read()
-			if points := score(cells); points > best {
+			probe.Reset(strings.NewReader(line))
+			row, _ := (&csvReader{text: probe, delimiter: byte(candidate)}).row()
+			if points := score(row.Cells); points > best {
 				best, t.Above, t.Delimiter = points, head[:offset], candidate
 			}
 		}
@@ -51,30 +57,14 @@ func NewTable(text io.Reader, file string, score func(cells []string) int) (*Tab
 		return nil, ErrNoTable
 	}
 	_, _ = buffered.Discard(len(t.Above)) // they are in the buffer
-	t.rows = newCSV(buffered, t.Delimiter)
+	t.rows = &csvReader{text: buffered, delimiter: byte(t.Delimiter), lines: strings.Count(t.Above, "\n")}
 	return t, nil
 }
 
-func newCSV(text io.Reader, delimiter rune) *csv.Reader {
-	rows := csv.NewReader(text)
-	rows.Comma, rows.FieldsPerRecord, rows.TrimLeadingSpace = delimiter, -1, delimiter != '\t'
-	return rows
-}
+// Row returns the next row, or io.EOF.
+func (t *Table) Row() (Row, error) { return t.rows.row() }
 
-// Row returns the next row and the line that it starts on, or io.EOF.
-func (t *Table) Row() (cells []string, line int, err error) {
-	cells, err = t.rows.Read()
-	skipped := strings.Count(t.Above, "\n")
-	if fault, ok := errors.AsType[*csv.ParseError](err); ok {
-		return nil, 0, &Error{t.file, skipped + fault.StartLine, fmt.Sprintf("%v: put the whole cell in quotes, and double each quote inside it", fault.Err)}
-	} else if err != nil {
-		return nil, 0, err
-	}
-	line, _ = t.rows.FieldPos(0)
-	return cells, skipped + line, nil
-}
-
-// Trim takes spaces off a cell, those of no width included.
+// Trim takes spaces off a cell, and the invisible marks that come with pasted text.
 func Trim(cell string) string {
-	return strings.TrimFunc(cell, func(r rune) bool { return unicode.IsSpace(r) || r == '\u200b' || r == '\ufeff' })
+	return strings.TrimFunc(cell, func(r rune) bool { return unicode.IsSpace(r) || r > unicode.MaxASCII && unicode.Is(unicode.Cf, r) })
 }
