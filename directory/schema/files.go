@@ -4,14 +4,12 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
-	"io"
 	"math/big"
 	"regexp"
 	"slices"
 	"strings"
 
 	"example.com/ambit/directory/ldif"
-	"example.com/ambit/internal/textfile"
 )
 
 // Files collects the definitions of schema files. A file may use the OID
@@ -20,79 +18,125 @@ type Files struct {
 	attributes, classes []located
 	macros              map[string]string // by name in lower case
 	substitutes         map[string]string // for syntaxes that a file declares, by OID
+	faults, notes       []Remark          // of what could not be parsed
 }
 
 type located struct {
 	*definition
-	file string
-	line int
+	file   string
+	line   int
+	origin origin
 }
 
 var (
 	looksLikeLDIF = regexp.MustCompile(`(?im)^dn:`)
 	orderPrefix   = regexp.MustCompile(`^\{\d+\}`) // of values in cn=config
+	leadingOID    = regexp.MustCompile(`^\s*\(\s*'?([^\s']*)`)
 )
 
-// Read adds a file in the form of OpenLDAP's .schema, or as LDIF from cn=config or a subschema entry.
+// Read is [Files.Collect], and returns the faults of that file.
 func (f *Files) Read(file, text string) error {
-	before := len(f.attributes) + len(f.classes) + len(f.macros)
-	read := f.readDirectives
+	before := len(f.faults)
+	f.Collect(file, text)
+	return joinFaults(f.faults[before:])
+}
+
+// Collect adds a file in the form of OpenLDAP's .schema, or as LDIF from cn=config
+// or a subschema entry. Its faults are among those of [Files.Resolve].
+func (f *Files) Collect(file, text string) {
+	count := func() int { return len(f.attributes) + len(f.classes) + len(f.macros) + len(f.faults) + len(f.notes) }
+	before := count()
 	if looksLikeLDIF.MatchString(text) {
-		read = f.readLDIF
+		f.readLDIF(file, text)
+	} else {
+		f.readDirectives(file, text)
 	}
-	if err := read(file, text); err != nil {
-		return err
-	}
-	if len(f.attributes)+len(f.classes)+len(f.macros) == before {
-		return &textfile.Error{File: file, Line: 1, Cause: "the file defines no attribute type and no object class"}
-	}
-	return nil
-}
-
-func (f *Files) readLDIF(file, text string) error {
-	for r := ldif.NewReader(strings.NewReader(text), file); ; {
-		rec, err := r.Next()
-		if errors.Is(err, io.EOF) {
-			return nil
-		}
-		if err == nil {
-			err = f.AddRecord(file, rec)
-		}
-		if err != nil {
-			return err
-		}
+	if count() == before {
+		f.fail(file, 1, "the file defines no attribute type and no object class")
 	}
 }
 
-// AddRecord adds the definitions that an LDIF record holds, or adds by a change.
+func (f *Files) fail(file string, line int, text string) {
+	f.faults = append(f.faults, Remark{File: file, Line: line, Text: text})
+}
+
+func (f *Files) readLDIF(file, text string) {
+	r := ldif.NewReader(strings.NewReader(text), file)
+	r.SkipLarge = true
+	// Text in memory gives no error but its end.
+	for p, err := r.Read(); err == nil; p, err = r.Read() {
+		f.CollectRecord(file, p)
+	}
+}
+
+// AddRecord is [Files.CollectRecord], and returns the faults of that record.
 func (f *Files) AddRecord(file string, rec *ldif.Record) error {
-	attributes := slices.Clone(rec.Attributes)
-	for _, change := range rec.Changes {
-		if change.Op != ldif.OpDelete {
-			attributes = append(attributes, change.Attribute)
-		}
+	before := len(f.faults)
+	f.CollectRecord(file, ldif.Parsed{Record: rec})
+	return joinFaults(f.faults[before:])
+}
+
+// CollectRecord adds the definitions that an LDIF record holds, or adds by a change.
+func (f *Files) CollectRecord(file string, p ldif.Parsed) {
+	for _, fault := range p.Faults {
+		f.fail(file, fault.Line, fault.Text)
 	}
+	attributes := slices.Clone(p.Attributes)
+	for _, change := range p.Changes {
+		if change.Op == ldif.OpDelete {
+			change.Values = make([]string, len(change.Values)) // they only count for their lines
+		}
+		attributes = append(attributes, change.Attribute)
+	}
+	at := located{file: file, origin: originOf(p.Record)}
 	// Macros and syntaxes come first, wherever the record has them.
 	for _, kind := range [][2]string{
 		{"objectidentifier", "objectidentifier"}, {"ldapsyntaxes", "ldapsyntax"},
 		{"attributetypes", "attributetype"}, {"objectclasses", "objectclass"},
 	} {
-		for _, a := range attributes {
-			if strings.TrimPrefix(strings.ToLower(a.Name), "olc") != kind[0] {
-				continue
-			}
-			for _, value := range a.Values {
-				if err := f.add(file, rec.Line, kind[1], orderPrefix.ReplaceAllString(value, "")); err != nil {
-					return err
+		for _, name := range []string{kind[0], "olc" + kind[0]} {
+			lines := p.LinesOf(name)
+			for i, value := range valuesOf(attributes, name) {
+				at.line = p.Line
+				if i < len(lines) {
+					at.line = lines[i]
+				}
+				if value != "" {
+					f.add(at, kind[1], orderPrefix.ReplaceAllString(value, ""))
 				}
 			}
 		}
 	}
-	return nil
+}
+
+func valuesOf(attributes []ldif.Attribute, name string) (values []string) {
+	for _, a := range attributes {
+		if strings.EqualFold(a.Name, name) {
+			values = append(values, a.Values...)
+		}
+	}
+	return values
+}
+
+// originOf knows a server's whole schema by the definition of objectClass, or by where OpenLDAP keeps its own.
+func originOf(rec *ldif.Record) origin {
+	definesClass := func(text string) bool { return oidOf(text) == oidObjectClass }
+	if rec.Kind == ldif.Content && strings.EqualFold(rec.DN, "cn=schema,cn=config") || slices.ContainsFunc(valuesOf(rec.Attributes, "attributeTypes"), definesClass) {
+		return fromWholeSchema
+	}
+	return fromEntry
+}
+
+// oidOf returns the word that a definition starts with, even if the rest is at fault.
+func oidOf(text string) string {
+	if match := leadingOID.FindStringSubmatch(text); match != nil {
+		return match[1]
+	}
+	return ""
 }
 
 // readDirectives reads keywords at the left margin, each with the indented lines after it.
-func (f *Files) readDirectives(file, text string) error {
+func (f *Files) readDirectives(file, text string) {
 	var words []string
 	start, depth := 0, 0
 	for i, line := range append(strings.Split(text, "\n"), "end") {
@@ -102,9 +146,7 @@ func (f *Files) readDirectives(file, text string) error {
 		}
 		closes := depth > 0 && fields[0] == ")"
 		if line[0] != ' ' && line[0] != '\t' && !closes && len(words) > 0 {
-			if err := f.add(file, start, strings.ToLower(words[0]), strings.Join(words[1:], " ")); err != nil {
-				return err
-			}
+			f.add(located{file: file, line: start}, strings.ToLower(words[0]), strings.Join(words[1:], " "))
 			words, depth = nil, 0
 		}
 		if len(words) == 0 {
@@ -113,32 +155,36 @@ func (f *Files) readDirectives(file, text string) error {
 		}
 		words, depth = append(words, fields...), depth+strings.Count(line, "(")-strings.Count(line, ")")
 	}
-	return nil
 }
 
-func (f *Files) add(file string, line int, keyword, text string) (err error) {
-	var d *definition
+func (f *Files) add(d located, keyword, text string) {
+	var err error
 	switch keyword {
 	case "objectidentifier":
 		err = f.addMacro(strings.Fields(text))
 	case "ldapsyntax":
 		err = f.addSyntax(text)
 	case "attributetype", "attributetypes", "attribute":
-		if d, err = f.parse(text, attributeGrammar); err == nil {
-			f.attributes = append(f.attributes, located{d, file, line})
+		if d.definition, err = f.parse(text, attributeGrammar); err == nil {
+			f.attributes = append(f.attributes, d)
 		}
 	case "objectclass", "objectclasses":
-		if d, err = f.parse(text, classGrammar); err == nil {
-			f.classes = append(f.classes, located{d, file, line})
+		if d.definition, err = f.parse(text, classGrammar); err == nil {
+			f.classes = append(f.classes, d)
 		}
 	case "ditcontentrule": // Ambit enforces none
 	default:
 		err = errors.New("expected attributetype, objectclass or objectidentifier; the later lines of a definition are indented")
 	}
-	if err != nil {
-		return &textfile.Error{File: file, Line: line, Cause: fmt.Sprintf("%.32s %.60s: %v", keyword, text, err)}
+	if err == nil {
+		return
 	}
-	return nil
+	why := fmt.Sprintf("%.32s %.60s: %v", keyword, text, err)
+	if oid := oidOf(text); d.origin >= fromEntry && inServerArc(f.expand(oid)) || d.origin == fromWholeSchema && strings.HasSuffix(oid, "-oid") {
+		f.notes = append(f.notes, Remark{d.file, d.line, noteOwn, why})
+	} else {
+		f.fail(d.file, d.line, why)
+	}
 }
 
 func (f *Files) addMacro(words []string) error {
@@ -182,6 +228,16 @@ func (f *Files) expand(word string) string {
 }
 
 func (f *Files) parse(text string, g grammar) (*definition, error) {
+	d, err := f.parseStrictly(text, g)
+	if err != nil {
+		if mended, errMended := f.parseStrictly(escapeDescription(text), g); errMended == nil {
+			return mended, nil
+		}
+	}
+	return d, err
+}
+
+func (f *Files) parseStrictly(text string, g grammar) (*definition, error) {
 	tokens, err := tokenize(text)
 	if err != nil {
 		return nil, err
@@ -206,52 +262,4 @@ func (f *Files) parse(text string, g grammar) (*definition, error) {
 		delete(d.fields, "SUBSTR")
 	}
 	return d, err
-}
-
-// Beyond returns the definitions that s lacks, as texts for [Schema.Extend].
-// One that s has under the same name stays as it is in s.
-func (f *Files) Beyond(s *Schema) (attributeTypes, objectClasses []string, err error) {
-	next, err := s.Extend(texts(f.attributes), texts(f.classes))
-	if err != nil {
-		return nil, nil, f.locate(err)
-	}
-	if err := errors.Join(checkKept(&next.attributes, f.attributes), checkKept(&next.classes, f.classes)); err != nil {
-		return nil, nil, err
-	}
-	for _, t := range next.attributes.all[len(s.attributes.all):] {
-		attributeTypes = append(attributeTypes, t.definition.text())
-	}
-	for _, c := range next.classes.all[len(s.classes.all):] {
-		objectClasses = append(objectClasses, c.definition.text())
-	}
-	return attributeTypes, objectClasses, nil
-}
-
-func texts(definitions []located) (all []string) {
-	for _, d := range definitions {
-		all = append(all, d.text())
-	}
-	return all
-}
-
-// checkKept finds a definition that Extend left out although none of its names is known.
-func checkKept[T any](r *registry[T], definitions []located) error {
-	for _, d := range definitions {
-		if names := d.fields["NAME"]; len(names) > 0 && !r.holdsAny(names) {
-			return &textfile.Error{File: d.file, Line: d.line, Cause: fmt.Sprintf("%s: its OID %s belongs to another definition", names[0], d.oid)}
-		}
-	}
-	return nil
-}
-
-// locate adds the file and line to an error of Extend, which starts with the definition's name.
-func (f *Files) locate(err error) error {
-	for kind, definitions := range map[string][]located{"attribute type ": f.attributes, "object class ": f.classes} {
-		for _, d := range definitions {
-			if strings.HasPrefix(err.Error(), kind+d.identifiers()[0]+":") {
-				return &textfile.Error{File: d.file, Line: d.line, Cause: err.Error()}
-			}
-		}
-	}
-	return err
 }
