@@ -63,6 +63,7 @@ func ownerRoutes(d *directory.Directory) *http.ServeMux {
 	routes.Handle("POST "+control.Prefix+"/verify", control.JSON(func(ctx context.Context, _ struct{}) (*verifyResult, error) {
 		return verify(ctx, d)
 	}))
+	addExportRoutes(routes, d)
 	addClusterRoutes(routes, d)
 	return routes
 }
