@@ -83,7 +83,7 @@ func TestApprovalIsNotPassedByChangingClass(t *testing.T) {
 	}
 }
 
-func TestApprovalRefusesAnOnlineImport(t *testing.T) {
+func TestApprovalHoldsAnOnlineImport(t *testing.T) {
 	b := newBureau(t, allGuarded...)
 	token, before := b.stock(bureauTeam, "T1", clerk), b.everything()
 	for _, record := range []string{
@@ -94,11 +94,10 @@ func TestApprovalRefusesAnOnlineImport(t *testing.T) {
 	} {
 		text := "dn: ou=harmless," + bureauTeam + "\nobjectClass: organizationalUnit\n\n" + record
 		file := directory.ImportFile{Name: "a.ldif", Open: func() (io.ReadCloser, error) { return io.NopCloser(strings.NewReader(text)), nil }}
-		for _, dryRun := range []bool{true, false} {
-			_, err := b.d.Import(b.Context(), b.by("maker"), directory.ImportRequest{Files: []directory.ImportFile{file}, DryRun: dryRun})
-			if !strings.Contains(answerOf(err), "needs approval") || b.everything() != before || b.d.WaitingOperations() > 0 {
-				t.Errorf("dry run %v of %q: %v", dryRun, record, err)
-			}
+		_, err := b.d.Import(b.Context(), b.by("maker"), directory.ImportRequest{Files: []directory.ImportFile{file}})
+		b.must(b.d.Withdraw(b.Context(), b.by("maker"), b.held(err), ""))
+		if b.everything() != before {
+			t.Errorf("%q is stored", record)
 		}
 	}
 }

@@ -87,7 +87,7 @@ func TestImportUnknownSchema(t *testing.T) {
 	text := corpLDIF + personLDIF("ann") + "objectClass: walker\nshoeSize: 38\nhatSize: 7\n\ndn: cn=rule,$\nobjectClass: sudoRole\n"
 	req := directory.ImportRequest{Files: importFiles("f", text)}
 	_, err := r.Import(t.Context(), r.Owner(), req)
-	r.mentions(fmt.Sprint(err), "f:4: object class walker", "object class sudoRole", "attribute shoeSize", "attribute hatSize")
+	r.mentions(fmt.Sprint(err), "f:8: object class walker", "object class sudoRole", "attribute shoeSize", "attribute hatSize")
 	req.DropUnknown = true
 	r.mentions(r.load(req), "attribute hatSize", "entry left out")
 	r.want("uid=ann,$ | objectClass | inetOrgPerson")
@@ -163,17 +163,17 @@ func TestFailedImportStoresNothing(t *testing.T) {
 		good + "cn: J\xf6rg\n":                   "f:8: not valid UTF-8",
 		good + personLDIF("ANN"):                 "f:9: uid=ANN,$: the entry exists",
 		good + personLDIF("b") + "uid: ann\n":    "the uid is taken",
-		good + "ambitLevel: 256\n":               "f:4: uid=ann,$: ambitLevel lies between 0 and 255",
+		good + "ambitLevel: 256\n":               "f:8: uid=ann,$: ambitLevel lies between 0 and 255",
 		good + "ambitPrivilege: create-domain\n": "master",
 		good + "ambitDomainScope: uid=ann,$\n":   "is not a domain",
 		good + "entryUUID: 7\n":                  "entryUUID: the value is not a UUID",
 		good + "ambitKeyHash: {SHA}x\n":          "only a service user has a key",
-		good + "\ndn: cn=a,ou=absent,$\nobjectClass: device\n":                                  "its parent, ou=absent,$, is neither",
+		good + "\ndn: cn=a,uid=absent,$\nobjectClass: device\n":                                 "its parent, uid=absent,$, is neither",
 		good + "\ndn: cn=a,uid=ann,$\nobjectClass: device\n":                                    "have children",
 		good + "\ndn: o=a\nobjectClass: organization\n":                                         "outside this directory's suffix",
 		good + "\ndn: uid=b,$\nchangetype: delete\n":                                            "f:9: uid=b,$: no such entry",
 		good + "\ndn: uid=ann,$\ncontrol: 1.2 true\nchangetype: delete\n":                       "critical control 1.2",
-		good + "gecos: ä\n" + personLDIF("b") + "c: DE\n":                                       "\nf:10: uid=b,$: attribute c is not allowed",
+		good + "gecos: ä\n" + personLDIF("b") + "c: DE\n":                                       "\nf:14: uid=b,$: attribute c is not allowed",
 		"dn: uid=admin,dc=master," + importSuffix + "\nobjectClass: account\nuserPassword: x\n": "the entry exists",
 	} {
 		_, err := r.Import(t.Context(), r.Owner(), directory.ImportRequest{Files: importFiles("f", text), SchemaFiles: importFiles("s", shoeSchema)})

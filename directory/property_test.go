@@ -71,6 +71,7 @@ func checkVariety(t *testing.T, tallies []map[string]int) {
 type trial struct {
 	*testing.T
 	*rand.Rand
+	d        *directory.Directory
 	owner    scenario.Conn
 	connect  scenario.Frontend
 	conns    map[string]scenario.Conn // by entryUUID; kept, since rights must be read afresh
@@ -88,7 +89,7 @@ func newTrial(t *testing.T, seed uint64) *trial {
 	d := scenario.Empty(t)
 	tr := &trial{
 		T: t, Rand: rand.New(rand.NewPCG(seed, 1)), //nolint:gosec // repeatable on purpose
-		owner: scenario.Owner(t, d), connect: scenario.Direct(t, d),
+		d: d, owner: scenario.Owner(t, d), connect: scenario.Direct(t, d),
 		conns: map[string]scenario.Conn{}, secrets: map[string]string{}, outcomes: map[string]int{},
 	}
 	tr.truth = tr.readTruth()

@@ -3,6 +3,7 @@ package httpserver
 import (
 	"bytes"
 	"cmp"
+	"encoding/json"
 	"errors"
 	"io"
 	"mime"
@@ -11,6 +12,7 @@ import (
 	"time"
 
 	"example.com/ambit/directory"
+	"example.com/ambit/internal/api"
 )
 
 // An import reads its files several times, and they may hold passwords, so they are kept in memory.
@@ -22,20 +24,24 @@ const (
 )
 
 func (c *call) importFiles() error {
-	query, err := c.query("format", "into", "from", "encoding", "dropUnknown", "dryRun")
+	query, err := c.query("format", "into", "from", "encoding", "dropUnknown", "skipInvalid", "update", "map", "dateOrder", "dryRun")
 	if err != nil {
 		return err
 	}
-	request := directory.ImportRequest{Into: query.Get("into"), From: query.Get("from"), Encoding: query.Get("encoding")}
-	if request.DropUnknown, err = flag(query, "dropUnknown"); err != nil {
-		return err
+	request := directory.ImportRequest{Into: query.Get("into"), From: query.Get("from"), Encoding: query.Get("encoding"), DateOrder: query.Get("dateOrder")}
+	for name, set := range map[string]*bool{
+		"dropUnknown": &request.DropUnknown, "skipInvalid": &request.SkipInvalid, "update": &request.Update, "dryRun": &request.DryRun,
+	} {
+		if *set, err = flag(query, name); err != nil {
+			return err
+		}
 	}
-	if request.DryRun, err = flag(query, "dryRun"); err != nil {
-		return err
+	if query.Has("map") && json.Unmarshal([]byte(query.Get("map")), &request.Map) != nil {
+		return refuse(badRequest, "map must be a JSON object, with the attribute for each header")
 	}
-	ending, known := map[string]string{"": "", "ldif": ".ldif", "csv": ".csv"}[query.Get("format")]
+	ending, known := map[string]string{"": "", "ldif": ".ldif", "csv": ".csv", "xlsx": ".xlsx"}[query.Get("format")]
 	if !known {
-		return refuse(badRequest, "format must be ldif or csv")
+		return refuse(badRequest, "format must be ldif, csv or xlsx")
 	}
 	release, err := c.receiveUpload()
 	if err != nil {
@@ -47,6 +53,10 @@ func (c *call) importFiles() error {
 	}
 	result, err := c.server.dir.Import(c.ctx, c.caller, request)
 	result.Notes = list(result.Notes)
+	if e, ok := errors.AsType[*directory.Error](err); ok && e.Pending != "" {
+		c.w.Header().Set("Location", api.Prefix+"/pending/"+e.Pending)
+		return c.reply(http.StatusAccepted, api.Receipt{ID: e.Pending, Status: "pending", Message: e.Message, Import: &result})
+	}
 	return c.answer(result, err)
 }
 

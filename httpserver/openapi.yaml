@@ -113,13 +113,17 @@ paths:
   /import:
     post:
       operationId: import
-      summary: Load LDIF or a CSV list of users, all or nothing, under the caller's rights. At most 64 MiB.
+      summary: Load LDIF or a list of users, all or nothing, under the caller's rights. At most 64 MiB.
       parameters:
-        - {in: query, name: format, schema: {type: string, enum: [ldif, csv]}, description: By default told from the file}
+        - {in: query, name: format, schema: {type: string, enum: [ldif, csv, xlsx]}, description: By default told from the file}
         - {in: query, name: into, schema: {type: string}, description: The domain or OU that takes the entries}
         - {in: query, name: from, schema: {type: string}, description: The ending of their names that it replaces}
         - {in: query, name: encoding, schema: {type: string}, example: windows-1252}
         - {in: query, name: dropUnknown, schema: {type: boolean}}
+        - {in: query, name: skipInvalid, schema: {type: boolean}}
+        - {in: query, name: update, schema: {type: boolean}}
+        - {in: query, name: map, schema: {type: string}, example: '{"Badge": "employeeNumber", "Notes": ""}', description: The attribute for each header as JSON}
+        - {in: query, name: dateOrder, schema: {type: string, enum: [dmy, mdy]}}
         - {in: query, name: dryRun, schema: {type: boolean}}
       requestBody:
         required: true
@@ -128,6 +132,7 @@ paths:
           multipart/form-data: {schema: {type: object, properties: {file: {type: array, items: *file}}}}
       responses:
         "200": {description: What was done, content: {application/json: {schema: {$ref: "#/components/schemas/ImportResult"}}}}
+        "202": *waits
         default: *refusal
 
   /info:
@@ -541,7 +546,17 @@ components:
         entries: *number
         changes: *number
         definitions: *number
+        skipped: *number
         notes: {type: array, items: {$ref: "#/components/schemas/ImportNote"}}
+        lists: {type: array, items: {$ref: "#/components/schemas/ImportList"}}
+    ImportList:
+      type: object
+      properties:
+        file: *text
+        columns: {type: array, items: {$ref: "#/components/schemas/ImportColumn"}}
+    ImportColumn:
+      type: object
+      properties: {header: *text, attribute: *text, remark: *text, mapped: *flag, unknown: *flag}
     ImportNote:
       type: object
       properties: {text: *text, count: *number, cases: *texts}
@@ -723,6 +738,7 @@ components:
         status: *text
         message: *text
         generated: {type: string, description: "A password or key, which works once the write is approved"}
+        import: {$ref: "#/components/schemas/ImportResult"}
     PendingOperations:
       type: object
       properties:

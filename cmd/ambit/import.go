@@ -1,12 +1,13 @@
 package main
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
-	"io"
-	"os"
-	"path/filepath"
+	"regexp"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/spf13/cobra"
 
@@ -17,29 +18,52 @@ import (
 
 func newImportCommand() *cobra.Command {
 	var req directory.ImportRequest
-	var schemaPaths []string
+	var schemaPaths, mappings []string
 	cmd := &cobra.Command{
 		Use:   "import (--data DIR | --as NAME) [--into DN] FILE...",
-		Short: "Load LDIF files or CSV lists of users",
-		Long: `Load LDIF files or CSV lists of users: all of them, or nothing. "-" is standard input.
+		Short: "Load LDIF files or lists of users",
+		Long: `Load LDIF files, or lists of users as CSV or .xlsx: all of them, or nothing.
+gzip may have packed them, and "-" is standard input.
 With --data the server must be stopped. With --as, each record is a write to a
 running server, under that account's rights.`,
 		Example: `  ambit import --data ./data --into dc=corp,dc=example,dc=com slapcat.ldif
-  ambit import --data ./data --into ou=sales,dc=corp,dc=example,dc=com --dry-run users.csv
+  ambit import --data ./data --into sales@corp --dry-run users.csv
+  ambit import --as dana@corp --into sales@corp --update --map 'Badge=employeeNumber' users.xlsx
   ambit import --data ./data --schema sudo.schema`,
-		RunE: func(cmd *cobra.Command, paths []string) error { return runImport(cmd, req, paths, schemaPaths) },
+		RunE: func(cmd *cobra.Command, paths []string) (err error) {
+			if req.Map, err = parseMappings(mappings); err != nil {
+				return err
+			}
+			return runImport(cmd, req, paths, schemaPaths)
+		},
 	}
 	addStoreFlags(cmd)
 	addServerFlags(cmd)
 	addJSONFlag(cmd)
 	flags := cmd.Flags()
-	flags.StringVar(&req.Into, "into", "", "put the entries into this domain or OU, made if absent: a `DN`, or a domain's name")
+	flags.StringVar(&req.Into, "into", "", "put the entries into this domain or OU, made if absent: a `DN`, a domain's name, or OU@DOMAIN of an OU that exists")
 	flags.StringVar(&req.From, "from", "", "the `DN` that --into replaces (default: the dc= or o= ending that all entries share)")
 	flags.StringArrayVar(&schemaPaths, "schema", nil, "first add the schema in this .schema or LDIF `FILE`; may be repeated")
 	flags.StringVar(&req.Encoding, "encoding", "", "`NAME` of the files' code page, such as windows-1252 (default: UTF-8 or UTF-16)")
 	flags.BoolVar(&req.DropUnknown, "drop-unknown", false, "leave out attributes and classes that the schema lacks")
-	flags.BoolVar(&req.DryRun, "dry-run", false, "check everything and store nothing")
+	flags.BoolVar(&req.SkipInvalid, "skip-invalid", false, "leave out, and list, each value, entry or schema definition that cannot be taken")
+	flags.BoolVar(&req.Update, "update", false, "change the accounts that exist, in place of refusing them")
+	flags.StringArrayVar(&mappings, "map", nil, "read a list's column as an attribute, or with none leave it out: `HEADER=ATTRIBUTE`; may be repeated")
+	flags.StringVar(&req.DateOrder, "date-order", "", "`dmy` or mdy, for a list's dates such as 01/02/2027")
+	flags.BoolVar(&req.DryRun, "dry-run", false, "check everything, show how each column is understood, and store nothing")
 	return cmd
+}
+
+func parseMappings(mappings []string) (map[string]string, error) {
+	byHeader := map[string]string{}
+	for _, mapping := range mappings {
+		at := strings.LastIndex(mapping, "=")
+		if at <= 0 {
+			return nil, usagef("--map is HEADER=ATTRIBUTE, not %q", mapping)
+		}
+		byHeader[mapping[:at]] = strings.TrimSpace(mapping[at+1:])
+	}
+	return byHeader, nil
 }
 
 func runImport(cmd *cobra.Command, req directory.ImportRequest, paths, schemaPaths []string) error {
@@ -51,6 +75,8 @@ func runImport(cmd *cobra.Command, req directory.ImportRequest, paths, schemaPat
 		return usagef("no file given")
 	case req.From != "" && req.Into == "":
 		return usagef("--from needs --into")
+	case req.DateOrder != "" && req.DateOrder != "dmy" && req.DateOrder != "mdy":
+		return usagef("--date-order is dmy or mdy, not %q", req.DateOrder)
 	case online && schemaPaths != nil:
 		return usagef("--schema works only on the files, with --data")
 	case online:
@@ -59,8 +85,11 @@ func runImport(cmd *cobra.Command, req directory.ImportRequest, paths, schemaPat
 	return importOffline(cmd, req, paths, schemaPaths)
 }
 
+// maxUploadBytes is the server's limit. Asking first saves reading a larger file into memory.
+const maxUploadBytes = 64 << 20
+
 func importOnline(cmd *cobra.Command, req directory.ImportRequest, paths []string) error {
-	in := &inputs{stdin: cmd.InOrStdin()}
+	in := &inputs{ctx: cmd.Context(), stdin: cmd.InOrStdin(), limit: maxUploadBytes}
 	defer in.close()
 	req.Files = in.files(paths)
 	if in.err != nil {
@@ -72,18 +101,17 @@ func importOnline(cmd *cobra.Command, req directory.ImportRequest, paths []strin
 			return err
 		}
 		result, err := client.Import(cmd.Context(), req)
-		if refusal, refused := errors.AsType[*api.Error](err); refused {
-			return explainImport(err, onlineImportFaults[refusal.Code], req, info.Suffix)
+		if receipt, waits := errors.AsType[*api.WaitingError](err); waits && receipt.Import != nil {
+			// It still fails, or a script would go on as if the import were made.
+			err = withHint(err, "choose who decides with: ambit pending checkers %s", receipt.ID)
+			return errors.Join(err, printResult(cmd, importResult{ImportResult: *receipt.Import, ID: receipt.ID, Status: receipt.Status}))
+		} else if errors.As(err, new(*api.Error)) {
+			return explainImport(err, req, info.Suffix)
 		} else if err != nil {
 			return err // the server may have stored it all the same
 		}
-		return printResult(cmd, importResult{result, req.DryRun})
+		return printResult(cmd, importResult{ImportResult: result, DryRun: req.DryRun})
 	})
-}
-
-// onlineImportFaults are the API's codes that have a hint.
-var onlineImportFaults = map[string]directory.Fault{
-	"undefined-attribute": directory.UndefinedAttribute, "naming-violation": directory.NamingViolation,
 }
 
 func importOffline(cmd *cobra.Command, req directory.ImportRequest, paths, schemaPaths []string) error {
@@ -95,7 +123,7 @@ func importOffline(cmd *cobra.Command, req directory.ImportRequest, paths, schem
 	if err != nil {
 		return err
 	}
-	in := &inputs{stdin: cmd.InOrStdin(), spoolFolder: cfg.Data}
+	in := &inputs{ctx: cmd.Context(), stdin: cmd.InOrStdin(), spoolFolder: cfg.Data}
 	defer in.close()
 	req.Files, req.SchemaFiles = in.files(paths), in.files(schemaPaths)
 	if in.err != nil {
@@ -106,36 +134,64 @@ func importOffline(cmd *cobra.Command, req directory.ImportRequest, paths, schem
 	result, err := d.Import(cmd.Context(), d.Owner(), req)
 	bar.clear()
 	if err != nil {
-		return errors.Join(explainImport(err, directory.FaultOf(err), req, d.Suffix()), d.Close())
+		return errors.Join(explainImport(err, req, d.Suffix()), d.Close())
 	}
 	if err := d.Close(); err != nil {
 		return err
 	}
-	return printResult(cmd, importResult{result, req.DryRun})
+	return printResult(cmd, importResult{ImportResult: result, DryRun: req.DryRun})
 }
 
-func explainImport(err error, fault directory.Fault, req directory.ImportRequest, suffix string) error {
+var errImportStopped = errors.New("a signal has stopped the import, and nothing was imported")
+
+// explainImport adds a hint for each kind of fault that has a remedy among the flags.
+func explainImport(err error, req directory.ImportRequest, suffix string) error {
+	if errors.Is(err, context.Canceled) {
+		return errImportStopped
+	}
+	faults := err.Error()
+	base := "--from DN names the ending of the files' names that --into replaces"
+	if req.Into == "" {
+		base = "--into dc=NAME," + suffix + " puts the entries into a domain"
+	}
 	err = fmt.Errorf("nothing was imported:\n%w", err)
-	switch {
-	case fault == directory.UndefinedAttribute:
-		return withHint(err, "add their definitions with --schema FILE, or leave them out with --drop-unknown")
-	case fault == directory.NamingViolation && req.Into == "":
-		return withHint(err, "--into dc=NAME,%s puts the entries into a domain", suffix)
-	case fault == directory.NamingViolation:
-		return withHint(err, "--from DN names the ending of the files' names that --into replaces")
-	case strings.Contains(err.Error(), "legacy code page"):
-		return withHint(err, "or name its code page, as in --encoding windows-1252")
+	for _, remedy := range []struct{ fault, hint string }{
+		{"the schema lacks these", "add their definitions with --schema FILE, leave them out with --drop-unknown, or name a column's attribute with --map 'HEADER=ATTRIBUTE'"},
+		{"found no header row", "--map 'HEADER=uid' names the column that holds the logon name"},
+		{"lies outside this directory's suffix|to go into|share no dc=|the suffix holds domains only", base},
+		{"legacy code page", "or name its code page, as in --encoding windows-1252"},
+		{"the date is ambiguous", "--date-order dmy or --date-order mdy says which comes first"},
+		{"write yes or no", "--map 'HEADER=' leaves out a column that means something else"},
+		{"the entry exists already|the name is taken", "--update changes the entries that exist"},
+	} {
+		if regexp.MustCompile(remedy.fault).MatchString(faults) {
+			err = withHint(err, "%s", remedy.hint)
+		}
+	}
+	if !req.SkipInvalid && faultAtLine.MatchString(faults) && !strings.Contains(faults, "found no header row") {
+		err = withHint(err, "--skip-invalid imports the rest, and lists what it leaves out")
 	}
 	return err
 }
 
+var faultAtLine = regexp.MustCompile(`:\d+: `)
+
 type importResult struct {
 	directory.ImportResult
 	DryRun bool `json:"dryRun"`
+
+	// Of an import that waits for approval.
+	ID     string `json:"id,omitempty"`
+	Status string `json:"status,omitempty"`
 }
 
 func (r importResult) String() string {
 	var b strings.Builder
+	for _, list := range r.Lists {
+		if r.DryRun {
+			b.WriteString(describeColumns(list))
+		}
+	}
 	for _, note := range r.Notes {
 		fmt.Fprintf(&b, "%s (%d)\n  %s\n", note.Text, note.Count, strings.Join(note.Cases, "\n  "))
 		if more := note.Count - len(note.Cases); more > 0 {
@@ -145,73 +201,29 @@ func (r importResult) String() string {
 	verb := "imported"
 	if r.DryRun {
 		verb = "dry run, nothing stored: would import"
+	} else if r.ID != "" {
+		verb = "pending operation " + r.ID + ", nothing stored yet: would import"
 	}
 	fmt.Fprintf(&b, "%s %d entries, %d changes, %d schema definitions", verb, r.Entries, r.Changes, r.Definitions)
+	if r.Skipped > 0 {
+		fmt.Fprintf(&b, "; %d invalid ones left out", r.Skipped)
+	}
 	return b.String()
 }
 
-// inputs opens files so that each can be read several times. It keeps the first failure.
-type inputs struct {
-	stdin       io.Reader
-	spoolFolder string // private, and with room for a dump; "" is the temporary folder
-	opened      []*os.File
-	err         error
-}
-
-func (in *inputs) files(paths []string) (files []directory.ImportFile) {
-	for _, path := range paths {
-		f, size, err := in.open(path)
-		if err != nil {
-			in.err = errors.Join(in.err, err)
-			continue
+func describeColumns(list directory.ImportList) string {
+	text, width := "columns of "+harmless(list.File)+"\n", 0
+	for _, c := range list.Columns {
+		width = max(width, min(utf8.RuneCountInString(c.Header), 50))
+	}
+	for _, c := range list.Columns {
+		use := cmp.Or(c.Attribute, "left out")
+		if c.Unknown {
+			use = "left out: not in the schema"
+		} else if c.Remark != "" {
+			use += ": " + c.Remark
 		}
-		file := directory.ImportFile{Name: path, Folder: filepath.Dir(path), Open: func() (io.ReadCloser, error) {
-			return io.NopCloser(io.NewSectionReader(f, 0, size)), nil
-		}}
-		if path == "-" {
-			file.Name = "standard input"
-		}
-		files = append(files, file)
+		text += fmt.Sprintf("  %-*s -> %s\n", width, harmless(c.Header), harmless(use))
 	}
-	return files
-}
-
-func (in *inputs) open(path string) (*os.File, int64, error) {
-	if path == "-" {
-		return in.spool(in.stdin)
-	}
-	f, err := os.Open(path)
-	if err != nil {
-		return nil, 0, err
-	}
-	in.opened = append(in.opened, f)
-	switch info, err := f.Stat(); {
-	case err != nil:
-		return nil, 0, err
-	case info.IsDir():
-		return nil, 0, fmt.Errorf("%s is a folder: name the files in it", path)
-	case info.Mode().IsRegular():
-		return f, info.Size(), nil
-	}
-	return in.spool(f)
-}
-
-// spool copies a pipe to a file that has no name, so that not even a crash leaves its passwords behind.
-func (in *inputs) spool(r io.Reader) (*os.File, int64, error) {
-	f, err := os.CreateTemp(in.spoolFolder, ".import-")
-	if err != nil {
-		return nil, 0, err
-	}
-	in.opened = append(in.opened, f)
-	if err := os.Remove(f.Name()); err != nil {
-		return nil, 0, err
-	}
-	size, err := io.Copy(f, r)
-	return f, size, err
-}
-
-func (in *inputs) close() {
-	for _, f := range in.opened {
-		f.Close()
-	}
+	return text
 }

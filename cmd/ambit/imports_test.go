@@ -19,7 +19,7 @@ const layersPath = "directory/internal"
 var layers = []string{
 	"proto",
 	"attr ratelimit",
-	"view",
+	"view foreign",
 	"search session audit",
 	"write",
 	"pipeline",

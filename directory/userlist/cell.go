@@ -10,6 +10,7 @@ import (
 
 	"example.com/ambit/directory/ad"
 	"example.com/ambit/directory/dn"
+	"example.com/ambit/directory/ldif"
 	"example.com/ambit/internal/textfile"
 )
 
@@ -31,7 +32,7 @@ func (a *account) set(c *column, raw string) error {
 	switch {
 	case c.column == columnLeftOut:
 		if !c.told {
-			a.note("column left out", c.Header+": "+c.why())
+			a.ListNotes = append(a.ListNotes, ldif.Remark{Text: "column left out", Detail: c.Header + ": " + c.why()})
 		}
 		c.told = true
 		return nil

@@ -37,7 +37,8 @@ type Options struct {
 // Row is the record that a row becomes.
 type Row struct {
 	ldif.Parsed
-	Implied []string // the attributes that no cell gave
+	Implied   []string      // the attributes that no cell gave
+	ListNotes []ldif.Remark // about the list itself, since the row before
 }
 
 // Reader reads accounts.
@@ -165,7 +166,7 @@ func (r *Reader) row() (textfile.Row, error) {
 
 func (r *Reader) account(row textfile.Row) Row {
 	a := &account{list: r, given: make(map[[2]string]bool, len(r.columns))}
-	a.Record, a.Notes, r.notes = &ldif.Record{Line: row.Line}, r.notes, nil
+	a.Record, a.ListNotes, r.notes = &ldif.Record{Line: row.Line}, r.notes, nil
 	if err := cmp.Or(row.Fault, r.checkShape(row.Cells)); err != nil {
 		a.fault("", err.Error())
 		return a.Row

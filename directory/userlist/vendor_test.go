@@ -24,7 +24,7 @@ func flatten(r *Reader, err error) string {
 		for _, fault := range row.Faults {
 			words = append(words, fmt.Sprintf("fault %d %s: %s", fault.Line, fault.Attribute, fault.Text))
 		}
-		for _, note := range row.Notes {
+		for _, note := range append(row.Notes, row.ListNotes...) {
 			words = append(words, "note: "+note.Text+": "+note.Detail)
 		}
 		lines = append(lines, strings.Join(words, " | ")+" |")

@@ -11,7 +11,8 @@ type Receipt struct {
 	Status  string `json:"status"`
 	Message string `json:"message,omitempty"`
 
-	Generated string `json:"generated,omitempty"` // a password or key, which works once the write is approved
+	Generated string                  `json:"generated,omitempty"` // a password or key, which works once the write is approved
+	Import    *directory.ImportResult `json:"import,omitempty"`    // what an import will do
 }
 
 // WaitingError is what a client makes of a 202: the write is not made yet.

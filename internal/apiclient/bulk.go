@@ -3,6 +3,7 @@ package apiclient
 import (
 	"bytes"
 	"context"
+	"encoding/json"
 	"io"
 	"mime/multipart"
 	"net/http"
@@ -70,6 +71,20 @@ func (c *Client) Import(ctx context.Context, req directory.ImportRequest) (resul
 	query := url.Values{
 		"into": {req.Into}, "from": {req.From}, "encoding": {req.Encoding},
 		"dropUnknown": {strconv.FormatBool(req.DropUnknown)}, "dryRun": {strconv.FormatBool(req.DryRun)},
+	}
+	// These go only when they are set, since a server of an earlier release refuses them.
+	if req.SkipInvalid {
+		query.Set("skipInvalid", "true")
+	}
+	if req.Update {
+		query.Set("update", "true")
+	}
+	if req.DateOrder != "" {
+		query.Set("dateOrder", req.DateOrder)
+	}
+	if len(req.Map) > 0 {
+		text, _ := json.Marshal(req.Map) // a map of strings always can be
+		query.Set("map", string(text))
 	}
 	err = c.send(ctx, http.MethodPost, "/import?"+query.Encode(), form.FormDataContentType(), &body, &result)
 	return result, err

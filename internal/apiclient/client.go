@@ -151,9 +151,12 @@ func (c *Client) read(response *http.Response, reply any) (err error) {
 	return nil
 }
 
+// maxRefusalBytes leaves room for all the faults of an import.
+const maxRefusalBytes = 32 << 20
+
 func (c *Client) refusal(response *http.Response) error {
 	var reply api.ErrorReply
-	if json.NewDecoder(io.LimitReader(response.Body, 1<<20)).Decode(&reply) != nil || reply.Error == nil {
+	if json.NewDecoder(io.LimitReader(response.Body, maxRefusalBytes)).Decode(&reply) != nil || reply.Error == nil {
 		return fmt.Errorf("%s answered %s, and not as Ambit's API does", c.base, response.Status)
 	}
 	reply.Error.Status = response.StatusCode

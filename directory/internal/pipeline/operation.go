@@ -90,17 +90,38 @@ func (op *Operation[Request, Result]) replay(w *write.Tx, stored *write.StoredRe
 
 // Replay runs an approved request within the write that approves it, with the rights that its maker has now.
 func (p *Pipeline) Replay(outer *write.Tx, maker *store.Entry, id string, held *write.Pending) error {
-	_, err := outer.Step(func(w *write.Tx) error {
+	actAsMaker := func(w *write.Tx, request *write.StoredRequest) {
 		w.EffectiveRights = *w.RightsOf(maker)
 		w.ActAs(&session.Caller{Account: maker.ID, Origin: held.Origin})
-		w.Approved, w.Password = &held.Proposal, held.Request.Password()
-		w.Event.Action, w.Event.Message = held.Request.Action, "approved as operation "+id
-		for _, op := range p.operations {
-			if known, err := op.replay(w, held.Request); known {
+		w.Password = request.Password()
+		w.Event.Action, w.Event.Message = request.Action, "approved as operation "+id
+	}
+	_, err := outer.Step(func(w *write.Tx) error {
+		actAsMaker(w, held.Request)
+		w.Approved = &held.Proposal
+		if len(held.Request.Steps) == 0 {
+			return p.runStored(w, held.Request)
+		}
+		w.Event.Global = true
+		w.GatherSteps(held.Request.Action)
+		for _, request := range held.Request.Steps {
+			if _, err := w.Step(func(step *write.Tx) error {
+				actAsMaker(step, &request)
+				return p.runStored(step, &request)
+			}); err != nil {
 				return err
 			}
 		}
-		return proto.Refuse(proto.Unwilling, "this release does not know that kind of request")
+		return nil
 	})
 	return err
+}
+
+func (p *Pipeline) runStored(w *write.Tx, request *write.StoredRequest) error {
+	for _, op := range p.operations {
+		if known, err := op.replay(w, request); known {
+			return err
+		}
+	}
+	return proto.Refuse(proto.Unwilling, "this release does not know that kind of request")
 }

@@ -62,10 +62,14 @@ func (p *Pipeline) WriteAsSystem(ctx context.Context, task policy.SystemTask, op
 
 // Bulk runs a write that may outgrow memory, as a caller. Its steps are requests of their own: see [Step].
 func (p *Pipeline) Bulk(ctx context.Context, c *session.Caller, op func(*write.Tx) error) error {
-	return p.Store.Bulk(ctx, func(tx *store.Tx) error {
+	err := p.Store.Bulk(ctx, func(tx *store.Tx) error {
 		_, err := write.Run(p.Env, p.Upstream, tx, asCaller(c, "", new(write.PasswordChange), op))
 		return err
 	})
+	if held, ok := errors.AsType[*write.HeldError](err); ok {
+		return p.submit(ctx, c, held.Pending)
+	}
+	return err
 }
 
 // Write runs op in the store's writer with the rights that the caller has

@@ -1,7 +1,6 @@
 package transfer
 
 import (
-	"cmp"
 	"context"
 	"slices"
 
@@ -9,13 +8,15 @@ import (
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/ldif"
+	"example.com/ambit/internal/place"
 )
 
 const oidTreeDelete = "1.2.840.113556.1.4.805"
 
 // addOnline adds an entry with the references that name something already, and keeps the others for later.
 func (l *loader) addOnline(d *draft) error {
-	req, later := d.request(), &draft{fileRecord: d.fileRecord, name: d.name}
+	l.vetNewPassword(d)
+	req, later := d.request(), &draft{fileRecord: d.outline(), name: d.name, counted: true}
 	for _, a := range d.references {
 		present, absent := l.sortReferences(d.fileRecord, a)
 		req.Attributes = putAttribute(req.Attributes, a.Name, present...)
@@ -26,55 +27,77 @@ func (l *loader) addOnline(d *draft) error {
 	if len(later.references) > 0 {
 		l.deferred = append(l.deferred, later)
 	}
-	return l.step(d.fileRecord, "add", func(w *write.Tx) error { return w.Add(req) })
+	return l.add(d.fileRecord, req)
 }
 
 func (l *loader) linkDeferred() error {
-	for _, d := range l.deferred {
-		req := proto.ModifyRequest{DN: d.name.String()}
-		for _, a := range d.references {
-			if values := l.resolvable(d.fileRecord, a); len(values) > 0 {
-				req.Changes = append(req.Changes, proto.Change{Op: proto.ChangeAdd, Attribute: proto.Attribute{Name: a.Name, Values: values}})
-			}
-		}
-		if len(req.Changes) == 0 {
+	deferred := l.deferred
+	l.deferred = nil
+	for _, d := range deferred {
+		changes := l.referenceChanges(d)
+		if len(changes) == 0 {
 			continue
 		}
-		err := l.step(d.fileRecord, "modify", func(w *write.Tx) error {
-			w.Password = new(write.PasswordChange) // the record's own belongs to its Add
-			return w.Modify(req)
-		})
-		if err := l.tolerate(d.fileRecord, err); err != nil {
+		if err := l.take(d.fileRecord, skippedReferences, func() error {
+			if !d.counted {
+				l.changes++
+			}
+			return l.modify(d.fileRecord, proto.ModifyRequest{DN: d.name.String(), Changes: changes})
+		}); err != nil {
 			return err
 		}
 	}
-	l.deferred = nil
 	return nil
 }
 
-// loadChanges takes the records from the first change on in order, and stops at a fault: the rest may rest on it.
+// loadChanges takes the records from the first change on in order.
 func (l *loader) loadChanges(ctx context.Context) error {
 	if l.survey.firstChange < 0 {
 		return nil
 	}
 	return l.each(ctx, "changing", func(it fileRecord) error {
-		if !l.survey.inOrder(it) || isSchemaRecord(it) {
+		switch {
+		case !l.survey.inOrder(it) || isSchemaRecord(it):
 			return nil
+		case it.isEntry():
+			return l.loadInOrder(it)
 		}
-		err := l.change(it)
-		err = cmp.Or(err, l.Checkpoint())
-		return cmp.Or(it.blame(err), l.overdue())
+		err := l.try(func() error { return l.change(it) })
+		if err != nil && l.SkipInvalid && l.barsNewAccount(it) {
+			return it.blame(proto.Refuse(proto.Unwilling, "the change is at fault, and cannot be left out: it may bar or delete an account that the files add"))
+		}
+		return l.settle(it, skippedChange, err)
 	})
 }
 
+func (l *loader) loadInOrder(it fileRecord) error {
+	err := l.loadEntry(it)
+	if err == nil && l.offline {
+		err = l.settle(it, skippedReferences, l.link(it))
+	}
+	if err == nil {
+		err = l.linkDeferred()
+	}
+	if err == nil {
+		err = l.joinGroups()
+	}
+	return err
+}
+
+// barsNewAccount reports whether an account of this import could sign in if a change record were left out.
+func (l *loader) barsNewAccount(it fileRecord) bool {
+	_, name, err := l.nameOf(it)
+	e, _ := l.Find(name)
+	if err != nil || e.Entry == nil || e.Kind != place.Account || !l.isNew(e.Entry) {
+		return false
+	}
+	return it.Kind == ldif.Delete || it.Broken() || slices.ContainsFunc(it.Changes, func(c ldif.Change) bool { return l.useOf(c.Name).bars() })
+}
+
 func (l *loader) change(it fileRecord) error {
-	if it.isEntry() {
-		if err := l.addEntry(it); err != nil {
-			return err
-		} else if l.offline {
-			return l.link(it)
-		}
-		return l.linkDeferred()
+	it, err := l.vet(it, skippedChange)
+	if err != nil {
+		return err
 	}
 	_, name, err := l.nameOf(it)
 	if err != nil {
@@ -83,18 +106,18 @@ func (l *loader) change(it fileRecord) error {
 	if err := checkControls(it); err != nil {
 		return err
 	}
-	l.result.Changes++
+	l.changes++
 	clear(l.authors)
 	switch it.Kind {
 	case ldif.Modify:
-		return l.modifyAs(it, proto.ModifyRequest{DN: name.String(), Changes: l.changesOf(it)})
+		return l.modify(it, proto.ModifyRequest{DN: name.String(), Changes: l.changesOf(it)})
 	case ldif.Rename:
 		req := proto.RenameRequest{DN: name.String(), NewRDN: it.NewRDN, DeleteOldRDN: it.DeleteOldRDN, NewParent: l.rebaseValue(it, it.NewParent)}
-		return l.step(it, "rename", func(w *write.Tx) error { return w.Rename(req) })
+		return step(l, it, "rename", write.StoredRename, (*write.Tx).Rename, req, false)
 	default:
 		req := proto.DeleteRequest{DN: name.String()}
 		req.Subtree = slices.ContainsFunc(it.Controls, func(c ldif.Control) bool { return c.OID == oidTreeDelete })
-		return l.step(it, "delete", func(w *write.Tx) error { return w.Delete(req) })
+		return step(l, it, "delete", write.StoredDelete, (*write.Tx).Delete, req, false)
 	}
 }
 
@@ -112,15 +135,15 @@ func (l *loader) changesOf(it fileRecord) (changes []proto.Change) {
 	for _, c := range it.Changes {
 		u := l.useOf(c.Name)
 		change := proto.Change{Op: proto.ChangeOp(c.Op), Attribute: proto.Attribute{Name: u.String(), Values: c.Values}}
-		switch {
-		case u.flag != nil:
+		if given := c.Values; u.flag != nil {
 			if c.Op == ldif.OpDelete {
-				c.Values = nil
+				given = nil
 			}
-			change = proto.Change{Op: proto.ChangeReplace, Attribute: proto.Attribute{Name: u.flag.becomes.Name, Values: []string{u.flag.value(c.Values, l.Stamp.At)}}}
-			if change.Values[0] == "" {
-				continue
+			if value := u.flag.Value(given, l.Now); value != "" {
+				changes = append(changes, replacement(u.flag.Becomes.Name, value))
 			}
+		}
+		switch {
 		case u.Type == nil:
 			continue
 		case u.Type == attr.Class:
@@ -138,13 +161,4 @@ func (l *loader) changesOf(it fileRecord) (changes []proto.Change) {
 		}
 	}
 	return changes
-}
-
-func (l *loader) modifyAs(it fileRecord, req proto.ModifyRequest) error {
-	return l.step(it, "modify", func(w *write.Tx) error {
-		if l.offline {
-			l.passHash(&req, w.Password)
-		}
-		return w.Modify(req)
-	})
 }

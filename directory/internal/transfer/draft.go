@@ -22,9 +22,10 @@ type draft struct {
 	attributes []proto.Attribute // as a client would write them, without classes and references
 	references []proto.Attribute // with their values as in the file
 	state      []stateValues
+	groups     []string // that a row of a list joins
 
-	foreign  bool // its classes are not those that its attributes were made for
-	internal bool // it is a server's own record
+	foreign         bool // its classes are not those that its attributes were made for
+	exists, counted bool // it updates an entry, and has been counted as a change
 }
 
 type stateValues struct {
@@ -43,35 +44,28 @@ func (l *loader) useOf(name string) attributeUse {
 
 func (l *loader) draft(it fileRecord) (d *draft, err error) {
 	d = &draft{fileRecord: it, attributes: make([]proto.Attribute, 0, len(it.Attributes))}
-	d.internal = isTombstone(it)
-	if d.internal {
-		return d, nil
-	}
+	// Active Directory's classes allow more than Ambit's of the same names.
+	d.foreign = it.isRow && !slices.Contains(it.Implied, attr.Class.Name) || l.survey.isActiveDirectory()
 	if d.written, d.name, err = l.nameOf(it); err != nil {
 		return nil, err
 	}
 	for _, a := range it.Attributes {
 		switch u := l.useOf(a.Name); {
-		case u.flag != nil:
-			if value := u.flag.value(a.Values, l.Stamp.At); value == u.flag.on {
-				d.attributes = putAttribute(d.attributes, u.flag.becomes.Name, value)
-			}
+		case it.isRow && strings.EqualFold(a.Name, attr.MemberOf.Name):
+			d.groups = a.Values
 		case u.state != nil && l.offline:
 			d.state = append(d.state, stateValues{a, u.state})
-		case u.state != nil && u.state.offlineOnly:
-			return nil, proto.Refuse(proto.Unwilling, "%s can be imported only offline, by the owner of the files", a.Name)
 		case u.Type == nil, u.state != nil && !attr.IsSecret(u.Type) && a.Values[0] != "0":
 		case u.Type == attr.Password:
 			d.attributes = mergeAttribute(d.attributes, u.String(), withoutClearScheme(a.Values))
 		case u.Type == attr.Class:
 			l.addClasses(d, a.Values)
+		case l.misfits[misfit{it.ordinal, u.String()}]:
 		case u.Type.HoldsDN() || u.Type == attr.MemberUID:
 			d.references = mergeAttribute(d.references, u.String(), a.Values)
 		default:
-			d.attributes = mergeAttribute(d.attributes, u.String(), l.trimStraySpaces(u.Type, a.Values))
+			d.attributes = mergeAttribute(d.attributes, u.String(), a.Values)
 		}
-		// Active Directory's classes allow more than Ambit's of the same names.
-		d.foreign = d.foreign || strings.EqualFold(a.Name, attr.Category.Name)
 	}
 	// userAccountControl also writes this flag, and then it could not be added.
 	if i := attributeIndex(d.attributes, attr.Disabled.Name); i > 0 {
@@ -80,14 +74,12 @@ func (l *loader) draft(it fileRecord) (d *draft, err error) {
 	return d, nil
 }
 
-// trimStraySpaces takes spaces off the end of a value where they cannot be part of it.
-func (l *loader) trimStraySpaces(t *schema.AttributeType, values []string) []string {
-	for i, value := range values {
-		if strings.HasSuffix(value, " ") && (t == attr.Privilege || l.Schema().Validate(t, value) != nil) {
-			values[i] = strings.TrimRight(value, " ")
-		}
+// value returns the first value of an attribute, or "".
+func (d *draft) value(t *schema.AttributeType) string {
+	if i := attributeIndex(d.attributes, t.Name); i >= 0 {
+		return d.attributes[i].Values[0]
 	}
-	return values
+	return ""
 }
 
 func attributeIndex(attributes []proto.Attribute, name string) int {
@@ -114,12 +106,10 @@ func putAttribute(attributes []proto.Attribute, name string, values ...string) [
 func (l *loader) addClasses(d *draft, names []string) {
 	for _, name := range names {
 		name = strings.TrimSpace(name)
-		if l.Schema().Class(name) == nil {
-			name, d.foreign = vendorClasses[strings.ToLower(name)], true
+		if substitute, vendors := l.vendorClass(name); vendors || l.Schema().Class(name) == nil {
+			name, d.foreign = substitute, true
 		}
-		if name == noEntry {
-			d.internal = true
-		} else if name != "" && !slices.ContainsFunc(d.classes, func(other string) bool { return strings.EqualFold(other, name) }) {
+		if name != "" && !slices.ContainsFunc(d.classes, func(other string) bool { return strings.EqualFold(other, name) }) {
 			d.classes = append(d.classes, name)
 		}
 	}
@@ -131,7 +121,7 @@ func (l *loader) isStructural(class string) bool {
 }
 
 // shape fits a draft into Ambit's tree, and returns its kind: zero if it is to be left out.
-func (l *loader) shape(d *draft, parent *store.Entry) (place.Kind, error) {
+func (l *loader) shape(d *draft) (place.Kind, error) {
 	l.renameBase(d)
 	hasChildren := !d.relative && l.isParent(d.fileRecord)
 	kind, err := l.KindOf(d.classes)
@@ -142,7 +132,7 @@ func (l *loader) shape(d *draft, parent *store.Entry) (place.Kind, error) {
 		return kind, err
 	}
 	classless := d.foreign && !slices.ContainsFunc(d.classes, l.isStructural)
-	switch top := parent.Kind == place.Suffix; {
+	switch top := len(d.name) == len(l.Env.Suffix)+1; {
 	case top && (kind == place.Other || kind == place.OU) && d.name[0].AVAs[0].Type == attr.DC:
 		return l.recast(d, place.Domain, "domain", attr.DC), nil
 	case top:
@@ -191,14 +181,27 @@ func (d *draft) dropClass(name string) {
 
 // recast gives a draft another structural class, and the attribute that this requires.
 func (l *loader) recast(d *draft, kind place.Kind, class string, required *schema.AttributeType) place.Kind {
-	d.classes, d.foreign = append(slices.DeleteFunc(d.classes, l.isStructural), class), true
+	var lost []string
+	d.classes, d.foreign = append(slices.DeleteFunc(d.classes, func(old string) bool {
+		// The class of a map can stay beside that of an OU, and clients look for it.
+		beside, _ := l.Schema().Structural([]string{old, class})
+		loses := l.isStructural(old) && (kind != place.OU || beside != l.Schema().Class(class))
+		if loses {
+			lost = append(lost, old)
+		}
+		return loses
+	}), class), true
 	if attributeIndex(d.attributes, required.Name) < 0 {
 		d.attributes = putAttribute(d.attributes, required.Name, d.name[0].AVAs[0].Value)
 	}
 	why := map[place.Kind]string{
 		place.Domain: "sit directly below the suffix", place.OU: "hold entries inside a domain", place.Account: "be an account",
 	}
-	l.note("structural class changed to "+class+", so that the entry can "+why[kind], d.fileRecord, "")
+	if len(lost) == 0 {
+		l.note("class "+class+" added, so that the entry can "+why[kind], d.fileRecord, "")
+	} else {
+		l.note("structural class changed to "+class+", so that the entry can "+why[kind], d.fileRecord, "it was "+strings.Join(lost, ", "))
+	}
 	return kind
 }
 

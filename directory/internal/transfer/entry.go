@@ -1,14 +1,14 @@
 package transfer
 
 import (
-	"slices"
+	"cmp"
 	"strconv"
 
 	"github.com/google/uuid"
 
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/foreign"
 	"example.com/ambit/directory/internal/proto"
-	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
@@ -16,43 +16,70 @@ import (
 
 // addEntry stores an entry of the files, without the references that must wait.
 func (l *loader) addEntry(it fileRecord) error {
-	d, err := l.draft(it)
+	if foreign.IsTombstone(it.Record) || foreign.IsSubentry(it.Record) {
+		l.skip(it, "entry left out: it is another server's own record")
+		return nil
+	}
+	it, err := l.vet(it, skippedEntry)
 	if err != nil {
 		return err
 	}
-	if err := checkControls(it); err != nil {
+	d, err := l.draft(it)
+	if err := cmp.Or(err, checkControls(it)); err != nil {
 		return err
 	}
-	if d.internal {
-		l.skip(d, "entry left out: it is another server's own record")
-		return nil
-	}
-	parent, _ := l.Find(d.name[1:])
 	if old := l.existing(d); old != nil && l.restoring && old.ID <= place.FirstID {
 		return l.restoreFixed(d, old)
-	} else if old != nil && old.Kind.IsContainer() && !l.survey.inOrder(it) && l.isContainer(d) {
-		l.skip(d, "container left as it is: it exists already")
+	} else if old != nil && old.Kind.IsContainer() && (l.ImportRequest.Update || !l.survey.inOrder(it)) && l.isContainer(d) {
+		l.skip(it, "container left as it is: it exists already")
 		return nil
 	}
-	if parent.Entry == nil {
-		return proto.Refuse(proto.NoSuchEntry, "its parent, %s, is neither in the files nor in the directory", printable(d.name[1:].String()))
-	}
-	kind, err := l.shape(d, parent.Entry)
+	kind, err := l.shape(d)
 	if err != nil || kind == 0 {
 		l.skipped[it.ordinal] = true
 		return err
 	}
-	l.widen(d)
-	l.result.Entries++
-	if !l.offline {
-		return l.addOnline(d)
+	if kind == place.Account && !l.restoring {
+		l.preferSAM(d)
+		l.bar(d)
 	}
-	return l.addOffline(d, kind, parent.Entry)
+	l.widen(d)
+	if l.ImportRequest.Update {
+		if old := l.toUpdate(d, kind); old != nil {
+			return l.update(d, old)
+		}
+	}
+	return l.create(d, kind)
 }
 
-func (l *loader) skip(d *draft, why string) {
-	l.skipped[d.ordinal] = true
-	l.note(why, d.fileRecord, "")
+func (l *loader) create(d *draft, kind place.Kind) error {
+	parent, err := l.parentOf(d.fileRecord, d.name)
+	if err != nil {
+		return err
+	}
+	if err := l.fitClasses(d, kind); err != nil {
+		return err
+	}
+	if err := l.adoptPrincipalSuffix(d, parent); err != nil {
+		return err
+	}
+	l.entries++
+	l.joinLater(d)
+	if l.offline {
+		err = l.addOffline(d, kind, parent)
+	} else {
+		err = l.addOnline(d)
+	}
+	// What is missing because a value was at fault is no fault of its own.
+	if why := refusalIn(err); why != nil && why.Fault == proto.ClassViolation && len(l.faults) > 0 && l.faults[len(l.faults)-1].ordinal == d.ordinal {
+		return errReported
+	}
+	return l.nameRival(d, parent, err)
+}
+
+func (l *loader) skip(it fileRecord, why string) {
+	l.skipped[it.ordinal] = true
+	l.note(why, it, "")
 }
 
 // existing looks only where the answer can matter: insert finds any other name that is taken.
@@ -89,9 +116,6 @@ func (l *loader) addOffline(d *draft, kind place.Kind, parent *store.Entry) erro
 		return proto.Refuse(proto.EntryExists, "the entry exists already")
 	}
 	l.freeIdentifiers(d, e, fresh)
-	if err := l.adoptPrincipalSuffix(d, e); err != nil {
-		return err
-	}
 	return l.Insert(e, d.name[0])
 }
 
@@ -125,7 +149,7 @@ func (l *loader) restoreFixed(d *draft, old *store.Entry) error {
 	if err := l.Conform(nil, e); err != nil {
 		return err
 	}
-	l.result.Entries++
+	l.entries++
 	l.PutUnstamped(e)
 	return l.CheckNames(old, e)
 }
@@ -153,9 +177,15 @@ func (l *loader) complete(d *draft, e *store.Entry) error {
 		if s.ofAccount && e.Kind != place.Account {
 			continue
 		}
-		if err := s.read(l, d, e, s.Values); err != nil {
-			return proto.Refuse(proto.InvalidSyntax, "%s: %v", s.Name, err)
+		err := s.read(l, d, e, s.Values)
+		if err == nil {
+			continue
 		}
+		why := proto.Refuse(proto.InvalidSyntax, "%s: %v", s.Name, err)
+		if l.useOf(s.Name).isVital() {
+			return why
+		}
+		l.leaveOut(skippedValue, l.recordFault(d.fileRecord, why))
 	}
 	l.unlinked = l.unlinked || len(d.references) > 0
 	l.holdPlaces(d, e)
@@ -203,32 +233,4 @@ func (l *loader) freeIdentifiers(d *draft, e *store.Entry, fresh uuid.UUID) {
 			l.note("new objectSid given: another entry has the one in the file", d.fileRecord, "")
 		}
 	}
-}
-
-// adoptPrincipalSuffix lets an account keep the userPrincipalName that it signs in with.
-func (l *loader) adoptPrincipalSuffix(d *draft, e *store.Entry) error {
-	_, suffix, found := view.CutAddress(e.Value(attr.UPN))
-	if !found || suffix == "" {
-		return nil
-	}
-	old := l.Raw.Container(l.Above(e).Domain())
-	switch owner := l.Raw.DomainCalled(suffix); {
-	case owner != nil && owner.ID != old.ID:
-		e.Set(attr.UPN)
-		l.note("userPrincipalName left out: its suffix belongs to another domain", d.fileRecord, "")
-		return nil
-	case l.HasValue(attr.CN, view.UPNSuffixes(old.Entry), suffix):
-		return nil
-	}
-	if err := l.Schema().Validate(attr.UPNSuffix, suffix); err != nil {
-		return proto.Refuse(proto.InvalidSyntax, "the suffix of the userPrincipalName is not ASCII, as that of a domain must be")
-	}
-	suffixes := old.Attr(attr.UPNSuffix).Values
-	if len(suffixes) == 0 && old.Created.Sequence < l.Stamp.Sequence {
-		suffixes = view.UPNSuffixes(old.Entry) // the first is that of the accounts that were there before
-	}
-	domain := old.Clone()
-	domain.Set(attr.UPNSuffix, append(slices.Clip(suffixes), suffix)...)
-	l.note("associatedDomain added to the domain, for a userPrincipalName", d.fileRecord, suffix)
-	return l.Update(old.Entry, domain)
 }

@@ -20,6 +20,7 @@ import (
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/schema"
+	"example.com/ambit/directory/userlist"
 )
 
 // An import reads its files several times, so that it takes entries in any
@@ -27,7 +28,7 @@ import (
 // one write (load.go) stores the entries with children, the other
 // entries, the references between them, and the change records.
 
-// ImportFile is LDIF, a CSV list of users, or a schema file.
+// ImportFile is LDIF, a list of users as CSV or .xlsx, or a schema file. gzip may have packed it.
 type ImportFile struct {
 	Name   string                        // for messages; its ending may also tell the format
 	Open   func() (io.ReadCloser, error) // gives the same bytes each time
@@ -44,7 +45,13 @@ type ImportRequest struct {
 	From string // "" is the dc= or o= ending that all entries share
 
 	DropUnknown bool // leave out attributes and classes that the schema lacks
+	SkipInvalid bool // leave out, and report, each value, entry or definition that cannot be taken
+	Update      bool // change the entries that exist, in place of refusing them
 	DryRun      bool // check everything and store nothing
+
+	// For lists of users.
+	Map       map[string]string // the attribute for a header; "" leaves the column out
+	DateOrder string            // "dmy" or "mdy", for dates that could be either; "" goes by the list's other dates
 
 	// Progress, if set, is told of each stage as it advances. A total that is not yet known is 0.
 	Progress func(stage string, done, total int)
@@ -55,14 +62,22 @@ type ImportResult struct {
 	Entries     int          `json:"entries"`
 	Changes     int          `json:"changes"`     // modifications, renames and deletions
 	Definitions int          `json:"definitions"` // added to the schema
+	Skipped     int          `json:"skipped"`     // values, entries and definitions; the notes list each
 	Notes       []ImportNote `json:"notes"`
+	Lists       []ImportList `json:"lists,omitempty"`
+}
+
+// ImportList says how the columns of a list of users were understood.
+type ImportList struct {
+	File    string            `json:"file"`
+	Columns []userlist.Column `json:"columns"`
 }
 
 // ImportNote is one way in which what is stored differs from the files.
 type ImportNote struct {
 	Text  string   `json:"text"`
 	Count int      `json:"count"`
-	Cases []string `json:"cases"` // the first hundred, each starting with its file and line
+	Cases []string `json:"cases"` // the first hundred, or all that were skipped, each starting with its file and line
 }
 
 // Service imports and exports.
@@ -79,7 +94,14 @@ type importer struct {
 	caller  *session.Caller
 	offline bool
 
+	lists      []ImportList
+	listSchema *schema.Schema
+	dateOrders []userlist.DateOrder // what each file's dates show
+	book       *userlist.Workbook
+	bookFile   int
+
 	definitions schema.Files
+	intoWarning string
 	survey      survey
 	from, into  schema.Name
 	passwords   map[int]*write.PasswordChange // by the ordinal of their record
@@ -111,22 +133,38 @@ func (svc *Service) Import(ctx context.Context, c *session.Caller, req ImportReq
 		return ImportResult{}, inputFault(err)
 	}
 	l, err := im.attempt(ctx)
+	if l != nil && !im.offline {
+		err = l.auditRefusals(ctx, err)
+	}
 	if err == nil && im.DryRun && !im.offline {
 		// It has held up other writes, and has told which names are taken.
 		svc.RecordGlobal(ctx, c, "import-dry-run", l.summary())
 	}
-	if err == nil {
-		return l.result, nil
+	if err == nil || isPending(err) {
+		return l.result, err
 	}
-	err = inputFault(err)
-	if why, ok := errors.AsType[*proto.Error](err); ok && why.Reason == proto.PasswordInHistory && !im.offline {
+	return ImportResult{}, inputFault(err)
+}
+
+func isPending(err error) bool {
+	why := refusalIn(err)
+	return why != nil && why.Pending != ""
+}
+
+// auditRefusals records each request that was refused, also if it was then skipped, and returns the import's answer.
+func (l *loader) auditRefusals(ctx context.Context, err error) error {
+	for _, refused := range l.refused {
+		_ = l.svc.RecordRefusal(ctx, l.caller, refused.event, refused.why) // the answer has it already
+	}
+	why := refusalIn(inputFault(err))
+	if why == nil || why.Pending != "" || len(l.refused) > 0 && len(l.faults) > 0 {
+		return err
+	}
+	if why.Reason == proto.PasswordInHistory {
 		// To say which would confirm a guess at one account's password, with nothing changed.
 		why.Message = "for one of the accounts, " + why.Message
 	}
-	if l != nil && !im.offline {
-		err = svc.RecordRefusal(ctx, c, l.lastEvent, err)
-	}
-	return ImportResult{}, err
+	return l.svc.RecordRefusal(ctx, l.caller, audit.Event{Action: "import"}, why)
 }
 
 // CheckImport says why a caller may import nothing at all.
@@ -155,6 +193,8 @@ func (im *importer) attempt(ctx context.Context) (l *loader, err error) {
 				return err
 			case im.DryRun:
 				return errDryRun
+			case ctx.Err() != nil:
+				return ctx.Err()
 			case len(l.slowWork) > 0:
 				return write.ErrDeferred
 			}
@@ -228,6 +268,9 @@ func (l *loader) audit() error {
 	ev := l.Event
 	ev.Action, ev.Global = "import", true
 	ev.Message = l.summary()
+	if l.result.Skipped > 0 {
+		ev.Message += fmt.Sprintf("; %d invalid ones left out", l.result.Skipped)
+	}
 	if l.restoring {
 		ev.Message += "; the first administrator was replaced"
 	}

@@ -57,9 +57,19 @@ func (l *loader) resolvable(it fileRecord, a proto.Attribute) []string {
 }
 
 func (l *loader) loadReferences(ctx context.Context) error {
-	if !l.offline {
-		return l.linkDeferred()
+	l.allStored = true
+	if l.offline {
+		if err := l.linkOffline(ctx); err != nil {
+			return err
+		}
 	}
+	if err := l.linkDeferred(); err != nil {
+		return err
+	}
+	return l.joinGroups()
+}
+
+func (l *loader) linkOffline(ctx context.Context) error {
 	clear(l.authors)
 	l.unlinked = l.unlinked || len(l.absentAuthors) >= view.MaxRemembered
 	for author := range l.absentAuthors {
@@ -72,7 +82,7 @@ func (l *loader) loadReferences(ctx context.Context) error {
 		if l.survey.inOrder(it) || isSchemaRecord(it) {
 			return nil
 		}
-		return l.tolerate(it, l.link(it))
+		return l.settle(it, skippedReferences, l.link(it))
 	})
 }
 

@@ -4,24 +4,17 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"maps"
 	"math"
 	"slices"
 	"strings"
 
 	"example.com/ambit/directory/internal/attr"
-	"example.com/ambit/directory/internal/audit"
-	"example.com/ambit/directory/internal/pipeline"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/write"
-	"example.com/ambit/directory/ldif"
 	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
-)
-
-const (
-	maxImportFaults = 20
-	maxNoteCases    = 100
 )
 
 // loader is one attempt to store an import.
@@ -33,57 +26,89 @@ type loader struct {
 	intoDomain place.ID
 	names      nameParser
 	uses       map[string]attributeUse
-	early      map[int]bool // the ordinals of the entries with children
-	skipped    map[int]bool // and of those that were not stored
+	early      map[int]bool    // the ordinals of the entries with children
+	skipped    map[int]bool    // and of those that were not stored, or were updated
+	leftOut    map[string]bool // the keys of the names of those with children that were not stored
+	misfits    map[misfit]bool
+	updated    map[place.ID]bool
+	allStored  bool // only references and changes are left
 
 	authors       map[string]place.ID
 	absentAuthors map[string]bool
-	unlinked      bool     // offline: some entry waits for its references
-	deferred      []*draft // online: the references that named nothing yet
+	unlinked      bool // offline: some entry waits for its references
+
+	progress
+	tentative bool // the record may yet be taken back
 
 	result    ImportResult
-	faults    []*proto.Error
-	slowWork  []func(context.Context) error
-	committed []func()
-	lastEvent audit.Event
+	noteIndex map[string]int // into result.Notes, by text
+	faults    []fault
+	refused   []refusedStep
+}
+
+// progress is what a record that is taken back must leave as it was.
+type progress struct {
+	entries, changes int
+	deferred         []*draft // the references that named nothing yet, online or in an update
+	joins            []join
+	heldNotes        []note // of a tentative record
+	slowWork         []func(context.Context) error
+	committed        []func()
 }
 
 func (im *importer) newLoader(w *write.Tx) *loader {
 	if im.offline {
 		w.ActAsSystem(policy.SystemActor{Task: policy.OfflineImport})
 	}
+	w.GatherSteps("import")
 	return &loader{
 		importer: im, Tx: w,
 		uses: map[string]attributeUse{}, early: map[int]bool{}, skipped: map[int]bool{},
+		leftOut: map[string]bool{}, misfits: map[misfit]bool{}, updated: map[place.ID]bool{},
 		authors: map[string]place.ID{}, absentAuthors: map[string]bool{},
-		result: ImportResult{Notes: []ImportNote{}}, lastEvent: audit.Event{Action: "import"},
+		result: ImportResult{Notes: []ImportNote{}, Lists: im.lists}, noteIndex: map[string]int{},
 	}
 }
 
-func (l *loader) load(ctx context.Context) error {
-	for _, stage := range []func(context.Context) error{l.begin, l.loadParents, l.loadLeaves, l.loadReferences, l.loadChanges} {
-		// A stage lists its faults together. Those of the next would only follow from them.
-		err := stage(ctx)
-		if len(l.faults) > 0 {
-			return l.joinFaults()
-		} else if err != nil {
-			return err
-		}
+func (l *loader) load(ctx context.Context) (err error) {
+	stages := []func(context.Context) error{l.begin, l.loadParents, l.loadLeaves, l.loadReferences, l.loadChanges}
+	for i := 0; i < len(stages) && err == nil; i++ {
+		err = stages[i](ctx)
 	}
-	return nil
+	if len(l.faults) > 0 {
+		return l.joinFaults(err)
+	}
+	l.result.Entries, l.result.Changes = l.entries, l.changes
+	if ops := l.StepsNeedApproval(); len(ops) > 0 && l.DryRun {
+		l.addNote(note{"the import would wait for approval, as one request", strings.Trim(fmt.Sprint(ops), "[]")}, true)
+	}
+	return err
+}
+
+func (l *loader) addDefinitions() error {
+	r := l.definitions.Resolve(l.Schema())
+	for _, n := range r.Notes {
+		l.note(n.Text, madeUp(n.File, n.Line, ""), n.Detail)
+	}
+	for _, f := range r.Faults {
+		l.leaveOut(skippedDefinition, madeUp(f.File, f.Line, "").fault(f.Line, proto.Refuse(proto.BadRequest, "%s", f.Text)))
+	}
+	l.result.Definitions = len(r.AttributeTypes) + len(r.ObjectClasses)
+	if l.result.Definitions == 0 {
+		return nil
+	}
+	all := l.Raw.Additions()
+	all.AttributeTypes, all.ObjectClasses = slices.Concat(all.AttributeTypes, r.AttributeTypes), slices.Concat(all.ObjectClasses, r.ObjectClasses)
+	return l.SetAdditions(all)
 }
 
 func (l *loader) begin(context.Context) error {
-	attributes, classes, err := l.definitions.Beyond(l.Schema())
-	l.result.Definitions = len(attributes) + len(classes)
-	if l.result.Definitions > 0 {
-		all := l.Raw.Additions()
-		all.AttributeTypes, all.ObjectClasses = slices.Concat(all.AttributeTypes, attributes), slices.Concat(all.ObjectClasses, classes)
-		err = l.SetAdditions(all)
+	if err := l.addDefinitions(); err != nil {
+		return err
 	}
 	l.names.schema = l.Schema()
-	if unknown := l.survey.unknown(l.Schema()); len(unknown) > 0 {
-		l.result.Notes = append(l.result.Notes, ImportNote{"left out: not in the schema", len(unknown), unknown})
+	if l.intoWarning != "" {
+		l.addNote(note{"warning: a new domain is made, although an OU has the same name", l.intoWarning}, true)
 	}
 	if first := l.survey.firstAdministrator; first != nil && l.offline {
 		e, complete := l.Raw.Descend(l.rebase(first))
@@ -93,7 +118,8 @@ func (l *loader) begin(context.Context) error {
 			return proto.Refuse(proto.EntryExists, "the files are an export, which goes into a store fresh from init, and this one has entries")
 		}
 	}
-	return err
+	l.noteUnstored()
+	return nil
 }
 
 func (l *loader) isParent(it fileRecord) bool { return l.early[it.ordinal] }
@@ -107,36 +133,17 @@ func (l *loader) loadParents(ctx context.Context) error {
 	}
 	for _, p := range parents {
 		l.early[p.ordinal] = true
-		if err := errors.Join(ctx.Err(), l.tolerate(p.fileRecord, l.addEntry(p.fileRecord))); err != nil {
+		if err := cmp.Or(ctx.Err(), l.loadEntry(p.fileRecord)); err != nil {
 			return err
 		}
-		if len(l.faults) > 0 {
-			break // all below it would fail too
+		if l.skipped[p.ordinal] {
+			l.leftOut[l.rebase(p.name).Key()] = true
 		}
 	}
 	if e, complete := l.Raw.Descend(l.into); complete {
 		l.intoDomain = l.ContainerPath(e).Domain()
 	}
 	return l.reserveRIDs()
-}
-
-// makeBase creates what is missing of the container that the import goes into, unless the files bring it.
-func (l *loader) makeBase() error {
-	_, brought := l.survey.parents[l.from.Key()]
-	for i := len(l.into) - len(l.Env.Suffix) - 1; i > 0 || i == 0 && !brought; i-- {
-		name := l.into[i:]
-		if _, err := l.Find(name); err == nil {
-			continue
-		}
-		class := cmp.Or(map[string]string{"dc": "domain", "cn": "container"}[name[0].AVAs[0].Type.Name], "organizationalUnit")
-		req := proto.AddRequest{DN: name.String(), Attributes: []proto.Attribute{{Name: attr.Class.Name, Values: []string{"top", class}}}}
-		it := fileRecord{Record: &ldif.Record{DN: req.DN}, file: "the base", ordinal: -1}
-		if err := l.step(it, "add", func(w *write.Tx) error { return w.Add(req) }); err != nil {
-			return it.blame(err)
-		}
-		l.note("created, as the place that the import goes into", it, "")
-	}
-	return nil
 }
 
 // reserveRIDs keeps new entries, whose RIDs follow from their IDs, clear of the SIDs that the files bring.
@@ -153,79 +160,32 @@ func (l *loader) reserveRIDs() error {
 }
 
 func (l *loader) loadLeaves(ctx context.Context) error {
-	if l.survey.firstChange == 0 {
+	if l.survey.firstChange == 0 && l.offline {
 		return nil
 	}
 	return l.each(ctx, "storing", func(it fileRecord) error {
-		if l.survey.inOrder(it) || l.isParent(it) || isSchemaRecord(it) {
+		switch {
+		case isSchemaRecord(it) && !l.offline:
+			return l.settle(it, skippedDefinition, errSchemaOnline)
+		case l.survey.inOrder(it) || l.isParent(it) || isSchemaRecord(it):
 			return nil
 		}
-		return l.tolerate(it, l.addEntry(it))
+		return l.loadEntry(it)
 	})
 }
 
-// tolerate ends a record. Offline it keeps a refusal for later, so that one run lists many.
-func (l *loader) tolerate(it fileRecord, err error) error {
-	err = cmp.Or(err, l.Checkpoint())
-	if l.Err() != nil {
-		return it.blame(l.Err())
-	}
-	if err == nil {
-		return l.overdue()
-	}
-	why, refused := errors.AsType[*proto.Error](it.blame(err))
-	if !refused {
-		return err
-	}
-	l.faults = append(l.faults, why)
-	if !l.offline || len(l.faults) == maxImportFaults {
-		return why
-	}
-	return nil
-}
-
-func (l *loader) joinFaults() error {
-	lines := make([]string, len(l.faults))
-	for i, why := range l.faults {
-		lines[i] = why.Message
-	}
-	if len(lines) == maxImportFaults {
-		lines = append(lines, "and perhaps more")
-	}
-	joined := *l.faults[0]
-	joined.Message = strings.Join(lines, "\n")
-	return &joined
-}
-
-func (l *loader) note(text string, it fileRecord, detail string) {
-	i := slices.IndexFunc(l.result.Notes, func(n ImportNote) bool { return n.Text == text })
-	if i < 0 {
-		i, l.result.Notes = len(l.result.Notes), append(l.result.Notes, ImportNote{Text: text})
-	}
-	n := &l.result.Notes[i]
-	n.Count++
-	if n.Count > maxNoteCases {
-		return
-	}
-	if detail != "" {
-		detail = ": " + printable(detail)
-	}
-	n.Cases = append(n.Cases, it.where()+": "+printable(it.DN)+detail)
-}
-
-// step runs an operation as a request of its own would run, with its checks and its audit record.
-func (l *loader) step(it fileRecord, action string, op func(*write.Tx) error) error {
-	password := l.passwordOf(it)
-	w, err := pipeline.Step(l.Tx, l.caller, action, password, op)
-	if w.Committed != nil {
-		l.committed = append(l.committed, w.Committed)
-	}
-	if errors.Is(err, write.ErrDeferred) {
-		l.later(it, password, w.DeferredWork)
-		return nil
+func (l *loader) loadEntry(it fileRecord) error {
+	var err error
+	if l.offline && !l.SkipInvalid {
+		err = l.addEntry(it) // after a fault nothing is stored, so taking it back would only cost time
+	} else {
+		err = l.try(func() error { return l.addEntry(it) })
 	}
 	if err != nil {
-		l.lastEvent = w.Event
+		l.skipped[it.ordinal] = true
 	}
-	return err
+	if errors.Is(err, errParentLeftOut) && !l.SkipInvalid && len(l.faults) > 0 {
+		err = errReported
+	}
+	return l.settle(it, skippedEntry, err)
 }

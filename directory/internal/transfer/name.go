@@ -1,10 +1,11 @@
 package transfer
 
 import (
+	"context"
+	"maps"
 	"slices"
 	"strings"
 
-	"example.com/ambit/directory/dn"
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/view"
@@ -57,21 +58,32 @@ func sharedEnding(a, b schema.Name) schema.Name {
 
 func endsWith(name, ending schema.Name) bool { return len(sharedEnding(name, ending)) == len(ending) }
 
+// baseOf returns the ending of a name from its first dc= or o= on, or nil.
+func baseOf(name schema.Name) schema.Name {
+	for i, rdn := range name {
+		if t := rdn.AVAs[0].Type; t == attr.DC || t.Name == "o" {
+			return name[i:]
+		}
+	}
+	return nil
+}
+
 // resolveBase works out which ending of the files' names is replaced by which.
-func (im *importer) resolveBase(s *schema.Schema) (err error) {
-	into := im.Into
+func (im *importer) resolveBase(ctx context.Context, s *schema.Schema) (err error) {
 	switch {
-	case into == "" && im.survey.relative:
+	case im.Into == "" && im.survey.relative:
 		return proto.Refuse(proto.NamingViolation, "a list of users with no dn column needs a domain or an OU to go into")
-	case into == "" && im.From != "":
+	case im.Into == "" && im.From != "":
 		return proto.Refuse(proto.NamingViolation, "a base to replace is given, and nothing to replace it with")
-	case into == "":
+	case im.Into == "":
 		return nil
-	case !strings.Contains(into, "=") && strings.Contains(into, "@"):
-		// Other commands take this for an OU, so making a domain of that name would surprise.
-		return proto.Refuse(proto.InvalidDN, "cannot import into %q: give a domain's name, or the whole DN of an OU", into)
-	case !strings.Contains(into, "="):
-		into = "dc=" + dn.Escape(into) + "," + im.svc.Suffix.String()
+	}
+	var into string
+	if err := im.svc.Read(ctx, im.caller, "import", func(v *view.Viewer) (err error) {
+		into, im.intoWarning, err = im.resolveInto(v)
+		return err
+	}); err != nil {
+		return err
 	}
 	if im.into, err = s.ParseName(into); err != nil || !endsWith(im.into, im.svc.Suffix) {
 		return proto.Refuse(proto.InvalidDN, "cannot import into %q: it is not a DN that ends in %s", im.Into, im.svc.Suffix)
@@ -82,12 +94,14 @@ func (im *importer) resolveBase(s *schema.Schema) (err error) {
 		}
 		return nil
 	}
-	start := slices.IndexFunc(im.survey.shared, func(rdn schema.RDN) bool {
-		return rdn.AVAs[0].Type == attr.DC || rdn.AVAs[0].Type.Name == "o"
-	})
-	if start >= 0 {
-		im.from = im.survey.shared[start:]
-	} else if im.survey.named {
+	im.from = baseOf(im.survey.shared)
+	switch bases := im.survey.bases; {
+	case im.from != nil || !im.survey.named:
+	case len(bases) > 0: // the entries outside the commonest are skipped
+		im.from = bases[slices.MaxFunc(slices.Sorted(maps.Keys(bases)), func(a, b string) int { return bases[a].count - bases[b].count })].name
+	case im.SkipInvalid:
+		im.from = schema.Name{} // the names go below the container as they are
+	default:
 		return proto.Refuse(proto.NamingViolation, "the entries share no dc= or o= ending: name the base to replace")
 	}
 	return nil
@@ -120,11 +134,8 @@ func (l *loader) rebaseValue(it fileRecord, value string) string {
 	if i := strings.LastIndex(value, "#'"); i > 0 && strings.HasSuffix(value, "'B") {
 		value = value[:i] // the optional part of a uniqueMember
 	}
-	if it.relative && !strings.Contains(value, "=") {
-		if e, ok := l.See(l.Raw.AccountIn(l.intoDomain, value)); ok {
-			return l.DN(e.Entry)
-		}
-		return "uid=" + dn.Escape(value) + "," + l.into.String()
+	if it.isRow && !strings.Contains(value, "=") {
+		return l.accountCalled(value)
 	}
 	if name, _, err := l.names.parse(value); err == nil {
 		return l.rebase(name).String()

@@ -26,6 +26,16 @@ func withoutClearScheme(values []string) []string {
 	return plain
 }
 
+// vetNewPassword leaves out a password that an Add would refuse, so that the account can do without.
+func (l *loader) vetNewPassword(d *draft) {
+	if password := d.value(attr.Password); password != "" {
+		if why := refusalIn(write.CheckNewPassword(l.Env.Rules(), password)); why != nil {
+			l.leaveOut(skippedValue, d.fault(d.lineOf(attr.Password.Name), why))
+			d.attributes = putAttribute(d.attributes, attr.Password.Name)
+		}
+	}
+}
+
 // classifyPassword returns a password in clear, or a hash, or why the value is neither.
 func classifyPassword(value string) (plain, hash string, err error) {
 	hash = strings.TrimSpace(value)
@@ -110,7 +120,7 @@ func (l *loader) later(it fileRecord, p *write.PasswordChange, work func(context
 	if l.DryRun {
 		return
 	}
-	it.Record = it.outline() // the work must not keep the whole record in memory
+	it = it.outline() // the work must not keep the whole record in memory
 	l.passwords[it.ordinal] = p
 	l.slowWork = append(l.slowWork, func(ctx context.Context) error { return it.blame(work(ctx)) })
 }

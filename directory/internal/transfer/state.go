@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/google/uuid"
 
@@ -14,10 +13,10 @@ import (
 	"example.com/ambit/directory/credential"
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/audit"
+	"example.com/ambit/directory/internal/foreign"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/internal/write"
-	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 )
@@ -47,6 +46,8 @@ type stateReader struct {
 	read        func(l *loader, d *draft, e *store.Entry, values []string) error
 	ofAccount   bool // it is dropped from other entries
 	offlineOnly bool // online it is refused, where the others are dropped
+	identifies  bool // it is a UUID or a SID
+	optional    bool // an entry does the same without it
 
 	// For one that names entries: whether a value waits for all of them to be stored, and what is done then.
 	waits func(l *loader, it fileRecord, value string) bool
@@ -57,12 +58,11 @@ var stateReaders map[string]*stateReader
 
 // The readers lead back to the table, so it cannot be initialised in place.
 func init() {
-	created := &stateReader{read: readTime(func(_ *loader, e *store.Entry, at int64) { e.Created.At = at })}
-	modified := &stateReader{read: readTime(func(_ *loader, e *store.Entry, at int64) { e.Modified.At = at })}
+	created := &stateReader{read: readTime(func(_ *loader, e *store.Entry, at int64) { e.Created.At = at }), optional: true}
+	modified := &stateReader{read: readTime(func(_ *loader, e *store.Entry, at int64) { e.Modified.At = at }), optional: true}
 	stateReaders = map[string]*stateReader{}
 	for name, reader := range map[string]*stateReader{
-		"entryUUID": {read: readUUID, offlineOnly: true}, "nsUniqueId": {read: readUniqueID, offlineOnly: true},
-		"objectGUID": {read: readGUID, offlineOnly: true}, "objectSid": {read: readObjectSID, offlineOnly: true},
+		"entryUUID": identifier(readUUID), "nsUniqueId": identifier(readUniqueID), "objectGUID": identifier(readGUID), "objectSid": identifier(readObjectSID),
 		"createTimestamp": created, "whenCreated": created, "modifyTimestamp": modified, "whenChanged": modified,
 		"creatorsName":  authorReader(func(e *store.Entry) *store.Stamp { return &e.Created }),
 		"modifiersName": authorReader(func(e *store.Entry) *store.Stamp { return &e.Modified }),
@@ -95,12 +95,16 @@ func init() {
 	}
 }
 
-var errNotUUID = errors.New("the value is not a UUID")
+func identifier(read func(*loader, *draft, *store.Entry, []string) error) *stateReader {
+	return &stateReader{read: read, offlineOnly: true, identifies: true, optional: true}
+}
 
-func readUUID(_ *loader, _ *draft, e *store.Entry, values []string) (err error) {
-	if e.UUID, err = uuid.Parse(strings.TrimSpace(values[0])); err != nil {
-		return errNotUUID
+func readUUID(_ *loader, _ *draft, e *store.Entry, values []string) error {
+	id, err := uuid.Parse(strings.TrimSpace(values[0]))
+	if err != nil {
+		return errors.New("the value is not a UUID")
 	}
+	e.UUID = id
 	return nil
 }
 
@@ -138,18 +142,13 @@ func readObjectSID(_ *loader, _ *draft, e *store.Entry, values []string) error {
 	return nil
 }
 
-var attrTime = attr.Builtin("createTimestamp")
-
 func readTime(set func(*loader, *store.Entry, int64)) func(*loader, *draft, *store.Entry, []string) error {
-	const layout = "20060102150405"
 	return func(l *loader, _ *draft, e *store.Entry, values []string) error {
-		normal, _ := schema.Builtin().Normalize(attrTime, strings.TrimSpace(values[0]))
-		at, err := time.Parse(layout, normal[:min(len(normal), len(layout))])
-		if err != nil {
-			return errors.New("the value is not a time such as 20240131120000Z")
+		at, err := foreign.ParseTime(values[0])
+		if err == nil {
+			set(l, e, at.Unix())
 		}
-		set(l, e, at.Unix())
-		return nil
+		return err
 	}
 }
 
@@ -157,7 +156,7 @@ func readNumber(set func(*store.Entry, int64)) func(*loader, *draft, *store.Entr
 	return func(_ *loader, _ *draft, e *store.Entry, values []string) error {
 		n, err := strconv.ParseInt(strings.TrimSpace(values[0]), 10, 64)
 		if err != nil {
-			return errors.New("the value is not an integer")
+			return foreign.ErrNoNumber
 		}
 		set(e, n)
 		return nil
@@ -179,7 +178,7 @@ func readLockoutTime(e *store.Entry, ticks int64) {
 
 // readSynced keeps the link to the upstream object whose GUID is the entry's UUID.
 func readSynced(_ *loader, _ *draft, e *store.Entry, values []string) error {
-	if isTrue(values[0], "") {
+	if isTrue(values[0]) {
 		e.Set(attr.Synced, attr.True)
 	}
 	return nil
@@ -187,21 +186,21 @@ func readSynced(_ *loader, _ *draft, e *store.Entry, values []string) error {
 
 // readDisabledUpstream restores the flag that a sync keeps apart from ambitDisabled.
 func readDisabledUpstream(_ *loader, _ *draft, e *store.Entry, values []string) error {
-	if isTrue(values[0], "") {
+	if isTrue(values[0]) {
 		e.Set(attr.Control, attr.Decimal(attr.Number(e, attr.Control, ad.NormalAccount)|ad.AccountDisabled))
 	}
 	return nil
 }
 
 func readNoLogonName(_ *loader, _ *draft, e *store.Entry, values []string) error {
-	if e.Kind == place.Group && isTrue(values[0], "") && e.Value(attr.SAM) == "" {
+	if e.Kind == place.Group && isTrue(values[0]) && e.Value(attr.SAM) == "" {
 		attr.SetNameless(e)
 	}
 	return nil
 }
 
 func readDisabledBySync(l *loader, _ *draft, e *store.Entry, values []string) error {
-	if isTrue(values[0], "") {
+	if isTrue(values[0]) {
 		write.PutDocument(l.Tx, view.DisabledBySync, view.DocumentKey(e.ID), true)
 	}
 	return nil

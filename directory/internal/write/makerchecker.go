@@ -21,11 +21,14 @@ func (w *Tx) IsGuarded(op proto.Operation) bool {
 
 // requireApproval ends a write that has to wait for approval, or that no longer does what was approved.
 func (w *Tx) requireApproval() error {
-	if w.Approved != nil {
-		if !reflect.DeepEqual(w.proposed(), w.Approved.Entries) {
-			return errStaleRequest
-		}
+	switch {
+	case w.outer != nil && w.outer.batch.gathers:
+		w.outer.batch.add(w)
 		return nil
+	case w.batch.gathers:
+		return w.requireBatchApproval()
+	case w.Approved != nil:
+		return w.checkAsApproved(w.proposed())
 	}
 	ops := w.GuardedOperations()
 	switch {
@@ -41,6 +44,13 @@ func (w *Tx) requireApproval() error {
 		return proto.Refuse(proto.LimitExceeded, "a change that needs approval touches at most %d entries: make it in parts", maxProposalEntries)
 	}
 	return w.hold(&Proposal{ops, entries})
+}
+
+func (w *Tx) checkAsApproved(entries []ProposedEntry) error {
+	if !reflect.DeepEqual(entries, w.Approved.Entries) {
+		return errStaleRequest
+	}
+	return nil
 }
 
 // GuardedOperations returns, in order, those that the write amounts to so far and that need approval.

@@ -44,6 +44,7 @@ type Tx struct {
 	outer    *Tx                 // if this is one step of a larger write
 	system   *policy.SystemActor // acts in place of the caller's rights
 	effects  effects
+	batch    batch // of the steps, if they wait for approval together
 
 	actsOutside bool  // the deferred work cannot be taken back
 	lastRefusal error // is given only if nothing else stops the write

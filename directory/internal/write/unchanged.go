@@ -42,6 +42,12 @@ func (w *Tx) withoutUnchanged(e view.VisibleEntry, edits []Edit) []Edit {
 	return kept
 }
 
+// ReadsAs reports whether the writer reads exactly a change's values in its attribute.
+func (w *Tx) ReadsAs(e *store.Entry, change proto.Change) bool {
+	edits, err := w.ParseChanges([]proto.Change{change})
+	return err == nil && len(edits) == 1 && w.readsAs(e, edits[0])
+}
+
 // readsAs reports whether the writer reads exactly an edit's values in its attribute. Their order counts only for a uid.
 func (w *Tx) readsAs(e *store.Entry, ed Edit) bool {
 	var current iter.Seq[string]
