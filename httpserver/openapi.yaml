@@ -553,8 +553,8 @@ components:
       type: object
       properties:
         file: *text
-        columns: {type: array, items: {$ref: "#/components/schemas/ImportColumn"}}
-    ImportColumn:
+        columns: {type: array, items: {$ref: "#/components/schemas/ColumnUse"}}
+    ColumnUse:
       type: object
       properties: {header: *text, attribute: *text, remark: *text, mapped: *flag, unknown: *flag}
     ImportNote:

@@ -168,13 +168,16 @@ func explainImport(err error, req directory.ImportRequest, suffix string) error 
 			err = withHint(err, "%s", remedy.hint)
 		}
 	}
-	if !req.SkipInvalid && faultAtLine.MatchString(faults) && !strings.Contains(faults, "found no header row") {
+	if !req.SkipInvalid && faultAtLine.MatchString(faults) && !faultOfFile.MatchString(faults) {
 		err = withHint(err, "--skip-invalid imports the rest, and lists what it leaves out")
 	}
 	return err
 }
 
-var faultAtLine = regexp.MustCompile(`:\d+: `)
+var (
+	faultAtLine = regexp.MustCompile(`:\d+: `)
+	faultOfFile = regexp.MustCompile(`found no header row|legacy code page|not a text file`)
+)
 
 type importResult struct {
 	directory.ImportResult

@@ -5,9 +5,11 @@ import (
 	"encoding/base64"
 	"encoding/hex"
 	"errors"
+	"fmt"
 	"net/mail"
 	"slices"
 	"strings"
+	"unicode"
 
 	"example.com/ambit/directory/dn"
 	"example.com/ambit/directory/ldif"
@@ -127,6 +129,9 @@ func (a *account) name() error {
 	if address := cmp.Or(a.value(columnUPN), a.value(columnMail)); !a.list.hasLogonNames && a.DN == "" && localPart(address) != address {
 		uid = localPart(address)
 		a.imply(columnUID, uid)
+	}
+	if strings.ContainsFunc(uid, unicode.IsControl) {
+		return fmt.Errorf("the logon name %.100q holds a line break or another control character", uid)
 	}
 	if totals[squeeze(uid)] {
 		return errors.New("the row looks like the total of a spreadsheet: remove it, or import an account of that name as LDIF")

@@ -9,8 +9,8 @@ import (
 	"example.com/ambit/directory/schema"
 )
 
-// Column says how a column of a list is understood.
-type Column struct {
+// ColumnUse says how a column of a list is understood.
+type ColumnUse struct {
 	Header    string `json:"header"`
 	Attribute string `json:"attribute"`         // "" if the column is left out
 	Remark    string `json:"remark,omitempty"`  // what else becomes of it, or why it is left out
@@ -18,9 +18,9 @@ type Column struct {
 	Unknown   bool   `json:"unknown,omitempty"` // Attribute is just the header, which names nothing known
 }
 
-// column is a Column with what reading its cells needs.
+// column is a ColumnUse with what reading its cells needs.
 type column struct {
-	Column
+	ColumnUse
 	known
 	key  string                // the header, squeezed
 	typ  *schema.AttributeType // nil if it is no attribute of the schema

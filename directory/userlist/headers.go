@@ -137,7 +137,7 @@ var vendors = []struct{ name, headers string }{
 	{"Entra", "userPrincipalName accountEnabled"}, {"Entra", "userPrincipalName userType"}, {"Entra", "passwordProfile"},
 	{"Microsoft 365", "blockCredential"}, {"Microsoft 365", "alternateEmailAddress"},
 	{"Google Workspace", "orgUnitPath"}, {"Google Workspace", "lastSignIn emailUsage"},
-	{"Okta", "login honorificPrefix"}, {"Okta", "login secondEmail"}, {"Okta", "login primaryPhone"}, {"Okta", "userLogin userStatus"},
+	{"Okta", "login honorificPrefix"}, {"Okta", "login secondEmail"}, {"Okta", "login primaryPhone"}, {"Okta", "login userStatus"},
 }
 
 const activeDirectory = "Active Directory"

@@ -111,10 +111,10 @@ func (r *Reader) errorf(line int, format string, args ...any) error {
 func (r *Reader) HasNames() bool { return r.hasNames }
 
 // Columns says how each column that has a header is understood.
-func (r *Reader) Columns() (all []Column) {
+func (r *Reader) Columns() (all []ColumnUse) {
 	for _, c := range r.columns {
 		if c.Header != "" {
-			all = append(all, c.Column)
+			all = append(all, c.ColumnUse)
 		}
 	}
 	return all

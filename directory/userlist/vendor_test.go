@@ -55,6 +55,7 @@ func TestPeoplesLists(t *testing.T) {
 		"Email\nann@a.test":                                                                {"uid=ann |", "mail=ann@a.test", "!userPrincipalName"},
 		"ann@a.test\nBo Ray <bo@a.test>":                                                   {"uid=ann |", "uid=bo |", "mail=bo@a.test | cn=Bo Ray"},
 		"Login\nCORP\\ann\nbo@a.test":                                                      {"uid=ann |", "uid=bo | userPrincipalName=bo@a.test"},
+		"uid\n\"a\nb\"":                                                                    {"fault 2 : the logon name"},
 		"uid\nann@a.test":                                                                  {"uid=ann@a.test |"},
 		"uid,Name\nbob,Robert \"Bob\" Ray\nal,\"Al\" Ray":                                  {`cn=Robert "Bob" Ray`, `cn="Al" Ray`},
 		"uid,Groups,Phone,Zip\na,\"x, y\",1; 2,=\"01067\"":                                 {"memberOf=x+y", "telephoneNumber=1+2", "postalCode=01067"},

@@ -25,7 +25,9 @@ func Mend(s *schema.Schema, t *schema.AttributeType, value string) string {
 		return value
 	}
 	plain := textfile.Trim(strings.Map(visible, value))
-	for _, mended := range []string{plain, strings.Map(plainDash, norm.NFKC.String(plain)), strings.ToUpper(plain), strings.TrimLeft(plain, "+0")} {
+	telephone, boolean := strings.Map(plainDash, norm.NFKC.String(plain)), strings.ToUpper(plain)
+	integer := strings.TrimLeft(strings.TrimSuffix(plain, ".0"), "+0")
+	for _, mended := range []string{plain, telephone, boolean, integer} {
 		if s.Validate(t, mended) == nil {
 			return mended
 		}

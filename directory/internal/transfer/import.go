@@ -70,7 +70,7 @@ type ImportResult struct {
 // ImportList says how the columns of a list of users were understood.
 type ImportList struct {
 	File    string            `json:"file"`
-	Columns []userlist.Column `json:"columns"`
+	Columns []userlist.ColumnUse `json:"columns"`
 }
 
 // ImportNote is one way in which what is stored differs from the files.

@@ -40,7 +40,7 @@ func (l *loader) nameRival(d *draft, parent *store.Entry, err error) error {
 		return err
 	}
 	for rival := range l.Raw.WithLogonName(l.ContainerPath(parent).Domain(), d.logonName()) {
-		if _, seen := l.See(rival); seen {
+		if _, seen := l.See(rival); seen && (why.Fault != proto.EntryExists || l.isNew(rival)) {
 			named := *why
 			named.Message += "; the logon name is also that of " + l.DN(rival)
 			if l.isNew(rival) {

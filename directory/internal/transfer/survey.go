@@ -97,7 +97,7 @@ func (im *importer) prepare(ctx context.Context, known *schema.Schema) error {
 // checkMap finds a header that is mapped and that no list has, which is most likely a slip.
 func (im *importer) checkMap() error {
 	for _, header := range slices.Sorted(maps.Keys(im.Map)) {
-		matches := func(c userlist.Column) bool { return userlist.Matches(header, c.Header) }
+		matches := func(c userlist.ColumnUse) bool { return userlist.Matches(header, c.Header) }
 		if !slices.ContainsFunc(im.lists, func(list ImportList) bool { return slices.ContainsFunc(list.Columns, matches) }) {
 			return proto.Refuse(proto.BadRequest, "the column %.100q is mapped, and no list has it", header)
 		}

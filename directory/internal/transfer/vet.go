@@ -140,7 +140,7 @@ func (v *vetting) values(a ldif.Attribute, offset int, ofEntry bool) []string {
 
 // The notes on a value. With any but the first it is left out.
 const (
-	noteMended      = "value mended: odd spaces, dashes, invisible marks, letter case or leading zeros"
+	noteMended      = "value mended: odd spaces, dashes, invisible marks, letter case or zeros"
 	noteEmpty       = "empty value left out"
 	noteRepeated    = "repeated value left out"
 	notePlaceholder = "password left out: it is a placeholder, or marks the account as locked"
