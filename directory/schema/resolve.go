@@ -103,13 +103,14 @@ func resolveAll[T any](r *resolver, kind string, all []located, into *registry[T
 		if visited[i] || depth > maxDepth {
 			return
 		}
-		d, err := all[i], error(nil)
+		d := all[i]
 		visited[i] = true
 		for _, name := range d.fields["SUP"] {
 			if sup, found := byName[strings.ToLower(name)]; found {
 				visit(sup, depth+1)
 			}
 		}
+		var err error
 		switch names := d.fields["NAME"]; {
 		case into.holdsAny(names), len(names) == 0 && into.find(d.oid) != nil:
 			return

@@ -32,6 +32,8 @@ const (
 // headers has the usual headers of each column: in English, and then in German, French, Spanish, Italian,
 // Portuguese, Dutch, the Nordic languages, Polish, Czech, Hungarian and Russian. Where a list has
 // several for something that an account has one of, the earliest counts.
+//
+//nolint:misspell // not all are English
 var headers = map[string]string{
 	columnDN: "dn distinguishedName",
 	columnUID: `sAMAccountName uid username userLogonName logonName loginName login logon accountName loginID signInName

@@ -3,6 +3,8 @@ package userlist
 import "strings"
 
 // The ways in which people and spreadsheets answer, in the languages of the headers.
+//
+//nolint:misspell // not all are English
 var (
 	yes = wordSet(`true yes y 1 on x wahr ja j vrai oui verdadero sí s vero verdadeiro sim waar sant sand sann tosi kyllä
 		prawda tak pravda ano igaz igen истина да`)

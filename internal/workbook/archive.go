@@ -70,11 +70,12 @@ func countHeld(ctx context.Context, part *zip.File) (elements int, err error) {
 	for depth := 0; elements <= maxElements && ctx.Err() == nil; {
 		limited.N = maxTokenBytes
 		token, err := decoder.Token()
-		if limited.N == 0 || cells > textfile.MaxColumns {
+		switch {
+		case limited.N == 0 || cells > textfile.MaxColumns:
 			return 0, errors.New("a cell or a row of the workbook is larger than a spreadsheet allows")
-		} else if errors.Is(err, io.EOF) && depth == 0 {
-			break
-		} else if err != nil || depth > maxDepth {
+		case errors.Is(err, io.EOF) && depth == 0:
+			return elements, nil
+		case err != nil || depth > maxDepth:
 			return 0, errDamaged
 		}
 		switch token := token.(type) {

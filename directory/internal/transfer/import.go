@@ -69,7 +69,7 @@ type ImportResult struct {
 
 // ImportList says how the columns of a list of users were understood.
 type ImportList struct {
-	File    string            `json:"file"`
+	File    string               `json:"file"`
 	Columns []userlist.ColumnUse `json:"columns"`
 }
 

@@ -84,5 +84,5 @@ func (l *loader) adoptPrincipalSuffix(d *draft, near *store.Entry) error {
 	}
 	domain := old.Clone()
 	domain.Set(attr.UPNSuffix, suffixes...)
-	return l.Tx.Update(old.Entry, domain)
+	return l.Update(old.Entry, domain)
 }

@@ -114,11 +114,12 @@ func (v *vetting) values(a ldif.Attribute, offset int, ofEntry bool) []string {
 			}
 			met[normal] = true
 		}
-		if why != nil {
+		switch {
+		case why != nil:
 			v.refuse(a.Name, v.lineOf(a.Name, offset+i), v.withValue(why, a.Name, given))
-		} else if remark != "" && (u.secret || given == "") {
+		case remark != "" && (u.secret || given == ""):
 			v.noteAt(remark, v.it, v.lineOf(a.Name, offset+i), a.Name)
-		} else if remark != "" {
+		case remark != "":
 			v.noteAt(remark, v.it, v.lineOf(a.Name, offset+i), a.Name+": "+value)
 		}
 		keep := why == nil && (remark == "" || remark == noteMended)
