@@ -2,6 +2,7 @@ package main
 
 import (
 	"crypto/tls"
+	"fmt"
 	"log/slog"
 	"path/filepath"
 	"sync/atomic"
@@ -20,7 +21,7 @@ type serverCertificate struct {
 
 type certificateSource func(*tls.ClientHelloInfo) (*tls.Certificate, error)
 
-// load keeps the certificate that it has if it fails.
+// load keeps the certificate that it has if it fails, and gives up no valid one for one that is not.
 func (c *serverCertificate) load(cfg config.TLS, data string, log *slog.Logger) error {
 	if cfg.CertificateFile == "" {
 		own, err := certificate.KeepSelfSigned(selfSignedDir(data), log)
@@ -30,10 +31,22 @@ func (c *serverCertificate) load(cfg config.TLS, data string, log *slog.Logger) 
 		return err
 	}
 	pair, err := loadCertificate(cfg, log)
-	if err == nil {
-		c.source.Store(new(certificateSource(func(*tls.ClientHelloInfo) (*tls.Certificate, error) { return pair, nil })))
+	if err != nil {
+		return err
 	}
-	return err
+	if c.source.Load() != nil && !isCurrent(pair) {
+		if inUse, err := c.get(nil); err == nil && isCurrent(inUse) {
+			return fmt.Errorf("the certificate %s is valid only from %s to %s", cfg.CertificateFile,
+				pair.Leaf.NotBefore.Format(time.RFC3339), pair.Leaf.NotAfter.Format(time.RFC3339))
+		}
+	}
+	c.source.Store(new(certificateSource(func(*tls.ClientHelloInfo) (*tls.Certificate, error) { return pair, nil })))
+	return nil
+}
+
+func isCurrent(pair *tls.Certificate) bool {
+	now := time.Now()
+	return !now.Before(pair.Leaf.NotBefore) && !now.After(pair.Leaf.NotAfter)
 }
 
 func loadCertificate(cfg config.TLS, log *slog.Logger) (*tls.Certificate, error) {

@@ -39,13 +39,23 @@ type SelfSigned struct {
 func KeepSelfSigned(dir string, log *slog.Logger) (*SelfSigned, error) {
 	s := &SelfSigned{dir: dir, log: log}
 	var err error
-	if s.pair, err = Load(s.certFile(), s.keyFile()); err != nil && !errors.Is(err, fs.ErrNotExist) {
+	if s.pair, err = Load(s.certFile(), s.keyFile()); err == nil {
+		err = s.checkSignature()
+	}
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("%w; remove %s to have a new certificate made", err, dir)
 	}
 	if _, err := s.Get(nil); err != nil {
 		return nil, err
 	}
 	return s, nil
+}
+
+func (s *SelfSigned) checkSignature() error {
+	if c := s.pair.Leaf; c.CheckSignature(c.SignatureAlgorithm, c.RawTBSCertificate, c.Signature) != nil {
+		return fmt.Errorf("%s is damaged: its signature does not hold", s.certFile())
+	}
+	return nil
 }
 
 // SelfSignedFile returns the path of the certificate in dir, which clients need in order to trust it.
