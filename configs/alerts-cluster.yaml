@@ -9,6 +9,12 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} has no leader. It takes no writes, and after cluster.max_stale no credentials."
 
+      - alert: AmbitDiverged
+        expr: ambit_cluster_diverged_nodes{job="ambit"} > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} sees a node whose data differs from the others'. ambit cluster status says which."
+
       - alert: AmbitVoterUnreachable
         expr: ambit_cluster_voters_reachable{job="ambit"} < ambit_cluster_voters{job="ambit"}
         for: 5m

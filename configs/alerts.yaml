@@ -23,6 +23,12 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} refuses writes. Its /readyz says why."
 
+      - alert: AmbitDamaged
+        expr: ambit_store_damaged{job="ambit"} == 1
+        labels: {severity: critical}
+        annotations:
+          summary: "The data of {{ $labels.instance }} is damaged. Its /readyz names the file and the remedy."
+
       - alert: AmbitRestarting
         expr: changes(process_start_time_seconds{job="ambit"}[30m]) > 2
         labels: {severity: warning}

@@ -58,6 +58,7 @@ authenticators:
 
 cluster: # has no effect on a single node
   max_stale: 5m # a node that is cut off for longer honours no credential
+  election_timeout: 1s # a leader that is silent for longer is replaced
 
 audit:
   retention: 365d # 0 keeps records for ever

@@ -10,8 +10,15 @@ import (
 	"example.com/ambit/directory/store"
 )
 
+// Errors of [Restore] after which [Salvage] can help.
+var (
+	ErrBadBackup      = store.ErrBadBackup
+	ErrBackupOfDamage = errors.New("the backup is of a damaged store")
+)
+
 // Backup writes one version of the whole store, while writes go on. It holds
-// every hash, so only [Directory.Owner] may ask for it.
+// every hash, so only [Directory.Owner] may ask for it. It writes
+// nothing if the store is damaged, since [Restore] would refuse the result.
 func (d *Directory) Backup(ctx context.Context, c *Caller, out io.Writer) error {
 	return d.maintenance.Backup(ctx, c.inner(), out)
 }
@@ -32,6 +39,21 @@ type Restored struct {
 // Restore makes a directory at path from a backup, as a single node, and checks
 // its indexes and its audit log. The path must be absent or empty, and is left so on failure.
 func Restore(ctx context.Context, path string, backup io.Reader, opts Options) (Restored, error) {
+	return rebuild(ctx, path, opts, func(d *Directory) error {
+		if err := d.env.Store.Restore(interruptible{ctx.Err, backup}); errors.Is(err, store.ErrDamaged) {
+			return fmt.Errorf("%w: %w", ErrBackupOfDamage, err)
+		} else if err != nil {
+			return err
+		}
+		if err := d.env.Store.Detach(); err != nil {
+			return err
+		}
+		return d.start()
+	})
+}
+
+// rebuild makes a directory at path that fill gives its data, and checks it.
+func rebuild(ctx context.Context, path string, opts Options, fill func(*Directory) error) (Restored, error) {
 	if files, _ := os.ReadDir(path); len(files) > 0 {
 		return Restored{}, fmt.Errorf("%s is not empty", path)
 	}
@@ -41,7 +63,9 @@ func Restore(ctx context.Context, path string, backup io.Reader, opts Options) (
 	var restored Restored
 	d, err := openStore(path, opts)
 	if err == nil {
-		restored, err = d.restore(ctx, backup)
+		if err = fill(d); err == nil {
+			restored, err = d.checkRestored(ctx)
+		}
 		err = errors.Join(err, d.Close())
 	}
 	if err != nil {
@@ -50,20 +74,11 @@ func Restore(ctx context.Context, path string, backup io.Reader, opts Options) (
 	return restored, nil
 }
 
-func (d *Directory) restore(ctx context.Context, backup io.Reader) (r Restored, err error) {
-	if err := d.env.Store.Restore(interruptible{ctx.Err, backup}); err != nil {
-		return r, err
-	}
-	if err := d.env.Store.Detach(); err != nil {
-		return r, err
-	}
-	if err := d.start(); err != nil {
-		return r, err
-	}
+func (d *Directory) checkRestored(ctx context.Context) (r Restored, err error) {
 	var damage error
 	r.Entries, err = d.Verify(ctx, func(problem string) {
 		if damage == nil {
-			damage = fmt.Errorf("the backup is of a damaged store: %s", problem)
+			damage = fmt.Errorf("%w: %s", ErrBackupOfDamage, problem)
 		}
 	})
 	if err := errors.Join(err, damage); err != nil {

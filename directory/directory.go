@@ -5,9 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
-	"strings"
 	"time"
 
 	"example.com/ambit/directory/cluster"
@@ -28,8 +26,11 @@ import (
 // Errors of Open that have a likely remedy.
 var (
 	ErrNoStore    = errors.New("there is no store")
-	ErrStoreInUse = errors.New("the store is in use by another process")
+	ErrStoreInUse = store.ErrInUse
 )
+
+// ErrUnknownOutcome gives the words that the refusal of a write has if nobody can tell yet whether it will stand.
+var ErrUnknownOutcome = store.ErrUnknownOutcome
 
 // Directory is an open directory. It is safe for concurrent use.
 type Directory struct {
@@ -52,7 +53,7 @@ func defaultKeyPath(data string) string { return filepath.Join(data, "secret.key
 
 // Open opens the directory that Init made at path.
 func Open(path string, opts Options) (*Directory, error) {
-	if _, err := os.Stat(filepath.Join(storePath(path), "MANIFEST")); errors.Is(err, os.ErrNotExist) {
+	if !store.Exists(storePath(path)) {
 		return nil, fmt.Errorf("%w in %s", ErrNoStore, path)
 	}
 	d, err := openStore(path, opts)
@@ -73,8 +74,7 @@ func Open(path string, opts Options) (*Directory, error) {
 func openWhenFree(path string, opts store.Options) (*store.Store, error) {
 	for pause := time.Millisecond; pause < time.Second/2; pause *= 2 {
 		s, err := store.Open(path, opts)
-		// Badger has no error value for its lock.
-		if err == nil || !strings.Contains(err.Error(), "Cannot acquire directory lock") {
+		if !errors.Is(err, ErrStoreInUse) {
 			return s, err
 		}
 		time.Sleep(pause)
@@ -122,6 +122,7 @@ func (d *Directory) start() error {
 	if suffix == nil {
 		return fmt.Errorf("%w: its set-up never finished", ErrNoStore)
 	}
+	d.env.LostCluster = d.env.Node == nil && v.Applied() > 0
 	if d.env.Suffix, err = v.Schema().ParseName(suffix.DN); err != nil {
 		return err
 	}
@@ -150,8 +151,29 @@ func (d *Directory) Ready() error {
 	return cmp.Or(d.env.Store.Healthy(), d.env.Fresh())
 }
 
-// Verify reports each disagreement between records and indexes, and returns the number of entries.
+// Damage returns what is known to be wrong with the files, with the remedy, or nil. A damaged directory is not ready.
+func (d *Directory) Damage() error {
+	switch {
+	case d.env.LostCluster:
+		return cluster.ErrNoFolder
+	case d.env.Node != nil:
+		return d.env.Node.Damage()
+	}
+	return d.env.Store.Damage()
+}
+
+// Verify reads all that is stored. It reports damage to a file, each disagreement between
+// records and indexes, and a break in the audit log's chain. It returns the number of entries.
 func (d *Directory) Verify(ctx context.Context, report func(problem string)) (entries int, err error) {
+	if d.env.LostCluster {
+		report(cluster.ErrNoFolder.Error())
+	} else if d.env.Node != nil {
+		if err := d.env.Node.Verify(); errors.Is(err, store.ErrDamaged) {
+			report(err.Error())
+		} else if err != nil {
+			return 0, err
+		}
+	}
 	v, err := d.env.Store.View()
 	if err != nil {
 		return 0, err

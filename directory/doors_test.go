@@ -15,10 +15,12 @@ import (
 // A new entry here passes the checks of a request by, so it needs a reason as good as these have.
 var doors = map[string][]string{
 	// A transaction of the store. Each of these hands it straight to the gate.
-	"Store.Update": {"pipeline.attemptWrite", "pipeline.WriteAsSystem", "federation.transact"},
-	"Store.Bulk":   {"pipeline.Bulk", "maintenance.AlignIndexes"},
+	"Store.Update":         {"pipeline.attemptWrite", "pipeline.WriteAsSystem", "federation.transact"},
+	"Store.UpdatePromptly": {"pipeline.WritePromptly"},
+	"Store.Salvage":        {"maintenance.Salvage"}, // fills an empty store, as a restore does
+	"Store.Bulk":           {"pipeline.Bulk", "maintenance.AlignIndexes"},
 	"store.Tx": {
-		"pipeline.attemptWrite", "pipeline.WriteAsSystem", "pipeline.Bulk", "pipeline.RunAsSystem", "write.Run",
+		"pipeline.attemptWrite", "pipeline.WriteAsSystem", "pipeline.WritePromptly", "pipeline.Bulk", "pipeline.RunAsSystem", "write.Run",
 		"federation.transact", "maintenance.AlignIndexes", "maintenance.AuditMembership", "maintenance.FoundCluster",
 	},
 
@@ -30,10 +32,11 @@ var doors = map[string][]string{
 	"w.store.Put":    {"write.PutUnstamped", "write.raiseSerial"},
 
 	// A write that is judged as a task of the server, and needs no checker.
-	"ActAsSystem": {"pipeline.RunAsSystem", "transfer.newLoader", "federation.actAsUpstream", "maintenance.Rescue", "maintenance.Upgrade"},
-	"RunAsSystem": {"pipeline.WriteAsSystem", "federation.transact", "maintenance.AlignIndexes", "maintenance.AuditMembership", "maintenance.FoundCluster"},
+	"ActAsSystem":   {"pipeline.RunAsSystem", "transfer.newLoader", "federation.actAsUpstream", "maintenance.Rescue", "maintenance.Upgrade"},
+	"WritePromptly": {"authn.writeBind"},
+	"RunAsSystem":   {"pipeline.WriteAsSystem", "pipeline.WritePromptly", "federation.transact", "maintenance.AlignIndexes", "maintenance.AuditMembership", "maintenance.FoundCluster"},
 	"WriteAsSystem": {
-		"pipeline.storeRefusal", "authn.storeBind", "authn.StoreOutage", "authn.TouchSession", "authn.PruneSessions",
+		"pipeline.storeRefusal", "authn.writeBind", "authn.storeBacklog", "authn.StoreOutage", "authn.TouchSession", "authn.PruneSessions",
 		"approval.ExpirePending", "maintenance.PruneAudit", "maintenance.Seed", "maintenance.RecordMembership",
 	},
 

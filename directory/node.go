@@ -18,6 +18,8 @@ const DefaultMaxStale = 5 * time.Minute
 type ClusterOptions struct {
 	Version  string
 	MaxStale time.Duration // 0 is DefaultMaxStale
+	// ElectionTimeout is how long a leader may be silent. 0 is cluster.DefaultElectionTimeout.
+	ElectionTimeout time.Duration
 	// Lead, if set, is called each time the node becomes the leader. Its context ends with the leadership.
 	Lead func(context.Context)
 }
@@ -37,7 +39,7 @@ func (d *Directory) StartNode(ctx context.Context, opts ClusterOptions) (stop fu
 	}
 	err = d.env.Node.Start(cluster.Config{
 		Logger: d.env.Options.Logger, Version: opts.Version, MaxStale: opts.MaxStale, KeyFile: d.env.Options.SecretKeyFile,
-		Audit: d.maintenance.AuditMembership, Serve: d.pipeline.ServeForwarded,
+		ElectionTimeout: opts.ElectionTimeout, Audit: d.maintenance.AuditMembership, Serve: d.pipeline.ServeForwarded,
 		Lead: func(ctx context.Context) {
 			if err := d.maintenance.AlignLeadersIndexes(); err != nil {
 				d.env.Options.Logger.Warn("the indexes stay as they are", "error", err)
@@ -102,7 +104,7 @@ func (d *Directory) RecoverCluster(ctx context.Context, single bool) (seat clust
 	if err := cluster.Leave(d.path, d.env.Store); err != nil {
 		return seat, err
 	}
-	d.env.Node = nil
+	d.env.Node, d.env.LostCluster = nil, false
 	err = d.maintenance.RecordMembership(ctx, "cluster-recover", "the node "+seat.Name+" goes on without the others")
 	if err != nil || single {
 		return seat, err

@@ -17,7 +17,7 @@ import (
 
 // An import reads its files several times, and they may hold passwords, so they are kept in memory.
 const (
-	maxImportBody  = 64 << 20
+	maxImportBody  = 128 << 20
 	maxImportFiles = 1000
 	maxImports     = 2
 	uploadTimeout  = 10 * time.Minute

@@ -113,7 +113,7 @@ paths:
   /import:
     post:
       operationId: import
-      summary: Load LDIF or a list of users, all or nothing, under the caller's rights. At most 64 MiB.
+      summary: Load LDIF or a list of users, all or nothing, under the caller's rights. At most 128 MiB.
       parameters:
         - {in: query, name: format, schema: {type: string, enum: [ldif, csv, xlsx]}, description: By default told from the file}
         - {in: query, name: into, schema: {type: string}, description: The domain or OU that takes the entries}

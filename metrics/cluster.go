@@ -11,6 +11,7 @@ type ClusterState struct {
 	Role              string // leader, follower or joining; a node that was removed has none
 	Quorum            bool
 	Voters, Reachable int
+	Diverged          int
 	Applied, Lag      uint64
 	AgeSeconds        *int // nil until it has caught up
 }
@@ -34,6 +35,7 @@ func (m *Metrics) WatchCluster(state func() ClusterState) {
 		gauge("ambit_cluster_quorum", "1 if this node has a leader, and so a majority behind it.", one[s.Quorum])
 		gauge("ambit_cluster_voters", "Nodes that have a vote.", float64(s.Voters))
 		gauge("ambit_cluster_voters_reachable", "Voters that answer this node, with itself.", float64(s.Reachable))
+		gauge("ambit_cluster_diverged_nodes", "Nodes whose data differs from another's, and is not that of a majority.", float64(s.Diverged))
 		gauge("ambit_cluster_applied_index", "Index in the log of the last write that this node has stored.", float64(s.Applied))
 		gauge("ambit_cluster_lag_entries", "Log entries that this node is behind the furthest that it has heard of.", float64(s.Lag))
 		gauge("ambit_cluster_lag_seconds", "Time since this node last knew that it held every write, or else since the start.", age)

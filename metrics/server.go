@@ -9,6 +9,7 @@ import (
 
 // ServerState is what a scrape shows of the server as a whole.
 type ServerState struct {
+	Damaged                 bool
 	Ready, ReloadFailed     bool
 	CertificateExpires      time.Time
 	FreeBytes, ReserveBytes uint64
@@ -21,6 +22,8 @@ func (m *Metrics) WatchServer(state func() ServerState) {
 	}
 	gauge("ambit_ready", "1 while the directory can read and write.",
 		func(s ServerState) float64 { return oneIf(s.Ready) })
+	gauge("ambit_store_damaged", "1 once stored data has been found damaged.",
+		func(s ServerState) float64 { return oneIf(s.Damaged) })
 	gauge("ambit_config_last_reload_successful", "0 from a reload that failed until one succeeds.",
 		func(s ServerState) float64 { return oneIf(!s.ReloadFailed) })
 	gauge("ambit_tls_certificate_expiry_timestamp_seconds", "When the certificate in use expires.",

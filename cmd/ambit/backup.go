@@ -19,7 +19,8 @@ func newBackupCommand() *cobra.Command {
 		Use:   "backup --data DIR FILE",
 		Short: "Write one snapshot of the store to a file",
 		Long: `Write one snapshot of the store to FILE, or with - to standard output. The server
-may be running. FILE is replaced only by a backup that has been read back whole.
+may be running. The store is verified first, and FILE is replaced only by a backup
+that has been read back whole.
 
 A backup holds password hashes: keep it as private as the data directory. It does
 not hold the authenticators' key file (secret.key in DIR, unless configured

@@ -144,11 +144,23 @@ func (s clusterStatus) String() string {
 	fmt.Fprintln(table, "NODE\tADDRESS\tROLE\tAPPLIED\tLAG\tVERSION\tSTATE")
 	for _, m := range s.Members {
 		state := "ready"
-		if !m.Ready {
+		switch {
+		case m.Diverged:
+			state = "diverged"
+		case m.Damage != "" && m.Fault == "":
+			state = "damaged"
+		case !m.Ready:
 			state = cmp.Or(m.Fault, "not ready")
 		}
 		fmt.Fprintf(table, "%s\t%s\t%s\t%d\t%d\t%s\t%s\n", m.Name, m.Address, cmp.Or(m.Role, "-"), m.Applied, m.Lag, cmp.Or(m.Version, "-"), state)
 	}
 	_ = table.Flush() // to memory
+	for _, m := range s.Members {
+		if m.Damage != "" {
+			fmt.Fprintf(&text, "\n%s: %s\n", m.Name, m.Damage)
+		} else if m.Diverged {
+			fmt.Fprintf(&text, "\n%s: its data differs from another node's, and no majority has settled which is right\n", m.Name)
+		}
+	}
 	return strings.TrimSpace(text.String())
 }

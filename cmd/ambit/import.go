@@ -105,13 +105,21 @@ func importOnline(cmd *cobra.Command, req directory.ImportRequest, paths []strin
 			// It still fails, or a script would go on as if the import were made.
 			err = withHint(err, "choose who decides with: ambit pending checkers %s", receipt.ID)
 			return errors.Join(err, printResult(cmd, importResult{ImportResult: *receipt.Import, ID: receipt.ID, Status: receipt.Status}))
-		} else if errors.As(err, new(*api.Error)) {
+		} else if refusal, refused := errors.AsType[*api.Error](err); refused && (req.DryRun || isDefinite(refusal)) {
 			return explainImport(err, req, info.Suffix)
+		} else if err != nil && !req.DryRun {
+			return withHint(fmt.Errorf("it is unknown whether the import was made: %w", err),
+				"it is made wholly or not at all, so look for one of its entries before you repeat it")
 		} else if err != nil {
-			return err // the server may have stored it all the same
+			return err
 		}
 		return printResult(cmd, importResult{ImportResult: result, DryRun: req.DryRun})
 	})
+}
+
+// isDefinite reports whether an error from the server means that the write was not made.
+func isDefinite(refusal *api.Error) bool {
+	return refusal.Code != "internal" && !strings.Contains(refusal.Message, directory.ErrUnknownOutcome.Error())
 }
 
 func importOffline(cmd *cobra.Command, req directory.ImportRequest, paths, schemaPaths []string) error {
@@ -150,6 +158,9 @@ func explainImport(err error, req directory.ImportRequest, suffix string) error 
 		return errImportStopped
 	}
 	faults := err.Error()
+	if directory.FaultOf(err) == directory.Unavailable && strings.Contains(faults, directory.ErrUnknownOutcome.Error()) {
+		return fmt.Errorf("it is unknown whether the import was made: %w", err)
+	}
 	base := "--from DN names the ending of the files' names that --into replaces"
 	if req.Into == "" {
 		base = "--into dc=NAME," + suffix + " puts the entries into a domain"

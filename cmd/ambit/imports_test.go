@@ -49,7 +49,7 @@ func wrongImport(from, to string) string {
 		return "the policy has no I/O, clock or result codes"
 	case isInside(to, "directory/store") && !isInside(from, "directory"):
 		return "directory is the one door to the store"
-	case isInside(to, "github.com/dgraph-io/badger") && from != "directory/store":
+	case isInside(to, "github.com/dgraph-io/badger") && !isInside(from, "directory/store"):
 		return "only the store knows Badger"
 	case to == "policy" && !isInside(from, layersPath):
 		return "only the layers of directory ask the policy"

@@ -21,7 +21,7 @@ func (s *server) startNode(d *directory.Directory) (stop func(), err error) {
 	defer cancel()
 	administrator := s.cfg.Policy.UpgradeAdministrator
 	leave, err := d.StartNode(ctx, directory.ClusterOptions{
-		Version: version(), MaxStale: s.cfg.Cluster.MaxStale,
+		Version: version(), MaxStale: s.cfg.Cluster.MaxStale, ElectionTimeout: s.cfg.Cluster.ElectionTimeout,
 		Lead: func(ctx context.Context) {
 			if err := d.Upgrade(ctx, administrator); err != nil && ctx.Err() == nil {
 				s.log.Warn("the privileges that are new in this release were not granted", "error", err)
@@ -35,7 +35,7 @@ func (s *server) startNode(d *directory.Directory) (stop func(), err error) {
 		return nil, err
 	}
 	s.metrics.WatchCluster(func() metrics.ClusterState {
-		status, _ := d.ClusterStatus(context.Background(), d.Owner()) // fails only once the store is closed
+		status, _ := d.ClusterStatus(context.Background(), d.Owner()) // never fails for the owner
 		return clusterState(status)
 	})
 	return func() {
@@ -48,6 +48,9 @@ func (s *server) startNode(d *directory.Directory) (stop func(), err error) {
 func clusterState(status cluster.Status) metrics.ClusterState {
 	state := metrics.ClusterState{Quorum: status.Quorum, Voters: status.Voters, Reachable: status.Reachable, AgeSeconds: status.AgeSeconds}
 	for _, m := range status.Members {
+		if m.Diverged {
+			state.Diverged++
+		}
 		if m.Name == status.Node {
 			state.Role, state.Applied, state.Lag = m.Role, m.Applied, m.Lag
 		}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -13,10 +14,13 @@ import (
 
 func newRestoreCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "restore --data DIR FILE",
+		Use:   "restore --data DIR [--salvage] FILE",
 		Short: "Make a directory from a backup",
 		Long: `Make a directory from the backup in FILE, or with - on standard input. DIR must be
 absent or empty, and stays so unless the backup is whole and the result verifies.
+
+With --salvage, FILE may be damaged, and may also be the data directory of a server
+that is stopped. All that is whole comes back with new indexes, and the rest is listed.
 
 Afterwards copy the authenticators' key file to its place, if there is one.`,
 		Args: oneFile,
@@ -24,16 +28,23 @@ Afterwards copy the authenticators' key file to its place, if there is one.`,
 	}
 	addStoreFlags(cmd)
 	addJSONFlag(cmd)
+	cmd.Flags().Bool("salvage", false, "bring back what is whole in a damaged backup or data directory")
 	return cmd
 }
 
 type restoreResult struct {
 	Data string `json:"data"`
 	directory.Restored
+	Losses []string `json:"losses,omitzero"` // of a salvage
 }
 
 func (r restoreResult) String() string {
 	text := fmt.Sprintf("Restored %s in %s: %d entries, and the audit log up to record %d.", r.Suffix, r.Data, r.Entries, r.Audit.Last)
+	if len(r.Losses) > 0 {
+		text += "\n\nNot all was whole:\n  " + strings.Join(r.Losses, "\n  ") +
+			"\n\nLook at each before you serve this. An account whose authenticator is lost binds by its password alone, " +
+			"and ambit rescue mends the first administrator."
+	}
 	if r.NeedsSecretKey {
 		text += fmt.Sprintf("\nIts authenticators need their key file, which is in no backup: copy that to %s, or to where the configuration names it.",
 			filepath.Join(r.Data, "secret.key"))
@@ -46,8 +57,14 @@ func runRestore(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	backup := cmd.InOrStdin()
-	if args[0] != "-" {
+	salvage, _ := cmd.Flags().GetBool("salvage")
+	backup, oldData := cmd.InOrStdin(), ""
+	if info, err := os.Stat(args[0]); err == nil && info.IsDir() {
+		if !salvage {
+			return usagef("%s is a folder: name a backup, or give --salvage to read a damaged data directory", args[0])
+		}
+		oldData = args[0]
+	} else if args[0] != "-" {
 		file, err := os.Open(args[0])
 		if err != nil {
 			return err
@@ -59,12 +76,25 @@ func runRestore(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	restored, err := directory.Restore(cmd.Context(), folder.stage, backup, directoryOptions(cfg, newLogger(cmd.ErrOrStderr(), cfg.Log)))
+	var made directory.Salvaged
+	ctx, options := cmd.Context(), directoryOptions(cfg, newLogger(cmd.ErrOrStderr(), cfg.Log))
+	switch {
+	case oldData != "":
+		made, err = directory.SalvageFiles(ctx, folder.stage, oldData, options)
+	case salvage:
+		made, err = directory.Salvage(ctx, folder.stage, backup, options)
+	default:
+		made.Restored, err = directory.Restore(ctx, folder.stage, backup, options)
+	}
 	if err == nil {
 		err = folder.commit()
 	}
-	if err != nil {
-		return errors.Join(fmt.Errorf("nothing was restored: %w", err), folder.undo())
+	if err == nil {
+		return printResult(cmd, restoreResult{cfg.Data, made.Restored, made.Losses})
 	}
-	return printResult(cmd, restoreResult{cfg.Data, restored})
+	err = errors.Join(fmt.Errorf("nothing was restored: %w", err), folder.undo())
+	if !salvage && (errors.Is(err, directory.ErrBadBackup) || errors.Is(err, directory.ErrBackupOfDamage)) {
+		return withHint(err, "take another backup, or bring back what is whole in this one with --salvage")
+	}
+	return err
 }

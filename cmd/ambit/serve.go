@@ -102,6 +102,9 @@ func (s *server) run(ctx context.Context, prepare func(*directory.Directory, ser
 		}
 	}()
 
+	if err := d.Damage(); err != nil {
+		return err
+	}
 	if err := d.CheckSecretKey(ctx); err != nil {
 		return withHint(err, "put the store's key file there, or name it with authenticators.key_file")
 	}

@@ -32,7 +32,7 @@ func (s *server) state(d *directory.Directory) metrics.ServerState {
 	var disk unix.Statfs_t
 	_ = unix.Statfs(s.cfg.Data, &disk) // a failure shows as no space
 	return metrics.ServerState{
-		Ready: d.Ready() == nil, ReloadFailed: s.reloads.failed.Load(), CertificateExpires: s.certificate.expires(),
+		Ready: d.Ready() == nil, Damaged: d.Damage() != nil, ReloadFailed: s.reloads.failed.Load(), CertificateExpires: s.certificate.expires(),
 		FreeBytes: disk.Bavail * uint64(disk.Bsize), ReserveBytes: s.cfg.Store.MinFreeBytes,
 	}
 }

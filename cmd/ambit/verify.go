@@ -18,10 +18,12 @@ const maxProblemsShown = 1000
 func newVerifyCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "verify --data DIR",
-		Short: "Check that the store's records and indexes agree",
-		Long:  "Check that the store's records and indexes agree. The server may be running.",
-		Args:  noArguments,
-		RunE:  runVerify,
+		Short: "Read all stored data, and check that it is whole",
+		Long: `Check every file of the store against its checksums, that the records and the indexes
+agree, the audit log's chain, and on a node of a cluster its log and snapshot.
+The server may be running.`,
+		Args: noArguments,
+		RunE: runVerify,
 	}
 	addStoreFlags(cmd)
 	addJSONFlag(cmd)
@@ -68,7 +70,7 @@ func runVerify(cmd *cobra.Command, _ []string) error {
 		return err
 	}
 	if result.ProblemCount > 0 {
-		return errors.New("the store is damaged: its records and indexes disagree")
+		return withHint(errors.New("the data directory is damaged"), "where no other remedy is given above: restore a backup, or see ambit restore --help for --salvage")
 	}
 	return nil
 }

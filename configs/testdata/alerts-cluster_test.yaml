@@ -15,6 +15,8 @@ tests:
       - {series: 'ambit_cluster_lag_seconds{job="ambit", instance="slow"}', values: 31x120}
       - {series: 'ambit_cluster_role{job="ambit", instance="new", role="joining"}', values: 1x120}
       - {series: 'ambit_cluster_role{job="ambit", instance="restless", role="leader"}', values: 0x110 1 0 1 0 1 1x5}
+      - {series: 'ambit_cluster_diverged_nodes{job="ambit", instance="odd"}', values: 0x119 1}
+      - {series: 'ambit_cluster_diverged_nodes{job="ambit", instance="well"}', values: 0x120}
       - {series: 'ambit_cluster_quorum{job="ambit", instance="well"}', values: 1x119 0}
       - {series: 'ambit_cluster_lag_seconds{job="ambit", instance="well"}', values: 30x120}
       - {series: 'ambit_cluster_voters{job="ambit", instance="well"}', values: 3x120}
@@ -27,6 +29,7 @@ tests:
         exp_samples:
           - {labels: '{alertname="AmbitNoQuorum", instance="alone"}', value: 1}
           - {labels: '{alertname="AmbitVoterUnreachable", instance="short"}', value: 1}
+          - {labels: '{alertname="AmbitDiverged", instance="odd"}', value: 1}
           - {labels: '{alertname="AmbitTooFewVoters", instance="pair"}', value: 1}
           - {labels: '{alertname="AmbitNodeLagging", instance="slow"}', value: 1}
           - {labels: '{alertname="AmbitNodeNotVoting", instance="new"}', value: 1}

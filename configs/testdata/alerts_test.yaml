@@ -8,6 +8,7 @@ tests:
     input_series:
       - {series: 'up{job="ambit"}', values: 0x120}
       - {series: 'ambit_ready{job="ambit"}', values: 0x120}
+      - {series: 'ambit_store_damaged{job="ambit"}', values: 0x119 1}
       - {series: 'process_start_time_seconds{job="ambit"}', values: 0+60x120}
       - {series: 'ambit_ldap_panics_total{job="ambit"}', values: 0x120}
       - {series: 'ambit_http_panics_total{job="ambit"}', values: 0+1x120}
@@ -36,6 +37,7 @@ tests:
         exp_samples:
           - {labels: '{alertname="AmbitDown"}', value: 1}
           - {labels: '{alertname="AmbitNotReady"}', value: 1}
+          - {labels: '{alertname="AmbitDamaged"}', value: 1}
           - {labels: '{alertname="AmbitRestarting"}', value: 1}
           - {labels: '{alertname="AmbitPanicked"}', value: 1}
           - {labels: '{alertname="AmbitDiskFilling"}', value: 1}

@@ -75,7 +75,7 @@ func (h *host) start() *host {
 	// While the node was down, its port may have gone to a connection of someone else's.
 	eventually(h.t, "it listens", func() bool {
 		return n.Start(Config{
-			Logger: slog.New(slog.DiscardHandler), MaxStale: time.Hour, KeyFile: h.keyFile(), Audit: noAudit,
+			Logger: slog.New(slog.DiscardHandler), MaxStale: time.Hour, ElectionTimeout: 300 * time.Millisecond, KeyFile: h.keyFile(), Audit: noAudit,
 			Serve: func(_ context.Context, request []byte) []byte { return request }, Lead: func(context.Context) {},
 		}) == nil
 	})

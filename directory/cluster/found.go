@@ -44,6 +44,7 @@ func Init(ctx context.Context, data string, s *store.Store, seat Seat, audit Aud
 		err = (&Node{identity: id, store: s}).condense(true)
 	}
 	if err == nil {
+		id.Served = true
 		err = id.save()
 	}
 	if err != nil {
@@ -61,24 +62,24 @@ func (f founder) Replicate(batch []byte) error { return f.Apply(1, batch) }
 
 // condense applies the whole log of a node that does not run, and replaces it with a snapshot in which only that node votes.
 func (n *Node) condense(bootstrap bool) (err error) {
-	d, err := openDisk(n.folder, slog.New(slog.DiscardHandler))
+	d, err := n.openDisk(slog.New(slog.DiscardHandler), nil)
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, d.Close()) }()
-	config := n.raftConfig(d)
+	config := n.raftConfig(d, DefaultElectionTimeout)
 	address, nowhere := raft.NewInmemTransport(raft.ServerAddress(n.Address))
 	alone := raft.Configuration{Servers: []raft.Server{{ID: config.LocalID, Address: address}}}
 	if bootstrap {
-		if err := raft.BootstrapCluster(config, d.log, d, d.snapshots, nowhere, alone); err != nil {
+		if err := raft.BootstrapCluster(config, d.log, d.file, d.snapshots, nowhere, alone); err != nil {
 			return err
 		}
-	} else if used, err := raft.HasExistingState(d.log, d, d.snapshots); !used {
+	} else if used, err := raft.HasExistingState(d.log, d.file, d.snapshots); !used {
 		return err // it joined, and was never served
 	}
 	m := &lastSnapshot{machine: machine{n}}
 	defer m.release()
-	return raft.RecoverCluster(config, m, d.log, d, d.snapshots, nowhere, alone)
+	return raft.RecoverCluster(config, m, d.log, d.file, d.snapshots, nowhere, alone)
 }
 
 // lastSnapshot releases the snapshot that raft.RecoverCluster takes, and does not.
@@ -88,6 +89,7 @@ type lastSnapshot struct {
 }
 
 func (m *lastSnapshot) Snapshot() (_ raft.FSMSnapshot, err error) {
+	m.parts.drop() // their last part will never come
 	m.taken, err = m.machine.Snapshot()
 	return m.taken, err
 }

@@ -3,7 +3,9 @@ package cluster
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
+	"slices"
 	"sync"
 	"time"
 )
@@ -20,7 +22,19 @@ type report struct {
 	Logged  uint64        `json:"logged"`  // by Raft's count, which is 0 until it has a snapshot
 	Age     time.Duration `json:"age"`     // see [Node.age]
 	Roster  roster        `json:"roster"`
+
+	// The first release leaves these out.
+	Protocol int      `json:"protocol,omitempty"`
+	Digests  []digest `json:"digests,omitempty"`
+	Damage   string   `json:"damage,omitempty"`
+	Diverged bool     `json:"diverged,omitempty"`
 }
+
+// The protocol rises with each kind of log entry that is new. One is written only once all members speak it.
+const (
+	protocolParts = 1 // a batch in parts; the node makes digests too
+	ownProtocol   = protocolParts
+)
 
 // peerStatus is the outcome of the latest heartbeat to a peer.
 type peerStatus struct {
@@ -58,7 +72,31 @@ func (n *Node) report() report {
 	r.Age, _ = n.age()
 	r.Ready = n.Fresh() == nil && n.store.Healthy() == nil
 	r.Applied, r.Logged = n.applied(), n.raft.AppliedIndex()
+	r.Protocol = ownProtocol
+	r.Digests, _ = n.digests.get()
+	if damage := n.Damage(); damage != nil {
+		r.Damage, r.Diverged = damage.Error(), errors.Is(damage, errDiverged)
+	}
 	return r
+}
+
+// reports returns the last word of each member that has answered since this node started, by name.
+func (n *Node) reports() map[string]report {
+	all := map[string]report{n.Name: n.report()}
+	n.peers.mu.Lock()
+	defer n.peers.mu.Unlock()
+	for _, m := range n.roster.Load().Members {
+		if r := n.peers.of(m).report; r.Name != "" {
+			all[m.Name] = r
+		}
+	}
+	return all
+}
+
+// allSpeak reports whether every member is known to speak a protocol.
+func (n *Node) allSpeak(protocol int) bool {
+	reports := n.reports()
+	return !slices.ContainsFunc(n.roster.Load().Members, func(m member) bool { return reports[m.Name].Protocol < protocol })
 }
 
 func (n *Node) serveHeartbeat(context.Context, []byte) ([]byte, error) {
@@ -93,6 +131,10 @@ func (n *Node) visit(m member) {
 	if err == nil {
 		n.adopt(r.Roster)
 		n.enlist(m, r)
+	}
+	// A peer with an older roster may just not know of this node yet.
+	if refusal, ok := errors.AsType[unlistedError](err); ok && refusal.revision > n.roster.Load().Revision {
+		n.noteRemoval()
 	}
 	n.peers.mu.Lock()
 	defer n.peers.mu.Unlock()

@@ -1,6 +1,7 @@
 package cluster
 
 import (
+	"bytes"
 	"cmp"
 	"crypto/ed25519"
 	"crypto/rand"
@@ -22,12 +23,13 @@ import (
 )
 
 const (
+	folderName   = "cluster"
 	identityFile = "node.json"
 	// serverName is in every node's certificate. It is the roster that tells nodes apart.
 	serverName = "node.ambit.invalid"
 )
 
-func folderOf(data string) string { return filepath.Join(data, "cluster") }
+func folderOf(data string) string { return filepath.Join(data, folderName) }
 
 // Seat is a node's identity: its name and where it is found.
 type Seat struct {
@@ -90,6 +92,9 @@ type identity struct {
 	Seat
 	Own       keyPair `json:"own"`
 	Authority keyPair `json:"authority"`
+	// The first release leaves these out.
+	Served   bool   `json:"served,omitempty"` // so it must have a log
+	Checksum string `json:"checksum,omitempty"`
 
 	folder string
 	roots  *x509.CertPool
@@ -105,19 +110,38 @@ func loadIdentity(folder string) (*identity, error) {
 		return nil, err
 	}
 	id := &identity{folder: folder, roots: x509.NewCertPool()}
-	if json.Unmarshal(text, id) != nil || len(id.Own.Key) != ed25519.PrivateKeySize || len(id.Authority.Key) != ed25519.PrivateKeySize {
-		return nil, fmt.Errorf("%s is damaged", path)
+	decoder := json.NewDecoder(bytes.NewReader(text))
+	decoder.DisallowUnknownFields()
+	if decoder.Decode(id) != nil || id.Checksum != "" && id.Checksum != id.checksum() || id.check() != nil {
+		return nil, damaged(identityFile, "it is cut off or has changed")
 	}
-	authority, err := x509.ParseCertificate(id.Authority.Certificate)
-	if err = cmp.Or(err, id.check()); err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+	authority := id.Authority.parse()
+	if own := id.Own.parse(); own == nil || authority == nil || own.CheckSignatureFrom(authority) != nil {
+		return nil, damaged(identityFile, "its keys and certificates do not belong together")
 	}
 	id.roots.AddCert(authority)
 	return id, nil
 }
 
+// parse returns the certificate, or nil unless it is that of the key.
+func (p keyPair) parse() *x509.Certificate {
+	certificate, err := x509.ParseCertificate(p.Certificate)
+	if err != nil || len(p.Key) != ed25519.PrivateKeySize || !p.Key.Equal(ed25519.NewKeyFromSeed(p.Key.Seed())) ||
+		!p.Key.Public().(ed25519.PublicKey).Equal(certificate.PublicKey) {
+		return nil
+	}
+	return certificate
+}
+
+func (id identity) checksum() string {
+	id.Checksum = ""
+	text, _ := json.Marshal(id) // these types cannot fail
+	return fingerprint(text)
+}
+
 // save is the last step of becoming a node: it is this file that makes a data directory one.
 func (id *identity) save() error {
+	id.Checksum = id.checksum()
 	text, err := json.MarshalIndent(id, "", "  ")
 	if err != nil {
 		return err

@@ -62,7 +62,7 @@ func (n *Node) serveJoin(w http.ResponseWriter, r *http.Request) {
 	}
 	defer v.Release()
 	_, _ = w.Write(header) // a failure shows next
-	if err := v.WriteBackup(w); err != nil {
+	if err := v.WriteCopy(w); err != nil {
 		n.cfg.Logger.Warn("a node that joins did not get its copy", "node", a.Name, "error", err)
 	}
 }

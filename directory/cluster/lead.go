@@ -13,8 +13,12 @@ func (n *Node) working() error {
 	switch {
 	case !n.started.Load():
 		return errNotServed
+	case n.Damage() != nil:
+		return n.Damage()
 	case n.failure.Load() != nil:
 		return errBroken
+	case n.removed.Load():
+		return errRemoved
 	}
 	return nil
 }
@@ -44,9 +48,9 @@ func (n *Node) Confirm() error {
 	return n.Leading()
 }
 
-// Replicate returns once a quorum has the batch, and this node has applied it.
-func (n *Node) Replicate(batch []byte) error {
-	future := n.raft.Apply(batch, 0)
+// submit returns once a quorum has an entry, and this node has applied it.
+func (n *Node) submit(entry []byte) error {
+	future := n.raft.Apply(entry, 0)
 	switch err := n.wait(future); {
 	case errors.Is(err, raft.ErrNotLeader), errors.Is(err, raft.ErrLeadershipTransferInProgress):
 		return errNoLeader
@@ -69,6 +73,13 @@ func (n *Node) watch() {
 		case <-tick.C:
 		}
 		n.loadRoster()
+		if !n.admits(fingerprint(n.Own.Certificate)) {
+			n.noteRemoval()
+		}
+		if damage := n.store.Damage(); damage != nil {
+			n.fail(damage)
+		}
+		n.compareDigests()
 		if failure := n.failure.Load(); failure != nil && n.raft.State() != raft.Shutdown {
 			// It must not be elected, nor count towards a quorum for writes that it cannot serve.
 			n.cfg.Logger.Error("this node cannot apply the cluster's writes, and takes no part until a restart", "error", *failure)
@@ -89,14 +100,26 @@ func (n *Node) watch() {
 	}
 }
 
+func (n *Node) noteRemoval() {
+	if !n.removed.Swap(true) {
+		n.cfg.Logger.Warn("this node has been removed from its cluster: stop it and erase its data directory")
+	}
+}
+
 // hold takes up a leadership that is new, and confirms one that is not.
 func (n *Node) hold() {
 	asked, term := time.Now(), n.raft.CurrentTerm()
 	if term != n.ledTerm.Load() {
-		if n.wait(n.raft.Barrier(0)) == nil && n.failure.Load() == nil {
-			n.freshAt.Store(&asked)
-			n.ledTerm.Store(term)
+		if n.wait(n.raft.Barrier(0)) != nil || n.failure.Load() != nil {
+			return
 		}
+		if applied := n.applied(); n.raft.LastIndex() < applied {
+			// Its store would pass over the next writes as known, after they were acknowledged.
+			n.fail(damaged(logName, "it ends before entry %d, which the store has applied", applied))
+			return
+		}
+		n.freshAt.Store(&asked)
+		n.ledTerm.Store(term)
 		return
 	}
 	if n.Confirm() == nil {
@@ -114,7 +137,7 @@ func (n *Node) handOver() error {
 	}
 	var best *Member
 	for _, m := range n.Status().Members {
-		if m.Role == RoleFollower && m.Ready && (best == nil || m.Applied > best.Applied) {
+		if m.Role == RoleFollower && m.Ready && !m.Diverged && (best == nil || m.Applied > best.Applied) {
 			best = &m
 		}
 	}

@@ -16,20 +16,41 @@ type machine struct{ *Node }
 
 func (m machine) Apply(entry *raft.Log) any {
 	defer m.changed.raise()
-	if m.failure.Load() != nil {
-		return errBroken
+	switch {
+	case m.failure.Load() != nil:
+		return errUnknown // other nodes may well store it
+	case entry.Index <= m.applied():
+		return nil
+	case isDigestCall(entry.Data):
+		m.digests.want(m.store)
+		return nil
 	}
-	err := m.store.Apply(entry.Index, entry.Data)
-	if err == nil || errors.Is(err, store.ErrStaleBatch) {
+	batch, err := m.parts.add(entry.Data)
+	if batch == nil {
 		return err
 	}
-	m.failure.Store(&err)
-	return errUnknown // other nodes may well have stored it
+	if len(batch) > largeBytes {
+		m.applyingLarge.Store(true)
+		defer m.applyingLarge.Store(false)
+		m.changed.raise()
+	}
+	switch err := m.store.Apply(entry.Index, batch); {
+	case err == nil || errors.Is(err, store.ErrStaleBatch):
+		return err
+	case errors.Is(err, store.ErrDiverged):
+		m.failDiverged()
+	default:
+		m.fail(err)
+	}
+	return errUnknown
 }
 
 func (m machine) Snapshot() (raft.FSMSnapshot, error) {
 	if failure := m.failure.Load(); failure != nil {
 		return nil, *failure // it would claim batches that the store lacks
+	}
+	if m.parts.inProgress.Load() {
+		return nil, raft.ErrNothingNewToSnapshot // the log must keep them until their batch is stored
 	}
 	v, err := m.store.View()
 	if err != nil {
@@ -40,6 +61,7 @@ func (m machine) Snapshot() (raft.FSMSnapshot, error) {
 
 func (m machine) Restore(from io.ReadCloser) error {
 	defer m.changed.raise()
+	m.parts.drop()
 	var applied uint64
 	if err := binary.Read(from, binary.BigEndian, &applied); err != nil || applied <= m.applied() {
 		return err
@@ -54,5 +76,5 @@ func (s snapshot) Persist(sink raft.SnapshotSink) error {
 	if err := binary.Write(sink, binary.BigEndian, s.Applied()); err != nil {
 		return err
 	}
-	return s.WriteBackup(sink) // Raft closes or cancels the sink
+	return s.WriteCopy(sink) // Raft closes or cancels the sink
 }

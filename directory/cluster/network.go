@@ -10,7 +10,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/hashicorp/go-hclog"
 	"github.com/hashicorp/raft"
 )
 
@@ -24,6 +23,8 @@ const (
 	maxHandshakes  = 256
 	pooledStreams  = 2 // for each peer
 	redialInterval = 100 * time.Millisecond
+
+	slowestLink = 64 << 10 // bytes a second
 )
 
 var errNoMember = errors.New("the certificate is not that of a member of the cluster")
@@ -108,17 +109,18 @@ func (w *network) dial(ctx context.Context, address, protocol string) (*tls.Conn
 // stream is a connection of Raft's. It breaks when its peer is removed, or this node closes.
 type stream struct {
 	net.Conn
-	node    *Node
-	peer    string
-	release func() bool
+	node     *Node
+	peer     string
+	release  func() bool
+	deadline time.Time
 }
 
-func (w *network) newStream(conn *tls.Conn) stream {
+func (w *network) newStream(conn *tls.Conn) *stream {
 	release := context.AfterFunc(w.node.ctx, func() { conn.NetConn().Close() })
-	return stream{conn, w.node, peerOf(conn.ConnectionState()), release}
+	return &stream{Conn: conn, node: w.node, peer: peerOf(conn.ConnectionState()), release: release}
 }
 
-func (s stream) Read(p []byte) (int, error) {
+func (s *stream) Read(p []byte) (int, error) {
 	n, err := s.Conn.Read(p)
 	if !s.node.admits(s.peer) {
 		return 0, errNoMember
@@ -126,7 +128,22 @@ func (s stream) Read(p []byte) (int, error) {
 	return n, err
 }
 
-func (s stream) Close() error {
+func (s *stream) SetDeadline(t time.Time) error {
+	s.deadline = t
+	return s.Conn.SetDeadline(t)
+}
+
+// Write adds the time that its bytes may take to the deadline of the call, which Raft sets whatever the size.
+func (s *stream) Write(p []byte) (int, error) {
+	if !s.deadline.IsZero() {
+		if err := s.SetDeadline(s.deadline.Add(time.Second * time.Duration(len(p)) / slowestLink)); err != nil {
+			return 0, err
+		}
+	}
+	return s.Conn.Write(p)
+}
+
+func (s *stream) Close() error {
 	s.release()
 	return s.Conn.Close()
 }
@@ -152,25 +169,6 @@ func (l streamLayer) Dial(address raft.ServerAddress, timeout time.Duration) (ne
 		case <-time.After(redialInterval):
 		}
 	}
-}
-
-// transport asks for a vote again when a pooled connection proves dead, as
-// it is if the peer has restarted. Each of those would cost a round of the election.
-type transport struct{ *raft.NetworkTransport }
-
-func newTransport(w *network, log hclog.Logger) transport {
-	return transport{raft.NewNetworkTransportWithConfig(&raft.NetworkTransportConfig{
-		Stream: streamLayer{w.streams, w}, Logger: log, MaxPool: pooledStreams, Timeout: peerTimeout,
-	})}
-}
-
-func (t transport) RequestPreVote(id raft.ServerID, to raft.ServerAddress, req *raft.RequestPreVoteRequest, reply *raft.RequestPreVoteResponse) (err error) {
-	for range pooledStreams + 1 {
-		if err = t.NetworkTransport.RequestPreVote(id, to, req, reply); err == nil || errors.As(err, new(dialError)) {
-			break
-		}
-	}
-	return err
 }
 
 // queue is a listener for the connections of one protocol.

@@ -9,10 +9,12 @@
 // it (machine.go). Others send their requests to the leader (rpc.go). All of it
 // goes over one port with mutual TLS (network.go), open only to the keys that
 // the replicated roster lists (roster.go). Nodes ask each other how they are
-// (heartbeat.go), which tells each how old its copy may be.
+// (heartbeat.go), which tells each how old its copy may be, and whether it equals
+// the others (digest.go). A node whose files disagree does not start (inspect.go).
 package cluster
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -27,9 +29,10 @@ import (
 	"example.com/ambit/directory/store"
 )
 
+// DefaultElectionTimeout is [Config.ElectionTimeout] if that is 0.
+const DefaultElectionTimeout = time.Second
+
 const (
-	// A follower stands for election one to three of these after it last heard the leader.
-	electionTimeout = 500 * time.Millisecond
 	// An idle follower learns of a commit one to two of these later, and a forwarded write waits for that.
 	commitTimeout = 10 * time.Millisecond
 	// A snapshot copies the whole store, so it is worth many batches.
@@ -39,12 +42,14 @@ const (
 	peerTimeout       = 10 * time.Second
 )
 
-// Config is what a running node needs from its owner. All of it must be set.
+// Config is what a running node needs from its owner. All but ElectionTimeout must be set.
 type Config struct {
 	Logger   *slog.Logger
 	Version  string
 	MaxStale time.Duration
 	KeyFile  string // is handed to a node that joins
+	// A follower stands for election one to three of these after it last heard the leader.
+	ElectionTimeout time.Duration
 
 	Audit Audit
 	// Serve answers, on the leader, what another node gave to [Node.Forward].
@@ -79,7 +84,12 @@ type Node struct {
 	ledTerm atomic.Uint64         // the latest term in which it led and had applied all before
 	failure atomic.Pointer[error] // why it applies no more
 	freshAt atomic.Pointer[time.Time]
+	removed atomic.Bool
 	peers   peers
+	digests digests
+
+	parts         parts
+	applyingLarge atomic.Bool
 }
 
 // Open returns the node that the data directory is, or nil if it belongs to no cluster.
@@ -96,28 +106,36 @@ func (n *Node) Start(cfg Config) (err error) {
 	n.cfg = cfg
 	n.ctx, n.cancel = context.WithCancel(context.Background())
 	n.loadRoster()
-	if n.disk, err = openDisk(n.folder, cfg.Logger); err != nil {
+	if n.disk, err = n.openDisk(cfg.Logger, n.agree); err != nil {
 		return err
+	}
+	if !n.Served {
+		n.Served = true
+		if err := n.save(); err != nil {
+			return errors.Join(err, n.disk.Close())
+		}
 	}
 	if n.network, err = listen(n); err != nil {
 		return errors.Join(err, n.disk.Close())
 	}
-	transport := newTransport(n.network, n.disk.logger)
-	n.raft, err = raft.NewRaft(n.raftConfig(n.disk), machine{n}, n.disk.log, n.disk.BoltStore, n.disk.snapshots, transport)
+	transport := newTransport(n.network, n.disk)
+	n.digests.wanted = make(chan *store.View, 1)
+	n.raft, err = raft.NewRaft(n.raftConfig(n.disk, cmp.Or(cfg.ElectionTimeout, DefaultElectionTimeout)), machine{n}, n.disk.log, n.disk.file, n.disk.snapshots, transport)
 	if err != nil {
 		return errors.Join(fmt.Errorf("starting Raft: %w", err), transport.Close(), n.network.Close(), n.disk.Close())
 	}
+	n.disk.snapshots.inUse.Store(true)
 	n.serveCalls()
 	n.store.SetReplicator(n)
 	n.started.Store(true)
-	for _, work := range []func(){n.network.accept, n.watch, n.heartbeat, n.lead} {
+	for _, work := range []func(){n.network.accept, n.watch, n.heartbeat, n.lead, n.makeDigests, n.keepFiles} {
 		n.running.Go(work)
 	}
 	cfg.Logger.Info("listening", "service", "cluster", "address", n.network.Addr().String(), "node", n.Name)
 	return nil
 }
 
-func (id *identity) raftConfig(d *disk) *raft.Config {
+func (id *identity) raftConfig(d *disk, electionTimeout time.Duration) *raft.Config {
 	c := raft.DefaultConfig()
 	c.LocalID, c.Logger, c.NoLegacyTelemetry = raft.ServerID(id.Name), d.logger, true
 	c.HeartbeatTimeout, c.ElectionTimeout, c.LeaderLeaseTimeout = electionTimeout, electionTimeout, electionTimeout
@@ -137,6 +155,7 @@ func (n *Node) Close() error {
 	n.cancel()
 	err := errors.Join(n.network.Close(), n.server.Close(), n.raft.Shutdown().Error())
 	n.running.Wait()
+	n.digests.dropWanted()
 	n.client.CloseIdleConnections()
 	return errors.Join(err, n.disk.Close())
 }

@@ -48,13 +48,14 @@ func dropInvitations(tx *store.Tx, drop func(expires time.Time) bool) {
 	}
 }
 
-func (n *Node) loadRoster() {
-	var stored roster
+func (n *Node) loadRoster() { n.adopt(n.storedRoster()) }
+
+func (n *Node) storedRoster() (stored roster) {
 	if v, err := n.store.View(); err == nil {
 		stored, _ = rosters.Get(v, rosterName)
 		v.Release()
 	}
-	n.adopt(stored)
+	return stored
 }
 
 // adopt takes a roster if it is newer. One may come from a peer: a node that

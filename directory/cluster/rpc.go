@@ -2,6 +2,7 @@ package cluster
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -24,12 +25,15 @@ const (
 
 	// headerApplied says how far a node must have applied to see what its call did.
 	headerApplied = "Ambit-Applied"
+	// headerRoster gives the revision of the roster that does not list the caller.
+	headerRoster = "Ambit-Roster"
 
-	maxCallBytes   = 96 << 20
+	maxCallBytes   = 160 << 20
 	maxReasonBytes = 1 << 10
 	idleCalls      = 64 // connections kept for each peer
 	// leaderGrace lets a leader that has just stepped down give the answers that it has.
 	leaderGrace = time.Second
+	catchUpWait = 500 * time.Millisecond
 )
 
 // handler answers a call from a member.
@@ -63,7 +67,8 @@ func (n *Node) serveCalls() {
 
 func (n *Node) forMembers(h handler) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
-		if !n.admits(peerOf(*r.TLS)) {
+		if listed := n.roster.Load(); !listed.admits(peerOf(*r.TLS)) {
+			w.Header().Set(headerRoster, strconv.FormatUint(listed.Revision, 10))
 			w.Header().Set("Connection", "close")
 			http.Error(w, "this node is not a member of the cluster: it may have been removed", http.StatusForbidden)
 			return
@@ -118,6 +123,9 @@ func post(ctx context.Context, client *http.Client, address, path string, body [
 		return nil, err
 	case reply.StatusCode == http.StatusConflict:
 		return nil, RefusalError(reason)
+	case reply.StatusCode == http.StatusForbidden:
+		revision, _ := strconv.ParseUint(reply.Header.Get(headerRoster), 10, 64) // the first release gives none
+		return nil, unlistedError{outage(reason), revision}
 	default:
 		return nil, outage(reason)
 	}
@@ -165,6 +173,11 @@ func (n *Node) callLeader(ctx context.Context, path string, request []byte) (rep
 	return nil, 0, errUnknown
 }
 
+type promptKey struct{}
+
+// Promptly marks a request that need not read what it has written. [Node.Forward] then does not wait behind a large batch.
+func Promptly(ctx context.Context) context.Context { return context.WithValue(ctx, promptKey{}, true) }
+
 // Forward has the leader serve a request, and returns the reply once this node
 // has applied what the request did. If only that wait fails, both results are set.
 func (n *Node) Forward(ctx context.Context, request []byte) (reply []byte, err error) {
@@ -178,17 +191,27 @@ func (n *Node) Forward(ctx context.Context, request []byte) (reply []byte, err e
 // CatchUp waits a little for what the leader has and this node lacks, and reports whether it has that
 // now. It cannot say whether that is news: a batch may have landed since the caller last read.
 func (n *Node) CatchUp(ctx context.Context) bool {
-	ctx, cancel := context.WithTimeout(ctx, electionTimeout)
+	if n.applyingLarge.Load() {
+		return false
+	}
+	ctx, cancel := context.WithTimeout(ctx, catchUpWait)
 	defer cancel()
 	_, applied, err := n.callLeader(ctx, pathCatchUp, nil)
-	return err == nil && n.reach(ctx, applied, electionTimeout) == nil
+	return err == nil && n.reach(Promptly(ctx), applied, catchUpWait) == nil && n.applied() >= applied
 }
 
+// reach waits until the store has applied an index. The limit does not run while it is busy with a large batch.
 func (n *Node) reach(ctx context.Context, index uint64, limit time.Duration) error {
-	ctx, cancel := context.WithTimeout(ctx, limit)
-	defer cancel()
-	if n.await(ctx, func() bool { return n.applied() >= index }) != nil {
-		return errUnknown
+	prompt := ctx.Value(promptKey{}) != nil
+	for {
+		limited, cancel := context.WithTimeout(ctx, limit)
+		err := n.await(limited, func() bool { return n.applied() >= index || prompt && n.applyingLarge.Load() })
+		cancel()
+		if err == nil {
+			return nil
+		}
+		if cmp.Or(ctx.Err(), n.ctx.Err()) != nil || !n.applyingLarge.Load() {
+			return errUnknown
+		}
 	}
-	return nil
 }

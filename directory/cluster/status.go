@@ -37,6 +37,9 @@ type Member struct {
 	Version string `json:"version,omitempty"`
 	Applied uint64 `json:"applied"`
 	Lag     uint64 `json:"lag"` // log entries behind the node that is furthest
+
+	Damage   string `json:"damage,omitempty"`   // what is wrong with its files, with the remedy
+	Diverged bool   `json:"diverged,omitempty"` // its data differs from another node's, and is not that of a majority
 }
 
 // Status describes the cluster without asking anyone.
@@ -52,8 +55,11 @@ func (n *Node) Status() (s Status) {
 		s.AgeSeconds = new(int(age.Seconds()))
 	}
 	var furthest uint64
-	for _, listed := range n.roster.Load().Members {
+	members := n.roster.Load().Members
+	differing, _ := diverged(n.reports(), len(members))
+	for _, listed := range members {
 		m := n.describe(listed, s.Leader)
+		m.Diverged = m.Diverged || differing[m.Name]
 		furthest = max(furthest, m.Applied)
 		if m.Role != RoleJoining {
 			s.Voters++
@@ -80,6 +86,7 @@ func (n *Node) describe(listed member, leader string) Member {
 	m := Member{
 		Name: listed.Name, Address: listed.Address, Role: RoleJoining,
 		Ready: seen.Ready && seen.fault == "", Fault: seen.fault, Version: seen.Version, Applied: seen.Applied,
+		Damage: seen.Damage, Diverged: seen.Diverged,
 	}
 	server, known := n.inRaft(m.Name)
 	if m.Name == leader {

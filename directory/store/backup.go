@@ -3,8 +3,10 @@ package store
 import (
 	"bufio"
 	"bytes"
+	"context"
 	"crypto/sha256"
 	"encoding/binary"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"hash"
@@ -16,27 +18,71 @@ import (
 
 // A backup is its magic line and the format version, then each key and its
 // value in order, each behind its length, then an empty key, and last the
-// SHA-256 of all before it.
+// SHA-256 of all before it. The first keys may be aids to a salvage: see aids.go.
 const (
 	backupMagic   = "ambit backup\n"
 	maxBackupItem = 1 << 28
 )
 
-var errBadBackup = errors.New("the backup is damaged or cut short")
+// ErrBadBackup is wrapped by the error about a backup that is not as it was written.
+var ErrBadBackup = errors.New("the backup is damaged or cut short")
 
-// WriteBackup writes all that the view holds.
+// WriteBackup writes all that the view holds, with what a salvage needs. It first
+// verifies the view, and writes nothing that a restore would refuse.
 func (v *View) WriteBackup(to io.Writer) error {
+	if err := v.Sound(context.Background()); err != nil {
+		return err
+	}
+	return v.writeKeys(to, v.salvageAids())
+}
+
+// WriteCopy writes a backup for another node: with no aids, and checked against the files' checksums alone.
+func (v *View) WriteCopy(to io.Writer) error {
+	if err := v.txn.files.check(); err != nil {
+		return err
+	}
+	return v.writeKeys(to, nil)
+}
+
+// Digest returns a hash of all keys and values, which is the same in stores that have applied the same batches.
+func (v *View) Digest(ctx context.Context) (string, error) {
+	sum := sha256.New()
+	err := v.writeKeys(interruptible{ctx.Err, sum}, nil)
+	return hex.EncodeToString(sum.Sum(nil)), err
+}
+
+// interruptible ends a long write once stopped returns an error.
+type interruptible struct {
+	stopped func() error
+	to      io.Writer
+}
+
+func (w interruptible) Write(p []byte) (int, error) {
+	if err := w.stopped(); err != nil {
+		return 0, err
+	}
+	return w.to.Write(p)
+}
+
+func (v *View) writeKeys(to io.Writer, aids []keyValue) error {
 	sum := sha256.New()
 	out := bufio.NewWriterSize(io.MultiWriter(to, sum), 1<<16)
 	item := encoder(backupMagic)
 	item.uint(formatVersion)
-	for key, value := range v.scan(nil, nil) {
+	write := func(key, value []byte) error {
 		item.bytes(key)
 		item.bytes(value)
-		if _, err := out.Write(item); err != nil {
+		_, err := out.Write(item)
+		item = item[:0]
+		return err
+	}
+	for _, aid := range aids {
+		_ = write(aid.key, aid.value) // a failure shows at the next
+	}
+	for key, value := range v.all() {
+		if err := write(key, value); err != nil {
 			return err
 		}
-		item = item[:0]
 	}
 	if v.err != nil {
 		return v.err
@@ -73,7 +119,7 @@ func newBackupReader(from io.Reader) (*backupReader, error) {
 func (r *backupReader) uint() (uint64, error) {
 	n, err := binary.ReadUvarint(r.in)
 	if err != nil {
-		return 0, fmt.Errorf("%w: %w", errBadBackup, err)
+		return 0, fmt.Errorf("%w: %w", ErrBadBackup, err)
 	}
 	r.sum.Write(binary.AppendUvarint(nil, n))
 	return n, nil
@@ -82,7 +128,7 @@ func (r *backupReader) uint() (uint64, error) {
 func (r *backupReader) bytes() ([]byte, error) {
 	n, err := r.uint()
 	if err != nil || n > maxBackupItem {
-		return nil, errors.Join(err, errBadBackup)
+		return nil, errors.Join(err, ErrBadBackup)
 	}
 	// A damaged length must not be believed before the bytes are there.
 	b := bytes.NewBuffer(make([]byte, 0, min(n, 1<<16)))
@@ -94,7 +140,7 @@ func (r *backupReader) bytes() ([]byte, error) {
 		_, err = io.CopyN(b, r.in, int64(n))
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%w: %w", errBadBackup, err)
+		return nil, fmt.Errorf("%w: %w", ErrBadBackup, err)
 	}
 	r.sum.Write(b.Bytes())
 	return b.Bytes(), nil
@@ -108,12 +154,12 @@ func (r *backupReader) next() (key, value []byte, err error) {
 	if len(key) == 0 {
 		rest, err := io.ReadAll(io.LimitReader(r.in, sha256.Size+1))
 		if err != nil || !bytes.Equal(rest, r.sum.Sum(nil)) {
-			return nil, nil, errors.Join(errBadBackup, err)
+			return nil, nil, errors.Join(ErrBadBackup, err)
 		}
 		return nil, nil, nil
 	}
 	if bytes.Compare(key, r.last) <= 0 || bytes.Equal(key, keyUndo) {
-		return nil, nil, errBadBackup
+		return nil, nil, ErrBadBackup
 	}
 	r.last = key
 	value, err = r.bytes()
@@ -150,28 +196,27 @@ func (s *Store) Restore(from io.Reader) error {
 
 // overwrite stores, under an undo mark, what differs between the store and a backup.
 func (w *writer) overwrite(r *backupReader) error {
-	have := w.latest().txn.NewIterator(badger.IteratorOptions{})
-	defer have.Close()
-	have.Rewind()
-	tx := &Tx{View: View{pending: new(btree.Map[string, []byte])}, writer: w, bulk: true}
+	tx := &Tx{View: View{txn: w.latest().txn, pending: new(btree.Map[string, []byte])}, writer: w, bulk: true}
+	have := tx.seek(badger.IteratorOptions{}, nil)
+	defer have.close()
 	for tx.err == nil {
 		key, value, err := r.next()
 		if err != nil {
 			return err
 		}
-		for ; have.Valid() && (key == nil || bytes.Compare(have.Item().Key(), key) < 0); have.Next() {
-			tx.unset(have.Item().Key())
+		for ; have.item != nil && (key == nil || bytes.Compare(have.item.Key(), key) < 0); have.next() {
+			tx.unset(have.item.Key())
 			tx.Spill()
 		}
 		if key == nil {
 			return errors.Join(tx.err, w.flush(tx.pending, false))
 		}
 		same := false
-		if have.Valid() && bytes.Equal(have.Item().Key(), key) {
-			tx.fail(have.Item().Value(func(old []byte) error { same = bytes.Equal(old, value); return nil }))
-			have.Next()
+		if have.item != nil && bytes.Equal(have.item.Key(), key) {
+			same = bytes.Equal(have.value(), value)
+			have.next()
 		}
-		if !same {
+		if !same && key[0] >= firstSpace {
 			tx.set(key, value)
 			tx.Spill()
 		}

@@ -4,12 +4,19 @@ import (
 	"fmt"
 	"log/slog"
 	"strings"
+	"sync/atomic"
 )
 
 // badgerLog passes Badger's warnings and errors on, and drops its chatter.
-type badgerLog struct{ log *slog.Logger }
+type badgerLog struct {
+	log        *slog.Logger
+	syncFailed *atomic.Bool // Badger only logs a failed sync of the value log
+}
 
 func (b badgerLog) Errorf(format string, args ...any) {
+	if strings.HasPrefix(format, "Error while curlf sync") {
+		b.syncFailed.Store(true)
+	}
 	b.log.Error("badger", "detail", strings.TrimSpace(fmt.Sprintf(format, args...)))
 }
 

@@ -21,9 +21,14 @@ const (
 	spillBytes       = 16 << 20 // of pending changes, in a bulk write
 )
 
+var formatText = []byte(strconv.Itoa(formatVersion))
+
 // latest views what is stored, published or not.
-func (w *writer) latest() *View {
-	return &View{txn: w.store.db.NewTransactionAt(w.version, false)}
+func (w *writer) latest() *View { return w.viewAt(w.version) }
+
+func (w *writer) viewAt(version uint64) *View {
+	f := w.store.files
+	return &View{txn: reader{f.db.NewTransactionAt(version, false), f}}
 }
 
 func (w *writer) commit(tx *Tx) error {
@@ -117,8 +122,7 @@ func (w *writer) finishBulk(out *output) error {
 		return err
 	}
 	out = w.begin()
-	// A live key at the newest version keeps compaction from lowering Badger's highest version.
-	if err := errors.Join(out.putFormat(), out.put(keyUndo, nil)); err != nil {
+	if err := out.put(keyUndo, nil); err != nil {
 		return err
 	}
 	w.undoable, w.undoBytes = false, 0
@@ -136,7 +140,7 @@ func (w *writer) undo() error {
 	if !w.undoable { // so an earlier process left it
 		w.opts.Logger.Warn("undoing an interrupted write")
 	}
-	then := &View{txn: w.store.db.NewTransactionAt(mark, false)}
+	then := w.viewAt(mark)
 	out := w.begin()
 	for changed := now.changedSince(mark, nil); len(changed) > 0; changed = now.changedSince(mark, changed[len(changed)-1].key) {
 		for _, c := range changed {
@@ -150,6 +154,9 @@ func (w *writer) undo() error {
 			}
 		}
 	}
+	if now.err != nil {
+		return now.err
+	}
 	return w.finishBulk(out)
 }
 
@@ -161,12 +168,12 @@ type changedKey struct {
 // changedSince returns some of the keys after a given one that have a version above mark. They come
 // in lots because an open iterator keeps every table on the disk, also those that are merged meanwhile.
 func (v *View) changedSince(mark uint64, after []byte) (changed []changedKey) {
-	it := v.txn.NewIterator(badger.IteratorOptions{AllVersions: true, SinceTs: mark})
-	defer it.Close()
-	for it.Seek(after); it.Valid() && len(changed) < undoLot; it.Next() {
-		if item := it.Item(); !bytes.Equal(after, item.Key()) && !bytes.Equal(keyUndo, item.Key()) {
-			after = item.KeyCopy(nil)
-			changed = append(changed, changedKey{after, item.IsDeletedOrExpired()})
+	c := v.seek(badger.IteratorOptions{AllVersions: true, SinceTs: mark}, after)
+	defer c.close()
+	for ; c.item != nil && len(changed) < undoLot; c.next() {
+		if key := c.item.Key(); !bytes.Equal(after, key) && !bytes.Equal(keyUndo, key) {
+			after = bytes.Clone(key)
+			changed = append(changed, changedKey{after, c.item.IsDeletedOrExpired()})
 		}
 	}
 	return changed
@@ -189,7 +196,7 @@ func (w *writer) publish(s state) {
 	if len(w.retired) > 0 {
 		snap = w.retired[0]
 	}
-	w.store.db.SetDiscardTs(snap.version)
+	w.store.files.db.SetDiscardTs(snap.version)
 }
 
 func (w *writer) startCache(snap *snapshot) {
@@ -209,7 +216,10 @@ type output struct {
 }
 
 func (w *writer) begin() *output {
-	return &output{writer: w, txn: w.store.db.NewTransactionAt(w.version, true)}
+	o := &output{writer: w, txn: w.store.files.db.NewTransactionAt(w.version, true)}
+	// With a live key in each, no version is left out, and no merge can lower the tables' highest version.
+	_ = o.put(keyFormat, formatText) // an empty transaction has room for it
+	return o
 }
 
 func (o *output) put(key, value []byte) error {
@@ -218,8 +228,6 @@ func (o *output) put(key, value []byte) error {
 	}
 	return o.txn.Set(key, value)
 }
-
-func (o *output) putFormat() error { return o.put(keyFormat, []byte(strconv.Itoa(formatVersion))) }
 
 // putOrContinue goes on in a new transaction when this one is full.
 func (o *output) putOrContinue(key, value []byte) error {
@@ -239,5 +247,8 @@ func (o *output) putOrContinue(key, value []byte) error {
 
 func (o *output) commit() error {
 	o.writer.version++
-	return o.txn.CommitAt(o.writer.version, nil)
+	if err := o.txn.CommitAt(o.writer.version, nil); err != nil {
+		return err
+	}
+	return o.writer.store.files.committed(o.writer.version)
 }

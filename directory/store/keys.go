@@ -19,6 +19,14 @@ const (
 	spaceSystem    = 's' // name                     -> see the keys below
 )
 
+// firstSpace is the lowest byte that a stored key starts with. The aids in a backup lie below it.
+const firstSpace = ' '
+
+// derivedSpaces are those whose keys follow from the records, with their names.
+var derivedSpaces = map[byte]string{
+	spaceContainer: "container", spaceIndex: "index", spaceLocator: "locator", spaceMember: "membership", spaceName: "name",
+}
+
 const idSize = 8
 
 var (
@@ -26,6 +34,7 @@ var (
 	keyCounters = systemKey("counters") // last ID, last sequence number, last batch applied, the ends of the log
 	keyCatalog  = systemKey("catalog")  // added schema and indexes, as JSON
 	keyUndo     = systemKey("undo")     // while a write spans transactions: the version to go back to
+	keyFlush    = systemKey("flush")    // only for a moment: see tidy.go
 )
 
 func systemKey(name string) []byte { return append([]byte{spaceSystem}, name...) }

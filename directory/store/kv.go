@@ -2,7 +2,6 @@ package store
 
 import (
 	"bytes"
-	"errors"
 	"iter"
 	"strings"
 
@@ -19,15 +18,11 @@ func (v *View) get(key []byte, use func(value []byte)) bool {
 			return value != nil
 		}
 	}
-	item, err := v.txn.Get(key)
-	if errors.Is(err, badger.ErrKeyNotFound) {
-		return false
+	value, ok := v.read(key)
+	if ok {
+		use(value)
 	}
-	if err == nil {
-		err = item.Value(func(value []byte) error { use(value); return nil })
-	}
-	v.fail(err)
-	return err == nil
+	return ok
 }
 
 func (v *View) has(key []byte) bool { return v.get(key, func([]byte) {}) }
@@ -54,22 +49,32 @@ func (v *View) pendingFrom(prefix, start []byte) []keyValue {
 func (v *View) scan(prefix, start []byte) iter.Seq2[[]byte, []byte] {
 	return func(yield func(key, value []byte) bool) {
 		changes := v.pendingFrom(prefix, start)
-		it := v.txn.NewIterator(badger.IteratorOptions{Prefix: prefix})
-		defer it.Close()
-		more := true
-		yieldStored := func(value []byte) error { more = yield(it.Item().Key(), value); return nil }
-		for it.Seek(start); more && v.err == nil && (it.Valid() || len(changes) > 0); {
-			if len(changes) == 0 || it.Valid() && bytes.Compare(it.Item().Key(), changes[0].key) < 0 {
-				v.fail(it.Item().Value(yieldStored))
-				it.Next()
+		c := v.seek(badger.IteratorOptions{Prefix: prefix}, start)
+		defer c.close()
+		for more := true; more && v.err == nil && (c.item != nil || len(changes) > 0); {
+			if len(changes) == 0 || c.item != nil && bytes.Compare(c.item.Key(), changes[0].key) < 0 {
+				value := c.value()
+				more = v.err == nil && yield(c.item.Key(), value)
+				c.next()
 				continue
 			}
 			change := changes[0]
 			changes = changes[1:]
-			if it.Valid() && bytes.Equal(it.Item().Key(), change.key) {
-				it.Next()
+			if c.item != nil && bytes.Equal(c.item.Key(), change.key) {
+				c.next()
 			}
 			more = change.value == nil || yield(change.key, change.value)
+		}
+	}
+}
+
+// all yields every key of the store.
+func (v *View) all() iter.Seq2[[]byte, []byte] {
+	return func(yield func(key, value []byte) bool) {
+		for key, value := range v.scan(nil, []byte{firstSpace}) {
+			if !bytes.Equal(key, keyFlush) && !yield(key, value) {
+				return
+			}
 		}
 	}
 }

@@ -142,7 +142,7 @@ func decodeRecord(at Location, record []byte, s *schema.Schema) (*Entry, error) 
 func (m *scratch) decode(at Location, record string, s *schema.Schema) (*Entry, error) {
 	d, entry := decoder{data: record}, &m.entry
 	if version := d.uint(); version != recordVersion {
-		return nil, fmt.Errorf("entry %d has record version %d: %w", at.ID, version, errCorrupt)
+		return nil, fmt.Errorf("entry %d has record version %d: %w", at.ID, version, ErrDamaged)
 	}
 	*entry = Entry{ID: at.ID, Parent: at.Parent, Kind: place.Kind(d.uint()), RDN: d.string(), Attrs: entry.Attrs}
 	if copy(entry.UUID[:], d.string()) != len(entry.UUID) {
@@ -160,7 +160,7 @@ func (m *scratch) decode(at Location, record string, s *schema.Schema) (*Entry, 
 	}
 	d.sections(entry)
 	if d.failed {
-		return nil, fmt.Errorf("entry %d: %w", at.ID, errCorrupt)
+		return nil, fmt.Errorf("entry %d: %w", at.ID, ErrDamaged)
 	}
 	return entry, nil
 }

@@ -8,16 +8,16 @@ import (
 	"github.com/tidwall/btree"
 )
 
-// maxReplicatedBytes bounds a batch in a cluster, where it travels as one message.
-const maxReplicatedBytes = 64 << 20
+// maxReplicatedBytes bounds a batch in a cluster, where every node holds all of it in memory.
+const maxReplicatedBytes = 512 << 20
 
 // Errors of a store that is part of a cluster.
 var (
 	// ErrStaleBatch is Apply's answer, on every node alike, to a batch that was made on a state that is no longer the latest.
 	ErrStaleBatch    = errors.New("the leader changed during the write, which was not made")
-	ErrBatchTooLarge = errors.New("a write to a cluster takes at most 64 MiB: make it in parts")
-
-	errDiverged = errors.New("this node's data differs from the cluster's")
+	ErrBatchTooLarge = errors.New("a write to a cluster takes at most 512 MiB: make it in parts")
+	// ErrDiverged is Apply's answer to a batch that was made on other data than this store has.
+	ErrDiverged = errors.New("this node's data differs from the cluster's")
 )
 
 // Replicator carries the writer's batches to every node.
@@ -96,19 +96,23 @@ func decodeBatch(data []byte) (b batch, err error) {
 		b.changes.Set(key, value)
 	}
 	if d.failed {
-		return b, errCorrupt
+		return b, ErrDamaged
 	}
 	return b, err
 }
 
-func (w *writer) replicate(r Replicator, base *state, tx *Tx) error {
-	switch {
-	case tx.pending.Len() == 0:
-		return r.Confirm()
-	case tx.size > maxReplicatedBytes:
+func replicate(r Replicator, base *state, tx *Tx) error {
+	if tx.size > maxReplicatedBytes {
 		return ErrBatchTooLarge
 	}
-	return r.Replicate(encodeBatch(base, tx))
+	batch := encodeBatch(base, tx)
+	tx.pending.Clear() // Apply needs as much memory again
+	return r.Replicate(batch)
+}
+
+// StaleBatch returns a batch that Apply passes over on each node of a cluster, whatever its release.
+func StaleBatch() []byte {
+	return encodeBatch(new(state), &Tx{View: View{pending: new(btree.Map[string, []byte])}})
 }
 
 // Apply stores the batch that has this index in the cluster's log. It passes
@@ -128,7 +132,7 @@ func (s *Store) Apply(index uint64, data []byte) error {
 		case b.base.applied < tx.applied:
 			return ErrStaleBatch
 		case !bytes.Equal(b.base.encodeCounters(), tx.encodeCounters()):
-			return w.halt(errDiverged)
+			return fmt.Errorf("%w: %w", ErrDiverged, w.halt(ErrDiverged))
 		}
 		tx.pending = b.changes
 		tx.get(keyCounters, func(value []byte) { tx.fail(tx.decodeCounters(value)) })

@@ -34,7 +34,7 @@ func (s *state) decodeCounters(value []byte) error {
 		copy(link.hash[:], d.string())
 	}
 	if d.failed {
-		return errCorrupt
+		return ErrDamaged
 	}
 	return nil
 }

@@ -6,7 +6,8 @@
 // returns once its changes are synced and visible. Writes that arrive together
 // share one sync. [Store.Bulk] is for a write too large for memory.
 //
-// keys.go lists the keys and record.go the layout of an entry.
+// keys.go lists the keys and record.go the layout of an entry. The files are
+// checked when they are opened, when they are read (read.go) and in between (files.go).
 package store
 
 import (
@@ -24,6 +25,11 @@ import (
 // formatVersion rises with any change that an older release could misread.
 const formatVersion = 1
 
+const (
+	largeValueBytes = 256 << 10 // from here on a value lies in the value log
+	valueLogBytes   = 32 << 20  // of one file of it, and so of the largest value
+)
+
 // ErrClosed is returned after Close.
 var ErrClosed = errors.New("the store is closed")
 
@@ -37,7 +43,7 @@ type Options struct {
 
 // Store is an open store.
 type Store struct {
-	db      *badger.DB
+	files   *files
 	current atomic.Pointer[snapshot]
 	writer  *writer
 }
@@ -45,14 +51,16 @@ type Store struct {
 // snapshot is a published version. Its readers share one Badger transaction.
 type snapshot struct {
 	state
-	txn     *badger.Txn
+	txn     reader
 	readers atomic.Int64
 }
 
-func badgerOptions(dir string, log *slog.Logger) badger.Options {
+func badgerOptions(dir string, log badgerLog) badger.Options {
 	return badger.DefaultOptions(dir).
-		WithLogger(badgerLog{log}).
+		WithLogger(log).
 		WithSyncWrites(true).
+		WithChecksumVerificationMode(options.OnBlockRead).
+		WithVerifyValueChecksum(true).
 		WithDetectConflicts(false). // there is one writer
 		WithMetricsEnabled(false).
 		// Uncompressed tables are read straight from the page cache, with no second cache on the heap.
@@ -65,26 +73,26 @@ func badgerOptions(dir string, log *slog.Logger) badger.Options {
 		WithBaseLevelSize(64 << 20).
 		WithNumCompactors(2).
 		WithCompactL0OnClose(true).
-		WithValueThreshold(256 << 10).
-		WithValueLogFileSize(64 << 20)
+		WithValueThreshold(largeValueBytes).
+		WithValueLogFileSize(valueLogBytes)
 }
 
-// Open opens the store in dir, or starts an empty one there.
+// Open checks and opens the store in dir, or starts an empty one there.
 func Open(dir string, opts Options) (*Store, error) {
-	db, err := openBadger(diskReserve{dir, opts.MinFreeBytes}, opts)
+	files, doubtful, err := openFolder(diskReserve{dir, opts.MinFreeBytes}, opts)
 	if err != nil {
 		return nil, err
 	}
-	s := &Store{db: db}
+	s := &Store{files: files}
 	s.writer = newWriter(s, dir, opts)
-	if err := s.load(); err != nil {
-		return nil, errors.Join(err, s.closeBadger())
+	if err := s.load(doubtful); err != nil {
+		return nil, errors.Join(err, s.closeFiles())
 	}
 	s.writer.start()
 	return s, nil
 }
 
-func (s *Store) load() error {
+func (s *Store) load(doubtful []string) error {
 	w := s.writer
 	if w.version == 0 {
 		if err := w.finishBulk(w.begin()); err != nil {
@@ -97,7 +105,11 @@ func (s *Store) load() error {
 	if err := w.undo(); err != nil {
 		return fmt.Errorf("undoing an interrupted write: %w", err)
 	}
-	loaded, err := w.latest().loadState()
+	v := w.latest()
+	for _, key := range doubtful {
+		v.has([]byte(key))
+	}
+	loaded, err := v.loadState()
 	if err == nil {
 		w.publish(loaded)
 	}
@@ -153,5 +165,5 @@ func (s *Store) Close() error {
 			time.Sleep(time.Millisecond)
 		}
 	}
-	return s.closeBadger()
+	return s.closeFiles()
 }

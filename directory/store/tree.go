@@ -89,7 +89,7 @@ func (v *View) loadTree() *tree {
 	for key := range v.keys([]byte{spaceContainer}) {
 		e := v.stored(lastID(key))
 		if e == nil {
-			v.fail(errCorrupt)
+			v.failDamaged("the container %d has no record", lastID(key))
 			return t
 		}
 		c := &Container{Entry: e, rdnKey: v.rdnKey(e)}
@@ -104,7 +104,7 @@ func (v *View) loadTree() *tree {
 	}
 	for _, c := range t.byID {
 		if c.Path == nil {
-			v.fail(errCorrupt)
+			v.failDamaged("the suffix does not lead to the container %d", c.ID)
 		}
 	}
 	return t

@@ -4,7 +4,6 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/dgraph-io/badger/v4"
 	"github.com/tidwall/btree"
 
 	"example.com/ambit/directory/schema"
@@ -17,7 +16,7 @@ import (
 // what was read must check Err first.
 type View struct {
 	state
-	txn     *badger.Txn
+	txn     reader
 	pending *btree.Map[string, []byte] // a transaction's changes; a nil value is a deletion
 	touched map[place.ID]bool          // the entries that a batch has written, even if it took that back
 	recent  *Container
@@ -32,6 +31,15 @@ func (v *View) fail(err error) {
 	if v.err == nil {
 		v.err = err
 	}
+}
+
+// failDamaged fails a read that has met something which the store never writes.
+func (v *View) failDamaged(format string, args ...any) {
+	err := inconsistency(format, args...)
+	if v.held != nil { // otherwise it may not be stored yet
+		err = v.txn.files.condemn(err)
+	}
+	v.fail(err)
 }
 
 // Sequence returns the number of the last write that the view holds.
@@ -139,7 +147,9 @@ func (v *View) decode(at Location, record string, into *scratch) *Entry {
 		into = new(scratch)
 	}
 	e, err := into.decode(at, record, v.Schema())
-	v.fail(err)
+	if err != nil {
+		v.failDamaged("the record of entry %d cannot be decoded", at.ID)
+	}
 	return e
 }
 
@@ -201,6 +211,20 @@ func (v *View) CountChildren(parent place.ID, limit int) int {
 		}
 	}
 	return n
+}
+
+// LikelyChildren yields the IDs of a container's entries, and maybe of some that have left it. It is quicker than counting.
+func (v *View) LikelyChildren(parent place.ID) iter.Seq[place.ID] {
+	if ids, ok := v.cachedChildren(parent); ok {
+		return slices.Values(ids)
+	}
+	return func(yield func(place.ID) bool) {
+		for key := range v.keys(idKey(spaceRecord, parent)) {
+			if !yield(lastID(key)) {
+				return
+			}
+		}
+	}
 }
 
 // Descendants yields all entries below a container, parents first. Unlike those of Children, they may be kept.

@@ -1,11 +1,6 @@
 package store
 
-import (
-	"encoding/binary"
-	"errors"
-)
-
-var errCorrupt = errors.New("stored data is damaged")
+import "encoding/binary"
 
 // encoder appends the varints and counted strings that stored values are made of.
 type encoder []byte

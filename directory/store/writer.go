@@ -23,6 +23,9 @@ const (
 // ErrUnwritable wraps the reason why the store takes no writes. Reads go on.
 var ErrUnwritable = errors.New("the store takes no writes")
 
+// ErrUnknownOutcome is wrapped by the error of a write of which nobody can tell yet whether it will stand.
+var ErrUnknownOutcome = errors.New("may or may not have been made")
+
 type request struct {
 	run  func(*Tx) error
 	bulk bool
@@ -43,6 +46,8 @@ type writer struct {
 	failure  atomic.Pointer[error]
 
 	replicator atomic.Pointer[Replicator]
+	bulkSince  atomic.Pointer[time.Time] // set while a bulk write has the writer
+	merging    sync.Mutex                // held while Badger is made to merge its tables
 
 	mu        sync.Mutex // guards the rest: in a cluster it is Apply that commits
 	version   uint64     // Badger's version of the last transaction, published or not
@@ -53,7 +58,7 @@ type writer struct {
 
 func newWriter(s *Store, dir string, opts Options) *writer {
 	return &writer{
-		store: s, disk: diskReserve{dir, opts.MinFreeBytes}, opts: opts, version: s.db.MaxVersion(),
+		store: s, disk: diskReserve{dir, opts.MinFreeBytes}, opts: opts, version: s.files.db.MaxVersion(),
 		requests: make(chan *request), quit: make(chan struct{}),
 	}
 }
@@ -62,7 +67,8 @@ func (w *writer) start() {
 	w.disk.takeSpare()
 	w.running.Go(func() { w.disk.keepSpare(w.quit) })
 	w.running.Go(w.serve)
-	w.running.Go(w.collectGarbage)
+	w.running.Go(w.keepTidy)
+	w.running.Go(func() { w.store.files.watch(w.quit) })
 }
 
 // stop reports whether this call was the one that stopped the writer.
@@ -128,10 +134,21 @@ func (w *writer) exclusively(work func() error) error {
 		return ErrClosed
 	default:
 	}
+	if err := w.halted(); err != nil {
+		return err
+	}
+	return work()
+}
+
+// halted returns why the store takes no writes until it is opened again, or nil.
+func (w *writer) halted() error {
+	if err := w.store.Damage(); err != nil {
+		return err
+	}
 	if failure := w.failure.Load(); failure != nil {
 		return *failure
 	}
-	return work()
+	return nil
 }
 
 func (w *writer) newTx(snap *snapshot) *Tx {
@@ -149,6 +166,10 @@ type batchRun struct {
 // serveBatch runs first and the requests waiting behind it, and commits them together.
 func (w *writer) serveBatch(first *request) (left *request) {
 	run := &batchRun{requests: []*request{first}}
+	if first.bulk {
+		w.bulkSince.Store(new(time.Now()))
+		defer w.bulkSince.Store(nil)
+	}
 	err := w.store.Writable()
 	if r := w.replicator.Load(); err == nil && r != nil {
 		err = w.serveReplicated(*r, run)
@@ -181,11 +202,14 @@ func (w *writer) serveReplicated(r Replicator, run *batchRun) error {
 	defer v.Release()
 	tx := w.newTx(v.held)
 	w.gather(tx, run)
+	if tx.pending.Len() == 0 {
+		return r.Confirm()
+	}
 	started := time.Now()
-	if err := w.replicate(r, &v.state, tx); err != nil {
+	if err := replicate(r, &v.state, tx); err != nil {
 		return err
 	}
-	w.observe(tx, len(run.requests), started)
+	w.observe(len(run.requests), started)
 	return nil
 }
 
@@ -202,8 +226,8 @@ func (w *writer) gather(tx *Tx, run *batchRun) {
 	}
 }
 
-func (w *writer) observe(tx *Tx, requests int, started time.Time) {
-	if w.opts.Committed != nil && tx.pending.Len() > 0 {
+func (w *writer) observe(requests int, started time.Time) {
+	if w.opts.Committed != nil {
 		w.opts.Committed(requests, time.Since(started))
 	}
 }
@@ -245,8 +269,8 @@ func (tx *Tx) attempt(r *request) {
 func (w *writer) finish(tx *Tx, batch []*request) error {
 	var err error
 	switch {
-	case w.failure.Load() != nil:
-		return *w.failure.Load()
+	case w.halted() != nil:
+		return w.halted()
 	case w.undoable && batch[0].err != nil:
 		if err = w.undo(); err == nil {
 			w.publish(tx.state)
@@ -256,9 +280,10 @@ func (w *writer) finish(tx *Tx, batch []*request) error {
 		}
 	case w.undoable || tx.pending.Len() > 0:
 		started := time.Now()
-		if err = w.commit(tx); err == nil {
-			w.observe(tx, len(batch), started)
+		if err := w.halt(w.commit(tx)); err != nil {
+			return fmt.Errorf("%w: the write %w", err, ErrUnknownOutcome)
 		}
+		w.observe(len(batch), started)
 	}
 	return w.halt(err)
 }

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"example.com/ambit/directory"
+	"example.com/ambit/directory/cluster"
 	"example.com/ambit/directory/credential"
 	"example.com/ambit/ldapserver"
 )
@@ -97,7 +98,8 @@ type Authenticators struct {
 
 // Cluster adjusts a node of a cluster. Which cluster that is, its data directory says.
 type Cluster struct {
-	MaxStale time.Duration
+	MaxStale        time.Duration
+	ElectionTimeout time.Duration
 }
 
 // Store adjusts the store.
@@ -130,7 +132,7 @@ func Default() Config {
 		Limits: ldapserver.DefaultLimits(),
 
 		MakerChecker: directory.MakerChecker{Expiry: 7 * 24 * time.Hour},
-		Cluster:      Cluster{MaxStale: directory.DefaultMaxStale},
+		Cluster:      Cluster{MaxStale: directory.DefaultMaxStale, ElectionTimeout: cluster.DefaultElectionTimeout},
 	}
 }
 

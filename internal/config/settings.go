@@ -58,6 +58,7 @@ func (c *Config) settings() []setting {
 		{"authenticators.key_file", path(&c.Authenticators.KeyFile)},
 
 		{"cluster.max_stale", duration(&c.Cluster.MaxStale)},
+		{"cluster.election_timeout", duration(&c.Cluster.ElectionTimeout)},
 
 		{"audit.retention", durationOrZero(&c.Audit.Retention)},
 		{"audit.file", path(&c.Audit.File)},
@@ -115,6 +116,9 @@ func (c *Config) check() (faults []string) {
 	}
 	if c.Cluster.MaxStale > 0 && c.Cluster.MaxStale < 2*time.Second {
 		faults = append(faults, "cluster.max_stale must be at least 2s, or nodes would turn clients away at every election")
+	}
+	if t := c.Cluster.ElectionTimeout; t > 0 && (t < 100*time.Millisecond || t > time.Minute) {
+		faults = append(faults, "cluster.election_timeout must lie between 100ms and 1m")
 	}
 	return faults
 }

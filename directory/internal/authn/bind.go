@@ -40,6 +40,7 @@ type Attempt struct {
 	console  bool // it is a logon, which begins a stored session
 	remote   bool // another node has checked it, and keeps its session
 	caughtUp bool // this node has asked its leader for what it lacks
+	answered bool // it comes from the backlog, and its address and name have been counted
 }
 
 func (a *Attempt) isRightKey() bool { return a.Method == methodKey && a.Right }

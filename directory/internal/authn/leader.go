@@ -4,6 +4,7 @@ import (
 	"context"
 	"time"
 
+	"example.com/ambit/directory/cluster"
 	"example.com/ambit/directory/internal/audit"
 	"example.com/ambit/directory/internal/pipeline"
 	"example.com/ambit/directory/internal/proto"
@@ -25,6 +26,9 @@ func (svc *Service) askLeader(ctx context.Context, a *Attempt, wasLocked bool) (
 		return svc.storeBind(ctx, a, wasLocked)
 	}
 	origin := a.Request.Origin
+	if !a.console { // a logon must find its session here
+		ctx = cluster.Promptly(ctx)
+	}
 	s, err := svc.CommitBindOp.AskLeader(context.WithoutCancel(ctx), nil, BindCommit{*a, a.console, wasLocked})
 	if err != nil {
 		if proto.FaultOf(err) == proto.InvalidCredentials && !a.Right {

@@ -65,7 +65,9 @@ func (svc *Service) countFailure(w *write.Tx, a *Attempt, e *store.Entry, why *p
 	case why != proto.ErrWrongPassword:
 		return false
 	case spared || e == nil:
-		svc.unknownNameLockouts.fail(a.NameKey, w.Env.Rules().Lockout, w.Now)
+		if !a.answered {
+			svc.unknownNameLockouts.fail(a.NameKey, w.Env.Rules().Lockout, w.Now)
+		}
 		return false
 	}
 	return w.CountFailure(e)

@@ -18,6 +18,7 @@ type Service struct {
 	FailedBinds         *ratelimit.Limiter
 	unknownNameLockouts unknownNameLockouts
 	leaderless          leaderless
+	backlog             backlog
 
 	// The operations that the service itself calls.
 	CommitBindOp    *pipeline.Operation[BindCommit, BindVerdict]

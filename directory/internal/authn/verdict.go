@@ -11,7 +11,6 @@ import (
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/store"
-	"example.com/ambit/policy"
 )
 
 var errUnstored = proto.Refuse(proto.Unavailable, "the store takes no writes, which this sign-in needs")
@@ -31,12 +30,15 @@ func (svc *Service) commitBind(ctx context.Context, a *Attempt, wasLocked bool) 
 // storeBind decides a bind in the writer, so that of any number of parallel guesses
 // only those before the lock learn anything. With errUnstored there is no verdict.
 func (svc *Service) storeBind(ctx context.Context, a *Attempt, wasLocked bool) (c *session.Caller, verdict error) {
-	err := svc.WriteAsSystem(context.WithoutCancel(ctx), policy.SignIn, func(w *write.Tx) error {
+	early, err := svc.writeBind(context.WithoutCancel(ctx), a, wasLocked, func(w *write.Tx) error {
 		c.Close()
 		e := w.Raw.Entry(a.Account)
 		c, verdict = svc.decide(w.Viewer, a, e, wasLocked)
 		return svc.recordBind(w, a, e, c, verdict)
 	})
+	if early != nil {
+		return early.caller, early.verdict
+	}
 	if err != nil {
 		c.Close()
 		svc.LogUnstored(err)
@@ -113,7 +115,9 @@ func (svc *Service) recordBind(w *write.Tx, a *Attempt, e *store.Entry, c *sessi
 	}
 	why, refused := errors.AsType[*proto.Error](verdict)
 	if !refused {
-		noteSuccess(w, a, e, c)
+		if !a.answered || e != nil && w.Lock(e).At == 0 { // which may have changed since the backlog answered
+			noteSuccess(w, a, e, c)
+		}
 		if a.Method == methodKey {
 			return nil
 		}
@@ -132,6 +136,7 @@ func (svc *Service) recordBind(w *write.Tx, a *Attempt, e *store.Entry, c *sessi
 	switch failures := svc.FailedBinds; {
 	case a.Late:
 		ev.Message += "; answered earlier, by a node with no leader"
+	case a.answered:
 	case failures.Applies(ev.Origin.Address) && failures.Add(ev.Origin.Address, w.Now) == failures.Limit().Failures:
 		ev.Message += "; the address is now throttled"
 	}
@@ -148,7 +153,7 @@ func noteSuccess(w *write.Tx, a *Attempt, e *store.Entry, c *session.Caller) {
 	}
 	spend(w, a.Code)
 	noteActivity(w, e, a.Method)
-	if c.SessionToken != "" {
+	if c != nil && c.SessionToken != "" {
 		storeConsoleSession(w, c)
 	}
 }

@@ -45,6 +45,9 @@ func recordMembership(w *write.Tx, action, message string) error {
 
 // ClusterStatus describes the cluster as this node sees it, to a holder of manage-settings.
 func (svc *Service) ClusterStatus(ctx context.Context, c *session.Caller) (status cluster.Status, err error) {
+	if c != nil && c.Owner && svc.Node != nil {
+		return svc.Node.Status(), nil // with no read, which a damaged store would refuse
+	}
 	err = svc.Read(ctx, c, "cluster", func(v *view.Viewer) error { return proto.Refusal(v.Actor.May(policy.ManageSettings)) })
 	if err == nil && svc.Node != nil {
 		status = svc.Node.Status()

@@ -55,12 +55,16 @@ func plant(w *write.Tx, suffix schema.Name, passwordHash string) {
 	w.Create(master)
 
 	first := w.NewEntry(place.Account, master.ID, "uid="+firstName)
-	first.Set(attr.Class, "top", "person", "organizationalPerson", "inetOrgPerson")
-	first.Set(attr.UID, firstName)
-	first.Set(attr.CN, "Administrator")
-	first.Set(attr.Builtin("sn"), "Administrator")
+	describeFirst(first)
 	grantAll(w, first)
 	write.PutDocument(w, knownPrivileges, "all", policy.All.Names())
 	w.ReplaceCredential(first, store.Secrets{Password: passwordHash})
 	w.Create(first)
+}
+
+func describeFirst(first *store.Entry) {
+	first.Set(attr.Class, "top", "person", "organizationalPerson", "inetOrgPerson")
+	first.Set(attr.UID, firstName)
+	first.Set(attr.CN, "Administrator")
+	first.Set(attr.Builtin("sn"), "Administrator")
 }

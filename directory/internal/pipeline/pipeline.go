@@ -60,6 +60,11 @@ func (p *Pipeline) WriteAsSystem(ctx context.Context, task policy.SystemTask, op
 	return p.Store.Update(ctx, func(tx *store.Tx) error { return p.RunAsSystem(tx, task, op) })
 }
 
+// WritePromptly is WriteAsSystem for a task that gets store.ErrBusy rather than wait behind a bulk write.
+func (p *Pipeline) WritePromptly(ctx context.Context, task policy.SystemTask, op func(*write.Tx) error) error {
+	return p.Store.UpdatePromptly(ctx, func(tx *store.Tx) error { return p.RunAsSystem(tx, task, op) })
+}
+
 // Bulk runs a write that may outgrow memory, as a caller. Its steps are requests of their own: see [Step].
 func (p *Pipeline) Bulk(ctx context.Context, c *session.Caller, op func(*write.Tx) error) error {
 	err := p.Store.Bulk(ctx, func(tx *store.Tx) error {

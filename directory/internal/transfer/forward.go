@@ -11,7 +11,7 @@ import (
 	"example.com/ambit/directory/internal/session"
 )
 
-const maxForwardedImport = 64 << 20
+const maxForwardedImport = 128 << 20
 
 // heldFile is an ImportFile that has been read. Its folder stays behind, so URLs in it are refused.
 type heldFile struct {

@@ -110,8 +110,8 @@ type importer struct {
 // maxImportAttempts leaves room for files that set one account's password several times.
 const maxImportAttempts = 8
 
-// maxOnlineImportTime bounds how long an import on a running server keeps other writes, and binds, waiting.
-const maxOnlineImportTime = 15 * time.Second
+// maxOnlineImportTime bounds how long an import on a running server keeps other writes waiting.
+const maxOnlineImportTime = 2 * time.Minute
 
 var errDryRun = errors.New("a dry run stores nothing")
 

@@ -21,6 +21,8 @@ type Env struct {
 	Policy  policy.Policy
 	Suffix  schema.Name
 	Started time.Time
+	// LostCluster is set if the store is a node's, and the rest of that node is gone.
+	LostCluster bool
 
 	current   atomic.Pointer[proto.Options]
 	secretKey secretKey
@@ -44,7 +46,10 @@ func (env *Env) SetRules(opts *proto.Options) { env.current.Store(opts) }
 
 // Fresh returns nil if the store may be trusted with credentials, as a single node's always is.
 func (env *Env) Fresh() error {
-	if env.Node == nil {
+	switch {
+	case env.LostCluster:
+		return proto.Translate(cluster.ErrNoFolder)
+	case env.Node == nil:
 		return nil
 	}
 	return proto.Translate(env.Node.Fresh())
@@ -70,7 +75,7 @@ func (env *Env) Inspect(ctx context.Context, look func(*Viewer) error) error {
 	defer version.Release()
 	err = look(env.NewViewer(version))
 	if version.Err() != nil {
-		return version.Err()
+		return proto.Translate(version.Err())
 	}
 	return proto.Translate(err)
 }
