@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"example.com/ambit/directory/filter"
 	"example.com/ambit/directory/internal/proto"
 )
 
@@ -17,7 +18,7 @@ const (
 	stepsPerCheck = 256
 
 	// maxAssertionSteps is small because a write's assertion holds up all other writes.
-	maxAssertionSteps = 200_000
+	maxAssertionSteps = 100_000
 )
 
 // A search that outlasts its head start goes on in turns. So however many long
@@ -25,6 +26,11 @@ const (
 const (
 	headStart  = 2 * time.Millisecond
 	turnLength = 5 * time.Millisecond
+	// The head starts of hundreds of searches would add up, so they shrink while others wait.
+	crowdedHeadStart = 200 * time.Microsecond
+
+	// A search with this many filter items and attributes has none: just to prepare it is long work.
+	manyItems = 200
 
 	// With this many waiting, a search gets one turn and no second: each holds memory while it waits.
 	maxWaitingForTurns = 128
@@ -75,11 +81,21 @@ func (m *matcher) checkLimits() {
 		m.stopped = m.ctx.Err()
 	case m.timeLimit > 0 && m.Env.Options.Now().Sub(m.Now) > m.timeLimit:
 		m.stopped = proto.Refuse(proto.TimeLimitExceeded, "the search took longer than %s", m.timeLimit.Round(time.Millisecond))
+	case m.turnEnds.IsZero() && waitingForTurns.Load() > int64(cap(turns)):
+		m.turnEnds = time.Now().Add(crowdedHeadStart)
 	case m.turnEnds.IsZero():
 		m.turnEnds = time.Now().Add(headStart)
 	case time.Until(m.turnEnds) <= 0:
 		m.stopped = m.awaitTurn()
 	}
+}
+
+func countItems(f *filter.Filter) int {
+	n := 1
+	for i := range f.Children {
+		n += countItems(&f.Children[i])
+	}
+	return n
 }
 
 func (e *effort) awaitTurn() error {

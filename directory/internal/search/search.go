@@ -87,19 +87,25 @@ func Run(ctx context.Context, v *view.Viewer, admit func() error, req *SearchReq
 	if err != nil {
 		return nil, err
 	}
+	work := effort{ctx: ctx, timeLimit: req.TimeLimit}
+	if countItems(&req.Filter)+len(req.Attributes) >= manyItems {
+		if err := work.awaitTurn(); err != nil {
+			return nil, err
+		}
+	}
 	s := search{
 		Viewer: v, req: req, emit: emit,
 		matcher: newMatcher(v, req.Filter), selection: newSelection(v, req.Attributes, req.TypesOnly),
 	}
-	if err = s.runMetered(ctx, base); errors.Is(err, errPageFull) {
+	if err = s.runMetered(work, base); errors.Is(err, errPageFull) {
 		return new(s.cursor), nil
 	}
 	return nil, err
 }
 
-func (s *search) runMetered(ctx context.Context, base view.VisibleEntry) error {
+func (s *search) runMetered(work effort, base view.VisibleEntry) error {
 	m := s.matcher
-	m.ctx, m.timeLimit = ctx, s.req.TimeLimit
+	m.effort = work
 	defer m.endTurn()
 	err := s.run(base)
 	return cmp.Or(m.stopped, err)

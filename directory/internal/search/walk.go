@@ -74,11 +74,16 @@ func (r *region) scan(yield func(*store.Entry) bool) {
 	}
 }
 
-func (r *region) isSmallerThan(limit int) bool {
+func (r *region) isSmallerThan(limit int, m *matcher) bool {
 	for c := range r.containers {
 		limit--
 		if r.Actor.InScope(c.Path) {
-			limit -= r.Raw.CountChildren(c.ID, limit)
+			for range r.Raw.LikelyChildren(c.ID) {
+				limit--
+				if limit <= 0 || !m.spend(1) {
+					break
+				}
+			}
 		}
 		if limit <= 0 {
 			return false
@@ -94,7 +99,7 @@ func (r *region) entries(m *matcher) (entries iter.Seq[*store.Entry], indexed bo
 		if result == complete {
 			return r.load(found), true
 		}
-		if result == unindexed || r.isSmallerThan(limit*probeGrowth) {
+		if result == unindexed || r.isSmallerThan(limit*probeGrowth, m) {
 			break
 		}
 	}
