@@ -17,8 +17,9 @@ import (
 
 // What the long form allows under any one load.
 const (
-	maxMemory = 1024 // MiB
-	maxWait   = 5 * time.Second
+	maxMemory = 1024            // MiB
+	maxWait   = 2 * time.Second // for the normal client
+	maxCalm   = 5 * time.Second // for the work to end once the others have left
 )
 
 const (
@@ -124,8 +125,8 @@ func (s *site) endure(begin func(*load)) {
 	for _, answer := range slices.Sorted(maps.Keys(l.answers)) {
 		s.t.Logf("%8d %s", l.answers[answer], answer)
 	}
-	if *long && (peak > maxMemory || longest > maxWait || calm > maxWait) {
-		s.t.Errorf("the limits are %d MiB and %v", maxMemory, maxWait)
+	if *long && (peak > maxMemory || longest > maxWait || calm > maxCalm) {
+		s.t.Errorf("the limits are %d MiB, %v and %v", maxMemory, maxWait, maxCalm)
 	}
 }
 

@@ -36,13 +36,18 @@ type site struct {
 func newSite(t *testing.T, parent string, settings ...string) *site {
 	t.Helper()
 	s := &site{t: t, binary: binary, data: filepath.Join(parent, "data"), config: filepath.Join(t.TempDir(), "ambit.yaml")}
+	s.plant(settings...)
+	return s
+}
+
+func (s *site) plant(settings ...string) {
+	s.t.Helper()
 	s.configure(append(settings, cheapHashing)...)
-	must(t, rig.InitAmbit(t.Context(), binary, s.data, password, "--config", s.config))
+	must(s.t, rig.InitAmbit(s.t.Context(), s.binary, s.data, password, "--config", s.config))
 	s.run("import", s.ldif(func(w io.Writer) {
 		fmt.Fprintf(w, "dn: %s\nobjectClass: domain\ndc: corp\n\n", corp)
 		writePerson(w, "reader", corp, "userPassword: "+password)
 	}))
-	return s
 }
 
 func (s *site) configure(settings ...string) {
