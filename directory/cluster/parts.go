@@ -1,10 +1,10 @@
 package cluster
 
 import (
-	"bytes"
 	"context"
 	"encoding/binary"
 	"math/rand/v2"
+	"runtime"
 	"slices"
 	"sync/atomic"
 
@@ -106,5 +106,10 @@ func (p *parts) add(entry []byte) (batch []byte, err error) {
 		return nil, nil
 	}
 	defer p.drop()
-	return bytes.Join(p.pieces, nil), nil
+	batch = make([]byte, 0, len(p.pieces)*partBytes)
+	for _, piece := range p.pieces {
+		batch = append(batch, piece...)
+		runtime.Gosched() // a copy cannot be interrupted, and the collector would hold up the heartbeats for it
+	}
+	return batch, nil
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"unsafe"
 
 	"github.com/tidwall/btree"
 )
@@ -79,7 +80,8 @@ type batch struct {
 }
 
 func decodeBatch(data []byte) (b batch, err error) {
-	d := decoder{data: string(data)}
+	// Not copied: one large copy cannot be interrupted, and would keep the collector, and so all else, waiting.
+	d := decoder{data: unsafe.String(unsafe.SliceData(data), len(data))}
 	if err := checkFormatVersion(d.uint()); err != nil {
 		return b, err
 	}
@@ -117,7 +119,7 @@ func StaleBatch() []byte {
 
 // Apply stores the batch that has this index in the cluster's log. It passes
 // over one that it has stored before. After any error but ErrStaleBatch this
-// node is behind for good, and takes no more.
+// node is behind for good, and takes no more. The data must not change afterwards.
 func (s *Store) Apply(index uint64, data []byte) error {
 	w := s.writer
 	return w.exclusively(func() error {
