@@ -51,7 +51,8 @@ func (d *digests) add(made digest, took time.Duration) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	others := slices.DeleteFunc(slices.Clone(d.latest), func(old digest) bool { return old.Applied == made.Applied })
-	d.latest, d.took = append(others[max(0, len(others)-digestsKept+1):], made), took
+	others = append(others, made)
+	d.latest, d.took = others[max(0, len(others)-digestsKept):], took
 }
 
 // want has the store hashed as it is now.

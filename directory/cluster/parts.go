@@ -92,7 +92,7 @@ func (p *parts) add(entry []byte) (batch []byte, err error) {
 	size, err := binary.Decode(entry, binary.BigEndian, &header)
 	if err != nil || header.Mark != partMark {
 		p.drop()
-		return entry, nil //nolint:nilerr // it is too short to be a part
+		return entry, nil
 	}
 	if header.Number == 0 {
 		p.drop()

@@ -43,7 +43,7 @@ func (t transport) AppendEntries(id raft.ServerID, to raft.ServerAddress, req *r
 		if sent > 0 && (err != nil || !answer.Success) {
 			// Raft learns from its request how far the follower has got, and meets the fault in its next round.
 			req.Entries = req.Entries[:sent]
-			return nil
+			return nil //nolint:nilerr // the messages before it have succeeded
 		}
 		*reply, sent = answer, sent+count
 		if err != nil || !answer.Success || sent == len(req.Entries) {

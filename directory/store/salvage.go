@@ -62,13 +62,13 @@ func (s *Store) Salvage(ctx context.Context, r *Remains, standIns StandIns) (los
 
 // system stores the catalog, and returns the counters as they were.
 func (s *salvage) system() (before state) {
-	if text, ok := s.Remains.keys.Get(string(keyCatalog)); ok {
+	if text, ok := s.keys.Get(string(keyCatalog)); ok {
 		var additions Additions
 		if json.Unmarshal(text, &additions) != nil || s.SetAdditions(additions) != nil {
 			s.lose("the added schema and indexes are lost")
 		}
 	}
-	counters, _ := s.Remains.keys.Get(string(keyCounters))
+	counters, _ := s.keys.Get(string(keyCounters))
 	if before.decodeCounters(counters) != nil {
 		s.lose("the store's counters are lost, and with them the knowledge of where the audit log ended")
 		before = state{}

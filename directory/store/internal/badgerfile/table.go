@@ -136,7 +136,7 @@ func eachItem(items, starts []byte, wanted byte, visit func(Item)) {
 		}
 		shared, keyEnd := int(order.Uint16(item)), lengthBytes+int(order.Uint16(item[2:]))
 		if meta := item[keyEnd]; meta&wanted == wanted {
-			key := append(first[:shared:shared], item[lengthBytes:keyEnd]...)
+			key := slices.Concat(first[:shared], item[lengthBytes:keyEnd])
 			visit(newItem(key, item[keyEnd+metaBytes:], meta))
 		}
 	}
