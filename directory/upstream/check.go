@@ -13,7 +13,7 @@ import (
 // Finding is the outcome of one step of a check.
 type Finding struct {
 	URL    string `json:"url"`
-	Step   string `json:"step"` // connect, bind or search
+	Step   string `json:"step"` // connect, bind, search or read
 	OK     bool   `json:"ok"`
 	Detail string `json:"detail"`
 	Hint   string `json:"hint,omitempty"`
@@ -42,9 +42,17 @@ func (s *server) check(ctx context.Context) (findings []Finding) {
 	}
 	defer c.close()
 	defer context.AfterFunc(ctx, c.close)()
-	if passed("bind", "as "+s.config.BindDN, c.bind(s.config.BindDN, s.config.BindPassword)) {
-		detail, err := c.survey(s.config.BaseDN)
-		passed("search", detail, err)
+	if !passed("bind", "as "+s.config.BindDN, c.bind(s.config.BindDN, s.config.BindPassword)) {
+		return findings
+	}
+	seen, err := c.survey(s.config)
+	if !passed("search", summary(seen.domain, seen.count[Account], seen.count[Group]), err) {
+		return findings
+	}
+	if _, port, _ := net.SplitHostPort(s.address); seen.domain.ActiveDirectory && (port == "3268" || port == "3269") {
+		passed("read", "", errCatalog)
+	} else if passed("read", "all that a sync needs", seen.unreadable()) {
+		findings[len(findings)-1].Hint = seen.advice()
 	}
 	return findings
 }
@@ -59,28 +67,10 @@ func (s *server) protection() string {
 	return "TLS, certificate verified"
 }
 
-var errNoAccounts = errors.New("the lookup account sees no accounts below the base")
-
-func (c *conn) survey(base string) (string, error) {
-	if err := c.readRoot(); err != nil {
-		return "", err
-	}
-	found, err := c.objects(base, "(|"+c.root.accounts+c.root.groups+")", []string{c.root.id, "objectClass"})
-	if ldap.IsErrorAnyOf(errors.Unwrap(err), ldap.LDAPResultNoSuchObject, ldap.LDAPResultReferral) && c.root.domain != "" {
-		return "", fmt.Errorf("this server holds %s; %w", c.root.domain, err)
-	} else if err != nil {
-		return "", err
-	}
-	count := map[Kind]int{}
-	for _, o := range found {
-		count[o.Kind]++
-	}
-	if count[Account] == 0 {
-		return "", errNoAccounts
-	}
-	domain, err := c.readDomain()
-	return summary(domain, count[Account], count[Group]), err
-}
+var (
+	errNoAccounts = errors.New("the lookup account sees no accounts below the base")
+	errCatalog    = errors.New("this is the global catalog, which lacks attributes and members that a sync needs, and takes no change of password")
+)
 
 func summary(domain Domain, accounts, groups int) string {
 	kind := "plain LDAP"
@@ -100,7 +90,7 @@ func counted(n int, noun string) string {
 	return fmt.Sprintf("%d %s", n, noun)
 }
 
-// hint names the likely mistake. go-ldap passes on a failed StartTLS as text alone.
+// hint names the likely mistake.
 func (s *server) hint(err error) string {
 	var code uint16
 	if result, ok := errors.AsType[*ldap.Error](err); ok {
@@ -116,6 +106,11 @@ func (s *server) hint(err error) string {
 		return "check the host and port in urls, and the firewall between"
 	case strings.HasPrefix(text, "TLS:"), strings.HasPrefix(text, "StartTLS:"):
 		return "ldaps:// goes with port 636 and ldap:// with 389, and the server needs a certificate for either"
+	case errors.Is(err, errCatalog):
+		return "use port 636 or 389, and give each domain of the forest an upstream of its own"
+	case errors.Is(err, errUnreadable):
+		return "let the lookup account read these below base_dn; in Active Directory, delegate \"Read all user information\" to it, " +
+			"or add it to Pre-Windows 2000 Compatible Access"
 	case isRefusal(err), code == ldap.LDAPResultInvalidDNSyntax:
 		return "check bind_dn and bind_password_file, and that the account is enabled and its password does not expire"
 	case code == ldap.LDAPResultStrongAuthRequired, code == ldap.LDAPResultConfidentialityRequired:

@@ -1,9 +1,9 @@
 // Package upstream is the client of an Active Directory, or of a plain LDAP
 // server, that backs a domain. It knows nothing of the store.
 //
-// Objects are known by their GUID, never by their name. [Client.Snapshot] reads
-// the users, groups and OUs below the base; given the snapshot before, it
-// fetches only what changed. [Client.Authenticate] and [Client.ChangePassword]
+// Objects are known by their GUID, never by their name. [Client.List] lists the
+// users, groups and OUs below the base, and [Client.Fetch] reads those that have
+// changed. [Client.Snapshot] does both in memory. [Client.Authenticate] and [Client.ChangePassword]
 // act on one account, and [Client.Check] explains a configuration that fails.
 //
 // There are three outcomes: success, a [*Refusal], which is the upstream's answer
@@ -36,6 +36,7 @@ type Config struct {
 	BindDN       string // the lookup account
 	BindPassword string
 	Timeout      time.Duration
+	Attributes   []string // to read beside the usual ones
 
 	// Observe, if set, is told of each call. Both names are constants of this package.
 	Observe func(operation, outcome string, took time.Duration)
@@ -92,13 +93,25 @@ func (c *Client) Close() {
 // Up reports whether a server answered the latest call.
 func (c *Client) Up() bool { return !c.down.Load() }
 
+// Ping finds out whether a server answers the lookup account.
+func (c *Client) Ping(ctx context.Context) error {
+	return c.call(ctx, "lookup", func(s *server) error { return s.lookUp(ctx, (*conn).ping) })
+}
+
 // final is a failure after which no other server may be tried.
 type final struct{ error }
 
+// errAbsent is one server's word that it lacks an account. It may be behind, so the others are asked too.
+var errAbsent = errors.New("the server does not have the account")
+
 // call runs op on one server after another, until one answers.
 func (c *Client) call(ctx context.Context, operation string, op func(*server) error) error {
+	return c.observe(ctx, operation, func() error { return c.failOver(ctx, op) })
+}
+
+func (c *Client) observe(ctx context.Context, operation string, run func() error) error {
 	began := time.Now()
-	err := c.failOver(ctx, op)
+	err := run()
 	if ctx.Err() != nil && err != nil {
 		return ctx.Err()
 	}
@@ -117,18 +130,28 @@ func (c *Client) call(ctx context.Context, operation string, op func(*server) er
 
 func (c *Client) failOver(ctx context.Context, op func(*server) error) error {
 	var failures []error
-	first := int(c.preferred.Load())
+	first, absent := int(c.preferred.Load()), false
 	for n := range c.servers {
 		i := (first + n) % len(c.servers)
 		err := op(c.servers[i])
-		if err == nil || isRefusal(err) {
+		switch {
+		case err == nil || isRefusal(err):
 			c.preferred.Store(int32(i))
+			return err
+		case errors.Is(err, errAbsent):
+			absent = true
+			continue
+		case ctx.Err() != nil:
 			return err
 		}
 		failures = append(failures, fmt.Errorf("%s: %w", c.servers[i].url, err))
-		if errors.As(err, new(final)) || ctx.Err() != nil {
-			break
+		if errors.As(err, new(final)) {
+			c.preferred.Store(int32((i + 1) % len(c.servers))) // for the next call
+			return errors.Join(failures...)
 		}
+	}
+	if absent {
+		return &Refusal{WrongPassword}
 	}
 	return errors.Join(failures...)
 }

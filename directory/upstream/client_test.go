@@ -26,6 +26,7 @@ func TestBindReasons(t *testing.T) {
 	client := connect(t, upstream.Config{}, f.start(t))
 	for password, want := range map[string]string{
 		"right": "ok", "": "52e", "no code": "52e", "data 525": "52e", "data 530": "530", "data 531": "531", "data 532": "532",
+		"data 51f": "outage", "data 57": "outage", "unwilling": "outage",
 		"inactivated": "52e", "data 530 " + strings.Repeat("x", 1024): "52e",
 	} {
 		if got := outcome(client.Authenticate(t.Context(), personID(0), password)); got != want {

@@ -1,6 +1,7 @@
 package upstream_test
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"net"
@@ -33,12 +34,17 @@ func personID(i int) uuid.UUID { return uuid.UUID{1, byte(i >> 8), byte(i)} }
 // no password, caps a reply at 1,000 entries, and hands out values by range. A
 // password "data NNN" is refused with that code.
 type fake struct {
-	mu         sync.Mutex
-	binds      []string // name/password
-	noPaging   bool
-	endsEarly  bool // a range is missing
-	onUserBind func()
-	renamed    bool // the first person has another DN
+	mu           sync.Mutex
+	binds        []string // name/password
+	noPaging     bool
+	endsEarly    bool // a range is missing
+	onUserBind   func()
+	renamed      bool          // the first person has another DN
+	longDN       bool          // and that is too long for a bind
+	trouble      string        // the code that each user's bind gets
+	silent       chan struct{} // a user's bind is answered once this is closed
+	changes      int           // of a password
+	changeResult int
 }
 
 func (f *fake) bind(w *gldap.ResponseWriter, r *gldap.Request) {
@@ -51,13 +57,29 @@ func (f *fake) bind(w *gldap.ResponseWriter, r *gldap.Request) {
 		reply.SetResultCode(gldap.ResultInvalidCredentials)
 		reply.SetDiagnosticMessage("80090308: LdapErr: DSID-0C09044E, comment: AcceptSecurityContext error, " + password + ", v4563\x00")
 	}
-	if m.Password == "inactivated" {
+	if m.UserName != lookup && (f.trouble != "" || len(m.UserName) > 255) {
+		reply.SetResultCode(gldap.ResultInvalidCredentials)
+		reply.SetDiagnosticMessage("80090308: LdapErr: DSID-0C09044E, comment: AcceptSecurityContext error, data " + cmp.Or(f.trouble, "57") + ", v4563")
+	}
+	if f.silent != nil && m.Password == "typo" {
+		f.mu.Unlock()
+		<-f.silent
+		f.mu.Lock()
+	}
+	if m.Password == "inactivated" || m.Password == "unwilling" {
 		reply.SetResultCode(gldap.ResultUnwillingToPerform)
 	}
 	if m.UserName != lookup && f.onUserBind != nil {
 		f.onUserBind()
 	}
 	_ = w.Write(reply)
+}
+
+func (f *fake) modify(w *gldap.ResponseWriter, r *gldap.Request) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.changes++
+	_ = w.Write(r.NewModifyResponse(gldap.WithResponseCode(f.changeResult)))
 }
 
 func (f *fake) members(from int) map[string][]string {
@@ -84,12 +106,16 @@ func (f *fake) search(w *gldap.ResponseWriter, r *gldap.Request) {
 		_ = w.Write(r.NewSearchResponseEntry(dn, gldap.WithAttributes(values)))
 	}
 	person := func(dn string, i int) {
-		send(dn, map[string][]string{"objectClass": {"user"}, "objectGUID": {ad.GUID(personID(i))}, "uSNChanged": {"1"}})
+		send(dn, map[string][]string{"objectClass": {"user"}, "objectGUID": {ad.GUID(personID(i))}, "uSNChanged": {"1"}, "sAMAccountName": {fmt.Sprint("p", i)}})
 	}
 	from := 0
 	switch {
 	case m.BaseDN == "":
-		send("", map[string][]string{"supportedCapabilities": {"1.2.840.113556.1.4.800"}})
+		send("", map[string][]string{"supportedCapabilities": {"1.2.840.113556.1.4.800"}, "configurationNamingContext": {"cn=configuration"}})
+	case strings.HasSuffix(m.BaseDN, "cn=configuration"):
+		send("cn=corp,"+m.BaseDN, map[string][]string{"nETBIOSName": {"CORP"}, "dnsRoot": {"corp.test"}})
+	case strings.HasPrefix(m.Filter, "(&") && f.longDN:
+		person("cn="+strings.Repeat("x", 255)+","+base, 0)
 	case m.BaseDN == groupDN:
 		_, _ = fmt.Sscanf(m.Attributes[0], "member;range=%d-*", &from)
 		send(groupDN, f.members(from))
@@ -128,7 +154,7 @@ func (f *fake) start(t *testing.T) (url string) {
 	server, serverErr := gldap.NewServer()
 	mux, muxErr := gldap.NewMux()
 	address := freeAddress(t)
-	if err := errors.Join(serverErr, muxErr, mux.Bind(f.bind), mux.Search(f.search), server.Router(mux)); err != nil {
+	if err := errors.Join(serverErr, muxErr, mux.Bind(f.bind), mux.Search(f.search), mux.Modify(f.modify), server.Router(mux)); err != nil {
 		t.Fatal(err)
 	}
 	ended := make(chan error, 1)

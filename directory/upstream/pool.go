@@ -26,8 +26,8 @@ func newPool(dial func(context.Context) (*conn, error), timeout time.Duration) *
 	return &pool{dial: dial, timeout: timeout, slots: make(chan struct{}, poolSize)}
 }
 
-// use runs op on a connection. One that has lain idle may have died unnoticed, so op may run twice.
-func (p *pool) use(ctx context.Context, op func(*conn) error) error {
+// use runs op on a connection. If op asks to run again, the idle connections are dropped and it gets a new one.
+func (p *pool) use(ctx context.Context, op func(c *conn, reused bool) (again bool, err error)) (err error) {
 	select {
 	case p.slots <- struct{}{}:
 		defer func() { <-p.slots }()
@@ -36,37 +36,38 @@ func (p *pool) use(ctx context.Context, op func(*conn) error) error {
 	case <-ctx.Done():
 		return ctx.Err()
 	}
-	if c := p.take(); c != nil {
-		if err := p.run(ctx, c, op); answered(err) || ctx.Err() != nil {
+	for c := p.take(); ; c = nil {
+		again, reused := false, c != nil
+		if !reused {
+			if c, err = p.dial(ctx); err != nil {
+				return err
+			}
+		}
+		err = c.interruptible(ctx, func(c *conn) (err error) {
+			again, err = op(c, reused)
+			return err
+		})
+		p.release(c, (err == nil || isRefusal(err)) && ctx.Err() == nil)
+		if !again || ctx.Err() != nil {
 			return err
 		}
 		p.drain()
 	}
-	c, err := p.dial(ctx)
-	if err != nil {
-		return err
-	}
-	return p.run(ctx, c, op)
 }
 
-// answered reports whether the server had its say, so that the connection is sound.
+// answered reports whether the server had its say.
 func answered(err error) bool {
-	result, ok := errors.AsType[*ldap.Error](err)
-	return err == nil || isRefusal(err) || ok && result.ResultCode < ldap.ErrorNetwork
+	return err == nil || isRefusal(err) || errors.As(err, new(*ldap.Error))
 }
 
-func (p *pool) run(ctx context.Context, c *conn, op func(*conn) error) error {
-	err := c.interruptible(ctx, op)
+func (p *pool) release(c *conn, sound bool) {
 	p.mu.Lock()
-	keep := (err == nil || isRefusal(err)) && ctx.Err() == nil && !p.closed
-	if keep {
-		p.idle = append(p.idle, c)
-	}
-	p.mu.Unlock()
-	if !keep {
+	defer p.mu.Unlock()
+	if !sound || p.closed {
 		c.close()
+		return
 	}
-	return err
+	c.idleSince, p.idle = time.Now(), append(p.idle, c)
 }
 
 func (p *pool) take() (c *conn) {

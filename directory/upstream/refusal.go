@@ -3,7 +3,9 @@ package upstream
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/go-ldap/ldap/v3"
@@ -41,28 +43,39 @@ func (r *Refusal) Error() string { return cmp.Or(reasons[r.Code], "the upstream 
 
 func isRefusal(err error) bool { return errors.As(err, new(*Refusal)) }
 
-var dataCode = regexp.MustCompile(`\bdata ([0-9a-fA-F]{3,8})\b`)
+// accountCodes are the "data" codes that speak of the account. Any other, such as 51f, is the controller's own trouble.
+var accountCodes = strings.Fields("525 52e 52f 530 531 532 533 534 568 569 701 773 775 78f")
 
-// bindRefusals include the results that other servers give for a locked or disabled account, which are no outage.
-var bindRefusals = []uint16{
-	ldap.LDAPResultInvalidCredentials, ldap.LDAPResultInappropriateAuthentication, ldap.LDAPResultNoSuchObject,
-	ldap.LDAPResultConstraintViolation, ldap.LDAPResultUnwillingToPerform, ldap.LDAPResultInsufficientAccessRights,
-}
+var (
+	dataCode = regexp.MustCompile(`\bdata ([0-9a-fA-F]{1,8})\b`)
+	// Other servers refuse such an account with results that they also give for troubles of their own.
+	barredAccount = regexp.MustCompile(`(?i)inactivated|account.*(disabled|locked|expired)`)
+	readOnlyCopy  = regexp.MustCompile(`(?i)shadow context|operation restricted|read.?only`)
+)
 
 func (c *conn) bind(name, password string) error {
 	// To many servers a name with no password is a successful anonymous bind.
 	if password == "" {
 		return &Refusal{WrongPassword}
 	}
-	err := c.Bind(name, password)
-	if !ldap.IsErrorAnyOf(err, bindRefusals...) {
-		return err
+	err := c.simpleBind(name, password)
+	if err == nil {
+		return nil
+	} else if !answered(err) {
+		return final{err} // the server may have counted the password
 	}
-	// 525 would tell an unknown name from a wrong password.
-	if match := dataCode.FindStringSubmatch(err.Error()); match != nil && match[1] != "525" {
-		return &Refusal{strings.ToLower(match[1])}
+	if match := dataCode.FindStringSubmatch(err.Error()); match != nil {
+		code := strings.ToLower(match[1])
+		if !slices.Contains(accountCodes, code) {
+			return fmt.Errorf("the server could not check a password: %w", err)
+		}
+		return &Refusal{strings.Replace(code, "525", WrongPassword, 1)} // 525 would tell an unknown name from a wrong password
 	}
-	return &Refusal{WrongPassword}
+	if barredAccount.MatchString(err.Error()) || ldap.IsErrorAnyOf(err, ldap.LDAPResultInvalidCredentials,
+		ldap.LDAPResultInappropriateAuthentication, ldap.LDAPResultNoSuchObject, ldap.LDAPResultConstraintViolation) {
+		return &Refusal{WrongPassword}
+	}
+	return err
 }
 
 // changeRefusal reads the answer to a change of password.
@@ -70,10 +83,12 @@ func changeRefusal(err error) error {
 	switch {
 	case err == nil:
 		return nil
+	case !answered(err), ldap.IsErrorAnyOf(err, ldap.LDAPResultOperationsError, ldap.LDAPResultTimeLimitExceeded, ldap.LDAPResultOther):
+		return final{err} // the change may have been made
 	case ldap.IsErrorAnyOf(err, ldap.LDAPResultInsufficientAccessRights):
 		return &Refusal{NotPermitted}
-	case !ldap.IsErrorAnyOf(err, ldap.LDAPResultConstraintViolation, ldap.LDAPResultUnwillingToPerform):
-		return final{err} // the change may have been made
+	case !ldap.IsErrorAnyOf(err, ldap.LDAPResultConstraintViolation, ldap.LDAPResultUnwillingToPerform), readOnlyCopy.MatchString(err.Error()):
+		return err // a read-only controller's referral, or a busy server: another may take it
 	case strings.Contains(err.Error(), "00000056"):
 		return &Refusal{WrongPassword}
 	case strings.Contains(err.Error(), "00000775"):

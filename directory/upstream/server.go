@@ -12,12 +12,13 @@ import (
 	"strings"
 	"sync/atomic"
 	"time"
-
-	"github.com/go-ldap/ldap/v3"
 )
 
 // lookupPause keeps a wrong lookup password from being sent with every bind, which would lock that account.
 const lookupPause = time.Minute
+
+// trustedIdleTime is how long a connection is taken to be alive after its last answer.
+const trustedIdleTime = time.Second
 
 // server is one URL. Users' binds have connections of their own: on some
 // servers a failed bind leaves the identity before it in force.
@@ -74,24 +75,7 @@ func newServer(text string, config *Config, trust *tls.Config) (*server, error) 
 	return s, nil
 }
 
-// conn is a connection. One of the lookup account knows its server's root DSE.
-type conn struct {
-	*ldap.Conn
-	socket net.Conn
-	root   rootDSE
-}
-
-// close takes the socket first, so that nothing waits for a server that is gone.
-func (c *conn) close() {
-	c.socket.Close()
-	c.Close()
-}
-
-// interruptible runs op, and breaks the connection if ctx ends first.
-func (c *conn) interruptible(ctx context.Context, op func(*conn) error) error {
-	defer context.AfterFunc(ctx, func() { c.socket.Close() })()
-	return op(c)
-}
+const oidStartTLS = "1.3.6.1.4.1.1466.20037"
 
 func (s *server) dial(ctx context.Context) (*conn, error) {
 	ctx, cancel := context.WithTimeout(ctx, s.config.Timeout)
@@ -100,25 +84,48 @@ func (s *server) dial(ctx context.Context) (*conn, error) {
 	if err != nil {
 		return nil, err
 	}
-	stream, secured := socket, s.tls != nil && !s.startTLS
-	if secured {
-		client := tls.Client(socket, s.tls)
-		if err := client.HandshakeContext(ctx); err != nil {
-			socket.Close()
-			return nil, fmt.Errorf("TLS: %w", err)
-		}
-		stream = client
+	c := &conn{socket: socket, timeout: s.config.Timeout, lower: map[string]string{}}
+	c.setStream(socket)
+	if s.tls == nil {
+		return c, nil
 	}
-	c := &conn{Conn: ldap.NewConn(stream, secured), socket: socket}
-	c.SetTimeout(s.config.Timeout)
-	c.Start()
+	step, secured := "TLS", tls.Client(socket, s.tls)
 	if s.startTLS {
-		if err := c.interruptible(ctx, func(c *conn) error { return c.StartTLS(s.tls) }); err != nil {
-			c.close()
-			return nil, fmt.Errorf("StartTLS: %w", err)
-		}
+		step, err = "StartTLS", c.interruptible(ctx, func(c *conn) error { return c.extended(oidStartTLS, nil) })
 	}
+	if err == nil {
+		err = secured.HandshakeContext(ctx)
+	}
+	if err != nil {
+		c.close()
+		return nil, fmt.Errorf("%s: %w", step, err)
+	}
+	c.setStream(secured) // which drops whatever was sent ahead in the clear
 	return c, nil
+}
+
+// lookUp runs op on a connection of the lookup account. One that has lain idle may have died unnoticed, so op may run twice.
+func (s *server) lookUp(ctx context.Context, op func(*conn) error) error {
+	return s.lookups.use(ctx, func(c *conn, reused bool) (again bool, err error) {
+		err = op(c)
+		if answered(err) {
+			return false, err
+		}
+		s.binds.drain() // they are likely to have died too
+		return reused, err
+	})
+}
+
+// bindOnce has a password checked, and never sends it twice. So it first makes sure of a connection that has lain idle.
+func (s *server) bindOnce(ctx context.Context, name, password string) error {
+	return s.binds.use(ctx, func(c *conn, reused bool) (again bool, err error) {
+		if reused && time.Since(c.idleSince) > trustedIdleTime {
+			if err := c.ping(); !answered(err) {
+				return true, err
+			}
+		}
+		return false, c.bind(name, password)
+	})
 }
 
 func (s *server) dialLookup(ctx context.Context) (*conn, error) {
@@ -140,6 +147,8 @@ func (s *server) dialLookup(ctx context.Context) (*conn, error) {
 		rejected := &lookupRejectedError{time.Now(), reason}
 		s.rejected.Store(rejected)
 		err = rejected
+	} else if lost, ok := errors.AsType[final](err); ok {
+		err = lost.error // no user's password is at stake
 	}
 	if err != nil {
 		c.close()

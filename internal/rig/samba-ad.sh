@@ -2,9 +2,10 @@
 # A throw-away Samba Active Directory (CORP.EXAMPLE.COM, NetBIOS CORP) for tests. Run as root.
 # Serves only LDAP (389, 636; global catalog 3268, 3269) on one loopback address; all state is in DIR.
 # Provision it, start `samba -s DIR/etc/smb.conf -F -M single`, then seed it.
+# A copy of DIR becomes a second controller by readdress.
 set -euo pipefail
 die() { echo "samba-ad: $*" >&2; exit 1; }
-[[ ${1:-} =~ ^(provision|seed)$ && $# == 3 ]] || die "usage: $0 provision|seed DIR LOOPBACK_IP"
+[[ ${1:-} =~ ^(provision|seed|readdress)$ && $# == 3 ]] || die "usage: $0 provision|seed|readdress DIR LOOPBACK_IP"
 dir=$(realpath -m -- "$2") ip=$3 base=DC=corp,DC=example,DC=com password=Test-Passw0rd
 conf=$dir/etc/smb.conf staff=OU=Staff,$base
 
@@ -43,11 +44,13 @@ if [[ $1 == seed ]]; then
   exit
 fi
 
-[[ -z $(ls -A "$dir" 2>/dev/null) ]] || die "$dir is not empty"
-mkdir -p "$dir"/{etc,run,tls} && cd "$dir"
-
 req() { openssl req -x509 -newkey rsa:2048 -nodes -days 365 -keyout "tls/$1.key" -out "tls/$1.pem" "${@:2}"; }
-req ca -subj "/CN=CORP test CA"
+if [[ $1 == provision ]]; then
+  [[ -z $(ls -A "$dir" 2>/dev/null) ]] || die "$dir is not empty"
+  mkdir -p "$dir"/{etc,run,tls}
+fi
+cd "$dir"
+[[ $1 == readdress ]] || req ca -subj "/CN=CORP test CA"
 req dc -subj /CN=dc1.corp.example.com -CA tls/ca.pem -CAkey tls/ca.key \
   -addext "subjectAltName=IP:$ip,DNS:dc1.corp.example.com" -addext basicConstraints=CA:FALSE
 
@@ -60,6 +63,18 @@ printf '%s\n' "[global]" "${network[@]}" "netbios name = DC1" "realm = CORP.EXAM
   "private dir = $dir/private" {binddns,ncalrpc}" dir = $dir/run" \
   {pid,lock,state,cache,"winbindd socket"}" directory = $dir/run" \
   "[sysvol]" "path = $dir/sysvol" "[netlogon]" "path = $dir/sysvol/corp.example.com/scripts" >"$conf"
+
+# The server may be started only if the network settings are in effect.
+check() {
+  effective=$(testparm -sv "$conf")
+  for line in "${network[@]}"; do grep -qxF $'\t'"$line" <<<"$effective" || die "not in effect: $line"; done
+}
+if [[ $1 == readdress ]]; then
+  rm -rf run/* private/{ldapi,ldap_priv,msg.sock}
+  check
+  exit
+fi
+
 # Unlike samba-tool, the provisioning API can skip the sysvol ACLs, so DIR needs no xattr or ACL support.
 /usr/bin/python3 - "$dir" "$ip" "$password" <<'PY'
 import logging, sys, samba.auth, samba.provision
@@ -70,7 +85,4 @@ samba.provision.provision(logging.getLogger(), samba.auth.system_session(), smbc
 PY
 # Passwords never age and may be changed at once; a lockout lasts until it is cleared.
 samba-tool domain passwordsettings set -s "$conf" --min-pwd-age=0 --max-pwd-age=0 --account-lockout-duration=0
-
-# The server may be started only if the network settings are in effect.
-effective=$(testparm -sv "$conf")
-for line in "${network[@]}"; do grep -qxF $'\t'"$line" <<<"$effective" || die "not in effect: $line"; done
+check

@@ -45,6 +45,38 @@ func StartSamba(t testing.TB) *Samba {
 	} else if os.Geteuid() != 0 {
 		t.Fatal("Samba needs root, and CI must run every test")
 	}
+	s := newSamba(t)
+	if err := s.create(t.Context()); err != nil {
+		t.Fatal(err)
+	}
+	return s
+}
+
+// Clone starts a second controller of the domain, which stays as the first is now: it never hears of a later change.
+func (s *Samba) Clone(t testing.TB) *Samba {
+	t.Helper()
+	clone := newSamba(t)
+	_, err := run(exec.CommandContext(t.Context(), "cp", "-a", s.dir+"/.", clone.dir))
+	if err == nil {
+		err = clone.script(t.Context(), "readdress")
+	}
+	if err == nil {
+		err = clone.Start(t.Context())
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return clone
+}
+
+// Tool runs samba-tool on the controller's files.
+func (s *Samba) Tool(ctx context.Context, args ...string) error {
+	_, err := run(exec.CommandContext(ctx, "samba-tool", append(args, "-s", filepath.Join(s.dir, "etc", "smb.conf"))...))
+	return err
+}
+
+func newSamba(t testing.TB) *Samba {
+	t.Helper()
 	// Samba's Unix sockets need a shorter path than t.TempDir gives.
 	dir, err := os.MkdirTemp("", "samba")
 	if err != nil {
@@ -57,16 +89,13 @@ func StartSamba(t testing.TB) *Samba {
 		}
 		os.RemoveAll(dir)
 	})
-	if err := s.create(t.Context()); err != nil {
+	if s.IP, err = freeLoopback(); err != nil {
 		t.Fatal(err)
 	}
 	return s
 }
 
-func (s *Samba) create(ctx context.Context) (err error) {
-	if s.IP, err = freeLoopback(); err != nil {
-		return err
-	}
+func (s *Samba) create(ctx context.Context) error {
 	if err := s.script(ctx, "provision"); err != nil {
 		return err
 	}
