@@ -80,6 +80,7 @@ store:
   indexes: [] # attributes to index beside the usual ones, such as [title, departmentNumber]
   min_free_space: 256MiB # with less on the disk, writes are refused
   cache_size: 512MiB # the most memory that entries take; 0 keeps none there
+  keep_deleted: 30d # how long a deleted account or group can be restored; 0 keeps none
 
 # What an LDAP client can make the server do.
 limits:
@@ -105,6 +106,7 @@ upstreams:
 #    base_dn: DC=corp,DC=example,DC=com
 #    bind_dn: CN=lookup,CN=Users,DC=corp,DC=example,DC=com
 #    bind_password_file: lookup.secret
+#    attributes: [] # such as extensionAttribute1: synced beside the usual ones
 #    timeout: 10s
 #    sync_interval: 5m # the first sync runs at start
 #    max_removed_percent: 50 # a sync that would remove more removes nothing

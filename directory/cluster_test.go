@@ -262,8 +262,14 @@ func TestAnUpstreamThroughAFollower(t *testing.T) {
 	if len(report.Changes) != 1 {
 		t.Errorf("the sync made %v, want bob alone", report.Changes)
 	}
-	if all, err := o.d.Upstreams(t.Context(), o.d.Owner()); err != nil || all[0].Objects != 2 {
+	if all, err := o.d.Upstreams(t.Context(), o.d.Owner()); err != nil || all[0].Objects != 2 || !all[0].Up {
 		t.Errorf("got %v, %v", all, err)
+	}
+	// The leader has not asked since, and still takes the upstream for up.
+	b.slapd.Kill()
+	b.refuses(o.try("ann@corp", "secret of ann"), directory.Unavailable, "cannot be reached")
+	if all, err := o.d.Upstreams(t.Context(), o.d.Owner()); err != nil || all[0].Up {
+		t.Errorf("the follower says %v, %v", all, err)
 	}
 }
 

@@ -183,7 +183,7 @@ func (d *Directory) Verify(ctx context.Context, report func(problem string)) (en
 }
 
 // Reconfigure takes DefaultDomain, Passwords, Lockout, Throttle, Sessions,
-// MakerChecker, MinPosixID and AuditRetention from opts, for the requests that follow, also
+// MakerChecker, MinPosixID, KeepDeleted and AuditRetention from opts, for the requests that follow, also
 // on connections that are bound already. The other options stay as they were
 // opened. A message, unless empty, goes to the audit log if that can be written.
 func (d *Directory) Reconfigure(ctx context.Context, opts Options, message string) {
@@ -191,6 +191,7 @@ func (d *Directory) Reconfigure(ctx context.Context, opts Options, message strin
 	next.DefaultDomain, next.AuditRetention = opts.DefaultDomain, opts.AuditRetention
 	next.Passwords, next.Lockout, next.Throttle = opts.Passwords, opts.Lockout, opts.Throttle
 	next.Sessions, next.MakerChecker, next.MinPosixID = opts.Sessions, opts.MakerChecker, opts.MinPosixID
+	next.KeepDeleted = opts.KeepDeleted
 	next = proto.WithDefaults(next)
 	d.env.SetRules(&next)
 	d.authn.FailedBinds.SetLimit(&next.Throttle)
@@ -205,7 +206,7 @@ func (d *Directory) Maintain(ctx context.Context) error {
 	if d.env.Follows() {
 		return nil // the rest is for the leader
 	}
-	return errors.Join(d.maintenance.PruneAudit(ctx), d.authn.PruneSessions(ctx, nil, nil), d.approvals.ExpirePending(ctx))
+	return errors.Join(d.maintenance.PruneAudit(ctx), d.maintenance.PruneDeleted(ctx), d.authn.PruneSessions(ctx, nil, nil), d.approvals.ExpirePending(ctx))
 }
 
 // CheckSecretKey reports a key file that is missing or wrong for the secrets in the store.

@@ -37,7 +37,7 @@ var doors = map[string][]string{
 	"RunAsSystem":   {"pipeline.WriteAsSystem", "pipeline.WritePromptly", "federation.transact", "maintenance.AlignIndexes", "maintenance.AuditMembership", "maintenance.FoundCluster"},
 	"WriteAsSystem": {
 		"pipeline.storeRefusal", "authn.writeBind", "authn.storeBacklog", "authn.StoreOutage", "authn.TouchSession", "authn.PruneSessions",
-		"approval.ExpirePending", "maintenance.PruneAudit", "maintenance.Seed", "maintenance.RecordMembership",
+		"approval.ExpirePending", "maintenance.PruneAudit", "maintenance.PruneDeleted", "maintenance.Seed", "maintenance.RecordMembership",
 	},
 
 	// A viewer or a transaction with a caller's rights.

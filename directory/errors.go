@@ -46,6 +46,7 @@ const (
 	PasswordExpired    = proto.PasswordExpired
 	MustChangePassword = proto.MustChangePassword
 	PasswordTooShort   = proto.PasswordTooShort
+	PasswordRefused    = proto.PasswordRefused
 	PasswordInHistory  = proto.PasswordInHistory
 	WrongOldPassword   = proto.WrongOldPassword
 	Throttled          = proto.Throttled

@@ -28,6 +28,8 @@ type operations struct {
 	resynchronise      *pipeline.Operation[authn.ResyncRequest, pipeline.None]
 	confirmEnrolment   *pipeline.Operation[authn.Confirmation, string]
 
+	restoreDeleted *pipeline.Operation[string, RestoredEntry]
+
 	approve     *pipeline.Operation[approval.Decision, pipeline.None]
 	reject      *pipeline.Operation[approval.Decision, pipeline.None]
 	withdraw    *pipeline.Operation[approval.Decision, pipeline.None]
@@ -52,6 +54,9 @@ func (d *Directory) defineOperations() {
 	})
 	d.ops.rename = pipeline.Define(p, pipeline.Operation[RenameRequest, pipeline.None]{
 		Name: "Rename", Action: "rename", Write: plainWrite((*write.Tx).Rename), Stored: write.StoredRename,
+	})
+	d.ops.restoreDeleted = pipeline.Define(p, pipeline.Operation[string, RestoredEntry]{
+		Name: "RestoreDeleted", Action: "restore", Write: (*write.Tx).Restore, Stored: write.StoredRestore,
 	})
 	d.ops.setPassword = pipeline.Define(p, pipeline.Operation[PasswordRequest, string]{
 		Name: "SetPassword", Action: "password", Write: (*write.Tx).SetCredential, Stored: write.StoredCredential,

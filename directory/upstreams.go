@@ -5,6 +5,7 @@ import (
 
 	"example.com/ambit/directory/internal/federation"
 	"example.com/ambit/directory/internal/pipeline"
+	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/upstream"
 )
 
@@ -35,6 +36,14 @@ func (d *Directory) StartSync() (first <-chan struct{}, stop func()) {
 	return d.federation.StartSync()
 }
 
+// StartProbing has a node of a cluster ask each upstream now and then whether it is up, while that node does not sync.
+func (d *Directory) StartProbing() (stop func()) { return d.federation.StartProbing() }
+
+// CheckSyncedAttributes says which of the names cannot stand in an upstream's Attributes.
+func CheckSyncedAttributes(names []string) error {
+	return federation.CheckAttributes(schema.Builtin(), names)
+}
+
 // Upstreams describes each upstream to a holder of manage-settings. Conflicts may
 // name any entry, so their text is only for a caller from whom none is hidden.
 func (d *Directory) Upstreams(ctx context.Context, c *Caller) ([]UpstreamStatus, error) {
@@ -42,6 +51,9 @@ func (d *Directory) Upstreams(ctx context.Context, c *Caller) ([]UpstreamStatus,
 	if err != nil && FaultOf(err) == Unavailable {
 		// It is the leader that syncs. With none, this node says what it knows.
 		return d.federation.Upstreams(ctx, c.inner(), pipeline.None{})
+	}
+	for i := range all {
+		all[i].Up = d.federation.IsUp(all[i].Domain) // each node checks its own binds
 	}
 	return all, err
 }

@@ -36,6 +36,8 @@ type service interface {
 	Modify(ctx context.Context, c *directory.Caller, req directory.ModifyRequest) error
 	Delete(ctx context.Context, c *directory.Caller, req directory.DeleteRequest) error
 	Rename(ctx context.Context, c *directory.Caller, req directory.RenameRequest) error
+	DeletedEntries(ctx context.Context, c *directory.Caller) ([]directory.DeletedEntry, error)
+	RestoreDeleted(ctx context.Context, c *directory.Caller, id string) (directory.RestoredEntry, error)
 	SetPassword(ctx context.Context, c *directory.Caller, req directory.PasswordRequest) (generated string, err error)
 
 	ClusterStatus(ctx context.Context, c *directory.Caller) (status cluster.Status, err error)

@@ -110,6 +110,23 @@ paths:
         "200": *named
         "202": *waits
         default: *refusal
+  /deleted:
+    get:
+      operationId: deletedEntries
+      summary: The deleted accounts and groups that the caller could both delete and create in their place, newest first.
+      responses:
+        "200": {description: The entries, content: {application/json: {schema: {$ref: "#/components/schemas/DeletedEntries"}}}}
+        default: *refusal
+  /deleted/{id}/restore:
+    post:
+      operationId: restoreDeleted
+      summary: Bring one back, with the rights, memberships and authenticators that the caller could give it.
+      parameters:
+        - {in: path, name: id, required: true, schema: {type: string}}
+      responses:
+        "200": {description: The entry, content: {application/json: {schema: {$ref: "#/components/schemas/RestoredEntry"}}}}
+        "202": *waits
+        default: *refusal
   /import:
     post:
       operationId: import
@@ -657,6 +674,16 @@ components:
         version: *text
         applied: *number
         lag: *number
+    DeletedEntries:
+      type: object
+      properties:
+        entries: {type: array, items: {$ref: "#/components/schemas/DeletedEntry"}}
+    DeletedEntry:
+      type: object
+      properties: {id: *text, dn: *text, kind: *text, name: *text, deleted: *time, expires: *time, synced: *flag}
+    RestoredEntry:
+      type: object
+      properties: {dn: *text, notes: *texts}
     Upstreams:
       type: object
       properties:
@@ -723,6 +750,7 @@ components:
         domain: *text
         objects: *number
         fetched: *number
+        leftOut: *number
         changes: {type: array, items: {$ref: "#/components/schemas/SyncChange"}}
         conflicts: *conflicts
     SyncChange:

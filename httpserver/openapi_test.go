@@ -57,7 +57,7 @@ func TestOpenAPI(t *testing.T) {
 			api.Search{}, api.Page{}, api.Compare{}, api.Comparison{}, api.Add{}, api.Modify{}, api.Delete{}, api.Rename{}, api.Named{},
 			api.Info{}, api.Administrators{}, api.Actions{}, api.Question{}, api.AuditPage{}, api.Sessions{}, api.SessionSettings{},
 			api.TokenFile{}, api.TokensImported{}, api.FreeTokens{}, api.Resynchronise{}, api.Enrol{}, api.Enrolment{}, api.ConfirmEnrolment{},
-			api.Cluster{}, api.Upstreams{}, api.Findings{}, api.Sync{},
+			api.Cluster{}, api.Upstreams{}, api.Findings{}, api.Sync{}, api.DeletedEntries{}, directory.RestoredEntry{},
 			api.Receipt{}, api.PendingOperations{}, api.Decision{}, api.Checkers{}, api.NameChecker{}, api.Reports{},
 			directory.Offer{}, directory.Verdict{}, directory.AuditChain{}, directory.SyncReport{}, directory.ImportResult{},
 		} {

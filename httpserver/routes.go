@@ -40,6 +40,8 @@ func routes() []route {
 		{"PATCH", "/entries", signedIn, withBody((*call).modify)},
 		{"POST", "/entries/delete", signedIn, withBody((*call).delete)},
 		{"POST", "/entries/rename", signedIn, withBody((*call).rename)},
+		{"GET", "/deleted", signedIn, (*call).deletedEntries},
+		{"POST", "/deleted/{id}/restore", signedIn, (*call).restoreDeleted},
 		{"POST", "/import", upload, (*call).importFiles},
 
 		{"POST", "/authenticators/import", jsonUpload, (*call).importTokens},

@@ -16,6 +16,7 @@ var policyErrors = map[directory.Reason]int64{
 	directory.PasswordExpired:    0,
 	directory.AccountLocked:      1,
 	directory.MustChangePassword: 2,
+	directory.PasswordRefused:    5,
 	directory.PasswordTooShort:   6,
 	directory.PasswordInHistory:  8,
 }
@@ -42,6 +43,7 @@ func (c *call) reportPasswordPolicy(reason directory.Reason) {
 var windowsErrors = map[directory.Reason]string{
 	directory.PasswordTooShort:  "0000052D",
 	directory.PasswordInHistory: "0000052D",
+	directory.PasswordRefused:   "0000052D",
 	directory.AccountLocked:     "00000775",
 	directory.WrongOldPassword:  "00000056",
 }

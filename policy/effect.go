@@ -11,6 +11,7 @@ import (
 type Effect struct {
 	Before, After *Target // nil for an entry that is made, and for one that is deleted
 	Cause         Cause
+	Former        *Target // a deleted entry that is made again, with the rights that it had
 
 	Renamed  bool
 	Written  []Aspect  // each part that ends up different
@@ -50,6 +51,8 @@ func (a *Actor) MayCause(e Effect) Decision {
 	switch {
 	case e.Before == nil && e.After == nil:
 		return Decision{}
+	case e.Before == nil && e.Former != nil:
+		return a.mayBringBack(e)
 	case e.Before == nil:
 		return a.mayMake(e)
 	case e.After == nil && e.Cause == WithContainer:

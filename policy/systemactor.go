@@ -48,6 +48,9 @@ func (s SystemActor) maySync(e Effect) bool {
 	if e.Cause == FollowsReference {
 		return true
 	}
+	if e.Before == nil && e.After != nil && e.Former != nil {
+		return s.mayReturn(*e.Former, *e.After)
+	}
 	for _, t := range []*Target{e.Before, e.After} {
 		if t != nil && !s.reaches(*t) {
 			return false

@@ -16,7 +16,7 @@ import (
 // newAdministrationCommands returns the commands that go through the API, online or offline.
 func newAdministrationCommands() []*cobra.Command {
 	return []*cobra.Command{
-		newUserCommand(), newGroupCommand(), newOUCommand(), newDomainCommand(), newAdminCommand(), newAPIKeyCommand(),
+		newUserCommand(), newGroupCommand(), newOUCommand(), newDomainCommand(), newAdminCommand(), newAPIKeyCommand(), newDeletedCommand(),
 		newAuthenticatorCommand(), newExplainCommand(), newWhoCanCommand(), newPolicyCommand(), newPendingCommand(), newReportCommand(),
 	}
 }

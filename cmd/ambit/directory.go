@@ -32,6 +32,7 @@ func directoryOptions(cfg config.Config, log *slog.Logger) directory.Options {
 		AuditRetention: cfg.Audit.Retention,
 		MakerChecker:   cfg.MakerChecker,
 		SecretKeyFile:  cfg.Authenticators.KeyFile,
+		KeepDeleted:    cmp.Or(cfg.Store.KeepDeleted, -1),
 		CacheBytes:     cmp.Or(int64(cfg.Store.CacheBytes), -1), // there, 0 asks for the default
 	}
 }

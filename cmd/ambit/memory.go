@@ -16,6 +16,18 @@ func init() {
 	}
 }
 
+// collectSooner serves a first sync, which holds a listing and the store's buffers beside the entries.
+func collectSooner(until <-chan struct{}) {
+	if os.Getenv("GOGC") != "" {
+		return
+	}
+	before := debug.SetGCPercent(20)
+	go func() {
+		<-until
+		debug.SetGCPercent(before)
+	}()
+}
+
 // staySmall has the runtime hand each password hash's memory back at once,
 // where it would keep three or four. It gives up once the data needs the room.
 func staySmall(ctx context.Context) {

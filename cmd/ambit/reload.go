@@ -14,7 +14,7 @@ import (
 // liveKeys begin the keys that a reload applies. Any other needs a restart.
 var liveKeys = []string{
 	"tls.certificate_file", "tls.key_file", "log.level", "policy.default_domain", "policy.min_posix_id",
-	"lockout.", "throttle.", "sessions.", "maker_checker.", "audit.retention",
+	"lockout.", "throttle.", "sessions.", "maker_checker.", "audit.retention", "store.keep_deleted",
 	"passwords.min_length", "passwords.history", "passwords.max_age", "passwords.must_change_after_reset",
 }
 

@@ -151,6 +151,9 @@ func (r syncResult) String() string {
 		for _, c := range u.Conflicts {
 			lines = append(lines, fmt.Sprintf("conflict %s: %s", c.DN, c.Reason))
 		}
+		if u.LeftOut > 0 {
+			lines = append(lines, fmt.Sprintf("left out %d members or managers that are not synced, such as computers and those outside base_dn", u.LeftOut))
+		}
 		lines = append(lines, fmt.Sprintf("%s: %d objects upstream, %d changes, %d conflicts", u.Domain, u.Objects, len(u.Changes), len(u.Conflicts)))
 	}
 	if r.DryRun {
@@ -235,9 +238,11 @@ func (s *server) startUpstreams(d *directory.Directory) (stop func(), err error)
 		return states
 	})
 	if d.InCluster() {
-		return detach, nil // it syncs while it leads
+		stopProbing := d.StartProbing() // it syncs while it leads
+		return func() { stopProbing(); detach() }, nil
 	}
 	first, stopSync := d.StartSync()
+	collectSooner(first)
 	select {
 	case <-first:
 	case <-time.After(firstSyncWait):

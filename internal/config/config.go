@@ -106,7 +106,8 @@ type Cluster struct {
 type Store struct {
 	Indexes      []string
 	MinFreeBytes uint64
-	CacheBytes   uint64 // 0 keeps no entries in memory
+	CacheBytes   uint64        // 0 keeps no entries in memory
+	KeepDeleted  time.Duration // 0 keeps no deleted entries
 }
 
 // Default returns the configuration of a server that is given none.
@@ -128,7 +129,7 @@ func Default() Config {
 			Policy:  directory.PasswordPolicy{MinLength: 12},
 			Hashing: Hashing{MemoryBytes: int(cost.MemoryKiB) * kib, Passes: int(cost.Passes), Queue: 256},
 		},
-		Store:  Store{MinFreeBytes: 256 * mib, CacheBytes: directory.DefaultCacheBytes},
+		Store:  Store{MinFreeBytes: 256 * mib, CacheBytes: directory.DefaultCacheBytes, KeepDeleted: directory.DefaultKeepDeleted},
 		Limits: ldapserver.DefaultLimits(),
 
 		MakerChecker: directory.MakerChecker{Expiry: 7 * 24 * time.Hour},

@@ -74,6 +74,7 @@ func (c *Config) settings() []setting {
 
 		{"store.indexes", list(&c.Store.Indexes)},
 		{"store.min_free_space", size(&c.Store.MinFreeBytes, 0, tib)},
+		{"store.keep_deleted", durationOrZero(&c.Store.KeepDeleted)},
 		{"store.cache_size", size(&c.Store.CacheBytes, 0, tib)},
 
 		{"limits.max_message_size", size(&limits.MaxMessageBytes, kib, gib)},

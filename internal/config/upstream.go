@@ -30,6 +30,7 @@ func (u *Upstream) settings() []setting {
 		{"upstreams.base_dn", scalar(&u.BaseDN, parseBase)},
 		{"upstreams.bind_dn", scalar(&u.BindDN, func(text string) (string, error) { return text, nil })},
 		{"upstreams.bind_password_file", path(&u.BindPasswordFile)},
+		{"upstreams.attributes", list(&u.Attributes)},
 		{"upstreams.timeout", duration(&u.Timeout)},
 		{"upstreams.sync_interval", duration(&u.SyncInterval)},
 		{"upstreams.max_removed_percent", integer(&u.MaxRemovedPercent, 1, 100)},
@@ -71,6 +72,9 @@ func readUpstream(f *file, node *yaml.Node) (u Upstream) {
 		if err := upstream.CheckURL(url); err != nil {
 			f.fault(node, "upstreams.urls: %v", err)
 		}
+	}
+	if err := directory.CheckSyncedAttributes(u.Attributes); err != nil {
+		f.fault(node, "upstreams.attributes: %v", err)
 	}
 	var missing []string
 	for key, given := range map[string]bool{

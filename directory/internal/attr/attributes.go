@@ -77,7 +77,7 @@ var (
 	DistinguishedName = define("distinguishedName", traits{flags: computed | impliedOnAdd})
 	Category          = define("objectCategory", traits{flags: computed | impliedOnAdd})
 	SAMType           = define("sAMAccountType", traits{flags: computed | impliedOnAdd})
-	PrimaryGroup      = define("primaryGroupID", traits{flags: computed | impliedOnAdd})
+	PrimaryGroup      = define("primaryGroupID", traits{flags: computed | impliedOnAdd | anyClass})
 	GUID              = define("objectGUID", traits{flags: computed})
 	SID               = define("objectSid", traits{flags: computed | anyClass | copied})
 	WhenCreated       = define("whenCreated", traits{flags: computed})

@@ -66,7 +66,7 @@ func (o *outcome) inAuditLog(f effect) bool {
 func (r record) tells(f effect) bool {
 	switch f.kind {
 	case created:
-		return r.Action == "add" || r.Action == "enrol"
+		return r.Action == "add" || r.Action == "restore" || r.Action == "enrol"
 	case deleted:
 		return r.Action == "delete"
 	case renamed, moved:

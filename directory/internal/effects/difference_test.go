@@ -119,7 +119,7 @@ func entryDifferences(was, is *entry) (kinds []effectKind) {
 	note(demand, a.MustChange != b.MustChange)
 	a.Password, a.Key, a.MustChange = b.Password, b.Key, b.MustChange
 	note(bookkeeping, was != nil && !reflect.DeepEqual(a, b))
-	lockDiffers := old.Lock.Manual != is.Lock.Manual || old.Lock.At != is.Lock.At && (is.Lock.Manual || old.Lock.At != 0)
+	lockDiffers := old.Lock.Manual != is.Lock.Manual || old.Lock.At != is.Lock.At && (is.Lock.Manual || old.Lock.At != 0 && !is.flag("ambitServiceUser")) // a count bars no key
 	note(locking, lockDiffers)
 	note(counted, !lockDiffers && old.Lock != is.Lock)
 	return kinds

@@ -45,6 +45,7 @@ type organisation struct {
 	appKeys    map[string][]byte     // by the RDN of the enrolled token
 	waiting    []*waiting
 	imposed    map[imposition]bool
+	past       *past
 }
 
 type session struct {
@@ -55,7 +56,7 @@ type session struct {
 func openOrganisation(t *testing.T) (org *organisation, closeAll func()) {
 	org = &organisation{
 		t: t, latest: &snapshot{}, sessions: map[place.ID]*session{}, generated: map[place.ID][]string{},
-		appKeys: map[string][]byte{}, imposed: map[imposition]bool{},
+		appKeys: map[string][]byte{}, imposed: map[imposition]bool{}, past: &past{ties: map[tie]bool{}},
 	}
 	org.options = directory.Options{Hasher: credential.NewHasher(credential.Cost{}, 1, 16), Lockout: directory.Lockout{Threshold: 2}, Now: org.now}
 	data := filepath.Join(t.TempDir(), "data")
@@ -120,7 +121,7 @@ func pendingID(err error) string {
 func (org *organisation) run(account *entry, r *request) *outcome {
 	org.minutes.Add(1)
 	before, s := org.latest, &session{}
-	o := &outcome{proving: r.proving, simple: r.simple, imposed: org.imposed, guards: org.options.MakerChecker.Operations}
+	o := &outcome{proving: r.proving, simple: r.simple, imposed: org.imposed, past: org.past, guards: org.options.MakerChecker.Operations}
 	if account != nil {
 		s, o.actor = org.sessions[account.ID], before.rightsOf(account)
 		o.sessionEnded = s.ended
@@ -217,6 +218,7 @@ func (org *organisation) remember(account *entry, r *request, o *outcome) {
 		}
 		org.waiting = append(org.waiting, &waiting{request: &held, id: id, maker: account.ID, asked: o.after, guards: o.guards})
 	}
+	org.bury(o)
 	if r.ends != nil && o.err == nil {
 		r.ends.ended = true
 	}

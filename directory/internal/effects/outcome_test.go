@@ -20,6 +20,7 @@ type outcome struct {
 	syncOf       place.ID // the domain, if the actor is its upstream
 	proving      place.ID // the account whose credential was presented
 	imposed      map[imposition]bool
+	past         *past
 
 	guards   []directory.Operation
 	approved *waiting

@@ -53,6 +53,8 @@ type waiting struct {
 
 func (org *organisation) randomRequest(g *generator) *request {
 	switch roll := g.IntN(100); {
+	case roll < 6 && len(org.past.graves) > 0:
+		return org.restore(g)
 	case roll < 80:
 		return g.write()
 	case roll < 89:

@@ -70,7 +70,7 @@ func (o *outcome) needsNoRight(f effect) bool {
 		return f.is.ID == o.proving
 	case tokenState:
 		holder := o.before.holder(f.was)
-		return holder != nil && holder.ID == o.proving
+		return holder != nil && holder.ID == o.proving || o.followsOwner(f)
 	case logonName:
 		return f.is.Kind == place.Account && f.was.RDN != f.is.RDN
 	}
@@ -101,6 +101,10 @@ func (o *outcome) breach(f effect) string {
 		return ""
 	case f.kind == identity || f.attr == "objectSid" && f.was != nil:
 		return "an entry keeps its identity"
+	case o.isReturn(f) && o.returnBreach(f) != "":
+		return o.returnBreach(f)
+	case o.syncOf != 0 && o.isReturn(f):
+		return ""
 	case o.syncOf != 0:
 		return o.syncBreach(f)
 	case o.actor.entry == nil:
@@ -109,6 +113,8 @@ func (o *outcome) breach(f effect) string {
 		return "a disabled or expired account does nothing"
 	case o.sessionEnded:
 		return "a disabling or a new credential ends sessions for good"
+	case o.comesWithRestore(f):
+		return o.posixBreach(f)
 	}
 	return cmp.Or(o.privilegeBreach(f), o.selfBreach(f), o.grantBreach(f), o.credentialBreach(f), o.posixBreach(f), o.sightBreach(f))
 }

@@ -48,6 +48,7 @@ type fakeUpstream struct {
 	net.Listener
 	mu      sync.Mutex
 	objects []*object
+	away    []*object // what it has stopped listing
 	clock   int
 }
 
@@ -147,14 +148,17 @@ func (g *generator) changeUpstream(u *fakeUpstream) string {
 	isDoomed := func(x *object) bool { return x.isWithin(o) }
 	u.clock++
 	o.version = u.clock
-	switch roll := g.IntN(10); {
+	switch roll := g.IntN(13); {
+	case roll > 10 && len(u.away) > 0:
+		return g.bringBack(u, parent)
 	case roll < 2 && !isTaken(name):
 		return "add " + u.add(pick(g, []string{"uid", "uid", "cn", "ou"}), name, parent).dn()
 	case roll < 3 && !isTaken(name):
 		o.name = name
 	case roll < 7 && !parent.isWithin(o):
 		o.parent = parent
-	case roll < 8 && o != u.objects[0] && !u.objects[0].isWithin(o): // a sync removes nothing if no account is left
+	case roll < 9 && o != u.objects[0] && !u.objects[0].isWithin(o): // a sync removes nothing if no account is left
+		u.away = append(u.away, slices.DeleteFunc(slices.Clone(u.objects), func(x *object) bool { return !isDoomed(x) })...)
 		u.objects = slices.DeleteFunc(u.objects, isDoomed)
 		for _, group := range u.objects {
 			group.members = slices.DeleteFunc(group.members, isDoomed)
@@ -164,4 +168,19 @@ func (g *generator) changeUpstream(u *fakeUpstream) string {
 		o.members = append(o.members[min(g.IntN(2), len(o.members)):], other)
 	}
 	return "change " + was + " to " + o.dn()
+}
+
+// bringBack lists an object again under its old UUID: in its old place, or in another.
+func (g *generator) bringBack(u *fakeUpstream, elsewhere *object) string {
+	i := g.IntN(len(u.away))
+	o := u.away[i]
+	if slices.ContainsFunc(u.objects, func(x *object) bool { return strings.EqualFold(x.name, o.name) }) {
+		return "nothing"
+	}
+	if o.parent != nil && !slices.Contains(u.objects, o.parent) || g.chance(40) {
+		o.parent = elsewhere
+	}
+	o.members = nil
+	u.objects, u.away = append(u.objects, o), slices.Delete(u.away, i, i+1)
+	return "bring back " + o.dn()
 }

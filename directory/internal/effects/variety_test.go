@@ -24,6 +24,9 @@ func (t *tally) count(r *request, o *outcome) {
 			break
 		}
 		what := strings.TrimSpace(string(f.kind) + " " + f.attr)
+		if o.isReturn(f) {
+			seen[map[bool]string{true: "returned: ", false: "restored: "}[o.syncOf != 0]+what] = true
+		}
 		if o.syncOf != 0 {
 			seen["synced: "+what] = true
 			continue
@@ -58,10 +61,12 @@ func mustBeSeen() []string {
 			list = append(list, prefix+item)
 		}
 	}
-	const kinds = "add, modify, rename, move, delete, password, import, token file, enrolment, resynchronisation, approval, rejection, bind"
+	const kinds = "add, modify, rename, move, delete, password, import, token file, enrolment, resynchronisation, approval, rejection, bind, restore"
 	each("done: ", kinds)
 	each("refused: ", kinds)
 	each("held: ", "add, modify, move, delete, password")
+	each("restored: ", "created, password, membership member, value ambitPrivilege")
+	each("returned: ", "created, value ambitPrivilege, reference ambitAssignedTo")
 	each("synced: ", "created, deleted, renamed, moved, membership member")
 	each("effect: ", "created, deleted, renamed, moved, moved with its container, password, API key, lock, lock count, demand for a new password")
 	each("effect: value ", "ambitPrivilege, ambitLevel, ambitDisabled, ambitServiceUser, ambitProtected, uidNumber, gidNumber, sshPublicKey, userPrincipalName")

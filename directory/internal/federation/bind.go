@@ -10,11 +10,9 @@ import (
 	"example.com/ambit/directory/dn"
 	"example.com/ambit/directory/internal/authn"
 	"example.com/ambit/directory/internal/proto"
-	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/upstream"
-	"example.com/ambit/internal/place"
 )
 
 // upstreamBind is a bind that an upstream must check.
@@ -22,7 +20,9 @@ type upstreamBind struct {
 	*Source
 	svc     *Service
 	account *store.Entry  // nil if the name has none here
-	name    upstream.Name // to look for in that case
+	path    string        // where the account was at the last sync
+	name    upstream.Name // to look for if there is none
+	others  []*Source     // of the other domains that share the name's suffix
 }
 
 // Route returns the upstream's part in a bind, or nil. A local account is always checked here.
@@ -32,7 +32,7 @@ func (svc *Service) Route(v *view.Viewer, found view.BindName, text string) auth
 	}
 	if found.Account != nil {
 		if b := svc.SourceOf(v, found.Account); b != nil {
-			return &upstreamBind{svc: svc, Source: b, account: found.Account}
+			return &upstreamBind{svc: svc, Source: b, account: found.Account, path: pathOf(v, found.Account)}
 		}
 		return nil
 	}
@@ -49,6 +49,11 @@ func (svc *Service) Route(v *view.Viewer, found view.BindName, text string) auth
 		u.name.Logon = logon
 	case isPrincipal && v.Raw.DomainCalled(suffix) != nil:
 		u.name = upstream.Name{Principal: text, Logon: local}
+		for domain := range v.Raw.DomainsCalled(suffix) {
+			if b := svc.sourceOfDomain(v, domain); b != nil && b != u.Source {
+				u.others = append(u.others, b)
+			}
+		}
 	case isPrincipal && svc.upstreamAt(suffix) != nil:
 		// No sync has taught the domain its suffix yet.
 		u.Source, u.name = svc.upstreamAt(suffix), upstream.Name{Principal: text}
@@ -88,7 +93,7 @@ func (svc *Service) checkUpstream(ctx context.Context, a *authn.Attempt, u *upst
 	id, err := svc.identifyUpstream(ctx, a, u)
 	var o *upstream.Object
 	if err == nil {
-		o, err = u.client.Authenticate(ctx, id, password)
+		o, err = u.client.AuthenticateAt(ctx, id, u.path, password)
 	}
 	answer, refused := errors.AsType[*upstream.Refusal](err)
 	switch {
@@ -114,7 +119,7 @@ func (svc *Service) checkUpstream(ctx context.Context, a *authn.Attempt, u *upst
 	if !a.Right {
 		a.Refusal = "" // it could not be registered, and its name must not show
 	} else if !refused {
-		svc.keepOffline(ctx, u.Source, o, password)
+		svc.keepOffline(ctx, u, o, password)
 	}
 	return nil
 }
@@ -125,7 +130,7 @@ func (svc *Service) identifyUpstream(ctx context.Context, a *authn.Attempt, u *u
 	if u.account != nil {
 		return u.account.UUID, nil
 	}
-	id, err := u.client.Find(ctx, u.name)
+	id, err := u.find(ctx)
 	if err != nil || id == uuid.Nil {
 		return id, err
 	}
@@ -135,104 +140,25 @@ func (svc *Service) identifyUpstream(ctx context.Context, a *authn.Attempt, u *u
 	})
 }
 
+// find looks for a name in each upstream that may have it, and goes on with the one that does.
+func (u *upstreamBind) find(ctx context.Context) (uuid.UUID, error) {
+	id, err := u.client.Find(ctx, u.name)
+	for _, b := range u.others {
+		if id != uuid.Nil {
+			break
+		}
+		there, failure := b.client.Find(ctx, upstream.Name{Principal: u.name.Principal})
+		if there != uuid.Nil {
+			u.Source = b
+			return there, nil
+		}
+		err = errors.Join(err, failure)
+	}
+	return id, err
+}
+
 func (svc *Service) adopt(v *view.Viewer, a *authn.Attempt, u *upstreamBind, id uuid.UUID) {
 	if e := v.Raw.WithUUID(id); e != nil && svc.SourceOf(v, e) == u.Source {
 		u.account, a.Account, a.Serial = e, e.ID, e.Secrets.Serial
 	}
-}
-
-// provisionOnBind serves an account whose password was right. A new one is registered, and
-// a known one need not wait for a sync to be enabled. One that cannot be registered does not get in.
-func (svc *Service) provisionOnBind(ctx context.Context, a *authn.Attempt, u *upstreamBind, o *upstream.Object) error {
-	if svc.Follows() {
-		return svc.provisionOnLeader(ctx, a, u, o)
-	}
-	r := svc.newSyncRun(u.Source)
-	if err := r.findDomain(ctx); err != nil {
-		return err
-	}
-	if u.account != nil {
-		_, err := r.transact(ctx, func(w *syncWriter) error {
-			if old := w.syncedEntry(o.ID); old != nil {
-				w.save(old, old.Clone(), o)
-			}
-			return nil
-		})
-		svc.LogUnstored(err)
-		return svc.admitProvisioned(ctx, a, u, o)
-	}
-	branch, err := u.client.Branch(ctx, o)
-	if err != nil {
-		return proto.ErrUpstreamDown
-	}
-	if err := r.register(ctx, branch); err != nil {
-		return err
-	}
-	return svc.admitProvisioned(ctx, a, u, o)
-}
-
-// admitProvisioned reads the account afresh, since what the upstream said of it may have ended its earlier sessions.
-func (svc *Service) admitProvisioned(ctx context.Context, a *authn.Attempt, u *upstreamBind, o *upstream.Object) error {
-	return svc.Inspect(ctx, func(v *view.Viewer) error {
-		svc.adopt(v, a, u, o.ID)
-		a.Right = u.account != nil
-		return nil
-	})
-}
-
-// register adds an account, the OUs above it that are missing, and its memberships of synced groups.
-func (r *syncRun) register(ctx context.Context, branch upstream.Branch) error {
-	_, err := r.transact(ctx, func(w *syncWriter) error {
-		w.take([]syncStep{namesStep(r.source.Domain, branch.Domain)})
-		var account *store.Entry
-		for _, o := range branch.Objects {
-			if w.syncedEntry(o.ID) == nil && w.syncEntry(o) != nil {
-				return errBlocked
-			}
-			account = w.syncedEntry(o.ID)
-		}
-		for attribute, groups := range branch.Groups {
-			for _, id := range groups {
-				if group := w.syncedEntry(id); group != nil {
-					w.changeMembers(group.ID, w.Schema().Attribute(attribute), proto.ChangeAdd, []place.ID{account.ID})
-				}
-			}
-		}
-		return nil
-	})
-	if errors.Is(err, errBlocked) {
-		return nil // the next sync reports the conflict
-	}
-	return err
-}
-
-// provisionOnLeader is provisionOnBind on a follower. An account that is known gets in even with no leader.
-func (svc *Service) provisionOnLeader(ctx context.Context, a *authn.Attempt, u *upstreamBind, o *upstream.Object) error {
-	err := svc.ProvisionOp.Call(ctx, nil, ProvisionRequest{u.Domain, o})
-	if u.account != nil {
-		svc.LogUnstored(err)
-	} else if err != nil {
-		return err
-	}
-	return svc.admitProvisioned(ctx, a, u, o)
-}
-
-// ProvisionRequest is an upstream account whose password another node has found right.
-type ProvisionRequest struct {
-	Domain string
-	Object *upstream.Object
-}
-
-// ServeProvision registers that account, on the leader.
-func (svc *Service) ServeProvision(ctx context.Context, _ *session.Caller, req ProvisionRequest) error {
-	domain, o := req.Domain, req.Object
-	b, err := svc.upstreamCalled(domain)
-	if err != nil {
-		return proto.Refuse(proto.Unavailable, "the leader of the cluster has no upstream for %s", domain)
-	}
-	a, u := &authn.Attempt{}, &upstreamBind{Source: b}
-	if err := svc.Inspect(ctx, func(v *view.Viewer) error { svc.adopt(v, a, u, o.ID); return nil }); err != nil {
-		return err
-	}
-	return svc.provisionOnBind(ctx, a, u, o)
 }

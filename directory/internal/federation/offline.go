@@ -1,6 +1,7 @@
 package federation
 
 import (
+	"cmp"
 	"context"
 	"sync"
 	"time"
@@ -10,6 +11,7 @@ import (
 	"example.com/ambit/directory/internal/authn"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/ratelimit"
+	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/upstream"
 )
 
@@ -23,31 +25,43 @@ type offlinePasswords struct {
 	kept map[uuid.UUID]*offlinePassword
 }
 
+// previousPasswordPeriod is how long Active Directory goes on taking an account's previous password, with room for clocks that differ.
+const previousPasswordPeriod = time.Hour + 5*time.Minute
+
+// offlinePassword was an account's current password when it was kept. One that has ended still tells the next from it.
 type offlinePassword struct {
 	hash    string
+	version int    // of the password, as Active Directory counts
+	serial  uint64 // of the account's credential here
 	until   time.Time
-	setAt   int64 // when the upstream said that the password was set
 	guesses int
 }
 
+// forget ends the use of a kept password.
 func (p *offlinePasswords) forget(id uuid.UUID) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	delete(p.kept, id)
+	if kept := p.kept[id]; kept != nil {
+		kept.until = time.Time{}
+	}
+}
+
+func (p *offlinePasswords) last(id uuid.UUID) (kept offlinePassword) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return *cmp.Or(p.kept[id], &kept)
 }
 
 // try returns the hash to check a guess against, or "". The guess is counted first, so parallel ones gain nothing.
-func (p *offlinePasswords) try(id uuid.UUID, setAt int64, mustChange bool, now time.Time) string {
+func (p *offlinePasswords) try(e *store.Entry, now time.Time) string {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	kept := p.kept[id]
-	if kept != nil && (kept.setAt != setAt || mustChange || !now.Before(kept.until)) {
-		delete(p.kept, id)
-	} else if kept != nil && kept.guesses < offlineGuesses {
-		kept.guesses++
-		return kept.hash
+	kept := p.kept[e.UUID]
+	if kept == nil || kept.serial != e.Secrets.Serial || e.Secrets.MustChange || !now.Before(kept.until) || kept.guesses >= offlineGuesses {
+		return ""
 	}
-	return ""
+	kept.guesses++
+	return kept.hash
 }
 
 // hit reports whether a hash that matched is still the kept one.
@@ -55,26 +69,41 @@ func (p *offlinePasswords) hit(id uuid.UUID, hash string) bool {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	kept := p.kept[id]
-	if kept == nil || kept.hash != hash {
+	if kept == nil || kept.hash != hash || kept.until.IsZero() {
 		return false
 	}
 	kept.guesses = 0
 	return true
 }
 
-func (svc *Service) keepOffline(ctx context.Context, b *Source, o *upstream.Object, password string) {
-	if b.OfflinePasswords <= 0 {
+// keepOffline keeps a password that the upstream has accepted, if that is surely the current one.
+func (svc *Service) keepOffline(ctx context.Context, u *upstreamBind, o *upstream.Object, password string) {
+	if u.OfflinePasswords <= 0 || isBehind(o, u.account) || !svc.isCurrent(ctx, u.passwords.last(o.ID), o, password) {
 		return
 	}
 	hash, err := svc.Options.Hasher.Hash(ctx, password)
 	if err != nil {
-		b.passwords.forget(o.ID) // the next bind tries again
+		u.passwords.forget(o.ID) // the next bind tries again
 		return
 	}
-	b.passwords.mu.Lock()
-	defer b.passwords.mu.Unlock()
-	b.passwords.kept = ratelimit.Remember(b.passwords.kept, o.ID,
-		&offlinePassword{hash: hash, until: svc.Options.Now().Add(b.OfflinePasswords), setAt: passwordSetAt(o)})
+	u.passwords.mu.Lock()
+	defer u.passwords.mu.Unlock()
+	u.passwords.kept = ratelimit.Remember(u.passwords.kept, o.ID, &offlinePassword{
+		hash: hash, version: o.PasswordVersion(), serial: u.account.Secrets.Serial, until: svc.Options.Now().Add(u.OfflinePasswords),
+	})
+}
+
+// isCurrent tells an account's password from its previous one. While both work, only an earlier bind can show which this is.
+func (svc *Service) isCurrent(ctx context.Context, last offlinePassword, o *upstream.Object, password string) bool {
+	version, setAt := o.PasswordVersion(), passwordSetAt(o)
+	if !o.IsActiveDirectory() || version == 1 || setAt != 0 && svc.Options.Now().Sub(time.Unix(setAt, 0)) > previousPasswordPeriod {
+		return true
+	}
+	if last.version == 0 || version != last.version && version != last.version+1 {
+		return false
+	}
+	same, err := svc.Options.Hasher.Verify(ctx, last.hash, password)
+	return err == nil && same == (version == last.version)
 }
 
 // checkOffline serves a bind in an outage. Every miss gets the same answer, whether or not the name exists.
@@ -84,7 +113,7 @@ func (svc *Service) checkOffline(ctx context.Context, a *authn.Attempt, u *upstr
 	}
 	hash := ""
 	if e := u.account; e != nil {
-		hash = u.passwords.try(e.UUID, e.Secrets.ChangedAt, e.Secrets.MustChange, svc.Options.Now())
+		hash = u.passwords.try(e, svc.Options.Now())
 	}
 	right, err := svc.Options.Hasher.Verify(ctx, hash, password)
 	if err != nil {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/google/uuid"
 
@@ -18,8 +19,12 @@ import (
 	"example.com/ambit/policy"
 )
 
-// syncBatch bounds the entries and memberships of one transaction, so that other writes go on.
-const syncBatch = 250
+const (
+	// syncBatch bounds the entries of one transaction, so that other writes go on.
+	syncBatch = 500
+	// linksPerEntry is how many memberships take as long to write as one entry.
+	linksPerEntry = 6
+)
 
 // syncStep is the work on one entry. A step that fails leaves a valid tree behind.
 type syncStep struct {
@@ -39,12 +44,14 @@ type syncWriter struct {
 	held      map[place.ID]place.ID
 	blocked   []syncStep
 	parked    map[place.ID]former
+	parents   map[uuid.UUID]place.ID
 }
 
 func (r *syncRun) newWriter(tx *write.Tx) *syncWriter {
 	w := &syncWriter{
 		Tx: tx, run: r,
 		conflicts: map[string]SyncConflict{}, held: map[place.ID]place.ID{}, parked: map[place.ID]former{},
+		parents: map[uuid.UUID]place.ID{},
 	}
 	w.actAsUpstream()
 	return w
@@ -69,8 +76,16 @@ func (r *syncRun) look(ctx context.Context, read func(*view.Viewer) error) error
 	return errors.Join(err, r.draft.Err(), ctx.Err())
 }
 
-// transact tries op on a draft, and goes to the store's writer only if that changed something.
-func (r *syncRun) transact(ctx context.Context, op func(*syncWriter) error) (w *syncWriter, err error) {
+// route is how a transaction gets to the store's writer.
+type route bool
+
+const (
+	direct    route = false
+	rehearsed route = true // it is tried on a draft, and goes on only if that changed something
+)
+
+// transact runs op as the upstream. In a dry run, that is on a draft alone.
+func (r *syncRun) transact(ctx context.Context, way route, op func(*syncWriter) error) (w *syncWriter, err error) {
 	attempt := func(tx *store.Tx) error {
 		err := r.svc.RunAsSystem(tx, policy.Sync, func(tx *write.Tx) error {
 			w = r.newWriter(tx)
@@ -79,18 +94,26 @@ func (r *syncRun) transact(ctx context.Context, op func(*syncWriter) error) (w *
 		return cmp.Or(tx.Err(), err)
 	}
 	var draft *store.Tx
-	err = r.look(ctx, func(v *view.Viewer) error {
-		draft = v.Raw.Draft()
-		return attempt(draft)
-	})
+	if way == rehearsed || r.draft != nil {
+		err = r.look(ctx, func(v *view.Viewer) error {
+			draft = v.Raw.Draft()
+			return attempt(draft)
+		})
+	}
 	switch {
 	case err == nil && r.draft != nil:
 		r.draft = draft
-	case err == nil && len(w.changes) > 0:
+	case err == nil && (way == direct || len(w.changes) > 0):
 		err = proto.Translate(r.svc.Store.Update(ctx, attempt))
 	}
 	if err == nil {
-		r.changes = append(r.changes, w.changes...)
+		if len(w.changes) > 0 {
+			r.writes[w.Stamp.Sequence] = true
+		}
+		r.changed += len(w.changes)
+		if !r.counting {
+			r.changes = append(r.changes, w.changes...)
+		}
 		maps.Copy(r.conflicts, w.conflicts)
 		maps.Copy(r.held, w.held)
 	}
@@ -102,9 +125,9 @@ func (r *syncRun) apply(ctx context.Context, steps []syncStep) (blocked []syncSt
 	for len(steps) > 0 {
 		n := 0
 		for work := 0; n < len(steps) && work < syncBatch; n++ {
-			work += 1 + steps[n].extra
+			work += 1 + steps[n].extra/linksPerEntry
 		}
-		w, err := r.transact(ctx, func(w *syncWriter) error {
+		w, err := r.transact(ctx, direct, func(w *syncWriter) error {
 			w.take(steps[:n])
 			return nil
 		})
@@ -119,10 +142,21 @@ func (r *syncRun) apply(ctx context.Context, steps []syncStep) (blocked []syncSt
 func (w *syncWriter) take(steps []syncStep) {
 	for _, step := range steps {
 		if err := step.do(w); err != nil {
-			w.conflicts[step.dn] = SyncConflict{DN: step.dn, Reason: err.Error()}
+			w.conflict(step.dn, err.Error())
 			w.blocked = append(w.blocked, step)
 		}
 	}
+}
+
+// conflict notes one more reason why something of an object is left out.
+func (w *syncWriter) conflict(dn, reason string) {
+	c := w.conflicts[dn]
+	if c.Reason == "" {
+		c.DN, c.Reason = dn, reason
+	} else if !strings.Contains(c.Reason, reason) {
+		c.Reason += "; " + reason
+	}
+	w.conflicts[dn] = c
 }
 
 var errBlocked = errors.New("a step is blocked")
@@ -132,7 +166,7 @@ var errBlocked = errors.New("a step is blocked")
 // ones. A step that fails even so is a true conflict, and the rest try without it.
 func (r *syncRun) resolveSwaps(ctx context.Context, steps []syncStep) error {
 	for len(steps) > 0 {
-		w, err := r.transact(ctx, func(w *syncWriter) error {
+		w, err := r.transact(ctx, rehearsed, func(w *syncWriter) error {
 			w.park(steps)
 			w.take(steps)
 			if len(w.blocked) > 0 {
@@ -144,6 +178,9 @@ func (r *syncRun) resolveSwaps(ctx context.Context, steps []syncStep) error {
 			for _, step := range steps {
 				if _, remains := w.conflicts[step.dn]; !remains {
 					delete(r.conflicts, step.dn)
+					if r.source.retained[step.subject].Object != nil { // and so it is not volatile
+						delete(r.unsettled, step.subject)
+					}
 				}
 			}
 		}

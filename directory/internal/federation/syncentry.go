@@ -7,7 +7,6 @@ import (
 
 	"github.com/google/uuid"
 
-	"example.com/ambit/directory/dn"
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/schema"
@@ -29,6 +28,18 @@ func (w *syncWriter) syncedEntry(id uuid.UUID) *store.Entry {
 	return nil
 }
 
+// syncedParent is syncedEntry for a container, which many entries ask for.
+func (w *syncWriter) syncedParent(id uuid.UUID) *store.Entry {
+	if c := w.Raw.Container(w.parents[id]); c != nil {
+		return c.Entry
+	}
+	e := w.syncedEntry(id)
+	if e != nil {
+		w.parents[id] = e.ID
+	}
+	return e
+}
+
 // syncEntry makes the entry of an object agree with it, references aside.
 func (w *syncWriter) syncEntry(o *upstream.Object) error {
 	old, parent := w.Raw.WithUUID(o.ID), w.Raw.Container(w.run.domain).Entry
@@ -36,7 +47,7 @@ func (w *syncWriter) syncEntry(o *upstream.Object) error {
 		return fmt.Errorf("%s has the same GUID", w.DN(old))
 	}
 	if o.Parent != uuid.Nil {
-		parent = w.syncedEntry(o.Parent)
+		parent = w.syncedParent(o.Parent)
 	}
 	name, err := w.Schema().ParseName(o.RDN)
 	if err == nil && parent == nil {
@@ -53,22 +64,18 @@ func (w *syncWriter) syncEntry(o *upstream.Object) error {
 	return err
 }
 
-func (w *syncWriter) addSynced(o *upstream.Object, parent *store.Entry, rdn schema.RDN) error {
-	e := w.NewEntry(syncedKinds[o.Kind], parent.ID, rdn.Text)
-	e.UUID = o.ID
-	w.fill(e, o)
-	if err := w.fit(nil, e, parent, rdn); err != nil {
-		return err
+// holdBack returns the container that an entry goes to: the upstream's, unless that move must wait for a local decision.
+func (w *syncWriter) holdBack(o *upstream.Object, e, parent *store.Entry) *store.Entry {
+	reason := w.scopeEscalation(e, parent)
+	if reason == "" {
+		return parent
 	}
-	w.save(nil, e, o)
-	return nil
+	w.conflicts[o.DN], w.held[e.ID] = SyncConflict{DN: o.DN, Reason: reason, Held: true}, parent.ID
+	return w.Raw.Parent(e)
 }
 
 func (w *syncWriter) moveSynced(o *upstream.Object, old, parent *store.Entry, rdn schema.RDN) error {
-	if reason := w.scopeEscalation(old, parent); reason != "" {
-		w.conflicts[o.DN], w.held[old.ID] = SyncConflict{DN: o.DN, Reason: reason, Held: true}, parent.ID
-		parent = w.Raw.Parent(old)
-	}
+	parent = w.holdBack(o, old, parent)
 	e := old.Clone()
 	e.Parent, e.RDN = parent.ID, rdn.Text
 	w.fill(e, o)
@@ -156,9 +163,8 @@ func (w *syncWriter) save(old, e *store.Entry, o *upstream.Object) {
 		w.syncAccountStatus(e, o)
 	}
 	if old == nil {
-		w.Create(e)
+		w.CreateAndClaim(e)
 		w.changes = append(w.changes, SyncChange{Action: "add", DN: w.DN(e)})
-		w.ClaimNames(nil, e)
 	} else {
 		was := w.formerOf(old)
 		change := SyncChange{Action: "modify", DN: w.DN(e), Attributes: changedAttributes(was.Entry, e)}
@@ -196,50 +202,4 @@ func (w *syncWriter) removeSynced(id place.ID) error {
 	}
 	w.changes = append(w.changes, SyncChange{Action: "delete", DN: w.formerOf(e).dn})
 	return w.Remove(e)
-}
-
-func (w *syncWriter) createDomain() error {
-	name, err := w.Schema().ParseName("dc=" + dn.Escape(w.run.source.Domain))
-	if err != nil {
-		return err
-	}
-	e := w.NewEntry(place.Domain, place.SuffixID, name[0].Text)
-	e.Set(attr.Class, "top", "domain")
-	w.AddNaming(e, name[0])
-	if err := w.CheckDomainNames(e); err != nil {
-		return err
-	}
-	w.run.domain = e.ID
-	w.save(nil, e, nil)
-	w.actAsUpstream()
-	return nil
-}
-
-// namesStep teaches the domain the upstream's names. It forgets none: accounts may still use them.
-func namesStep(domain string, names upstream.Domain) syncStep {
-	return syncStep{dn: "dc=" + domain, do: func(w *syncWriter) error {
-		old := w.Raw.Container(w.run.domain).Entry
-		e := old.Clone()
-		var taken []string
-		learn := func(t *schema.AttributeType, name string) {
-			values := e.Attr(t).Values
-			if name == "" || w.HasValue(t, values, name) || t.SingleValue && len(values) > 0 {
-				return
-			}
-			if other := w.Raw.DomainCalled(name); other != nil && other.ID != e.ID || w.Schema().Validate(t, name) != nil {
-				taken = append(taken, name)
-				return
-			}
-			e.Set(t, append(slices.Clip(values), name)...)
-		}
-		for _, suffix := range names.UPNSuffixes {
-			learn(attr.UPNSuffix, suffix)
-		}
-		learn(attr.NetBIOS, names.NetBIOSName)
-		w.save(old, e, nil)
-		if len(taken) > 0 {
-			return fmt.Errorf("the names %q belong to another domain, or are not valid", taken)
-		}
-		return nil
-	}}
 }

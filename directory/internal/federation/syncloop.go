@@ -41,14 +41,16 @@ func (svc *Service) StartSync() (first <-chan struct{}, stop func()) {
 // syncAndLog logs only what is new, and returns the time until the next sync.
 func (svc *Service) syncAndLog(ctx context.Context, b *Source) time.Duration {
 	before, log := b.state(), svc.Options.Logger.With("domain", b.Domain)
-	report, err := svc.sync(ctx, b, false)
+	r := svc.newSyncRun(b)
+	r.counting = true
+	report, err := r.sync(ctx, false)
 	switch {
 	case ctx.Err() != nil:
 		return 0
 	case err != nil && err.Error() != before.Failure:
 		log.Warn("upstream sync failed", "error", err)
-	case err == nil && (len(report.Changes) > 0 || before.Failure != "" || before.Synced.IsZero()):
-		log.Info("upstream synced", "objects", report.Objects, "changes", len(report.Changes), "conflicts", len(report.Conflicts))
+	case err == nil && (r.changed > 0 || before.Failure != "" || before.Synced.IsZero()):
+		log.Info("upstream synced", "objects", report.Objects, "fetched", report.Fetched, "changes", r.changed, "conflicts", len(report.Conflicts))
 	}
 	for _, conflict := range report.Conflicts[:min(len(report.Conflicts), maxConflictsLogged)] {
 		if !slices.Contains(before.Conflicts, conflict) {
@@ -59,4 +61,24 @@ func (svc *Service) syncAndLog(ctx context.Context, b *Source) time.Duration {
 		return min(b.SyncInterval, syncRetry)
 	}
 	return b.SyncInterval
+}
+
+// StartProbing serves Directory.StartProbing.
+func (svc *Service) StartProbing() (stop func()) {
+	ctx, cancel := context.WithCancel(context.Background())
+	var running sync.WaitGroup
+	for _, b := range svc.upstreams {
+		running.Go(func() {
+			for ctx.Err() == nil {
+				if svc.Follows() {
+					_ = b.client.Ping(ctx) // the client keeps the outcome
+				}
+				select {
+				case <-ctx.Done():
+				case <-time.After(min(b.SyncInterval, syncRetry)):
+				}
+			}
+		})
+	}
+	return func() { cancel(); running.Wait() }
 }

@@ -2,11 +2,7 @@ package federation
 
 import (
 	"context"
-	"maps"
 	"slices"
-	"strings"
-
-	"github.com/google/uuid"
 
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
@@ -17,73 +13,98 @@ import (
 	"example.com/ambit/internal/place"
 )
 
-// syncedIndex is a domain's synced entries. References lead to these alone:
-// an upstream group never gains a local account that has a member's name.
-type syncedIndex struct {
+// linker finds where references differ from the listing.
+type linker struct {
 	*view.Viewer
-	byUUID map[uuid.UUID]place.ID
-	byUID  map[string]place.ID
-	newer  map[place.ID]bool // than the snapshot, which cannot speak for them
+	run   *syncRun
+	types []*schema.AttributeType // the plain references that are read
+	steps []syncStep
 }
 
-// linkAll makes memberships and other references agree with the snapshot. Their
+// linkAll makes memberships and other references agree with the listing. Their
 // differences are worked out on a view, so a large group does not hold up the writer.
-func (r *syncRun) linkAll(ctx context.Context, snapshot *upstream.Snapshot) error {
+func (r *syncRun) linkAll(ctx context.Context, references []string) error {
 	var steps []syncStep
-	if err := r.look(ctx, func(v *view.Viewer) error {
-		x := syncedIndex{v, map[uuid.UUID]place.ID{}, map[string]place.ID{}, map[place.ID]bool{}}
-		for e := range v.Raw.Descendants(r.domain) {
-			if !attr.IsSet(e, attr.Synced) {
+	if err := r.plan(ctx, func(v *view.Viewer) (differs bool) {
+		x := linker{Viewer: v, run: r}
+		for _, name := range references {
+			if t := v.Schema().Attribute(name); attr.Via(t) == 0 {
+				x.types = append(x.types, t)
+			}
+		}
+		r.leftOut = 0
+		for _, item := range r.listing.Items {
+			entry, exists := r.local[item.ID]
+			if !exists || r.listing.Unread[item.ID] != "" || entry.kind != place.Group && !entry.refers && !item.HasReferences() {
 				continue
 			}
-			x.byUUID[e.UUID], x.newer[e.ID] = e.ID, e.Created.Sequence > r.horizon || snapshot.Unread[e.UUID] != ""
-			if e.Kind == place.Account {
-				x.byUID[e.Value(attr.UID)] = e.ID
+			if e := v.Raw.Entry(entry.id); e != nil {
+				x.compareReferences(e, item)
+				x.compareMembers(e, item)
 			}
 		}
-		for _, o := range snapshot.Objects {
-			if e := v.Raw.Entry(x.byUUID[o.ID]); e != nil {
-				steps = append(append(steps, x.referenceSteps(e, o)...), x.memberSteps(e, o)...)
-			}
-		}
-		return nil
+		steps = x.steps
+		return len(steps) > 0
 	}); err != nil {
 		return err
 	}
-	_, err := r.apply(ctx, steps)
-	return err
+	changes := r.changed
+	if _, err := r.apply(ctx, steps); err != nil {
+		return err
+	}
+	return r.rereadCopy(ctx, changes)
 }
 
-func (x syncedIndex) wanted(o *upstream.Object, t *schema.AttributeType) (ids []place.ID) {
-	name := strings.ToLower(t.Name)
-	for _, id := range o.References[name] {
-		ids = append(ids, x.byUUID[id])
+// wanted returns the entries that an attribute of an item names, and counts the values that name none.
+func (x *linker) wanted(item *upstream.Item, t *schema.AttributeType) (ids []place.ID) {
+	guids, outside := x.run.listing.References(item, t.Name)
+	for _, id := range guids {
+		ids = append(ids, x.run.local[id].id)
 	}
 	if t == attr.MemberUID {
-		for _, uid := range o.Values[name] {
-			ids = append(ids, x.byUID[uid])
+		for _, uid := range item.MemberUIDs() {
+			ids = append(ids, x.syncedAccount(uid))
 		}
 	}
-	return slices.DeleteFunc(ids, func(id place.ID) bool { return id == 0 })
+	named := len(ids)
+	ids = slices.DeleteFunc(ids, func(id place.ID) bool { return id == 0 })
+	x.run.leftOut += outside + named - len(ids)
+	return ids
 }
 
-func (x syncedIndex) referenceSteps(e *store.Entry, o *upstream.Object) (steps []syncStep) {
-	for _, name := range upstream.ReferenceAttributes() {
-		t := x.Schema().Attribute(name)
-		if attr.Via(t) != 0 || e.Kind == place.OU {
-			continue
-		}
-		if ids := x.wanted(o, t); !slices.Equal(ids, e.Attr(t).Refs) {
-			steps = append(steps, syncStep{dn: o.DN, do: func(w *syncWriter) error { return w.refer(e.ID, t, ids) }})
+func (x *linker) syncedAccount(uid string) place.ID {
+	if e := x.Raw.AccountIn(x.run.domain, uid); e != nil && attr.IsSet(e, attr.Synced) && e.Value(attr.UID) == uid {
+		return e.ID
+	}
+	return 0
+}
+
+// isUnlisted reports whether the listing cannot speak for an entry, so that a reference to it must stay.
+func (x *linker) isUnlisted(id place.ID) bool {
+	e := x.Raw.Entry(id)
+	return e != nil && attr.IsSet(e, attr.Synced) && (e.Created.Sequence > x.run.horizon && !x.run.writes[e.Created.Sequence] || x.run.listing.Unread[e.UUID] != "")
+}
+
+func (x *linker) compareReferences(e *store.Entry, item *upstream.Item) {
+	types := x.types
+	for _, a := range e.Attrs {
+		if isSyncedReference(a) && !slices.Contains(types, a.Type) {
+			types = append(slices.Clip(types), a.Type) // it is no longer read
 		}
 	}
-	return steps
+	for _, t := range types {
+		id, ids, has := e.ID, x.wanted(item, t), e.Attr(t).Refs
+		if !slices.Equal(ids, has) && !slices.ContainsFunc(has, x.isUnlisted) {
+			x.steps = append(x.steps, syncStep{dn: item.DN, do: func(w *syncWriter) error { return w.refer(id, t, ids) }})
+		}
+	}
 }
 
 func (w *syncWriter) refer(id place.ID, t *schema.AttributeType, to []place.ID) error {
 	old := w.Raw.Entry(id)
 	e := old.Clone()
 	e.Put(store.Attr{Description: attr.Plain(t), Refs: to})
+	w.allowAttributes(e)
 	if err := w.Conform(old, e); err != nil {
 		return err
 	}
@@ -91,34 +112,36 @@ func (w *syncWriter) refer(id place.ID, t *schema.AttributeType, to []place.ID) 
 	return nil
 }
 
-func (x syncedIndex) memberSteps(group *store.Entry, o *upstream.Object) (steps []syncStep) {
+func (x *linker) compareMembers(group *store.Entry, item *upstream.Item) {
 	if group.Kind != place.Group {
-		return nil
+		return
 	}
+	id := group.ID
 	for _, m := range attr.MemberLists {
-		missing := map[place.ID]bool{}
-		for _, id := range x.wanted(o, m.AttributeType) {
-			missing[id] = true
-		}
-		var extra []place.ID
-		for id := range x.Raw.Members(group.ID, m.Via) {
-			if !missing[id] && !x.newer[id] {
-				extra = append(extra, id)
-			}
-			delete(missing, id)
-		}
+		wanted := x.wanted(item, m.AttributeType)
+		slices.Sort(wanted)
+		has := slices.Collect(x.Raw.Members(id, m.Via))
 		add := func(op proto.ChangeOp, ids []place.ID) {
-			for part := range slices.Chunk(ids, syncBatch) {
-				steps = append(steps, syncStep{dn: o.DN, extra: len(part), do: func(w *syncWriter) error {
-					w.changeMembers(group.ID, m.AttributeType, op, part)
+			for part := range slices.Chunk(ids, syncBatch*linksPerEntry) {
+				x.steps = append(x.steps, syncStep{dn: item.DN, extra: len(part), do: func(w *syncWriter) error {
+					w.changeMembers(id, m.AttributeType, op, part)
 					return nil
 				}})
 			}
 		}
-		add(proto.ChangeDelete, extra)
-		add(proto.ChangeAdd, slices.Sorted(maps.Keys(missing)))
+		add(proto.ChangeDelete, slices.DeleteFunc(lacking(has, wanted), x.isUnlisted))
+		add(proto.ChangeAdd, slices.Compact(lacking(wanted, has)))
 	}
-	return steps
+}
+
+// lacking returns those of some IDs that a sorted list does not have.
+func lacking(ids, sorted []place.ID) (missing []place.ID) {
+	for _, id := range ids {
+		if _, found := slices.BinarySearch(sorted, id); !found {
+			missing = append(missing, id)
+		}
+	}
+	return missing
 }
 
 func (w *syncWriter) changeMembers(id place.ID, t *schema.AttributeType, op proto.ChangeOp, members []place.ID) {

@@ -1,17 +1,14 @@
 package federation
 
 import (
+	"fmt"
 	"maps"
 	"slices"
-	"strconv"
 	"strings"
-	"time"
 
-	"example.com/ambit/directory/ad"
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/internal/write"
-	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/upstream"
 )
@@ -20,102 +17,94 @@ import (
 var syncedClasses = strings.Fields(`top person organizationalPerson inetOrgPerson user account posixAccount
 	group groupOfNames groupOfUniqueNames posixGroup organizationalUnit container`)
 
-// fill replaces an entry's upstream attributes, except references and what syncAccountStatus sets.
-// What the schema here would refuse is left out.
+// localName returns the attribute that takes the values of one of the upstream's. The schema has streetAddress as another name of street.
+func localName(name string) string {
+	if strings.EqualFold(name, "unixHomeDirectory") {
+		return "homeDirectory"
+	}
+	return name
+}
+
+// fill replaces an entry's upstream attributes, except references and what syncAccountStatus sets. A value that cannot be kept is a conflict.
 func (w *syncWriter) fill(e *store.Entry, o *upstream.Object) {
+	hidden := o.Hidden()
+	if len(hidden) > 0 {
+		w.conflict(o.DN, "the lookup account cannot read its "+strings.Join(hidden, ", ")+", so what is known of that stays: try ambit upstream check")
+	}
+	nameless := slices.Contains(hidden, attr.SAM.Name)
 	e.Attrs = slices.DeleteFunc(e.Attrs, func(a store.Attr) bool {
-		return !attr.IsLocal(a.Type) && !a.Type.HoldsDN() && a.Type != attr.SID && a.Type != attr.Control && a.Type != attr.Expires
+		stays := a.Type == attr.SID && o.Value(attr.SID.Name) == "" || a.Type == attr.UID && nameless
+		return !attr.IsLocal(a.Type) && !a.Type.HoldsDN() && !isStatus(a.Type) && !stays
 	})
+	e.Attrs = slices.Grow(e.Attrs, len(o.Values)+2)
 	classes := slices.DeleteFunc(slices.Clone(syncedClasses), func(class string) bool { return !o.HasClass(class) })
 	if o.HasClass("builtinDomain") {
 		classes = append(classes, "container")
 	}
 	e.Set(attr.Class, classes...)
 	e.Set(attr.Synced, attr.True)
-	var present []*schema.AttributeType
-	for _, name := range slices.Sorted(maps.Keys(o.Values)) {
-		t := w.Schema().Attribute(strings.Replace(name, "unixhomedirectory", "homeDirectory", 1))
-		t = attr.StoredAs(e.Kind, t)
-		if t == nil || !attr.IsCopied(t) {
-			continue
-		}
-		if values := validValues(w.Viewer, t, o.Values[name]); len(values) > 0 {
-			e.Set(t, values...)
-			present = append(present, t)
-		}
+	// Backwards, streetAddress comes before street, and unixHomeDirectory before homeDirectory.
+	names := slices.AppendSeq(make([]string, 0, len(o.Values)), maps.Keys(o.Values))
+	slices.Sort(names)
+	for _, name := range slices.Backward(names) {
+		w.copyValues(e, o, name)
 	}
-	// Check asks about each attribute that the classes do not allow. Its verdict comes again in conform.
-	_, _ = w.Schema().Check(classes, present, func(t *schema.AttributeType) bool {
-		if t != attr.SID && t != attr.UPN {
-			e.Set(t)
-		}
-		return true
-	})
+	w.allowAttributes(e)
 	upn := e.Value(attr.UPN)
-	if suffix := upn[strings.LastIndex(upn, "@")+1:]; upn != "" && !w.HasValue(attr.CN, view.UPNSuffixes(w.Raw.Container(w.run.domain).Entry), suffix) {
+	if _, suffix, _ := view.CutAddress(upn); upn != "" && !w.HasValue(attr.CN, view.UPNSuffixes(w.Raw.Container(w.run.domain).Entry), suffix) {
 		e.Set(attr.UPN)
-		w.conflicts[o.DN] = SyncConflict{DN: o.DN, Reason: "its userPrincipalName is left out: add " + suffix + " to the domain's associatedDomain"}
-	}
-}
-
-func validValues(v *view.Viewer, t *schema.AttributeType, given []string) (values []string) {
-	for _, value := range given {
-		if v.Schema().Validate(t, value) == nil && (len(values) == 0 || !t.SingleValue && !v.HasValue(t, values, value)) {
-			values = append(values, value)
+		if suffix == "" {
+			w.conflict(o.DN, "its userPrincipalName is left out: it has no suffix")
+		} else {
+			w.conflict(o.DN, "its userPrincipalName is left out: add "+suffix+" to the domain's associatedDomain")
 		}
 	}
-	return values
 }
 
-// syncAccountStatus sets whether an account is disabled or expired, and when its password was set.
-// The stored userAccountControl keeps the upstream's own disabled flag.
-func (w *syncWriter) syncAccountStatus(e *store.Entry, o *upstream.Object) {
-	const lockedForGood = "000001010000Z" // how OpenLDAP's password policy disables
-	flags, err := strconv.ParseInt(o.Value(attr.Control.Name), 10, 64)
-	if err != nil {
-		flags = ad.NormalAccount
+// copyValues adds one attribute of an object to its entry.
+func (w *syncWriter) copyValues(e *store.Entry, o *upstream.Object, name string) {
+	plain, _, _ := strings.Cut(name, ";")
+	t := attr.StoredAs(e.Kind, w.Schema().Attribute(localName(plain)))
+	if t == nil || !attr.IsCopied(t) {
+		return // it is read for another purpose
 	}
-	if o.Value("pwdAccountLockedTime") == lockedForGood {
-		flags |= ad.AccountDisabled
+	d, err := w.Schema().Describe(t.Name + name[len(plain):])
+	if err != nil || attr.IsMisplaced(e.Kind, t) || d.Options != "" && attr.ReservedType(t) != nil {
+		w.conflict(o.DN, fmt.Sprintf("its %s%s is left out: no such entry can have that here", t.Name, name[len(plain):]))
+		return
 	}
-	if disabled := flags&ad.AccountDisabled != 0; disabled && !attr.IsSet(e, attr.Disabled) {
-		e.Set(attr.Disabled, attr.True)
-		write.PutDocument(w.Tx, view.DisabledBySync, view.DocumentKey(e.ID), true)
-	} else if !disabled && isDisabledUpstream(e) {
-		if _, bySync := view.DisabledBySync.Get(w.Raw.View, view.DocumentKey(e.ID)); bySync {
-			e.Set(attr.Disabled)
-			write.DeleteDocument(w.Tx, view.DisabledBySync, view.DocumentKey(e.ID))
+	a := attr.Of(e, d)
+	var met map[string]bool // only where there are several
+	if given := len(a.Values) + len(o.Values[name]); given > 1 {
+		met = make(map[string]bool, given)
+		for _, value := range a.Values {
+			met[w.Normal(t, value)] = true
 		}
 	}
-	attr.SetUnless(e, attr.Control, attr.Decimal(flags), attr.Decimal(ad.NormalAccount))
-	expires, _ := strconv.ParseInt(o.Value(attr.Expires.Name), 10, 64)
-	attr.SetUnless(e, attr.Expires, attr.Decimal(expires), "0", attr.Decimal(ad.Never))
-
-	// A credential can be left from a time when the upstream was not configured.
-	if e.Secrets.Password != "" || e.Secrets.Key != "" {
-		w.ReplaceCredential(e, store.Secrets{})
+	for _, value := range o.Values[name] {
+		switch {
+		case w.Schema().Validate(t, value) != nil:
+			w.conflict(o.DN, fmt.Sprintf("a value of its %s is left out: it does not fit the attribute's syntax here", t.Name))
+		case met == nil:
+			a.Values = o.Values[name]
+		case met[w.Normal(t, value)]:
+		case t.SingleValue && len(a.Values) > 0:
+			w.conflict(o.DN, fmt.Sprintf("a value of its %s is left out: the attribute takes one value here", t.Name))
+		default:
+			a.Values, met[w.Normal(t, value)] = append(slices.Clip(a.Values), value), true
+		}
 	}
-	e.Set(attr.ServiceUser)
-	setAt, mustChange := passwordSetAt(o), o.Value(attr.PasswordSet.Name) == "0"
-	// The upstream's password is its first credential, and a later one ends its sessions as one set here does.
-	if e.Secrets.Serial == 0 || setAt > e.Secrets.ChangedAt || mustChange && !e.Secrets.MustChange {
-		e.Secrets.Serial++
-	}
-	e.Secrets.ChangedAt, e.Secrets.MustChange = setAt, mustChange
+	e.Put(a)
 }
 
-func isDisabledUpstream(e *store.Entry) bool {
-	return attr.Number(e, attr.Control, 0)&ad.AccountDisabled != 0
-}
-
-// passwordSetAt returns Unix seconds, or zero if the upstream does not say.
-func passwordSetAt(o *upstream.Object) int64 {
-	ticks, _ := strconv.ParseInt(o.Value(attr.PasswordSet.Name), 10, 64)
-	if at, ok := ad.Time(ticks); ok {
-		return at.Unix()
+// allowAttributes stands in for the upstream's other classes, where those that are synced do not allow all that an entry has.
+func (w *syncWriter) allowAttributes(e *store.Entry) {
+	if write.CheckClasses(w.Viewer, e) == nil {
+		return
 	}
-	if at, err := time.Parse("20060102150405Z", o.Value("pwdChangedTime")); err == nil {
-		return at.Unix()
+	classes := e.Attr(attr.Class).Values
+	e.Set(attr.Class, append(slices.Clip(classes), "extensibleObject")...)
+	if write.CheckClasses(w.Viewer, e) != nil {
+		e.Set(attr.Class, classes...) // the fault is another
 	}
-	return 0
 }

@@ -9,12 +9,15 @@ import (
 	"sync"
 	"time"
 
+	"github.com/google/uuid"
+
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/pipeline"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/ratelimit"
 	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
+	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/upstream"
 	"example.com/ambit/internal/place"
@@ -41,7 +44,7 @@ type Upstream struct {
 type UpstreamStatus struct {
 	Domain    string
 	URLs      []string
-	Up        bool      // it answered the latest request
+	Up        bool      // it answered this node's latest request
 	Synced    time.Time // the end of the latest sync that succeeded; zero if none has
 	Failure   string    // of the latest sync
 	Objects   int
@@ -63,8 +66,8 @@ type Source struct {
 	passwords  offlinePasswords
 	logLimiter ratelimit.Limiter // log lines on an outage
 
-	syncing  chan struct{}      // holds a token while a sync runs
-	snapshot *upstream.Snapshot // the latest; that token guards it
+	syncing  chan struct{}          // holds a token while a sync runs
+	retained map[uuid.UUID]retained // that token guards it
 
 	mu     sync.Mutex
 	status UpstreamStatus
@@ -81,7 +84,8 @@ func (svc *Service) AttachUpstreams(upstreams []Upstream) (detach func(), err er
 		u.SyncInterval, u.MaxRemovedPercent = cmp.Or(u.SyncInterval, defaultSyncInterval), cmp.Or(u.MaxRemovedPercent, defaultMaxRemovedPercent)
 		b := &Source{Upstream: u, syncing: make(chan struct{}, 1), status: UpstreamStatus{Domain: u.Domain, URLs: u.URLs}}
 		b.logLimiter.Throttle = proto.Throttle{Failures: 1, Window: time.Minute}
-		if b.client, err = upstream.New(u.Config); err != nil {
+		b.client, err = upstream.New(u.Config)
+		if err := cmp.Or(err, CheckAttributes(schema.Builtin(), u.Attributes)); err != nil {
 			return nil, fmt.Errorf("the upstream of %s: %w", u.Domain, err)
 		}
 		all = append(all, b)
@@ -149,6 +153,12 @@ func (svc *Service) Upstreams(ctx context.Context, c *session.Caller, _ pipeline
 	return all, nil
 }
 
+// IsUp reports whether a domain's upstream answered this node's latest request.
+func (svc *Service) IsUp(domain string) bool {
+	b, err := svc.upstreamCalled(domain)
+	return err == nil && b.client.Up()
+}
+
 // CheckUpstream tries each server of a domain's upstream, for a holder of manage-settings.
 func (svc *Service) CheckUpstream(ctx context.Context, c *session.Caller, domain string) ([]upstream.Finding, error) {
 	if _, err := svc.mayManageUpstreams(ctx, c); err != nil {
@@ -178,7 +188,7 @@ func (svc *Service) SyncUpstream(ctx context.Context, c *session.Caller, req Syn
 	if err != nil {
 		return SyncReport{}, err
 	}
-	report, err := svc.sync(ctx, b, dryRun)
+	report, err := svc.newSyncRun(b).sync(ctx, dryRun)
 	if !seesAll {
 		report.Changes, report.Conflicts = make([]SyncChange, len(report.Changes)), make([]SyncConflict, len(report.Conflicts))
 	}

@@ -36,6 +36,8 @@ func (svc *Service) CheckModify(w *write.Tx, e *store.Entry, edits []write.Edit)
 			return b.errUpstreamOwned("enable the account first")
 		case ed.Type == attr.Disabled:
 			write.DeleteDocument(w, view.DisabledBySync, view.DocumentKey(e.ID)) // from now on it is a local decision
+		case (ed.Type == attr.Locked || ed.Type == attr.LockoutTime) && !sets && e.Value(attr.LockoutTime) != "" && w.Lock(e).At == 0:
+			return b.errUpstreamOwned("unlock the account")
 		case ed.Type == attr.Control:
 			return b.errUpstreamOwned("userAccountControl is synced: write ambitDisabled here, or change it")
 		case !attr.IsLocal(ed.Type) && !attr.IsSecret(ed.Type):
@@ -120,6 +122,7 @@ func passThrough(w *write.Tx, b *Source, e *store.Entry, p *write.PasswordChange
 		return proto.Refuse(proto.Unwilling, "give the old password too: the upstream directory of %s needs it", b.Domain)
 	case p.Prepared:
 		w.ReplaceCredential(e, store.Secrets{})
+		e.Set(attr.PasswordSet) // or the next sync would take this change for another
 		w.KeepOwnSession(e.Secrets.Serial)
 		return nil
 	case w.Lock(e).At != 0:
@@ -142,6 +145,10 @@ func passThrough(w *write.Tx, b *Source, e *store.Entry, p *write.PasswordChange
 			return proto.ErrWrongOld(p.WrongFault, e.ID)
 		case answer.Code == upstream.NotPermitted:
 			return proto.Refuse(proto.Denied, "%v", answer)
+		case answer.Code == upstream.WeakPassword:
+			return proto.WithReason(proto.Refuse(proto.ConstraintViolation, "%v", answer), proto.PasswordRefused)
+		case answer.Code == upstream.Locked:
+			return proto.WithReason(proto.Refuse(proto.ConstraintViolation, "%v", answer), proto.AccountLocked)
 		}
 		return proto.Refuse(proto.ConstraintViolation, "%v", answer)
 	})

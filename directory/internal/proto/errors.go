@@ -57,6 +57,7 @@ const (
 	MustChangePassword Reason = "must-change"
 	PasswordTooShort   Reason = "too-short"
 	PasswordInHistory  Reason = "in-history"
+	PasswordRefused    Reason = "password-refused" // by an upstream's policy
 	WrongOldPassword   Reason = "wrong-old-password"
 	Throttled          Reason = "throttled"
 	TooManySessions    Reason = "too-many-sessions"

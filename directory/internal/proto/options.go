@@ -23,6 +23,9 @@ type Observer interface {
 // DefaultCacheBytes holds about 1.3 million ordinary accounts. It is taken only as entries need it.
 const DefaultCacheBytes = 512 << 20
 
+// DefaultKeepDeleted is how long a deleted account or group is kept, unless the options say otherwise.
+const DefaultKeepDeleted = 30 * 24 * time.Hour
+
 // Options configure a Directory. The zero value works.
 type Options struct {
 	Logger        *slog.Logger
@@ -45,6 +48,7 @@ type Options struct {
 	MakerChecker MakerChecker
 
 	AuditRetention time.Duration // 0 keeps records for ever
+	KeepDeleted    time.Duration // 0 is DefaultKeepDeleted, and less keeps none
 }
 
 // WithDefaults fills in the options that are zero.
@@ -63,6 +67,7 @@ func WithDefaults(o Options) Options {
 		o.Hasher = credential.NewHasher(credential.DefaultCost(), runtime.GOMAXPROCS(0), hashQueue)
 	}
 	o.CacheBytes = cmp.Or(o.CacheBytes, DefaultCacheBytes)
+	o.KeepDeleted = cmp.Or(o.KeepDeleted, DefaultKeepDeleted)
 	o.MaxLevel = cmp.Or(o.MaxLevel, policy.MaxLevel)
 	o.MinPosixID = cmp.Or(o.MinPosixID, minPosixID)
 	o.DefaultDomain = cmp.Or(o.DefaultDomain, MasterName)

@@ -47,12 +47,12 @@ func adAttributes() []*derived {
 			}
 			return cmp.Or(e.Value(attr.GroupType), globalSecurityGroup)
 		})},
-		{attr.PrimaryGroup, withPlus, ofAccount(func(*view.Viewer, *store.Entry) string { return attr.Decimal(attr.DomainUsersRID) })},
+		{attr.PrimaryGroup, withPlus, ofAccount(primaryGroupID)},
 		{attr.Expires, withPlus, ofAccount(func(_ *view.Viewer, e *store.Entry) string {
 			return attr.Decimal(attr.Number(e, attr.Expires, ad.Never))
 		})},
 		{attr.PasswordSet, withPlus, ofAccount(passwordLastSet)},
-		{attr.LockoutTime, withPlus, ofAccount(func(v *view.Viewer, e *store.Entry) string { return attr.Decimal(ad.FileTime(v.Lock(e).At)) })},
+		{attr.LockoutTime, withPlus, ofAccount(func(v *view.Viewer, e *store.Entry) string { return attr.Decimal(ad.FileTime(v.ShownLock(e))) })},
 		{attr.WhenCreated, withPlus, one(func(_ *view.Viewer, e *store.Entry) string { return attr.ADTimestamp(e.Created.At) })},
 		{attr.WhenChanged, withPlus, one(func(_ *view.Viewer, e *store.Entry) string { return attr.ADTimestamp(e.Modified.At) })},
 		{attr.USNCreated, withPlus, one(func(_ *view.Viewer, e *store.Entry) string { return attr.Decimal(int64(e.Created.Sequence)) })},
@@ -77,8 +77,12 @@ func categoryDN(v *view.Viewer, category string) string {
 }
 
 func tokenGroups(v *view.Viewer, e *store.Entry, out []string) []string {
-	for group := range view.Reach(e, view.GroupsOf, v.Follow) {
+	for group := range view.Reach(v.Raw.WithPrimaryGroup(e), view.GroupsOf, v.Follow) {
 		out = append(out, group.Attr(attr.SID).Values...)
 	}
 	return out
+}
+
+func primaryGroupID(_ *view.Viewer, e *store.Entry) string {
+	return attr.Decimal(attr.Number(e, attr.PrimaryGroup, attr.DomainUsersRID))
 }

@@ -76,7 +76,7 @@ func accountAttributes() []*derived {
 			}
 			return strconv.Itoa(v.Env.Policy.Level(v.Target(e)))
 		})},
-		{attr.Locked, withStar, ofAccount(func(v *view.Viewer, e *store.Entry) string { return attr.Boolean(v.Lock(e).At != 0) })},
+		{attr.Locked, withStar, ofAccount(func(v *view.Viewer, e *store.Entry) string { return attr.Boolean(v.ShownLock(e) != 0) })},
 		{attr.LockCount, withStar, ofAccount(func(v *view.Viewer, e *store.Entry) string {
 			return strconv.FormatUint(v.Lock(e).Count, 10)
 		})},

@@ -143,6 +143,7 @@ func (x *exporter) attributes(e *store.Entry) (list attributeList) {
 	for _, a := range e.Attrs {
 		switch {
 		case a.Type == attr.Class, a.Type == attr.MemberUID:
+		case a.Type == attr.PasswordSet, a.Type == attr.LockoutTime, a.Type == attr.PrimaryGroup: // an upstream's, which its next sync sets again
 		case a.Type == attr.SAM && attr.IsNameless(e):
 			list.add(nameNoLogonName, attr.True)
 		case a.Type == attr.Control:

@@ -25,7 +25,7 @@ func (s *GroupSet) AnyBelow(container place.ID) bool { return s.above[container]
 // GroupsThrough follows an account's memberships as far as load gives the groups.
 func (v *Viewer) GroupsThrough(account *store.Entry, load func(place.ID) *store.Entry) *GroupSet {
 	s := &GroupSet{ids: map[place.ID]bool{}, inside: map[place.ID][]place.ID{}, above: map[place.ID]bool{}}
-	for group := range Reach(account, GroupsOf, load) {
+	for group := range Reach(v.Raw.WithPrimaryGroup(account), GroupsOf, load) {
 		s.ids[group.ID] = true
 		s.inside[group.Parent] = append(s.inside[group.Parent], group.ID)
 		for _, container := range v.Above(group) {

@@ -88,7 +88,7 @@ func (r Raw) ResolveBindName(text string) BindName {
 			// A principal name that was given wins, but nothing takes uid@domain from its account.
 			if found.Account == nil || !r.hasValue(attr.CN, domain.Attr(attr.DC).Values, suffix) {
 				for account := range r.AccountsWith(attr.UPN, text) {
-					found.Account = account
+					found.Account, found.Domain = account, r.Container(r.Above(account).Domain())
 				}
 			}
 			return found

@@ -108,16 +108,6 @@ func (r Raw) Domains(yield func(*store.Container) bool) {
 	}
 }
 
-// DomainCalled returns the domain with that name, UPN suffix or NetBIOS name, or nil.
-func (r Raw) DomainCalled(name string) *store.Container {
-	for domain := range r.Domains {
-		if r.hasValue(attr.CN, DomainNames(domain.Entry), name) {
-			return domain
-		}
-	}
-	return nil
-}
-
 // GroupsListing yields the groups of a domain whose memberUid holds a name as text.
 func (r Raw) GroupsListing(domain place.ID, uid string) iter.Seq[*store.Entry] {
 	return func(yield func(*store.Entry) bool) {

@@ -76,7 +76,7 @@ func (r Raw) ProtectedGroupsOf(e *store.Entry) (protected []*store.Entry) {
 	if e.Kind != place.Account && e.Kind != place.Group || !attr.IsSet(e, attr.Protected) && !r.hasProtectedGroups() { // e may be the last, and just deleted
 		return nil
 	}
-	starts := []*store.Entry{e}
+	starts := []*store.Entry{r.WithPrimaryGroup(e)}
 	if e.Kind == place.Account {
 		for _, uid := range e.Attr(attr.UID).Values {
 			starts = append(starts, r.GroupsShowing(e, uid)...)

@@ -171,7 +171,6 @@ func (w *Tx) Insert(e *store.Entry, rdn schema.RDN) error {
 	if err := w.CheckNames(nil, e); err != nil {
 		return err
 	}
-	w.Create(e)
-	w.ClaimNames(nil, e)
+	w.CreateAndClaim(e)
 	return nil
 }

@@ -71,8 +71,8 @@ func (w *Tx) withMembers(p ProposedEntry, ef *effect) ProposedEntry {
 	for _, list := range attr.MemberLists {
 		a := proposedAttribute{Name: list.Name}
 		for _, l := range ef.links {
-			member := ProposedValue{Entry: l.gone}
-			if l.gone == nil {
+			member := ProposedValue{Entry: l.ref}
+			if l.ref == nil {
 				member.Entry = w.RefTo(w.Raw.Entry(l.member))
 			}
 			switch {

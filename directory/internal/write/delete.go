@@ -44,11 +44,12 @@ func (w *Tx) deleteBelow(container *store.Entry) (err error) {
 	var doomed []place.ID
 	for e := range w.Raw.Descendants(container.ID) {
 		doomed = append(doomed, e.ID)
+		w.keep(e) // while its groups and authenticators are all still there
 	}
 	w.because(policy.WithContainer, "with its container", func() {
 		for i := len(doomed) - 1; i >= 0 && err == nil; i-- {
 			if e := w.Raw.Entry(doomed[i]); e != nil {
-				err = w.Remove(e)
+				err = w.discard(e)
 			} else {
 				err = fmt.Errorf("entry %d has a record and no locator", doomed[i])
 			}
@@ -57,9 +58,19 @@ func (w *Tx) deleteBelow(container *store.Entry) (err error) {
 	return err
 }
 
-// Remove deletes an entry that has no children, with all that is kept about it.
+// Remove deletes an entry that has no children, and keeps it for a while.
 func (w *Tx) Remove(e *store.Entry) error {
+	w.keep(e)
+	return w.discard(e)
+}
+
+// discard deletes an entry with the documents about it.
+func (w *Tx) discard(e *store.Entry) error {
+	if attr.IsSet(e, attr.Synced) {
+		DeleteDocument(w, view.SyncMarks, view.DocumentKey(e.ID))
+	}
 	if e.Kind == place.Account {
+		DeleteDocument(w, view.AwaitsAuthenticator, view.DocumentKey(e.ID))
 		DeleteDocument(w, view.LastLogons, view.DocumentKey(e.ID))
 		DeleteDocument(w, view.DisabledBySync, view.DocumentKey(e.ID))
 		w.FreeAuthenticators(e.ID, "its account is deleted")

@@ -16,7 +16,7 @@ import (
 
 // describe puts an effect into the policy's words.
 func (w *Tx) describe(ef *effect) policy.Effect {
-	described := policy.Effect{Cause: ef.cause, Renamed: ef.isRename(), Written: written(ef)}
+	described := policy.Effect{Cause: ef.cause, Former: ef.former, Renamed: ef.isRename(), Written: written(ef)}
 	if ef.before != nil {
 		described.Before = new(ef.was)
 	}
@@ -73,6 +73,7 @@ func written(ef *effect) (aspects []policy.Aspect) {
 	for _, d := range ChangedAttributes(ef.before, ef.after) {
 		switch {
 		case ef.before == nil && attr.IsNeutral(d.Type, ef.after.Value(d.Type)):
+		case d.Type == attr.PasswordSet: // an upstream's, which goes with the credential
 		case kind == place.Account && d == attr.Plain(attr.CN) && onlyNamingChanged(ef):
 		default:
 			aspects = append(aspects, attr.AspectOf(kind, d.Type))

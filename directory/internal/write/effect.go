@@ -18,7 +18,8 @@ type effect struct {
 	before, after *store.Entry // nil for an entry that is made, and for one that is deleted
 	stored        bool         // the entry itself was written, and not just its members
 	links         []link
-	credential    bool // a new one is on its way, though the entry does not have it yet
+	credential    bool           // a new one is on its way, though the entry does not have it yet
+	former        *policy.Target // the deleted entry that it brings back
 
 	cause  policy.Cause
 	why    string // for the audit log, if the request did not name the entry
@@ -34,7 +35,7 @@ type link struct {
 	via    store.Via
 	member place.ID
 	gained bool
-	gone   *view.EntryRef // the member, if it is being deleted
+	ref    *view.EntryRef // the member, if it is being deleted or was at hand
 }
 
 // effects are those that have not passed the gate yet, in the order of their first change.
@@ -126,7 +127,7 @@ func (w *Tx) erase(e *store.Entry) {
 		for _, m := range e.Groups {
 			if _, exists := w.Raw.Locate(m.Group); exists && m.Group != e.ID {
 				group := w.touch(m.Group)
-				group.links = append(group.links, link{via: m.Via, member: e.ID, gone: ef.wasAt})
+				group.links = append(group.links, link{via: m.Via, member: e.ID, ref: ef.wasAt})
 			}
 		}
 	})
@@ -144,6 +145,9 @@ func (w *Tx) Unlink(m store.Membership, member place.ID) bool {
 }
 
 func (w *Tx) relink(m store.Membership, l link, change func(store.Membership, place.ID) bool) bool {
+	if w.isSync() { // which links many, and reads an entry more cheaply before it has changed it
+		l.ref = w.RefTo(w.Raw.Entry(l.member))
+	}
 	changed := change(m, l.member)
 	if changed {
 		ef := w.touch(m.Group)

@@ -80,6 +80,7 @@ func setExpiry(_ *Tx, e *store.Entry, value string) error {
 func setLocked(w *Tx, e *store.Entry, value string) error {
 	count := w.Lock(e).Count
 	e.Lock = (store.Lock{})
+	e.Set(attr.LockoutTime) // an upstream's, which a sync sets again while it holds
 	if value == attr.True {
 		e.Lock = store.Lock{Count: count, At: w.Stamp.At, Manual: true}
 	}

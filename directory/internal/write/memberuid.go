@@ -16,6 +16,9 @@ import (
 
 // checkMemberUID refuses a uid that would put an account into a group by name, unless the writer may change that group's members.
 func (w *Tx) checkMemberUID(old, account *store.Entry) error {
+	if old == nil && !w.mayFindText() && !w.isUIDInUse(account) {
+		return nil
+	}
 	var groups []*store.Entry
 	for _, uid := range w.gainedUIDs(old, account) {
 		// Some hosts find an account by its name in any letter case.
@@ -46,6 +49,41 @@ func (w *Tx) groupsAbroad(account *store.Entry, uid string) (groups []*store.Ent
 		}
 	}
 	return groups
+}
+
+// mayFindText reports whether any memberUid may hold text. A sync adds none, so it asks once and not for each of its accounts.
+func (w *Tx) mayFindText() bool {
+	if !w.isSync() {
+		return true
+	}
+	if w.hasText == nil {
+		w.hasText = new(false)
+		all, _ := w.Raw.PrefixTerm(attr.MemberUID, "")
+		for range w.Raw.Lookup(all) {
+			*w.hasText = true
+			break
+		}
+	}
+	return *w.hasText
+}
+
+// isUIDInUse reports whether an account of any domain has a uid of a new one.
+func (w *Tx) isUIDInUse(account *store.Entry) bool {
+	for _, uid := range account.Attr(attr.UID).Values {
+		for range w.Raw.AccountsWith(attr.UID, uid) {
+			return true
+		}
+	}
+	return false
+}
+
+// CreateAndClaim is Create and then ClaimNames. Whether there is anything to claim is quicker to find out beforehand.
+func (w *Tx) CreateAndClaim(e *store.Entry) {
+	claims := e.Kind == place.Account && (w.mayFindText() || w.isLogonNameTaken(e))
+	w.Create(e)
+	if claims {
+		w.ClaimNames(nil, e)
+	}
 }
 
 func (w *Tx) mayAdopt(group policy.Target) policy.Decision {

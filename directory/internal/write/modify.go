@@ -109,6 +109,9 @@ func (w *Tx) finalizeAccount(old, e *store.Entry, edits []Edit) error {
 		}
 		w.ReplaceCredential(e, store.Secrets{})
 	}
+	if err := w.checkAwaited(old, e); err != nil {
+		return err
+	}
 	return w.editPassword(e, edits)
 }
 

@@ -88,12 +88,20 @@ func (w *Tx) CheckDomainNames(e *store.Entry) error {
 	}
 	for other := range w.Raw.Domains {
 		for _, name := range view.DomainNames(e) {
-			if other.ID != e.ID && w.HasValue(attr.CN, view.DomainNames(other.Entry), name) {
+			if other.ID != e.ID && w.HasValue(attr.CN, view.DomainNames(other.Entry), name) && !w.mayShare(e, other.Entry, name) {
 				return proto.Refuse(proto.ConstraintViolation, "%q is the name, a UPN suffix or the NetBIOS name of another domain", name)
 			}
 		}
 	}
 	return nil
+}
+
+// mayShare lets two domains have the same UPN suffix if both have upstreams, or if they had it before.
+func (w *Tx) mayShare(e, other *store.Entry, name string) bool {
+	ef := w.effects.byID[e.ID]
+	had := w.KeepsOldNames || ef != nil && ef.before != nil && w.Raw.IsOnlySuffixOf(ef.before, name)
+	backed := w.upstream.Backs(w.Viewer, e.ID) && w.upstream.Backs(w.Viewer, other.ID)
+	return w.Raw.IsOnlySuffixOf(e, name) && w.Raw.IsOnlySuffixOf(other, name) && (had || backed)
 }
 
 // Shadowed returns the other account that signs in, by its uid, with the
@@ -103,8 +111,12 @@ func (w *Tx) Shadowed(old, e *store.Entry) *store.Entry {
 	if upn == "" || old != nil && w.HasValue(attr.UPN, old.Attr(attr.UPN).Values, upn) {
 		return nil
 	}
-	local, _, _ := view.CutAddress(upn)
-	if other := w.Raw.AccountIn(w.Above(e).Domain(), local); other != nil && other.ID != e.ID {
+	local, suffix, _ := view.CutAddress(upn)
+	domain := w.Raw.Container(w.Above(e).Domain())
+	if w.Raw.IsOnlySuffixOf(domain.Entry, suffix) {
+		domain = w.Raw.DomainCalled(suffix) // of those that share it, the one whose uids it serves
+	}
+	if other := w.Raw.AccountIn(domain.ID, local); other != nil && other.ID != e.ID {
 		return other
 	}
 	return nil
@@ -134,8 +146,10 @@ func (w *Tx) checkAccountNames(e *store.Entry) error {
 	if local == "" || !w.HasValue(attr.CN, view.UPNSuffixes(domain.Entry), suffix) {
 		return proto.Refuse(proto.ConstraintViolation, "a userPrincipalName must end in @ and one of its own domain's associatedDomain values")
 	}
-	if other := w.Raw.AccountIn(domain.ID, local); other != nil && other.ID != e.ID && w.HasValue(attr.UPN, []string{w.PrincipalName(other)}, upn) {
-		return errPrincipalTaken
+	for sharing := range w.Raw.DomainsCalled(suffix) {
+		if other := w.Raw.AccountIn(sharing.ID, local); other != nil && other.ID != e.ID && w.HasValue(attr.UPN, []string{w.PrincipalName(other)}, upn) {
+			return errPrincipalTaken
+		}
 	}
 	return nil
 }

@@ -77,7 +77,7 @@ func (*HeldError) Error() string { return "the write needs approval" }
 // hold returns the error that keeps a guarded write from being made.
 func (w *Tx) hold(p *Proposal) error {
 	target := w.Event.Target
-	if w.Event.Action == "add" {
+	if w.Event.Action == "add" || w.Event.Action == "restore" {
 		target = p.Entries[0].After
 	}
 	return &HeldError{Pending{

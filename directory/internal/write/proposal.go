@@ -58,6 +58,9 @@ func (w *Tx) propose(ef *effect) ProposedEntry {
 	if ef.before == nil {
 		p.After.ID = 0 // it gets another when it is really made
 	}
+	if holderIs != nil && w.effects.byID[holderIs.ID] != nil && w.effects.byID[holderIs.ID].before == nil {
+		holderIs.ID = 0
+	}
 	for _, holder := range []*view.EntryRef{ef.holderWas, holderIs} {
 		if holder != nil {
 			p.Holders = append(p.Holders, *holder)

@@ -124,6 +124,7 @@ func (w *Tx) differences(ef *effect) (changes []audit.Change) {
 	for _, d := range ChangedAttributes(ef.before, e) {
 		switch a := attr.Of(e, d); {
 		case d.Type == attr.SID && ef.before == nil: // it comes with the identity
+		case d.Type == attr.PasswordSet: // an upstream's, which is noted below
 		case d.Type == attr.SAM && attr.IsNameless(e):
 			if ef.before != nil {
 				note(d, nil, nil)
@@ -137,13 +138,19 @@ func (w *Tx) differences(ef *effect) (changes []audit.Change) {
 	if before.Secrets.Password != e.Secrets.Password || before.Secrets.Key != e.Secrets.Key {
 		note(attr.Plain(attr.Password), nil, nil)
 	}
-	if before.Secrets.MustChange != e.Secrets.MustChange || attr.IsSet(e, attr.Synced) && before.Secrets.ChangedAt != e.Secrets.ChangedAt {
+	if before.Secrets.MustChange != e.Secrets.MustChange || attr.IsSet(e, attr.Synced) && hasNewerPassword(before, e) {
 		note(attr.Plain(attr.PasswordSet), search.DerivedValues(w.Viewer, e, attr.PasswordSet), nil)
 	}
 	if before.Lock != e.Lock {
 		note(attr.Plain(attr.Locked), []string{attr.Boolean(e.Lock.At != 0)}, nil)
 	}
 	return changes
+}
+
+// hasNewerPassword also notices two passwords that an upstream set within one second.
+func hasNewerPassword(before, e *store.Entry) bool {
+	was := before.Value(attr.PasswordSet)
+	return before.Secrets.ChangedAt != e.Secrets.ChangedAt || was != "" && was != e.Value(attr.PasswordSet)
 }
 
 // textChanges lists the names that a memberUid has lost and gained as text.
@@ -186,8 +193,11 @@ func (w *Tx) membershipChanges(ef *effect, recorded []audit.Change) (changes []a
 				if l.via != list.Via || l.gained != (op == proto.ChangeAdd) || known[membership{list.Name, l.member, l.gained}] {
 					continue
 				}
-				if ref := cmp.Or(l.gone, w.RefTo(w.Raw.Entry(l.member))); ref != nil {
-					change.Entries = append(change.Entries, *ref)
+				if l.ref == nil {
+					l.ref = w.RefTo(w.Raw.Entry(l.member))
+				}
+				if l.ref != nil {
+					change.Entries = append(change.Entries, *l.ref)
 				}
 			}
 			if len(change.Entries) > 0 {

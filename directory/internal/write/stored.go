@@ -11,7 +11,8 @@ type StoredRequest struct {
 	DN      string         `json:"dn"`
 	Changes []storedChange `json:"changes,omitempty"` // of an add or a modify
 
-	Steps []StoredRequest `json:"steps,omitempty"` // of an import, which has no DN
+	Steps   []StoredRequest `json:"steps,omitempty"`   // of an import, which has no DN
+	Deleted string          `json:"deleted,omitempty"` // the GUID of the entry to restore
 
 	Permissive   bool   `json:"permissive,omitempty"`
 	Subtree      bool   `json:"subtree,omitempty"`

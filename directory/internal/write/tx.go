@@ -46,12 +46,15 @@ type Tx struct {
 	effects  effects
 	batch    batch // of the steps, if they wait for approval together
 
+	hasText     *bool // see mayFindText
 	actsOutside bool  // the deferred work cannot be taken back
 	lastRefusal error // is given only if nothing else stops the write
 }
 
 // Upstream is what a write needs to know of the upstream directories.
 type Upstream interface {
+	// Backs reports whether a domain has an upstream.
+	Backs(v *view.Viewer, domain place.ID) bool
 	// These refuse a change that belongs upstream. The policy has allowed it.
 	CheckModify(w *Tx, e *store.Entry, edits []Edit) error
 	CheckRename(w *Tx, e, parent *store.Entry, rdn schema.RDN) error
