@@ -42,6 +42,13 @@ func benchmark(ctx context.Context, opts options, progress *log.Logger) (r *repo
 			}
 			b.report.Workloads = append(b.report.Workloads, row)
 		}
+		if b.wants(upstreamName) {
+			rows, err := b.contestUpstream(ctx, population(accounts))
+			if err != nil {
+				return nil, err
+			}
+			b.report.Workloads = append(b.report.Workloads, rows...)
+		}
 	}
 	if b.wants(failoverName) {
 		if err := b.measureFailover(ctx); err != nil {

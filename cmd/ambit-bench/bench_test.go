@@ -37,6 +37,14 @@ func TestSmallRun(t *testing.T) {
 		"lookup": 1, "lookup-mail": 1, "lookup-sam": 1, "list": 120, "page": 120 + spareOUSize + 1, "scoped": spareOUSize,
 		"bind": 0, "modify": 0, "member": 0, "import": 120,
 	}
+	inFront := func(r row) bool { return r.Name == upstreamName }
+	if rows := slices.DeleteFunc(slices.Clone(r.Workloads), func(r row) bool { return !inFront(r) || r.Ratio <= 0 }); len(rows) != 4 {
+		t.Errorf("%d rows have a ratio in front of an upstream, want 4", len(rows))
+	}
+	if notes := strings.Join(r.Notes, "\n"); !strings.Contains(notes, "the sync fetches 0 and") {
+		t.Errorf("a restart fetched again:\n%s", notes)
+	}
+	r.Workloads = slices.DeleteFunc(r.Workloads, inFront)
 	if len(r.Workloads) != len(entriesPerRequest) {
 		t.Fatalf("%d workloads ran, want %d", len(r.Workloads), len(entriesPerRequest))
 	}

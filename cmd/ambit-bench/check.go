@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -29,7 +30,7 @@ func compareSample(ctx context.Context, w workload, ambit, slapd *server, p popu
 
 // sample runs the workload on accounts from the first to the last, and returns the data as sorted lines.
 func sample(ctx context.Context, w workload, s *server, p population, nonce int64) (lines []string, err error) {
-	c, err := connect(ctx, s.address, delegateDN, 0)
+	c, err := connect(ctx, s.address, cmp.Or(w.bindDN, delegateDN), 0)
 	if err != nil {
 		return nil, err
 	}

@@ -43,17 +43,23 @@ func loadSlapd(ctx context.Context, dir string, p population, more ...ldap.AddRe
 		return 0, err
 	}
 	admins := staff()
-	return timeLoad(p, append(admins, more...), func(file *os.File) error {
-		// slapadd refuses the version line that the RFC asks for.
-		if _, err := file.Seek(int64(len("version: 1\n\n")), io.SeekStart); err != nil {
-			return err
-		}
-		return slapd.Load(ctx, file)
-	})
+	return timeLoad(p, append(admins, more...), func(file *os.File) error { return slapadd(ctx, slapd, file) })
 }
 
-// timeLoad writes the LDIF file first, so that only reading it counts.
+func slapadd(ctx context.Context, slapd *rig.Slapd, file *os.File) error {
+	// slapadd refuses the version line that the RFC asks for.
+	if _, err := file.Seek(int64(len("version: 1\n\n")), io.SeekStart); err != nil {
+		return err
+	}
+	return slapd.Load(ctx, file)
+}
+
 func timeLoad(p population, others []ldap.AddRequest, load func(*os.File) error) (time.Duration, error) {
+	return timeEntries(load, p.containers(), p.accounts(), slices.Values(others))
+}
+
+// timeEntries writes the LDIF file first, so that only reading it counts.
+func timeEntries(load func(*os.File) error, parts ...iter.Seq[ldap.AddRequest]) (time.Duration, error) {
 	dir, err := os.MkdirTemp("", "ambit-bench-ldif-")
 	if err != nil {
 		return 0, err
@@ -61,7 +67,7 @@ func timeLoad(p population, others []ldap.AddRequest, load func(*os.File) error)
 	defer os.RemoveAll(dir)
 	path := filepath.Join(dir, "accounts.ldif")
 	suffix := []ldap.AddRequest{domain(rig.Suffix, "example")}
-	if err := writeLDIF(path, slices.Values(suffix), p.containers(), p.accounts(), slices.Values(others)); err != nil {
+	if err := writeLDIF(path, slices.Insert(parts, 0, slices.Values(suffix))...); err != nil {
 		return 0, err
 	}
 	file, err := os.Open(path)

@@ -3,8 +3,9 @@
 // It starts both servers on loopback, loads the same accounts into each, and
 // binds as a delegated administrator. For each workload it first checks that the
 // two give the same answers, then warms them up and measures them in alternating
-// rounds. Last it times ambit import against slapadd -q. It prints the medians
-// as a Markdown table, and stops both servers.
+// rounds. Last it times ambit import against slapadd -q, and Ambit in front of
+// slapd as its upstream. It prints the medians as a Markdown table, and stops
+// both servers.
 //
 //	go run ./cmd/ambit-bench -accounts 100000,1000000
 //	go run ./cmd/ambit-bench -only lookup,list -keep /tmp/bench

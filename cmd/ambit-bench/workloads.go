@@ -108,7 +108,7 @@ func workloadNames() []string {
 	for _, w := range workloads {
 		names = append(names, w.name)
 	}
-	return append(names, importName, failoverName)
+	return append(names, importName, upstreamName, failoverName)
 }
 
 func chooseWorkloads(list string) (chosen []string, err error) {
