@@ -113,7 +113,7 @@ func (s *server) wantRefused(name, password, data string) {
 func (dc controller) testCheck(t *testing.T) {
 	out, err := runUpstream(t, "check", "--json", "--config", writeFile(t, dc.settings(t, "urls", "ldap://"+dc.IP)))
 	must(t, err)
-	wantIn(t, out, `"ok":true`, "StartTLS, certificate verified", "Active Directory CORP (corp.example.com): 13 accounts", "all that a sync needs")
+	wantIn(t, out, `"ok":true`, "StartTLS, certificate verified", "Active Directory CORP (corp.example.com): 13 accounts")
 	for _, tt := range []struct{ key, value, want string }{
 		{"ca_file", `""`, "hint: set ca_file"},
 		{"urls", "ldaps://" + dc.IP + ":389", "hint: ldaps:// goes with port 636"},

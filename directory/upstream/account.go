@@ -130,7 +130,7 @@ func (s *server) authenticate(ctx context.Context, id uuid.UUID, path, password 
 	}
 	// A bind goes by name, and the name may have passed to another account meanwhile.
 	if err := s.lookUp(ctx, func(c *conn) (err error) {
-		wanted := c.root.state
+		wanted := slices.Concat(c.root.state, s.config.Attributes) // which may give a plain server a state too
 		if path == "" {
 			wanted = c.attributes(s.config, passwordVersion)
 		}

@@ -13,7 +13,7 @@ import (
 // Finding is the outcome of one step of a check.
 type Finding struct {
 	URL    string `json:"url"`
-	Step   string `json:"step"` // connect, bind, search or read
+	Step   string `json:"step"` // connect, bind or search; read, only if that fails
 	OK     bool   `json:"ok"`
 	Detail string `json:"detail"`
 	Hint   string `json:"hint,omitempty"`
@@ -51,7 +51,9 @@ func (s *server) check(ctx context.Context) (findings []Finding) {
 	}
 	if _, port, _ := net.SplitHostPort(s.address); seen.domain.ActiveDirectory && (port == "3268" || port == "3269") {
 		passed("read", "", errCatalog)
-	} else if passed("read", "all that a sync needs", seen.unreadable()) {
+	} else if err := seen.unreadable(); err != nil {
+		passed("read", "", err)
+	} else {
 		findings[len(findings)-1].Hint = seen.advice()
 	}
 	return findings
