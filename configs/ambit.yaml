@@ -69,6 +69,7 @@ passwords:
   history: 0 # how many passwords, the present one included, cannot be used again
   max_age: 0 # such as 90d; 0 never expires
   must_change_after_reset: false # a password that someone else has set
+  accept_hashes: false # let clients write userPassword as a hash, which no rule can judge
   # Argon2id. At its busiest it uses memory x concurrency.
   hashing:
     memory: 19MiB

@@ -6,6 +6,7 @@ import (
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/search"
 	"example.com/ambit/directory/internal/view"
+	"example.com/ambit/directory/internal/write"
 )
 
 // Attribute is an attribute description with its values.
@@ -135,21 +136,33 @@ func (d *Directory) Resolve(ctx context.Context, c *Caller, name string) (dn str
 
 // Add creates an entry.
 func (d *Directory) Add(ctx context.Context, c *Caller, req AddRequest) error {
+	if req.NoOp {
+		return d.ops.rehearse.Call(ctx, c.inner(), write.Rehearsal{Add: new(req)})
+	}
 	return d.ops.add.Call(ctx, c.inner(), req)
 }
 
 // Modify changes an entry: all of the changes are made, or none.
 func (d *Directory) Modify(ctx context.Context, c *Caller, req ModifyRequest) error {
+	if req.NoOp {
+		return d.ops.rehearse.Call(ctx, c.inner(), write.Rehearsal{Modify: new(req)})
+	}
 	return d.ops.modify.Call(ctx, c.inner(), req)
 }
 
 // Delete removes an entry. References to it go with it.
 func (d *Directory) Delete(ctx context.Context, c *Caller, req DeleteRequest) error {
+	if req.NoOp {
+		return d.ops.rehearse.Call(ctx, c.inner(), write.Rehearsal{Delete: new(req)})
+	}
 	return d.ops.delete.Call(ctx, c.inner(), req)
 }
 
 // Rename renames or moves an entry with all that is below it. References follow.
 func (d *Directory) Rename(ctx context.Context, c *Caller, req RenameRequest) error {
+	if req.NoOp {
+		return d.ops.rehearse.Call(ctx, c.inner(), write.Rehearsal{Rename: new(req)})
+	}
 	return d.ops.rename.Call(ctx, c.inner(), req)
 }
 

@@ -52,6 +52,8 @@ const (
 	TooManySessions    = proto.TooManySessions
 	Unsortable         = proto.Unsortable
 	SessionEnded       = proto.SessionEnded
+	NoOperation        = proto.NoOperation     // the write had NoOp, and passed
+	RefreshRequired    = proto.RefreshRequired // a change feed cannot go on from its cookie
 )
 
 // Error is a refusal. Its text is safe to show to the caller: it holds no

@@ -14,8 +14,9 @@ func TestImportOpenLDAP(t *testing.T) {
 	r := newImportRig(t, importPassword)
 	notes := r.load(directory.ImportRequest{Files: importSample(t, "openldap.ldif"), Into: "corp"})
 	r.mentions(notes, "dangling reference skipped", "openldap.ldif:2: cn=staff,ou=groups,dc=old,dc=org: member: uid=gone,dc=old,dc=org",
-		"{SASL} is not supported", "changed to domain", "changed to organizationalUnit", "changed to user")
+		"{SASL} is not supported", "changed to domain", "changed to organizationalUnit")
 	r.want(
+		"cn=reader,$ | sAMAccountType | 805306368",
 		"dc=corp,"+importSuffix+" | o | Old",
 		"uid=jörg,l=Köln,$ | cn;lang-en | George White",
 		"uid=jörg,l=Köln,$ | manager | uid=ann,$",

@@ -21,6 +21,7 @@ type operations struct {
 	delete      *pipeline.Operation[DeleteRequest, pipeline.None]
 	rename      *pipeline.Operation[RenameRequest, pipeline.None]
 	setPassword *pipeline.Operation[PasswordRequest, string]
+	rehearse    *pipeline.Operation[write.Rehearsal, pipeline.None]
 
 	logoff             *pipeline.Operation[pipeline.None, pipeline.None]
 	setSessionSettings *pipeline.Operation[*SessionLimits, pipeline.None]
@@ -55,6 +56,9 @@ func (d *Directory) defineOperations() {
 	})
 	d.ops.setPassword = pipeline.Define(p, pipeline.Operation[PasswordRequest, string]{
 		Name: "SetPassword", Action: "password", Write: (*write.Tx).SetCredential, Stored: write.StoredCredential,
+	})
+	d.ops.rehearse = pipeline.Define(p, pipeline.Operation[write.Rehearsal, pipeline.None]{
+		Name: "Rehearse", Action: "no-op", Write: plainWrite((*write.Tx).Rehearse),
 	})
 
 	d.ops.logoff = pipeline.Define(p, pipeline.Operation[pipeline.None, pipeline.None]{

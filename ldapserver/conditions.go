@@ -40,6 +40,7 @@ func (c *call) readback(encoding string) (*directory.Readback, error) {
 
 // conditionally runs a write under the request's assertion, and adds the entries that were asked for to the reply.
 func (c *call) conditionally(conditions *directory.Conditions, write func() error) (err error) {
+	conditions.NoOp = c.controls.noOp
 	if conditions.Assertion, err = c.assertion(); err != nil {
 		return err
 	}

@@ -15,6 +15,16 @@ const (
 	oidTreeDelete       = "1.2.840.113556.1.4.805"
 	oidPermissiveModify = "1.2.840.113556.1.4.1413"
 	oidDomainScope      = "1.2.840.113556.1.4.1339"
+	oidShowDeleted      = "1.2.840.113556.1.4.417"
+	oidShowRecycled     = "1.2.840.113556.1.4.2064"
+	oidShowDeactivated  = "1.2.840.113556.1.4.2065"
+	oidLazyCommit       = "1.2.840.113556.1.4.619"
+	oidDescriptorFlags  = "1.2.840.113556.1.4.801"
+	oidSearchOptions    = "1.2.840.113556.1.4.1340"
+	oidPolicyHints      = "1.2.840.113556.1.4.2239"
+	oidOldPolicyHints   = "1.2.840.113556.1.4.2066"
+	oidNoOp             = "1.3.6.1.4.1.4203.1.10.2"
+	oidOpenLDAPNoOp     = "1.3.6.1.4.1.4203.666.5.2"
 )
 
 // controls holds what the controls of a request ask for.
@@ -26,7 +36,7 @@ type controls struct {
 	// These stay encoded until the call decodes them within the server's limits.
 	assertion, preRead, postRead string
 
-	treeDelete, permissive, passwordPolicy bool
+	treeDelete, permissive, passwordPolicy, noOp bool
 }
 
 // pageRequest is the paged results control of RFC 2696.
@@ -52,7 +62,7 @@ type requestControl struct {
 // requestControls drives both decoding and the root DSE.
 var requestControls = [...]requestControl{
 	{oidPagedResults, []operation{opSearch}, decodePageRequest},
-	{oidSort, []operation{opSearch}, decodeSort},
+	{oidSort, []operation{opSearch}, decodeSortOrIgnore},
 	{oidWindow, []operation{opSearch}, decodeWindow},
 	{oidAssertion, []operation{opSearch, opCompare, opAdd, opModify, opDelete, opModifyDN}, encoded(func(c *controls) *string { return &c.assertion })},
 	{oidPreRead, []operation{opModify, opDelete, opModifyDN}, encoded(func(c *controls) *string { return &c.preRead })},
@@ -60,10 +70,25 @@ var requestControls = [...]requestControl{
 	{oidTreeDelete, []operation{opDelete}, valueless(func(c *controls) { c.treeDelete = true })},
 	{oidPermissiveModify, []operation{opModify}, valueless(func(c *controls) { c.permissive = true })},
 	{oidPasswordPolicy, nil, valueless(func(c *controls) { c.passwordPolicy = true })},
+	{oidNoOp, writes, valueless(func(c *controls) { c.noOp = true })},
+	{oidOpenLDAPNoOp, writes, valueless(func(c *controls) { c.noOp = true })},
 	// There are no referrals, so what these two ask for holds anyway.
 	{oidManageDsaIT, nil, valueless(func(*controls) {})},
 	{oidDomainScope, nil, valueless(func(*controls) {})},
+	// Nor are there tombstones, security descriptors or other partitions. Every write is synced, and every password meets the policy.
+	{oidShowDeleted, nil, changesNothing},
+	{oidShowRecycled, nil, changesNothing},
+	{oidShowDeactivated, nil, changesNothing},
+	{oidDescriptorFlags, nil, changesNothing},
+	{oidSearchOptions, nil, changesNothing},
+	{oidLazyCommit, nil, changesNothing},
+	{oidPolicyHints, nil, changesNothing},
+	{oidOldPolicyHints, nil, changesNothing},
 }
+
+var writes = []operation{opAdd, opModify, opDelete, opModifyDN, opPasswordModify}
+
+func changesNothing(*controls, control) bool { return true }
 
 func valueless(note func(*controls)) func(*controls, control) bool {
 	return func(into *controls, c control) bool {

@@ -120,8 +120,12 @@ func TestEntriesArriveWhole(t *testing.T) {
 func TestRootDSE(t *testing.T) {
 	controls := []string{
 		ldap.ControlTypePaging, ldap.ControlTypeServerSideSorting, "2.16.840.1.113730.3.4.9",
+		ldap.ControlTypeDirSync, ldap.ControlTypeSyncRequest,
 		"1.3.6.1.1.12", "1.3.6.1.1.13.1", "1.3.6.1.1.13.2", ldap.ControlTypeSubtreeDelete, "1.2.840.113556.1.4.1413",
-		ldap.ControlTypeBeheraPasswordPolicy, ldap.ControlTypeManageDsaIT, "1.2.840.113556.1.4.1339",
+		ldap.ControlTypeBeheraPasswordPolicy, "1.3.6.1.4.1.4203.1.10.2", "1.3.6.1.4.1.4203.666.5.2", ldap.ControlTypeManageDsaIT,
+	}
+	for _, last := range []string{"1339", "417", "2064", "2065", "801", "1340", "619", "2239", "2066"} {
+		controls = append(controls, "1.2.840.113556.1.4."+last)
 	}
 	serverTLS, _ := certificate(t)
 	for _, cfg := range []Config{{}, {TLS: serverTLS, Version: "1.2"}} {
@@ -200,8 +204,8 @@ var requestCases = []struct {
 	{"paging twice", msg(1, searchOp("ou=a", anyEntry), pageControl(1, ""), pageControl(1, "")), protocolError},
 	{"negative page size", msg(1, searchOp("ou=a", anyEntry), pageControl(-1, "")), protocolError},
 	{"paging without value", msg(1, searchOp("ou=a", anyEntry), seq(str(oidPagedResults))), protocolError},
-	{"sort by nothing", msg(1, searchOp("ou=a", anyEntry), seq(str(oidSort), str(seq()))), protocolError},
-	{"sort key out of order", msg(1, searchOp("ou=a", anyEntry), seq(str(oidSort), str(seq(seq(str("cn"), "\x81\x01\xff", el(0x80, "x")))))), protocolError},
+	{"sort by nothing", msg(1, searchOp("ou=a", anyEntry), seq(str(oidSort), yes, str(seq()))), protocolError},
+	{"sort key out of order", msg(1, searchOp("ou=a", anyEntry), seq(str(oidSort), yes, str(seq(seq(str("cn"), "\x81\x01\xff", el(0x80, "x")))))), protocolError},
 	{"negative window", msg(1, searchOp("ou=a", anyEntry), seq(str(oidWindow), str(seq(num(-1), num(0), el(0x81, "a"))))), protocolError},
 	{"window without target", msg(1, searchOp("ou=a", anyEntry), seq(str(oidWindow), str(seq(num(0), num(0))))), protocolError},
 	{"window without sort", msg(1, searchOp("ou=a", anyEntry), seq(str(oidWindow), str(seq(num(0), num(0), el(0x81, "a"))))), virtualListViewError},

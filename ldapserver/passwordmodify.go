@@ -10,6 +10,9 @@ import (
 
 // passwordModify answers RFC 3062's request.
 func (c *call) passwordModify() error {
+	if c.controls.noOp { // to ignore it would change the password
+		return refuse(unavailableCriticalExtension, "Password Modify does not take the no-op control")
+	}
 	// Even a request that holds no password is answered with one.
 	if err := c.conn.checkConfidential(); err != nil {
 		return err

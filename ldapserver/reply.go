@@ -26,7 +26,7 @@ func (r *reply) append(buf []byte, id int64, tag byte) []byte {
 	buf, envelope := ber.Begin(buf, ber.Sequence)
 	buf = ber.AppendInt(buf, ber.Integer, id)
 	buf, op := ber.Begin(buf, tag)
-	buf = ber.AppendInt(buf, ber.Enumerated, int64(r.code))
+	buf = ber.AppendInt(buf, ber.Enumerated, r.code.onWire())
 	buf = ber.Append(buf, ber.OctetString, r.matched)
 	buf = ber.Append(buf, ber.OctetString, r.message)
 	if r.name != "" {

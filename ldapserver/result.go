@@ -45,6 +45,10 @@ const (
 	other                        resultCode = 80
 	canceled                     resultCode = 118 // counted, never sent
 	assertionFailed              resultCode = 122
+
+	// These have numbers of their own on the wire: see onWire.
+	syncRefreshRequired resultCode = 123
+	noOperation         resultCode = 124
 )
 
 var resultNames = [...]string{
@@ -82,6 +86,19 @@ var resultNames = [...]string{
 	other:                        "other",
 	canceled:                     "canceled",
 	assertionFailed:              "assertionFailed",
+	syncRefreshRequired:          "syncRefreshRequired",
+	noOperation:                  "noOperation",
+}
+
+// onWire returns a code's number. The two that are large would make each table by code large too.
+func (c resultCode) onWire() int64 {
+	switch c {
+	case syncRefreshRequired:
+		return 4096
+	case noOperation:
+		return 16654
+	}
+	return int64(c)
 }
 
 // faultCodes is the one table from the directory's faults to result codes.
@@ -169,6 +186,9 @@ func (c *call) setResult(err error) {
 
 // followReason does what a refusal's reason asks for beside the result code.
 func (c *call) followReason(reason directory.Reason) {
+	if reason == directory.NoOperation {
+		c.reply.code = noOperation
+	}
 	if number := windowsErrors[reason]; number != "" && c.unicodePwd {
 		c.reply.message = number + ": " + c.reply.message
 	}

@@ -29,6 +29,15 @@ type sortRequest struct {
 	result   resultCode // why the search is not sorted, if it is not
 }
 
+// decodeSortOrIgnore gives entries unsorted to a client that encodes the control wrongly and can do without it.
+func decodeSortOrIgnore(into *controls, c control) bool {
+	if decodeSort(into, c) {
+		return true
+	}
+	into.sort = nil
+	return !c.critical
+}
+
 func decodeSort(into *controls, c control) bool {
 	outer := ber.NewReader(c.value)
 	list := outer.Enter(ber.Sequence)

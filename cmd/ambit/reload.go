@@ -16,6 +16,7 @@ var liveKeys = []string{
 	"tls.certificate_file", "tls.key_file", "log.level", "policy.default_domain", "policy.min_posix_id",
 	"lockout.", "throttle.", "sessions.", "maker_checker.", "audit.retention",
 	"passwords.min_length", "passwords.history", "passwords.max_age", "passwords.must_change_after_reset",
+	"passwords.accept_hashes",
 }
 
 func isLive(key string) bool {

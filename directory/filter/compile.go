@@ -26,6 +26,9 @@ type Test struct {
 	// Invalid marks an item that is Undefined for every entry: its attribute or
 	// rule is unknown, no rule fits, or the rule cannot take the value.
 	Invalid bool
+	// Absent marks an item that is False for every entry: it names an unknown class,
+	// or an attribute of Active Directory's that the schema lacks.
+	Absent bool
 
 	assertion *schema.Assertion
 }
@@ -47,7 +50,8 @@ func compileLeaf(f *Filter, s *schema.Schema) Test {
 	if f.Op != Extensible || f.Attribute != "" {
 		var err error
 		if t.Attribute, err = s.Describe(f.Attribute); err != nil {
-			t.Invalid = true
+			t.Absent = s.IsAbsent(f.Attribute)
+			t.Invalid = !t.Absent
 			return t
 		}
 	}
@@ -72,7 +76,9 @@ func compileLeaf(f *Filter, s *schema.Schema) Test {
 		t.assertion = s.ByRule(typ, t.Rule, f.Value)
 	default:
 	}
-	t.Invalid = t.assertion == nil
+	isEquality := f.Op == Equal || f.Op == Approx || f.Op == Extensible && typ != nil && t.Rule == typ.Equality
+	t.Absent = isEquality && s.NamesUnknownClass(typ, f.Value)
+	t.Invalid = t.assertion == nil && !t.Absent
 	return t
 }
 
@@ -87,16 +93,19 @@ func (t *Test) Applies(d schema.Description) bool {
 // Matches reports whether one value, of an attribute that Applies, satisfies the leaf t.
 func (t *Test) Matches(value string) bool {
 	if t.assertion == nil {
-		return t.Op == Present && !t.Invalid
+		return t.Op == Present && !t.Invalid && !t.Absent
 	}
 	return t.assertion.Matches(value)
 }
 
 // Eval combines the results of the leaves as RFC 4511 says. It calls leaf only
-// for valid leaves, and only until the outcome is settled.
+// for leaves that are neither invalid nor absent, and only until the outcome is settled.
 func (t *Test) Eval(leaf func(*Test) Result) Result {
 	if t.Invalid {
 		return Undefined
+	}
+	if t.Absent {
+		return False
 	}
 	switch t.Op {
 	case And:

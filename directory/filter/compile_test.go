@@ -49,6 +49,7 @@ var outcomes = map[Result][]string{
 		"(objectClasses=person)", "(attributeTypes=commonName)", "(matchingRules=caseIgnoreMatch)",
 		"(cn:caseExactMatch:=Ann Lee)", "(:caseIgnoreMatch:=ann lee)", "(cn:caseIgnoreOrderingMatch:=b)",
 		"(|(entryUUID=*sha*)(cn=*ann*))", "(!(&(nope=a)(cn=b)))",
+		"(cn>=a)", "(!(objectClass=nope))", "(!(homeMDB=*))", "(!(msExchAnything>=1))",
 	},
 	False: {
 		"(|)", "(title=*)", "(cn=annlee)", "(cn;lang-de=*)", "(mail=)", "(c=usa)", "(memberUid=ann)",
@@ -57,10 +58,11 @@ var outcomes = map[Result][]string{
 		"(uidNumber:1.2.840.113556.1.4.803:=5)", "(uidNumber:1.2.840.113556.1.4.804:=3)",
 		"(modifyTimestamp>=20240101120000.5Z)", "(ambitLocked=FALSE)", "(uniqueMember=cn=a,dc=x)", `(objectGUID=a\00\ff)`,
 		"(cn:caseExactMatch:=ann lee)", "(:caseIgnoreIA5Match:=ann lee)", "(&(nope=a)(cn=b))", "(!(cn=*))",
+		"(cn>=b)", "(objectClass=nope)", "(objectClass=1.2.3)", "(userParameters=a*)",
 	},
 	Undefined: {
-		"(nope=*)", "(nope=a)", "(cn;x-a=*)", "(cn;binary=*)", "(cn=)", `(cn=*\ff*)`, "(cn>=a)", "(memberUid=é)", "(memberUid=é*)", "(jpegPhoto=a)", "(jpegPhoto:=a)",
-		"(objectClass=nope)", "(objectClass=1.2.3)", "(objectClass=p*)", "(objectClasses=nope)", "(uidNumber=020)", "(uidNumber=2*)", "(x121Address=*a*)",
+		"(nope=*)", "(nope=a)", "(cn;x-a=*)", "(cn;binary=*)", "(cn=)", `(cn=*\ff*)`, "(memberUid=é)", "(memberUid=é*)", "(jpegPhoto=a)", "(jpegPhoto:=a)",
+		"(objectClass=p*)", "(objectClasses=nope)", "(uidNumber=020)", "(uidNumber=2*)", "(x121Address=*a*)",
 		"(modifyTimestamp>=1)", "(ambitLocked=true)", "(member=alice)", "(entryUUID=*sha*)", "(userCertificate=a)",
 		"(cn:nope:=a)", "(:nope:=a)", "(mail:caseExactMatch:=a)", "(cn:caseIgnoreSubstringsMatch:=a)", "(:caseIgnoreSubstringsMatch:=a)",
 		"(cn:1.2.840.113556.1.4.803:=1)", "(cn:1.2.840.113556.1.4.1941:=cn=a)", "(uidNumber:1.2.840.113556.1.4.803:=99999999999999999999)",

@@ -44,12 +44,12 @@ func (s *Schema) Equal(t *AttributeType, value string) *Assertion {
 
 // AtLeast asks for values that t's ordering rule does not put before value.
 func (s *Schema) AtLeast(t *AttributeType, value string) *Assertion {
-	return s.assert(t, t.Ordering, atLeast, value)
+	return s.assert(t, t.orderingRule(), atLeast, value)
 }
 
 // AtMost asks for values that t's ordering rule does not put after value.
 func (s *Schema) AtMost(t *AttributeType, value string) *Assertion {
-	return s.assert(t, t.Ordering, atMost, value)
+	return s.assert(t, t.orderingRule(), atMost, value)
 }
 
 // ByRule asks what an extensible match does: an ordering rule means "less than
@@ -75,10 +75,11 @@ func (s *Schema) ByRule(t *AttributeType, rule *MatchingRule, value string) *Ass
 // Substrings asks for values that start with prefix, end with suffix and have
 // the inner parts between them, in order.
 func (s *Schema) Substrings(t *AttributeType, prefix string, inner []string, suffix string) *Assertion {
-	if t.Substring == nil {
+	rule := t.substringsRule()
+	if rule == nil {
 		return nil
 	}
-	a := &Assertion{schema: s, typ: t, form: t.Substring.form, relation: hasParts}
+	a := &Assertion{schema: s, typ: t, form: rule.form, relation: hasParts}
 	valid := true
 	add := func(v string, at position) {
 		part, ok := normalizePart(a.form, v, at)

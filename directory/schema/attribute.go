@@ -30,6 +30,11 @@ func (t *AttributeType) HoldsDN() bool {
 	return t.Syntax == syntaxDN || t.Syntax == syntaxNameAndUID
 }
 
+// NamesUnknownClass reports whether t holds classes, and value is none that s has.
+func (s *Schema) NamesUnknownClass(t *AttributeType, value string) bool {
+	return t.holdsClasses() && s.Class(value) == nil
+}
+
 // holdsClasses is true of objectClass and structuralObjectClass.
 func (t *AttributeType) holdsClasses() bool {
 	return t != nil && (t.OID == oidObjectClass || t.OID == oidStructuralObjectClass)
@@ -46,7 +51,7 @@ func (s *Schema) Validate(t *AttributeType, value string) error {
 	switch {
 	case t.holdsClasses():
 		if s.Class(value) == nil {
-			return violation(InvalidSyntax, "%s: a value is not a known object class", t.Name)
+			return violation(InvalidSyntax, "%s: %.128q is not a known object class", t.Name, value)
 		}
 		return nil
 	case t.Syntax == syntaxDN:

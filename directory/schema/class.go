@@ -154,8 +154,8 @@ func (s *Schema) checkRequired(listed []*ObjectClass, present []*AttributeType) 
 			if t.OID == oidObjectClass || slices.Contains(present, t) {
 				continue
 			}
-			// Active Directory's users descend from person, yet need no surname.
-			if t.Name == "sn" && s.anyIs(listed, "user") {
+			// Active Directory's users and contacts descend from person, yet need no surname.
+			if t.Name == "sn" && (s.anyIs(listed, "user") || isContact(listed)) {
 				continue
 			}
 			return violation(ClassViolation, "object class %s requires attribute %s", c.Name, t.Name)
@@ -170,7 +170,7 @@ func (s *Schema) checkAllowed(listed []*ObjectClass, present []*AttributeType, e
 	}
 	for _, t := range present {
 		allows := func(c *ObjectClass) bool { return c.allowed[t] }
-		if t.Operational || slices.ContainsFunc(listed, allows) || exempt != nil && exempt(t) {
+		if t.Operational || slices.ContainsFunc(listed, allows) || exempt != nil && exempt(t) || s.isRecipients(listed, t) {
 			continue
 		}
 		return violation(ClassViolation, "attribute %s is not allowed by the entry's object classes", t.Name)
@@ -181,4 +181,12 @@ func (s *Schema) checkAllowed(listed []*ObjectClass, present []*AttributeType, e
 func (s *Schema) anyIs(listed []*ObjectClass, name string) bool {
 	super := s.Class(name)
 	return slices.ContainsFunc(listed, func(c *ObjectClass) bool { return c.Is(super) })
+}
+
+// isContact is false for an added class that has taken that name.
+func isContact(listed []*ObjectClass) bool { return Builtin().anyIs(listed, "contact") }
+
+// isRecipients reports whether t comes with mailRecipient, which Active Directory implies on its users, contacts and groups.
+func (s *Schema) isRecipients(listed []*ObjectClass, t *AttributeType) bool {
+	return Builtin().Class("mailRecipient").allowed[t] && (s.anyIs(listed, "user") || s.anyIs(listed, "group") || isContact(listed))
 }

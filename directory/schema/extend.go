@@ -9,7 +9,8 @@ import (
 )
 
 // Extend returns s with more definitions, given as RFC 4512 texts in any order.
-// One whose OID or any of whose names is already taken is skipped. The types
+// One whose OID or any of whose names is already taken is skipped, unless that
+// is by the supplement, which gives way. The types
 // and classes of s are shared with the result, so their pointers stay valid.
 func (s *Schema) Extend(attributeTypes, objectClasses []string) (*Schema, error) {
 	next := &Schema{attributes: s.attributes.clone(), classes: s.classes.clone()}
@@ -32,7 +33,12 @@ func define[T any](r *registry[T], texts []string, g grammar, build func(*defini
 		}
 		pending = append(pending, d)
 	}
-	missing := func(name string) bool { return r.find(name) == nil }
+	missing := func(name string) bool {
+		isPending := func(d *definition) bool {
+			return slices.ContainsFunc(d.identifiers(), func(other string) bool { return strings.EqualFold(other, name) })
+		}
+		return r.find(name) == nil && (r.lookup(name) == nil || slices.ContainsFunc(pending, isPending))
+	}
 	for len(pending) > 0 {
 		var waiting []*definition
 		for _, d := range pending {
@@ -77,9 +83,7 @@ func (s *Schema) newAttribute(d *definition) (*AttributeType, error) {
 		resolveRule(&t.Ordering, d.value("ORDERING"), ordering),
 		resolveRule(&t.Substring, d.value("SUBSTR"), substrings),
 	)
-	if t.OID == oidMail && t.Equality != nil && t.Substring != nil {
-		t.allowAccents()
-	}
+	t.widenAsInAD()
 	// Nested names are bounded by their syntax, so the rule must not come without it.
 	if r := t.Equality; err == nil && r != nil && (r.form == formDN || r.form == formNameAndUID) && !t.HoldsDN() {
 		err = fmt.Errorf("%s needs a syntax that holds names", r.Name)

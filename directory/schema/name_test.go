@@ -24,7 +24,7 @@ func TestParseName(t *testing.T) {
 		}
 	}
 	for _, text := range []string{
-		"alice", "nope=a", "cn=", "dc=", "dc=é", "uidNumber=x", "c=BEL", "cn=a+commonName=b", strings.Repeat("member=", 999) + "cn=a",
+		"alice", "nope=a", "cn=", "dc=", "dc=é", "uidNumber=x", "c=BELG", "cn=a+commonName=b", strings.Repeat("member=", 999) + "cn=a",
 	} {
 		if name, err := Builtin().ParseName(text); kindOf(t, err) != InvalidDN {
 			t.Errorf("%q: %q, %v", text, name, err)

@@ -16,13 +16,15 @@ type Published struct {
 // Published builds the texts afresh; callers that serve them often should keep them.
 func (s *Schema) Published() Published {
 	var p Published
+	attributes := s.attributes.inForce(len(Builtin().attributes.all), func(t *AttributeType) *definition { return t.definition })
+	classes := s.classes.inForce(len(Builtin().classes.all), func(c *ObjectClass) *definition { return c.definition })
 	for _, x := range syntaxes.all {
 		p.Syntaxes = append(p.Syntaxes, x.text())
 	}
 	for _, r := range rules.all {
 		p.MatchingRules = append(p.MatchingRules, fmt.Sprintf("( %s NAME '%s' SYNTAX %s )", r.OID, r.Name, r.syntax.OID))
 		var applies []string
-		for _, t := range s.attributes.all {
+		for _, t := range attributes {
 			if r.Fits(t) {
 				applies = append(applies, t.Name)
 			}
@@ -31,10 +33,10 @@ func (s *Schema) Published() Published {
 			p.MatchingRuleUses = append(p.MatchingRuleUses, fmt.Sprintf("( %s NAME '%s' APPLIES %s )", r.OID, r.Name, list(applies, " $ ")))
 		}
 	}
-	for _, t := range s.attributes.all {
+	for _, t := range attributes {
 		p.AttributeTypes = append(p.AttributeTypes, t.definition.text())
 	}
-	for _, c := range s.classes.all {
+	for _, c := range classes {
 		p.ObjectClasses = append(p.ObjectClasses, c.definition.text())
 	}
 	return p

@@ -13,6 +13,8 @@ const maxNameLength = 128
 type registry[T any] struct {
 	all    []*T
 	byName map[string]*T
+
+	supplement *registry[T] // what lookup falls back on; it never changes
 }
 
 func (r *registry[T]) add(element *T, names ...string) {
@@ -41,12 +43,19 @@ func (r *registry[T]) find(name string) *T {
 	return r.byName[string(lower[:len(name)])]
 }
 
+func (r *registry[T]) lookup(name string) *T {
+	if element := r.find(name); element != nil || r.supplement == nil {
+		return element
+	}
+	return r.supplement.find(name)
+}
+
 func (r *registry[T]) holdsAny(names []string) bool {
 	return slices.ContainsFunc(names, func(name string) bool { return r.find(name) != nil })
 }
 
 func (r *registry[T]) clone() registry[T] {
-	return registry[T]{all: slices.Clone(r.all), byName: maps.Clone(r.byName)}
+	return registry[T]{all: slices.Clone(r.all), byName: maps.Clone(r.byName), supplement: r.supplement}
 }
 
 func toLower(c byte) byte {

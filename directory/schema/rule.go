@@ -30,6 +30,7 @@ const (
 	formCaseIgnore form = iota
 	formCaseExact
 	formMail
+	formPath
 	formIA5Ignore
 	formIA5Exact
 	formNumeric
@@ -106,7 +107,7 @@ var rules = func() (r registry[MatchingRule]) {
 // narrowerSyntaxes lists, for a syntax, the others whose values all belong to it.
 var narrowerSyntaxes = map[*Syntax][]*Syntax{
 	syntaxString: {syntaxPrintable, syntaxCountry, syntaxTelephone},
-	syntaxIA5:    {syntaxCountry, syntaxMail},
+	syntaxIA5:    {syntaxCountry, syntaxWideIA5},
 }
 
 // Fits reports whether an extensible match may apply r to values of t. As in

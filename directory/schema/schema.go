@@ -44,7 +44,7 @@ var builtin = sync.OnceValue(func() *Schema {
 })
 
 func loadBuiltin() (*Schema, error) {
-	attributes, classes, err := builtinTexts()
+	attributes, classes, err := builtinTexts("definitions/*.schema")
 	if err != nil {
 		return nil, err
 	}
@@ -55,13 +55,13 @@ func loadBuiltin() (*Schema, error) {
 	if lost := len(attributes) + len(classes) - len(s.attributes.all) - len(s.classes.all); lost > 0 {
 		return nil, fmt.Errorf("%d of them repeat an OID or a name", lost)
 	}
-	return s, nil
+	return s, s.setAsideSupplement()
 }
 
 // builtinTexts splits the embedded files, in which a definition starts with its
 // keyword at the left margin and goes on over indented lines.
-func builtinTexts() (attributes, classes []string, err error) {
-	paths, err := fs.Glob(definitionFiles, "definitions/*.schema")
+func builtinTexts(pattern string) (attributes, classes []string, err error) {
+	paths, err := fs.Glob(definitionFiles, pattern)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -87,10 +87,10 @@ func builtinTexts() (attributes, classes []string, err error) {
 }
 
 // Attribute finds a type by its OID or any of its names, in any case, or returns nil.
-func (s *Schema) Attribute(nameOrOID string) *AttributeType { return s.attributes.find(nameOrOID) }
+func (s *Schema) Attribute(nameOrOID string) *AttributeType { return s.attributes.lookup(nameOrOID) }
 
 // Class finds a class by its OID or any of its names, in any case, or returns nil.
-func (s *Schema) Class(nameOrOID string) *ObjectClass { return s.classes.find(nameOrOID) }
+func (s *Schema) Class(nameOrOID string) *ObjectClass { return s.classes.lookup(nameOrOID) }
 
 // Rule finds a matching rule by its OID or name, in any case, or returns nil.
 func (s *Schema) Rule(nameOrOID string) *MatchingRule { return rules.find(nameOrOID) }

@@ -1,6 +1,9 @@
 package schema
 
-import "strconv"
+import (
+	"strconv"
+	"unicode/utf8"
+)
 
 // Syntax is the set of values that an attribute may hold.
 type Syntax struct {
@@ -42,7 +45,7 @@ var (
 	syntaxBitString   = textSyntax(6, "Bit String", validBitString, "a bit string such as '0101'B")
 	syntaxBoolean     = textSyntax(7, "Boolean", validBoolean, "TRUE or FALSE")
 	syntaxCertificate = binarySyntax(8, "Certificate")
-	syntaxCountry     = textSyntax(11, "Country String", validCountry, "a country code of two characters")
+	syntaxCountry     = textSyntax(11, "Country String", validCountry, "a country code of two or three characters")
 	syntaxDN          = textSyntax(12, "DN", nil, "a distinguished name")
 	syntaxString      = looseSyntax(15, "Directory String")
 	syntaxTime        = textSyntax(24, "Generalized Time", validTime, "a time such as 20240131235959Z")
@@ -52,11 +55,11 @@ var (
 	syntaxNumeric     = textSyntax(36, "Numeric String", validNumeric, "made of digits and spaces")
 	syntaxOID         = textSyntax(38, "OID", validOID, "a numeric OID")
 	syntaxOctets      = textSyntax(40, "Octet String", anyBytes, "")
-	syntaxPostal      = textSyntax(41, "Postal Address", validPostalAddress, `lines of UTF-8 text joined by $, with \24 for $ and \5C for \`)
+	syntaxPostal      = textSyntax(41, "Postal Address", utf8.ValidString, expectText)
 	syntaxProtocol    = looseSyntax(42, "Protocol Information")
 	syntaxAddress     = looseSyntax(43, "Presentation Address")
 	syntaxPrintable   = textSyntax(44, "Printable String", validPrintable, expectPrintable)
-	syntaxTelephone   = textSyntax(50, "Telephone Number", validTelephone, expectTelephone)
+	syntaxTelephone   = textSyntax(50, "Telephone Number", validDirectoryString, expectText)
 	syntaxSubstrings  = looseSyntax(58, "Substring Assertion")
 	syntaxUUID        = &Syntax{OID: "1.3.6.1.1.16.1", Name: "UUID", valid: validUUID, expected: "a UUID with hyphens"}
 )
@@ -77,7 +80,7 @@ var syntaxes = func() (r registry[Syntax]) {
 		looseSyntax(17, "DIT Structure Rule Description"),
 		looseSyntax(19, "DSA Quality"),
 		looseSyntax(21, "Enhanced Guide"),
-		textSyntax(22, "Facsimile Telephone Number", validFax, expectTelephone),
+		textSyntax(22, "Facsimile Telephone Number", validDirectoryString, expectText),
 		opaqueSyntax(23, "Fax"),
 		looseSyntax(25, "Guide"),
 		opaqueSyntax(28, "JPEG"),

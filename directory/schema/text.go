@@ -27,13 +27,13 @@ const (
 // and not a function in each rule so that dst can stay on the caller's stack.
 func appendText(dst []byte, f form, v string, at position) ([]byte, bool) {
 	switch f {
-	case formMail, formIA5Ignore, formIA5Exact:
-		valid := isASCII(v)
-		if !valid && f == formMail {
-			v, valid = prepare(v, true), utf8.ValidString(v)
+	case formMail, formPath, formIA5Ignore, formIA5Exact:
+		valid, fold := isASCII(v), f == formMail || f == formIA5Ignore
+		if !valid && f <= formPath {
+			v, valid = prepare(v, fold), utf8.ValidString(v)
 		}
 		// OpenLDAP trims every part of an IA5 assertion like a whole value.
-		dst = appendWords(dst, v, f != formIA5Exact, whole)
+		dst = appendWords(dst, v, fold, whole)
 		if at == whole && len(dst) == 0 && v != "" {
 			dst = append(dst, ' ')
 		}
@@ -41,12 +41,12 @@ func appendText(dst []byte, f form, v string, at position) ([]byte, bool) {
 	case formNumeric:
 		return appendCompact(dst, v), validNumeric(v)
 	case formTelephone:
-		return appendCompact(dst, v), validTelephone(v)
+		return appendCompact(dst, v), validDirectoryString(v)
 	case formUUID:
 		return appendWords(dst, v, true, whole), validUUID(v)
 	case formPostal:
 		if at == whole {
-			return appendLines(dst, v), validPostalAddress(v)
+			return appendLines(dst, v), utf8.ValidString(v)
 		}
 		if !validPostalAddress(v) { // a part may not end within an escape
 			return dst, false

@@ -49,7 +49,7 @@ func leadingDigits(v string) int {
 func anyBytes(string) bool               { return true }
 func validDirectoryString(v string) bool { return v != "" && utf8.ValidString(v) }
 func validPrintable(v string) bool       { return v != "" && onlyOf(v, printable) }
-func validCountry(v string) bool         { return len(v) == 2 && validPrintable(v) }
+func validCountry(v string) bool         { return (len(v) == 2 || len(v) == 3) && validPrintable(v) }
 func validNumeric(v string) bool         { return v != "" && onlyOf(v, digits+" ") }
 func validBoolean(v string) bool         { return v == "TRUE" || v == "FALSE" }
 func validOID(v string) bool             { return leadingDigits(v) > 0 && dn.ValidType(v) }

@@ -67,6 +67,7 @@ func (c *Config) settings() []setting {
 		{"passwords.history", integer(&c.Passwords.Policy.History, 0, 24)},
 		{"passwords.max_age", durationOrZero(&c.Passwords.Policy.MaxAge)},
 		{"passwords.must_change_after_reset", boolean(&c.Passwords.Policy.MustChangeAfterReset)},
+		{"passwords.accept_hashes", boolean(&c.Passwords.Policy.AcceptHashes)},
 		{"passwords.hashing.memory", size(&hashing.MemoryBytes, credential.MinMemoryKiB*kib, credential.MaxMemoryKiB*kib)},
 		{"passwords.hashing.passes", integer(&hashing.Passes, 1, credential.MaxPasses)},
 		{"passwords.hashing.concurrency", integer(&hashing.Concurrency, 0, 1024)},

@@ -35,7 +35,7 @@ var (
 
 	Disabled    = accountField("ambitDisabled", policy.Enablement, 0, is(False))
 	Control     = accountField("userAccountControl", policy.Enablement, 0, isEnabledControl)
-	Expires     = accountField("accountExpires", policy.Enablement, 0, is("0", Decimal(ad.Never)))
+	Expires     = accountField("accountExpires", policy.Enablement, 0, is("0", "-1", Decimal(ad.Never)))
 	Locked      = accountField("ambitLocked", policy.Unlock, 0, is(False))
 	LockoutTime = accountField("lockoutTime", policy.Unlock, local, is("0"))
 
@@ -88,7 +88,7 @@ var (
 	ANR               = define("anr", traits{flags: computed})
 
 	// Active Directory tools send it with an entry of any class.
-	_ = define("instanceType", traits{flags: anyClass})
+	InstanceType = define("instanceType", traits{flags: anyClass})
 )
 
 // MemberLists are kept as edges between entries, not in the group's record.

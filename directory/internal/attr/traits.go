@@ -115,6 +115,9 @@ func IsReadOnly(t *schema.AttributeType) bool {
 // IsImpliedOnAdd reports whether an attribute of a new entry follows from its name and classes.
 func IsImpliedOnAdd(t *schema.AttributeType) bool { return traitsOf(t).has(impliedOnAdd) }
 
+// IsComputed reports whether an attribute, which may be nil, is worked out when it is read and never written.
+func IsComputed(t *schema.AttributeType) bool { return traitsOf(t).has(computed) }
+
 // IsMisplaced reports whether an attribute belongs to another kind of entry, whatever an entry's classes allow.
 func IsMisplaced(kind place.Kind, t *schema.AttributeType) bool {
 	only := traitsOf(t).only
@@ -124,7 +127,7 @@ func IsMisplaced(kind place.Kind, t *schema.AttributeType) bool {
 // NeedsNoClass reports whether an attribute may stand on an entry although none of its classes allows it.
 func NeedsNoClass(kind place.Kind, t *schema.AttributeType) bool {
 	row := traitsOf(t)
-	return row.has(anyClass) || kind == place.Domain && row.has(anyDomainClass)
+	return row.has(anyClass) || kind == place.Domain && row.has(anyDomainClass) || kind.IsContainer() && slices.Contains(onADContainers, t)
 }
 
 // IsLocal reports whether an attribute of a synced entry is kept here. All others come from the upstream.

@@ -50,8 +50,8 @@ var subentryClasses = strings.Fields("nsTombstone ldapSubEntry subentry foreignS
 // vendorClasses gives the class that takes the place of another server's, or "" for none.
 var vendorClasses = map[string]string{
 	"nscontainer": "container", "builtindomain": "container", "lostandfound": "container", "domaindns": "domain",
-	"computer": "user", "contact": "user", "nsperson": "user",
-	"glue": "", "nsaccount": "", "nsorgperson": "", "nsmemberof": "", "inetuser": "",
+	"nsperson": "user",
+	"glue":     "", "nsaccount": "", "nsorgperson": "", "nsmemberof": "", "inetuser": "",
 }
 
 // IsOwnAttribute takes a name in lower case.

@@ -4,9 +4,9 @@ import "strings"
 
 const bindFailurePrefix = "80090308: LdapErr: DSID-0C0903A9, comment: "
 
-// BindFailure words a refusal as Active Directory does, since its tools parse the "data" code.
+// BindFailure words a refusal as Active Directory does, since its tools parse the "data" code. Our own words come last.
 func BindFailure(data, text string, reason Reason) *Error {
-	e := Refuse(InvalidCredentials, bindFailurePrefix+"%s, data %s, v1db1", text, data)
+	e := Refuse(InvalidCredentials, bindFailurePrefix+"AcceptSecurityContext error, data %s, v1db1: %s", data, text)
 	e.Reason = reason
 	return e
 }
@@ -14,7 +14,10 @@ func BindFailure(data, text string, reason Reason) *Error {
 // Plain returns the message without the codes that only LDAP clients look for.
 func (e *Error) Plain() string {
 	text, coded := strings.CutPrefix(e.Message, bindFailurePrefix)
-	if coded {
+	if _, words, found := strings.Cut(text, "v1db1: "); coded && found {
+		return words
+	}
+	if coded { // from a leader of the first release, which has the words first
 		text, _, _ = strings.Cut(text, ", data ")
 	}
 	return text

@@ -62,6 +62,8 @@ const (
 	TooManySessions    Reason = "too-many-sessions"
 	Unsortable         Reason = "unsortable"
 	SessionEnded       Reason = "session-ended"
+	NoOperation        Reason = "no-operation"
+	RefreshRequired    Reason = "refresh-required"
 )
 
 // Error is a refusal. Its text is safe to show to the caller: it holds no

@@ -115,6 +115,7 @@ type PasswordPolicy struct {
 	MaxAge    time.Duration
 
 	MustChangeAfterReset bool // a password that someone else has set
+	AcceptHashes         bool // userPassword may be written as a hash, which no rule can judge
 }
 
 // MakerChecker says which writes wait for a second administrator.

@@ -129,6 +129,8 @@ type Conditions struct {
 	Assertion *filter.Filter
 	// Before and After are filled in with the entry as the caller sees it.
 	Before, After *Readback
+	// NoOp has the write judged and then taken back. One that passes fails with the reason NoOperation.
+	NoOp bool
 }
 
 // Readback asks for an entry as a write finds or leaves it. Entry stays nil where there is none to see.

@@ -9,16 +9,16 @@ import (
 	"example.com/ambit/directory/filter"
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/view"
-	"example.com/ambit/internal/place"
 )
 
 // anrAttributes are those in which ambiguous name resolution looks. All are indexed.
 var anrAttributes = []string{"cn", "displayName", "givenName", "sn", "sAMAccountName", "mail"}
 
 // shortCategories are the class names that stand for an objectCategory.
-var shortCategories = map[string]place.Kind{
-	"person": place.Account, "user": place.Account, "organizationalperson": place.Account, "inetorgperson": place.Account,
-	"group": place.Group, "organizationalunit": place.OU, "container": place.OU, "domain": place.Domain, "domaindns": place.Domain,
+var shortCategories = map[string]string{
+	"person": "Person", "user": "Person", "organizationalperson": "Person", "inetorgperson": "Person", "contact": "Person",
+	"computer": "Computer", "group": "Group", "organizationalunit": "Organizational-Unit", "container": "Container",
+	"domain": "Domain-DNS", "domaindns": "Domain-DNS",
 }
 
 // rewriteAD turns Active Directory's shorthands into plain filter items.
@@ -35,7 +35,12 @@ func rewriteAD(v *view.Viewer, f filter.Filter) filter.Filter {
 	switch {
 	case t == attr.ANR && f.Op == filter.Substrings && f.Initial != "":
 		return ambiguousName(f.Initial)
+	case t == nil:
+	case t.HoldsDN():
+		f.Value = PlainDN(v, f.Value)
 	case f.Op != filter.Equal && f.Op != filter.Approx:
+	case t.Syntax == attr.Disabled.Syntax && t.InSupplement():
+		f.Value = strings.ToUpper(f.Value) // Active Directory takes a boolean in any case
 	case t == attr.ANR:
 		return ambiguousName(f.Value)
 	case t == attr.Category:
@@ -54,8 +59,8 @@ func rewriteAD(v *view.Viewer, f filter.Filter) filter.Filter {
 
 // fullCategory goes by the first RDN alone, since tools build the rest from whichever base they were given.
 func fullCategory(v *view.Viewer, value string) string {
-	if kind, ok := shortCategories[strings.ToLower(value)]; ok {
-		return categoryDN(v, categories[kind])
+	if category, ok := shortCategories[strings.ToLower(value)]; ok {
+		return categoryDN(v, category)
 	}
 	if name, err := v.Schema().ParseName(value); err == nil && len(name) > 0 {
 		return categoryDN(v, name[0].AVAs[0].Value)
@@ -78,10 +83,7 @@ func ambiguousName(text string) filter.Filter {
 		return either
 	}
 	for _, attribute := range anrAttributes {
-		// mail holds only ASCII: other text would make the whole item Undefined.
-		if attribute != "mail" || isASCII(text) {
-			either.Children = append(either.Children, item(attribute, text))
-		}
+		either.Children = append(either.Children, item(attribute, text))
 	}
 	if first, second, ok := strings.Cut(text, " "); ok {
 		second = strings.TrimSpace(second)
@@ -90,14 +92,4 @@ func ambiguousName(text string) filter.Filter {
 			filter.Filter{Op: filter.And, Children: []filter.Filter{item("givenName", second), item("sn", first)}})
 	}
 	return either
-}
-
-func isASCII(text string) bool {
-	return !strings.ContainsFunc(text, func(r rune) bool { return r > 0x7f })
-}
-
-// matchesADClass lets every account answer to the class user, and every group to group.
-func matchesADClass(t *filter.Test, kind place.Kind) bool {
-	class := adClasses[kind]
-	return class != "" && strings.EqualFold(t.Value, class)
 }

@@ -2,6 +2,7 @@ package search
 
 import (
 	"cmp"
+	"strings"
 
 	"example.com/ambit/directory/filter"
 	"example.com/ambit/directory/internal/attr"
@@ -15,28 +16,30 @@ import (
 func Compare(v *view.Viewer, admit func() error, req proto.CompareRequest) (equal bool, err error) {
 	equals := filter.Filter{Op: filter.Equal, Attribute: req.Attribute, Value: req.Value}
 	present := filter.Filter{Op: filter.Present, Attribute: req.Attribute}
-	name, err := v.Schema().ParseName(req.DN)
-	if err != nil {
-		return false, err
+	name, nameErr := v.Schema().ParseName(req.DN)
+	if nameErr != nil && !strings.HasPrefix(req.DN, "<") {
+		return false, nameErr
 	}
 	described, err := checkAssertion(v, equals)
 	if err != nil {
 		return false, err
 	}
 	var has func(filter.Filter) bool
-	if public := publicEntry(v, name, ScopeBase, nil); public != nil {
+	if public := publicEntry(v, name, ScopeBase, nil); public != nil && nameErr == nil {
 		has = func(f filter.Filter) bool { return matchesPublic(public, f, v.Schema()) }
 		if req.Assertion != nil && !has(*req.Assertion) {
 			return false, proto.ErrAssertion
 		}
 	} else if err := admit(); err != nil {
 		return false, err
-	} else if has, err = comparer(v, name, described, req.Assertion); err != nil {
+	} else if e, err := findBase(v, req.DN, name, nameErr); err != nil {
+		return false, err
+	} else if has, err = comparer(v, e, described, req.Assertion); err != nil {
 		return false, err
 	}
 	equal = has(equals)
 	if !equal && !has(present) {
-		return false, proto.Refuse(proto.NoSuchAttribute, "the entry has no %s", described)
+		return false, proto.Refuse(proto.NoSuchAttribute, "the entry has no %.128s", cmp.Or(described.String(), req.Attribute))
 	}
 	return equal, nil
 }
@@ -44,21 +47,20 @@ func Compare(v *view.Viewer, admit func() error, req proto.CompareRequest) (equa
 func checkAssertion(v *view.Viewer, equals filter.Filter) (schema.Description, error) {
 	described, err := v.Schema().Describe(equals.Attribute)
 	switch {
+	case v.Schema().IsAbsent(equals.Attribute):
+		return described, nil
 	case err != nil:
 		return described, err
 	case described.Type.Equality == nil:
 		return described, proto.Refuse(proto.InappropriateMatching, "%s has no equality rule", described)
-	case filter.Compile(equals, v.Schema()).Invalid:
+	case described.Type.HoldsDN() && strings.HasPrefix(equals.Value, "<"):
+	case filter.Compile(equals, v.Schema()).Invalid, v.Schema().NamesUnknownClass(described.Type, equals.Value):
 		return described, proto.Refuse(proto.InvalidSyntax, "the value does not fit the syntax of %s", described)
 	}
 	return described, nil
 }
 
-func comparer(v *view.Viewer, name schema.Name, described schema.Description, assertion *filter.Filter) (func(filter.Filter) bool, error) {
-	e, err := v.Find(name)
-	if err != nil {
-		return nil, err
-	}
+func comparer(v *view.Viewer, e view.VisibleEntry, described schema.Description, assertion *filter.Filter) (func(filter.Filter) bool, error) {
 	if err := Assert(v, assertion, e); err != nil {
 		return nil, err
 	}

@@ -19,7 +19,10 @@ type listing uint8
 const (
 	withStar listing = 1 << iota
 	withPlus
-	onBare // also shown on a container that is seen as a bare path
+	withADStar // with "*" on an entry that was given a class of Active Directory's
+	onBare     // also shown on a container that is seen as a bare path
+
+	asInAD = withPlus | withADStar
 )
 
 // valuesFunc appends an attribute's values for an entry to out.
@@ -39,7 +42,7 @@ var (
 
 // The tables refer to functions that read them, so they cannot be initialised in place.
 func init() {
-	derivedAttributes = slices.Concat(accountAttributes(), adAttributes(), operationalAttributes())
+	derivedAttributes = slices.Concat(accountAttributes(), adAttributes(), stateAttributes(), policyAttributes(), operationalAttributes())
 	for _, d := range derivedAttributes {
 		derivedByType[d.typ] = d
 	}
@@ -59,6 +62,16 @@ func one(value func(v *view.Viewer, e *store.Entry) string) valuesFunc {
 func ofAccount(value func(v *view.Viewer, e *store.Entry) string) valuesFunc {
 	return one(func(v *view.Viewer, e *store.Entry) string {
 		if e.Kind != place.Account {
+			return ""
+		}
+		return value(v, e)
+	})
+}
+
+// ofUser is ofAccount for an attribute that a contact lacks in Active Directory.
+func ofUser(value func(v *view.Viewer, e *store.Entry) string) valuesFunc {
+	return ofAccount(func(v *view.Viewer, e *store.Entry) string {
+		if storedADClass(v, e) == classContact {
 			return ""
 		}
 		return value(v, e)

@@ -36,6 +36,7 @@ type matcher struct {
 type item struct {
 	secret  bool
 	derived []*derived
+	implied *schema.ObjectClass // what it asks for, if entries have that class by their kind
 	// byIdentity is set where the leaf asks whether a reference leads to subject,
 	// which is nil if the viewer sees no entry of that name.
 	byIdentity bool
@@ -78,7 +79,7 @@ func (m *matcher) item(t *filter.Test) *item {
 
 func (m *matcher) newItem(t *filter.Test) *item {
 	typ := t.Attribute.Type
-	it := &item{secret: attr.IsSecret(typ)}
+	it := &item{secret: attr.IsSecret(typ), implied: asksImpliedClass(m.Viewer, t)}
 	if d := derivedByType[typ]; d != nil && t.Attribute.Options == "" {
 		it.derived = []*derived{d}
 	}
@@ -100,7 +101,7 @@ func (m *matcher) leaf(t *filter.Test, e view.VisibleEntry) filter.Result {
 		m.matchesStored(t, it, e),
 		m.matchesDerived(t, it, e),
 		e.Kind == place.Group && m.matchesMembers(t, it, e.Entry),
-		t.Attribute == attr.Plain(attr.Class) && isEquality(t) && matchesADClass(t, e.Kind),
+		it.implied != nil && it.implied == impliedADClass(m.Viewer, e.Entry),
 		t.DNAttributes && m.matchesName(t, e.Entry):
 		return filter.True
 	}

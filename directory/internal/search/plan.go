@@ -2,6 +2,7 @@ package search
 
 import (
 	"iter"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -75,7 +76,7 @@ func (m *matcher) candidates(t *filter.Test, found []store.Location, limit int) 
 func (m *matcher) sources(t *filter.Test) (sources []source, indexed bool) {
 	typ := t.Attribute.Type
 	switch {
-	case t.Invalid || attr.IsSecret(typ):
+	case t.Invalid || t.Absent || attr.IsSecret(typ):
 		return nil, true
 	case typ == nil || t.DNAttributes:
 		return nil, false
@@ -119,7 +120,9 @@ func (m *matcher) equalSources(t *filter.Test) ([]source, bool) {
 	case typ == attr.GUID:
 		id, _ := ad.UUID(t.Value)
 		return m.listed(store.UUIDTerm(id), true)
-	case typ == attr.SAMType && t.Value == samTypeGroup, typ == attr.Category && t.Value == categoryDN(m.Viewer, categories[place.Group]):
+	case m.item(t).implied == classDomain:
+		return []source{locate(m.Viewer, slices.Values(m.Raw.Container(place.SuffixID).Children))}, true
+	case typ == attr.GroupToken, typ == attr.SAMType && isGroupSAMType(t.Value), typ == attr.Category && t.Value == categoryDN(m.Viewer, categories[place.Group]):
 		return m.listed(m.Raw.EqualTerm(attr.Class, "group"))
 	case typ == attr.MemberUID:
 		sources, ok := m.listed(m.Raw.EqualTerm(typ, t.Value))
@@ -131,6 +134,11 @@ func (m *matcher) equalSources(t *filter.Test) ([]source, bool) {
 		return m.listed(m.Raw.EqualTerm(typ, t.Value))
 	}
 	return nil, false
+}
+
+func isGroupSAMType(value string) bool {
+	n, _ := strconv.Atoi(value)
+	return n >= samTypeGroup && n < samTypeUser
 }
 
 func nameSources(v *view.Viewer, term func(*schema.AttributeType, string) (store.Term, bool), value string) (sources []source, indexed bool) {

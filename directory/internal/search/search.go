@@ -3,16 +3,10 @@ package search
 import (
 	"cmp"
 	"context"
-	"encoding/hex"
 	"errors"
-	"strings"
 	"time"
 
-	"github.com/google/uuid"
-
-	"example.com/ambit/directory/ad"
 	"example.com/ambit/directory/filter"
-	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/schema"
@@ -144,6 +138,9 @@ func (s *search) visit(base view.VisibleEntry, each func(*store.Entry) error) er
 		entries, indexed = r.entries(s.matcher)
 		s.cursor.scan = !indexed
 	}
+	if asksForDomainUsers(&s.matcher.test) {
+		entries = r.withDomainUsers(entries)
+	}
 	for e := range entries {
 		if !s.matcher.spend(stepsPerEntry) {
 			return s.matcher.stopped
@@ -157,6 +154,9 @@ func (s *search) visit(base view.VisibleEntry, each func(*store.Entry) error) er
 
 func (s *search) match(e *store.Entry) (view.VisibleEntry, bool) {
 	found, ok := s.See(e)
+	if e != nil && isDomainUsers(e.ID) { // it is made only for one who sees it
+		found, ok = view.VisibleEntry{Entry: e}, true
+	}
 	return found, ok && s.matcher.matches(found)
 }
 
@@ -180,49 +180,17 @@ func (s *search) offer(e *store.Entry) error {
 	}
 	s.onPage++
 	s.cursor.sent++
-	s.cursor.after = position{s.Above(e), e.ID}
+	s.cursor.after = positionOf(s.Viewer, e)
 	return s.emit(out)
 }
 
-// findBase returns the entry that a DN names, given what parsing it gave. The
-// text may also be Active Directory's <GUID=...> or <SID=...>.
+// findBase returns the entry that a base names, given what parsing it as a DN gave.
 func findBase(v *view.Viewer, text string, name schema.Name, parseErr error) (view.VisibleEntry, error) {
-	if parseErr == nil {
-		return v.Find(name)
+	if parseErr != nil {
+		name, parseErr = v.Schema().ParseName(PlainDN(v, text))
 	}
-	term, ok := identifierTerm(v, text)
-	if !ok {
+	if parseErr != nil {
 		return view.VisibleEntry{}, parseErr
 	}
-	for at := range v.Raw.Lookup(term) {
-		if found, ok := v.See(v.Raw.At(at)); ok {
-			return found, nil
-		}
-	}
-	return v.Find(nil)
-}
-
-// identifierTerm reads <GUID=...> and <SID=...>, each in its text form or as the hex digits of its bytes.
-func identifierTerm(v *view.Viewer, text string) (store.Term, bool) {
-	inner, opened := strings.CutPrefix(text, "<")
-	inner, closed := strings.CutSuffix(inner, ">")
-	kind, value, _ := strings.Cut(inner, "=")
-	raw, err := hex.DecodeString(value)
-	switch isHex := err == nil; {
-	case !opened || !closed:
-	case strings.EqualFold(kind, "GUID") && isHex:
-		id, ok := ad.UUID(string(raw))
-		return store.UUIDTerm(id), ok
-	case strings.EqualFold(kind, "GUID"):
-		id, err := uuid.Parse(value)
-		return store.UUIDTerm(id), err == nil
-	case strings.EqualFold(kind, "SID"):
-		sid, _ := ad.ParseSID(value)
-		if isHex {
-			sid = string(raw)
-		}
-		term, _ := v.Raw.EqualTerm(attr.SID, sid)
-		return term, ad.ValidSID(sid)
-	}
-	return store.Term{}, false
+	return find(v, name)
 }

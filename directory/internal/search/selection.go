@@ -10,8 +10,12 @@ import (
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/schema"
+	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 )
+
+// StreetAddress is the other name of street.
+const StreetAddress = "streetAddress"
 
 // selection is a search's attribute list. It turns entries into what the caller gets.
 type selection struct {
@@ -22,7 +26,10 @@ type selection struct {
 	typesOnly bool
 	verbatim  bool // values go out as they are stored
 	derived   []*derived
-	forAD     bool // the list names an attribute that only Active Directory's clients know
+	forAD     bool       // the list names an attribute that only Active Directory's clients know
+	adStar    []*derived // see forADStar
+
+	asksStreet, asksStreetAddress bool
 
 	columns [24]column
 	out     proto.Entry // reused, with values, from one entry to the next
@@ -51,7 +58,7 @@ func newSelection(v *view.Viewer, attributes []string, typesOnly bool) *selectio
 	s.verbatim = !typesOnly && s.ranges == nil
 	if anyDerived || s.lists != 0 {
 		for _, d := range derivedAttributes {
-			if d.listing&s.lists != 0 || slices.Contains(s.names, attr.Plain(d.typ)) {
+			if d.listing&s.lists != 0 && s.isDefined(d) || slices.Contains(s.names, attr.Plain(d.typ)) {
 				s.derived = append(s.derived, d)
 			}
 		}
@@ -69,6 +76,10 @@ func (s *selection) addName(name string) *schema.AttributeType {
 	// Looking for repeats in a long list would cost more than they do.
 	if !slices.Contains(s.names[:min(len(s.names), 64)], d) {
 		s.names = append(s.names, d)
+	}
+	if d == attr.Plain(attr.Street) {
+		asAddress := strings.EqualFold(name, StreetAddress)
+		s.asksStreet, s.asksStreetAddress = s.asksStreet || !asAddress, s.asksStreetAddress || asAddress
 	}
 	if ranged {
 		if s.ranges == nil {
@@ -116,8 +127,10 @@ func (s *selection) render(e view.VisibleEntry) *proto.Entry {
 		case !s.wantsStored(i, a.Description) || e.Kind == place.Group && a.Type == attr.MemberUID:
 		case len(a.Refs) > 0:
 			s.addAppended(a.Description, slices.AppendSeq(s.values, s.References(a.Type, slices.Values(a.Refs))))
-		case s.forAD && a.Type == attr.Class:
-			s.addAppended(a.Description, s.appendClasses(s.values, e.Kind, a.Values))
+		case a.Type == attr.Class:
+			s.addClasses(e.Entry, a.Values)
+		case a.Type == attr.Street && a.Options == "":
+			s.addStreet(a.Values, e.Kind == place.Account && storedADClass(s.Viewer, e.Entry) != nil)
 		case s.verbatim && a.Options == "":
 			s.out.Attributes = append(s.out.Attributes, proto.Attribute{Name: a.Type.Name, Values: a.Values})
 		default:
@@ -131,25 +144,58 @@ func (s *selection) render(e view.VisibleEntry) *proto.Entry {
 			}
 		}
 	}
-	for _, d := range s.derived {
-		if !e.Bare || d.listing&onBare != 0 {
-			s.addAppended(attr.Plain(d.typ), d.values(s.Viewer, e.Entry, s.values))
-		}
+	s.addDerived(e, s.derived)
+	if s.lists&withStar != 0 && storedADClass(s.Viewer, e.Entry) != nil {
+		s.addDerived(e, s.forADStar())
 	}
 	return &s.out
 }
 
-// adClasses are the classes that an entry answers to by its kind alone.
-var adClasses = map[place.Kind]string{place.Account: "user", place.Group: "group"}
-
-// appendClasses adds the Active Directory class to the stored ones. SSSD
-// discards an entry that does not list the class by which it was found.
-func (s *selection) appendClasses(out []string, kind place.Kind, stored []string) []string {
-	out = append(out, stored...)
-	if class := adClasses[kind]; class != "" && !s.HasValue(attr.Class, stored, class) {
-		out = append(out, class)
+// addClasses gives a class of Active Directory's with its superclasses. To such clients it
+// also lists the implied one: SSSD discards an entry that lacks the class by which it was found.
+func (s *selection) addClasses(e *store.Entry, stored []string) {
+	class := storedADClass(s.Viewer, e)
+	if class == nil && s.forAD && !e.Kind.IsContainer() {
+		class = impliedADClass(s.Viewer, e)
 	}
-	return out
+	if class == nil {
+		s.add(attr.Plain(attr.Class), stored)
+	} else {
+		s.addAppended(attr.Plain(attr.Class), appendClasses(s.values, stored, class))
+	}
+}
+
+func (s *selection) addDerived(e view.VisibleEntry, list []*derived) {
+	for _, d := range list {
+		if !e.Bare || d.listing&onBare != 0 {
+			s.addAppended(attr.Plain(d.typ), d.values(s.Viewer, e.Entry, s.values))
+		}
+	}
+}
+
+// isDefined is false where the store has a definition of its own under the attribute's name.
+func (s *selection) isDefined(d *derived) bool {
+	return s.Schema() == schema.Builtin() || s.Schema().Attribute(d.typ.Name) == d.typ
+}
+
+// forADStar returns what "*" brings on an entry of Active Directory's classes, beside s.derived.
+func (s *selection) forADStar() []*derived {
+	if s.adStar == nil {
+		s.adStar = slices.DeleteFunc(slices.Clone(derivedAttributes), func(d *derived) bool {
+			return d.listing&withADStar == 0 || slices.Contains(s.derived, d) || !s.isDefined(d)
+		})
+	}
+	return s.adStar
+}
+
+// addStreet answers under each name that was asked for. Active Directory has both, and its tools know streetAddress.
+func (s *selection) addStreet(values []string, isOfAD bool) {
+	if s.lists&withStar != 0 || s.asksStreet || !s.asksStreetAddress {
+		s.add(attr.Plain(attr.Street), values)
+	}
+	if s.asksStreetAddress || s.lists&withStar != 0 && isOfAD {
+		s.addAs(StreetAddress, values)
+	}
 }
 
 func (s *selection) begin(dn string) {
@@ -174,6 +220,10 @@ func (s *selection) add(d schema.Description, values []string) {
 		}
 		name = d.String() + option
 	}
+	s.addAs(name, values)
+}
+
+func (s *selection) addAs(name string, values []string) {
 	if len(values) == 0 {
 		return
 	}

@@ -147,7 +147,7 @@ func (s *search) sendInOrder(base view.VisibleEntry, order []store.Location) err
 		if !s.matcher.spend(stepsPerEntry) {
 			return s.matcher.stopped
 		}
-		e := s.Raw.At(order[s.cursor.place])
+		e := entryAt(s.Viewer, order[s.cursor.place])
 		if e == nil || e.ID != base.ID && !s.Above(e).Has(base.ID) {
 			continue
 		}

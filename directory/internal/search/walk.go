@@ -25,6 +25,8 @@ type position struct {
 	id     place.ID
 }
 
+func positionOf(v *view.Viewer, e *store.Entry) position { return position{v.Above(e), e.ID} }
+
 func (p position) compare(q position) int {
 	return cmp.Or(slices.Compare(p.parent, q.parent), cmp.Compare(p.id, q.id))
 }

@@ -210,7 +210,7 @@ func (l *loader) widen(d *draft) {
 	if kind, _ := l.KindOf(d.classes); kind != place.Account {
 		d.dropClass("simpleSecurityObject") // it requires a password, which only an account has
 	}
-	if !d.foreign {
+	if !d.foreign && !l.usesSupplement(d) {
 		return
 	}
 	probe := &store.Entry{}
@@ -229,6 +229,14 @@ func (l *loader) widen(d *draft) {
 		d.classes = probe.Attr(attr.Class).Values
 		l.note("class extensibleObject added, to keep attributes that the other classes do not allow", d.fileRecord, "")
 	}
+}
+
+// usesSupplement reports whether a draft has a class or an attribute for which its own server has other rules than Ambit.
+func (l *loader) usesSupplement(d *draft) bool {
+	return slices.ContainsFunc(d.classes, func(name string) bool {
+		return strings.EqualFold(name, "contact") || strings.EqualFold(name, "computer")
+	}) ||
+		slices.ContainsFunc(d.attributes, func(a proto.Attribute) bool { return l.useOf(a.Name).Type.InSupplement() })
 }
 
 func (d *draft) request() proto.AddRequest {

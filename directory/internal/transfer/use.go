@@ -12,13 +12,14 @@ import (
 )
 
 // vendorClass returns what takes the place of a class, if that is another server's. A class of the
-// schema is itself, but for those of 389 DS that would keep an entry from being what it is there.
+// schema is itself, but for domainDNS and those of 389 DS that would keep an entry from being what it is there.
 func (l *loader) vendorClass(name string) (substitute string, vendors bool) {
-	if l.Schema().Class(name) != nil && (l.restoring || !strings.HasPrefix(name, "ns")) {
+	class := l.Schema().Class(name)
+	if class != nil && (l.restoring || !strings.HasPrefix(name, "ns") && class != schema.Builtin().Class("domainDNS")) {
 		return "", false
 	}
 	substitute, vendors = foreign.Substitute(name)
-	return substitute, vendors && (substitute != "" || l.Schema().Class(name) == nil)
+	return substitute, vendors && (substitute != "" || class == nil)
 }
 
 func isTrue(value string) bool { return strings.EqualFold(strings.TrimSpace(value), attr.True) }
@@ -74,7 +75,7 @@ func useOf(s *schema.Schema, text string, export bool) attributeUse {
 		name = strings.ToLower(t.Name)
 	}
 	u.secret = attr.IsSecret(t) || foreign.SoundsSecret(name)
-	if custom := t != nil && schema.Builtin().Attribute(t.OID) == nil; !export || !custom || attr.IsReadOnly(t) {
+	if custom := t != nil && schema.Builtin().Attribute(t.OID) != t; !export || !custom || attr.IsReadOnly(t) {
 		u.flag, u.state = foreign.FlagNamed(name), stateReaders[name]
 	}
 	switch {

@@ -3,6 +3,7 @@ package write
 import (
 	"cmp"
 	"slices"
+	"strings"
 
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/audit"
@@ -19,7 +20,7 @@ import (
 func (w *Tx) Add(req proto.AddRequest) error {
 	w.Event.Name = audit.Clip(req.DN)
 	name, nameErr := w.Schema().ParseName(req.DN)
-	edits, err := w.ParseAttributes(req.Attributes)
+	edits, err := w.ParseAttributes(w.withoutViewsOfOriginal(name, req.Attributes))
 	if err := firstFault(nameErr, err); err != nil {
 		return err
 	}
@@ -86,7 +87,8 @@ func (w *Tx) ParseAttributes(attributes []proto.Attribute) ([]Edit, error) {
 	changes := make([]proto.Change, 0, len(attributes))
 	for _, a := range attributes {
 		t := w.Schema().Attribute(a.Name)
-		if isEmptyGroup := len(a.Values) == 0 && t != nil && attr.Via(t) != 0; !isEmptyGroup && !attr.IsImpliedOnAdd(t) {
+		isEmptyGroup := len(a.Values) == 0 && t != nil && attr.Via(t) != 0
+		if !isEmptyGroup && !attr.IsImpliedOnAdd(t) && !repeatsStreet(a, attributes) {
 			changes = append(changes, proto.Change{Op: proto.ChangeAdd, Attribute: a})
 		}
 	}
@@ -102,6 +104,13 @@ func (w *Tx) ParseAttributes(attributes []proto.Attribute) ([]Edit, error) {
 		given[ed.Description] = true
 	}
 	return edits, nil
+}
+
+// repeatsStreet reports whether an attribute is the streetAddress that "*" returns beside street.
+func repeatsStreet(a proto.Attribute, all []proto.Attribute) bool {
+	return strings.EqualFold(a.Name, search.StreetAddress) && slices.ContainsFunc(all, func(other proto.Attribute) bool {
+		return strings.EqualFold(other.Name, attr.Street.Name) && slices.Equal(other.Values, a.Values)
+	})
 }
 
 func valuesOf(edits []Edit, t *schema.AttributeType) []string {

@@ -29,14 +29,18 @@ var classKinds = func() map[*schema.ObjectClass]place.Kind {
 	return kinds
 }()
 
+// simpleSecurityObject gives a password to an entry that is otherwise of no kind, such as an organizationalRole.
+var simpleSecurityObject = schema.Builtin().Class("simpleSecurityObject")
+
 // KindOf returns the kind of entry that a set of classes makes.
 func (w *Tx) KindOf(classes []string) (place.Kind, error) {
 	if len(classes) == 0 {
 		return 0, proto.Refuse(proto.ClassViolation, "an entry needs an objectClass")
 	}
-	kind := place.Other
+	kind, signsIn := place.Other, false
 	for _, name := range classes {
 		for class := range w.Schema().Class(name).Lineage {
+			signsIn = signsIn || class == simpleSecurityObject
 			superKind := classKinds[class]
 			if superKind == 0 {
 				continue
@@ -46,6 +50,9 @@ func (w *Tx) KindOf(classes []string) (place.Kind, error) {
 			}
 			kind = superKind
 		}
+	}
+	if kind == place.Other && signsIn {
+		return place.Account, nil
 	}
 	return kind, nil
 }

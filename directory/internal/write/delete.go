@@ -6,6 +6,7 @@ import (
 
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/search"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -14,6 +15,7 @@ import (
 
 // Delete removes an entry. References to it go with it.
 func (w *Tx) Delete(req proto.DeleteRequest) error {
+	req.DN = search.PlainDN(w.Viewer, req.DN)
 	w.About(req.DN)
 	e, err := w.FindDN(req.DN)
 	if err != nil {

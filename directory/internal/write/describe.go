@@ -74,6 +74,7 @@ func written(ef *effect) (aspects []policy.Aspect) {
 		switch {
 		case ef.before == nil && attr.IsNeutral(d.Type, ef.after.Value(d.Type)):
 		case kind == place.Account && d == attr.Plain(attr.CN) && onlyNamingChanged(ef):
+		case d == attr.Plain(attr.ShadowChanged) && ef.datesPassword():
 		default:
 			aspects = append(aspects, attr.AspectOf(kind, d.Type))
 		}

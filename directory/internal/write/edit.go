@@ -6,6 +6,7 @@ import (
 
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/search"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/policy"
 )
@@ -16,6 +17,8 @@ type Edit struct {
 	schema.Description
 	Values     []string
 	permissive bool
+
+	withPassword bool // it is part of setting the password
 }
 
 // MaxEdits bounds the changes of one write, those of members aside. Each goes
@@ -34,6 +37,9 @@ func (w *Tx) ParseChanges(changes []proto.Change) ([]Edit, error) {
 	edits, costly := make([]Edit, 0, len(changes)), 0
 	for _, change := range changes {
 		d, err := w.Schema().Describe(change.Name)
+		if err != nil && change.Op == proto.ChangeReplace && len(change.Values) == 0 && w.Schema().IsAbsent(change.Name) {
+			continue // tools clear the empty fields of their forms
+		}
 		if err != nil {
 			return nil, err
 		}
@@ -44,6 +50,9 @@ func (w *Tx) ParseChanges(changes []proto.Change) ([]Edit, error) {
 			}
 		}
 		ed := Edit{Op: change.Op, Description: d, Values: change.Values}
+		if d.Type.HoldsDN() {
+			ed.Values = w.plainDNs(ed.Values)
+		}
 		if d.Type == attr.Member || d.Type == attr.UniqueMember {
 			// Clients that believe a group cannot be empty keep a stand-in in it.
 			ed.Values = slices.DeleteFunc(slices.Clone(ed.Values), IsPlaceholder)
@@ -64,7 +73,16 @@ func (w *Tx) ParseChanges(changes []proto.Change) ([]Edit, error) {
 			return nil, proto.Refuse(proto.ConstraintViolation, "%s is maintained by the server and cannot be written", ed.Type.Name)
 		}
 	}
+	w.markPasswordDay(edits)
 	return edits, nil
+}
+
+func (w *Tx) plainDNs(values []string) []string {
+	plain := make([]string, len(values))
+	for i, value := range values {
+		plain[i] = search.PlainDN(w.Viewer, value)
+	}
+	return plain
 }
 
 // IsPlaceholder reports whether a member is the stand-in that some clients keep in an empty group.

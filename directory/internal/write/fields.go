@@ -32,6 +32,8 @@ var setters = map[*schema.AttributeType]setter{
 func aspectOf(kind place.Kind, ed Edit) policy.Aspect {
 	switch {
 	case kind != place.Account:
+	case ed.withPassword:
+		return policy.Password
 	case ed.Type == attr.Locked && ed.Op != proto.ChangeDelete && slices.Contains(ed.Values, attr.True):
 		return policy.Lock
 	case ed.Type == attr.PasswordSet && ed.Op != proto.ChangeIncrement && slices.Equal(ed.Values, []string{"-1"}):
@@ -70,8 +72,8 @@ func setControl(_ *Tx, e *store.Entry, value string) error {
 }
 
 func setExpiry(_ *Tx, e *store.Entry, value string) error {
-	if ticks, err := strconv.ParseInt(value, 10, 64); value != "" && (err != nil || ticks < 0) {
-		return proto.Refuse(proto.ConstraintViolation, "accountExpires counts 100 ns since 1601, or is 0 for never")
+	if ticks, err := strconv.ParseInt(value, 10, 64); value != "" && (err != nil || ticks < -1) {
+		return proto.Refuse(proto.ConstraintViolation, "accountExpires counts 100 ns since 1601, or is 0 or -1 for never")
 	}
 	attr.SetUnless(e, attr.Expires, value, attr.Decimal(ad.Never))
 	return nil

@@ -5,6 +5,7 @@ import (
 
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/search"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
@@ -12,6 +13,7 @@ import (
 
 // Modify changes an entry: all of the changes are made, or none.
 func (w *Tx) Modify(req proto.ModifyRequest) error {
+	req.DN = search.PlainDN(w.Viewer, req.DN)
 	w.About(req.DN)
 	name, nameErr := w.Schema().ParseName(req.DN)
 	edits, err := w.ParseChanges(req.Changes)

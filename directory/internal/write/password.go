@@ -28,8 +28,9 @@ type PasswordChange struct {
 	replayed      bool // approved: hash is all that is left of the password
 	againstSerial uint64
 
-	due    bool // the password has to be changed, so the present one will not do
-	reused bool // the new password is in the history
+	givenHash bool // New is a userPassword that the client has hashed
+	due       bool // the password has to be changed, so the present one will not do
+	reused    bool // the new password is in the history
 }
 
 // SetCredential sets an account's password, or replaces a service user's API key. It returns the secret if it generated one.
@@ -125,7 +126,7 @@ func (w *Tx) editPassword(e *store.Entry, edits []Edit) error {
 
 // read takes the old password from a delete and the new one from an add or a replace.
 func (p *PasswordChange) read(edits []Edit) (touched bool, err error) {
-	p.Old, p.New = "", ""
+	p.Old, p.New, p.givenHash = "", "", false
 	for _, ed := range edits {
 		if ed.Type != attr.Password && ed.Type != attr.UnicodePassword {
 			continue
@@ -151,7 +152,7 @@ func (p *PasswordChange) read(edits []Edit) (touched bool, err error) {
 		case ed.Op == proto.ChangeDelete:
 			p.Old = value
 		default:
-			p.New = value
+			p.New, p.givenHash = value, ed.Type == attr.Password && credential.LooksHashed(value)
 		}
 	}
 	return touched, nil
@@ -161,11 +162,14 @@ func (p *PasswordChange) read(edits []Edit) (touched bool, err error) {
 func (w *Tx) setPassword(e *store.Entry) error {
 	p := w.Password
 	w.touch(e.ID).credential = p.New != "" || p.replayed && p.Hash != ""
+	if p.givenHash && attr.IsSet(e, attr.Synced) {
+		return proto.Refuse(proto.ConstraintViolation, "the password looks like a hash, and the upstream directory needs the password itself")
+	}
 	if synced, err := w.upstream.SetPassword(w, e, p); synced {
 		return err
 	}
 	if p.New != "" && !p.replayed {
-		if err := CheckNewPassword(w.Env.Rules(), p.New); err != nil {
+		if err := p.check(w.Env.Rules()); err != nil {
 			return err
 		}
 	}
@@ -230,7 +234,9 @@ func (p *PasswordChange) prepare(ctx context.Context, opts *proto.Options, accou
 		}
 	}
 	p.Hash, p.reused = "", false
-	if p.New != "" {
+	if p.New != "" && p.givenHash {
+		p.Hash = p.New
+	} else if p.New != "" {
 		if p.reused, err = checkHistory(ctx, opts, current, p); err != nil {
 			return err
 		}

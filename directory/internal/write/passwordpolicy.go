@@ -23,6 +23,20 @@ func CheckNewPassword(o *proto.Options, password string) error {
 	return nil
 }
 
+// check is CheckNewPassword for a change, whose new password may be a hash. The policy cannot judge one.
+func (p *PasswordChange) check(o *proto.Options) error {
+	switch {
+	case !p.givenHash:
+		return CheckNewPassword(o, p.New)
+	case !o.Passwords.AcceptHashes:
+		return proto.Refuse(proto.ConstraintViolation, "the password looks like a hash: send the password itself, or set passwords.accept_hashes on the server")
+	}
+	if err := credential.CheckHash(p.New); err != nil {
+		return proto.Refuse(proto.ConstraintViolation, "userPassword: %v", err)
+	}
+	return nil
+}
+
 // NewPassword generates a password that meets the policy.
 func NewPassword(o *proto.Options) string { return credential.NewPassword(o.Passwords.MinLength) }
 

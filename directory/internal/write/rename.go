@@ -6,6 +6,7 @@ import (
 
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
+	"example.com/ambit/directory/internal/search"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -13,6 +14,7 @@ import (
 
 // Rename renames or moves an entry with all that is below it. References follow.
 func (w *Tx) Rename(req proto.RenameRequest) error {
+	req.DN, req.NewParent = search.PlainDN(w.Viewer, req.DN), search.PlainDN(w.Viewer, req.NewParent)
 	w.About(req.DN)
 	name, rdn, parentName, err := w.parseRename(req)
 	if err != nil {

@@ -56,6 +56,8 @@ func (w *Tx) readsAs(e *store.Entry, ed Edit) bool {
 		return false
 	case ed.Type == attr.UID:
 		return slices.Equal(stored.Values, ed.Values)
+	case ed.Type == attr.Class && len(ed.Values) != len(stored.Values):
+		current = slices.Values(search.ListedClasses(w.Viewer, e))
 	case search.IsDerived(ed.Type):
 		current = slices.Values(search.DerivedValues(w.Viewer, e, ed.Type))
 	case attr.Via(ed.Type) != 0:
