@@ -12,6 +12,7 @@ import (
 	"example.com/ambit/directory/internal/approval"
 	"example.com/ambit/directory/internal/authn"
 	"example.com/ambit/directory/internal/federation"
+	"example.com/ambit/directory/internal/feed"
 	"example.com/ambit/directory/internal/maintenance"
 	"example.com/ambit/directory/internal/pipeline"
 	"example.com/ambit/directory/internal/proto"
@@ -44,6 +45,7 @@ type Directory struct {
 	transfer    *transfer.Service
 	maintenance *maintenance.Service
 	federation  *federation.Service
+	feed        *feed.Service
 	reporting   *reporting.Service
 }
 
@@ -106,6 +108,7 @@ func assemble(path string, env *view.Env) *Directory {
 		authn: authn.New(p), approvals: &approval.Service{Pipeline: p}, transfer: &transfer.Service{Pipeline: p},
 		maintenance: &maintenance.Service{Pipeline: p}, federation: &federation.Service{Pipeline: p},
 	}
+	d.feed = &feed.Service{Pipeline: p}
 	d.reporting = &reporting.Service{Pipeline: p, Federation: d.federation}
 	p.Upstream, d.authn.Router = d.federation, d.federation
 	d.defineOperations()
@@ -205,7 +208,7 @@ func (d *Directory) Maintain(ctx context.Context) error {
 	if d.env.Follows() {
 		return nil // the rest is for the leader
 	}
-	return errors.Join(d.maintenance.PruneAudit(ctx), d.authn.PruneSessions(ctx, nil, nil), d.approvals.ExpirePending(ctx))
+	return errors.Join(d.maintenance.PruneAudit(ctx), d.authn.PruneSessions(ctx, nil, nil), d.approvals.ExpirePending(ctx), d.feed.Prune(ctx))
 }
 
 // CheckSecretKey reports a key file that is missing or wrong for the secrets in the store.

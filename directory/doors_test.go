@@ -38,6 +38,7 @@ var doors = map[string][]string{
 	"WriteAsSystem": {
 		"pipeline.storeRefusal", "authn.writeBind", "authn.storeBacklog", "authn.StoreOutage", "authn.TouchSession", "authn.PruneSessions",
 		"approval.ExpirePending", "maintenance.PruneAudit", "maintenance.Seed", "maintenance.RecordMembership",
+		"feed.Start", "feed.Prune",
 	},
 
 	// A viewer or a transaction with a caller's rights.

@@ -26,7 +26,7 @@ func TestForwardedCallsMatchTheTable(t *testing.T) {
 	}
 	// Each field that holds an operation is set, and each row is held by a field.
 	held := map[string]bool{}
-	for _, holder := range []any{&p.ops, p.pipeline, p.authn, p.approvals, p.transfer, p.maintenance, p.federation, p.reporting} {
+	for _, holder := range []any{&p.ops, p.pipeline, p.authn, p.approvals, p.transfer, p.maintenance, p.federation, p.feed, p.reporting} {
 		for field, value := range reflect.ValueOf(holder).Elem().Fields() {
 			if _, isOperation := field.Type.MethodByName("AskLeader"); isOperation && value.IsNil() {
 				t.Errorf("%s is forwarded, but not listed", field.Name)

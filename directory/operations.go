@@ -131,6 +131,9 @@ func (d *Directory) defineOperations() {
 	d.federation.ProvisionOp = pipeline.Define(p, pipeline.Operation[federation.ProvisionRequest, pipeline.None]{
 		Name: "welcomeFor", Positional: true, Run: plainRun(d.federation.ServeProvision),
 	})
+	d.feed.StartOp = pipeline.Define(p, pipeline.Operation[pipeline.None, pipeline.None]{
+		Name: "startFeed", Run: plainRun(d.feed.Start),
+	})
 	d.authn.ModifyOp = d.ops.modify
 }
 

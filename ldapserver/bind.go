@@ -13,7 +13,9 @@ const tagSimpleAuthentication = ber.Context
 // beginBind waits for the requests before a Bind and holds back those after it.
 // The identity goes first, so that a Bind that fails in any way leaves none.
 func (c *connection) beginBind() {
+	c.rebinding.Store(true)
 	c.awaitCalls()
+	c.rebinding.Store(false)
 	c.binding = true
 	c.dropCaller()
 	c.mu.Lock()

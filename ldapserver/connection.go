@@ -37,6 +37,7 @@ type connection struct {
 	secure  atomic.Bool                      // TLS is on
 
 	dismissed atomic.Pointer[disconnection] // set by a call that ends the connection
+	rebinding atomic.Bool                   // a Bind waits for the calls to end
 
 	// These belong to the reader.
 	in       *bufio.Reader

@@ -33,6 +33,9 @@ type controls struct {
 	sort   *sortRequest
 	window *directory.Window
 
+	dirSync *dirSyncRequest
+	sync    *syncRequest
+
 	// These stay encoded until the call decodes them within the server's limits.
 	assertion, preRead, postRead string
 
@@ -64,6 +67,8 @@ var requestControls = [...]requestControl{
 	{oidPagedResults, []operation{opSearch}, decodePageRequest},
 	{oidSort, []operation{opSearch}, decodeSortOrIgnore},
 	{oidWindow, []operation{opSearch}, decodeWindow},
+	{oidDirSync, []operation{opSearch}, decodeDirSync},
+	{oidSyncRequest, []operation{opSearch}, decodeSync},
 	{oidAssertion, []operation{opSearch, opCompare, opAdd, opModify, opDelete, opModifyDN}, encoded(func(c *controls) *string { return &c.assertion })},
 	{oidPreRead, []operation{opModify, opDelete, opModifyDN}, encoded(func(c *controls) *string { return &c.preRead })},
 	{oidPostRead, []operation{opAdd, opModify, opModifyDN}, encoded(func(c *controls) *string { return &c.postRead })},

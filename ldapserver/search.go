@@ -29,6 +29,8 @@ func (c *call) search() error {
 	c.timeLimit = request.TimeLimit
 
 	switch {
+	case c.controls.dirSync != nil || c.controls.sync != nil:
+		err = c.searchChanges(&request)
 	case c.controls.window != nil:
 		err = c.searchWindow(&request)
 	case c.controls.page.present:
@@ -52,6 +54,12 @@ func (c *call) sendEntry(e *directory.Entry) error {
 	if len(out.buf) < flushSize {
 		return nil
 	}
+	return c.flush()
+}
+
+// flush sends what a search has gathered.
+func (c *call) flush() error {
+	out := c.output()
 	err := c.conn.write(out.buf)
 	out.buf = out.buf[:0]
 	if err != nil {

@@ -66,10 +66,11 @@ type Server struct {
 
 	boundLarge, unboundLarge budget.Budget
 
-	requests atomic.Int64 // in flight
-	stopping atomic.Bool
-	stop     chan struct{} // closed when stopping is set
-	drained  chan struct{} // closed when the last connection has ended after that
+	requests   atomic.Int64 // in flight
+	persisting atomic.Int64 // those of them that are searches that persist
+	stopping   atomic.Bool
+	stop       chan struct{} // closed when stopping is set
+	drained    chan struct{} // closed when the last connection has ended after that
 
 	mu          sync.Mutex
 	listeners   map[net.Listener]struct{}

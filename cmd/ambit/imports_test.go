@@ -18,12 +18,12 @@ const layersPath = "directory/internal"
 // layers has the rows of directory, from the bottom up.
 var layers = []string{
 	"proto",
-	"attr ratelimit",
+	"attr journal ratelimit",
 	"view foreign",
 	"search session audit",
 	"write",
 	"pipeline",
-	"authn approval transfer maintenance",
+	"authn approval transfer maintenance feed",
 	"federation",
 	"reporting",
 }

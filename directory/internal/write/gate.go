@@ -30,6 +30,7 @@ func (w *Tx) passGate() error {
 		return w.lastRefusal
 	}
 	w.endSessions()
+	w.journalEffects()
 	return w.recordEffects()
 }
 
@@ -41,6 +42,7 @@ func (w *Tx) Checkpoint() error {
 	}
 	err := w.judge()
 	w.endSessions()
+	w.journalEffects()
 	w.effects.list = w.effects.list[:0]
 	clear(w.effects.byID)
 	w.store.Spill()
