@@ -1,4 +1,5 @@
-// Package programs tests Ambit with real applications from Debian's packages:
+// Package programs tests Ambit with real applications: Dovecot, LDAP Account Manager,
+// samba-tool, slapd as a consumer, Node's activedirectory2,
 // Apache httpd, nslcd, Python's ldap3 and zeep, and Java's JNDI in place of JXplorer.
 //
 // Their settings are the code blocks of docs/applications.md and docs/soap.md, so what

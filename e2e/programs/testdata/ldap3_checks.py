@@ -3,7 +3,7 @@
 import unittest
 from datetime import datetime
 
-from ldap3 import BASE, Connection, ObjectDef, Reader
+from ldap3 import BASE, MODIFY_REPLACE, Connection, ObjectDef, Reader
 from ldap3.core.exceptions import LDAPInsufficientAccessRightsResult, LDAPOperationResult
 
 from manual import lookup, server
@@ -75,8 +75,30 @@ class Reading(unittest.TestCase):
         found = lookup.extend.standard.paged_search("dc=example,dc=com", people, attributes=["sAMAccountName"], paged_size=1)
         self.assertCountEqual([e["attributes"]["sAMAccountName"] for e in found], ["dana", "ivan", "lena", "omar"])
 
+    def test_stock_filter_passes_the_schema_check(self):
+        people = "(&(objectClass=user)(!(objectClass=computer))(!(objectClass=contact))(!(msExchHideFromAddressLists=TRUE)))"
+        lookup.search(EMEA, people, attributes=["lastLogonTimestamp", "badPwdCount", "isCriticalSystemObject", "directReports"])
+        self.assertEqual(len(lookup.response), 5)
+        self.assertEqual(read(EMEA, "lockoutThreshold"), 5)
+
 
 class MicrosoftHelpers(unittest.TestCase):
+    def test_dir_sync(self):
+        admin = connect("admin", "first-administrator-secret")
+        sync = lookup.extend.microsoft.dir_sync("dc=example,dc=com", "(objectClass=user)", attributes=["sAMAccountName", "title"])
+        first = {e["dn"]: e["attributes"]["objectGUID"] for e in sync.loop()}
+        self.assertEqual((len(first), sync.more_results, sync.loop()), (5, False, []))
+        admin.add("uid=kim," + EMEA, "account")
+        admin.add("uid=unseen,dc=apac,dc=example,dc=com", "account")
+        admin.modify(OMAR, {"title": [(MODIFY_REPLACE, [])]})
+        changed = {e["dn"]: e["attributes"] for e in sync.loop()}
+        self.assertCountEqual(changed, ["uid=kim," + EMEA, OMAR])
+        self.assertFalse(changed[OMAR]["title"])
+        admin.modify_dn("uid=kim," + EMEA, "uid=kim", new_superior="dc=apac,dc=example,dc=com")
+        (gone,) = sync.loop()
+        self.assertEqual((gone["attributes"]["isDeleted"], gone["attributes"]["objectGUID"]), (True, changed["uid=kim," + EMEA]["objectGUID"]))
+        admin.modify(OMAR, {"title": [(MODIFY_REPLACE, ["Account executive"])]})
+
     def test_reset_then_change_password(self):
         reset, chosen = "reset-by-the-help-desk", "gewählt-von-ivan-€"
         self.assertTrue(dana.extend.microsoft.modify_password(IVAN, reset))
