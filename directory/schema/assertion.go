@@ -39,7 +39,7 @@ const (
 
 // Equal asks for values equal to value; on objectClass, also for its subclasses.
 func (s *Schema) Equal(t *AttributeType, value string) *Assertion {
-	return s.assert(t, t.Equality, equalTo, value)
+	return s.assert(t, t.equalityRule(), equalTo, value)
 }
 
 // AtLeast asks for values that t's ordering rule does not put before value.

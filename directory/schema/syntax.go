@@ -88,7 +88,7 @@ var syntaxes = func() (r registry[Syntax]) {
 		looseSyntax(31, "Matching Rule Use Description"),
 		looseSyntax(35, "Name Form Description"),
 		looseSyntax(37, "Object Class Description"),
-		textSyntax(39, "Other Mailbox", isASCII, "ASCII text"),
+		textSyntax(39, "Other Mailbox", utf8.ValidString, expectText),
 		looseSyntax(45, "Subtree Specification"),
 		binarySyntax(49, "Supported Algorithm"),
 		looseSyntax(51, "Teletex Terminal Identifier"),

@@ -34,10 +34,19 @@ func (t *AttributeType) widenAsInAD() {
 	}
 }
 
+// equalityRule returns the rule for a filter's =, or nil. Text that Active Directory
+// can compare, such as otherMailbox, has one even where its definition names none.
+func (t *AttributeType) equalityRule() *MatchingRule {
+	if t.Equality == nil && !t.Operational && !t.Syntax.opaque && !t.Syntax.binary && adNames()[t.lowerName] {
+		return rules.find("caseIgnoreMatch")
+	}
+	return t.Equality
+}
+
 // orderingRule returns the rule for >= and <=, or nil. As in Active Directory, text,
 // numbers, times and bytes have an order even where their definition names none.
 func (t *AttributeType) orderingRule() *MatchingRule {
-	r := t.Equality
+	r := t.equalityRule()
 	if r != nil && (r.form.isText() || r.form == formInteger || r.form == formTime || r.form == formOctets) {
 		return cmp.Or(t.Ordering, r)
 	}
@@ -46,8 +55,8 @@ func (t *AttributeType) orderingRule() *MatchingRule {
 
 // substringsRule is orderingRule for substrings, which all plain text has.
 func (t *AttributeType) substringsRule() *MatchingRule {
-	if t.Substring == nil && t.Equality != nil && t.Equality.form <= formIA5Exact {
-		return t.Equality
+	if r := t.equalityRule(); t.Substring == nil && r != nil && r.form <= formIA5Exact {
+		return r
 	}
 	return t.Substring
 }

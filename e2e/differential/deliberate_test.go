@@ -16,7 +16,8 @@ func leftOut(name string) bool {
 	switch name {
 	case "sAMAccountName", "userPrincipalName", "objectGUID", "objectSid", "objectCategory", "userAccountControl",
 		"sAMAccountType", "groupType", "primaryGroupID", "accountExpires", "pwdLastSet", "lockoutTime",
-		"whenCreated", "whenChanged", "uSNCreated", "uSNChanged":
+		"whenCreated", "whenChanged", "uSNCreated", "uSNChanged", "pwdChangedTime", "maxPwdAge", "minPwdAge", "minPwdLength",
+		"pwdHistoryLength", "pwdProperties", "lockoutThreshold", "lockoutDuration", "lockOutObservationWindow":
 		return true // Ambit also answers as Active Directory does
 	case "name", "distinguishedName":
 		return true // views for Active Directory clients in Ambit, bare supertypes in slapd; never generated
@@ -54,6 +55,23 @@ func withoutMatchedDN(r *ldap.ModifyDNRequest, a answer) answer {
 func approximable(name string) bool {
 	return name == "objectClass" || slices.Equal(attributes[name].good, integers)
 }
+
+// answersAsAD is true for the items that are Undefined in slapd, and true or false in Ambit as in Active
+// Directory: one with an unknown class, and a match of text or numbers whose definition names no rule for it.
+func answersAsAD(name, value string, substrings, ordering bool) bool {
+	switch {
+	case name == "objectClass":
+		return !slices.Contains(attributes[name].good, value)
+	case substrings && slices.Contains([]string{"homeDirectory", "loginShell", "labeledURI"}, name):
+		return true
+	case ordering && !attributes[name].reference:
+		return !slices.Contains([]string{"uidNumber", "gidNumber", "dnQualifier", "jpegPhoto"}, name)
+	}
+	return name == "facsimileTelephoneNumber"
+}
+
+// The vocabulary has no bad value that Active Directory takes, such as an accent in
+// mail, nor displayName, which it allows on an OU. TestAgainstSamba has those.
 
 // stray is any attribute but a group's members, which in Ambit even extensibleObject does not allow elsewhere.
 func (g *generator) stray(extensible bool) string {

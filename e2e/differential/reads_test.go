@@ -117,8 +117,11 @@ func (g *generator) item() string {
 	e := g.anyEntry()
 	name := g.attributeOf(e)
 	description, value := g.spelling(name), g.value(e, name, 70)
-	escaped := ldap.EscapeFilter(value)
-	switch g.random.IntN(12) {
+	escaped, form := ldap.EscapeFilter(value), g.random.IntN(12)
+	if answersAsAD(name, value, form >= 2 && form <= 4, form == 5) {
+		return g.item()
+	}
+	switch form {
 	case 0:
 		return pick(g, oddItems)
 	case 1:

@@ -76,6 +76,7 @@ givenName: Ann
 sn: Lee
 mail: ann@example.com
 streetAddress: 1 Main St
+otherMailbox: ann@example.org
 unixHomeDirectory: /home/ann
 uidNumber: 7001
 
@@ -84,7 +85,7 @@ objectClass: user
 objectClass: securityPrincipal
 sAMAccountName: zmuller
 userPrincipalName: zoe.m@corp.example.com
-userAccountControl: 66080
+userAccountControl: 544
 pwdLastSet: 0
 accountExpires: -1
 sn: Müller
@@ -190,7 +191,7 @@ func (p *twins) ask(r request) answer {
 		p.Fatalf("%s\ngot no LDAP result\nAmbit: %s\nSamba: %s", r.text, ambit.message, samba.message)
 	}
 	a, s := adFacts(ambit.entries), adFacts(samba.entries)
-	if !sameResult(ambit.code, samba.code) || !slices.Equal(a, s) {
+	if ambit.code != samba.code || !slices.Equal(a, s) {
 		p.Errorf("%s\nAmbit: %s\nSamba: %s%s", r.text, ambit, samba, surplus("Ambit", a, s)+surplus("Samba", s, a))
 	}
 	return samba
@@ -203,7 +204,7 @@ func adFacts(entries []*ldap.Entry) (lines []string) {
 		lines = append(lines, dn)
 		for _, a := range e.Attributes {
 			for _, value := range a.Values {
-				if form, compared := comparedInAD(a.Name, value); compared {
+				if form, compared := comparedInAD(e, a.Name, value); compared {
 					lines = append(lines, fmt.Sprintf("%s | %s: %+q", dn, strings.ToLower(a.Name), form))
 				}
 			}

@@ -35,7 +35,7 @@ func (a adAttribute) values() []string {
 // askEveryName holds that each name of Samba's schema is true or false in a filter, and the same on both.
 func (p *twins) askEveryName() {
 	for _, a := range p.attributes {
-		if filtersAlike(a.name) {
+		if isAlike(a.name) {
 			p.ask(find("(!("+a.name+"=*))", "1.1"))
 			p.ask(find("(!("+a.name+"="+ldap.EscapeFilter(a.values()[0])+"))", "1.1"))
 		}
@@ -54,16 +54,16 @@ func (p *twins) askStockRequests() {
 		"(&(objectCategory=person)(!(objectSid=*)))", "(sn>=M)", "(sn<=M)", "(mail=INÉS@*)", "(telephoneNumber=*#12)", "(homeDirectory=*zoë)",
 		"(sAMAccountType=268435457)", "(sAMAccountType=536870912)", "(sAMAccountType=805306368)", "(accountExpires=-1)",
 		"(!(userAccountControl:1.2.840.113556.1.4.803:=2))", "(groupType:1.2.840.113556.1.4.803:=2147483648)", "(anr=ann l)",
-		"(memberOf:1.2.840.113556.1.4.1941:=CN=news," + twin + ")", "(directReports=" + zoe + ")",
+		"(memberOf:1.2.840.113556.1.4.1941:=CN=news," + twin + ")", "(directReports=" + zoe + ")", "(otherMailbox=ANN@*)",
 	} {
 		p.ask(find(filter, "objectClass"))
 	}
 	p.ask(find("(objectClass=*)", "*"))
-	p.ask(find("(objectClass=user)", "streetAddress", "directReports", "badPwdCount", "msDS-UserPasswordExpiryTimeComputed", "msDS-User-Account-Control-Computed"))
+	p.ask(readEntry(ann, "streetAddress", "directReports", "badPwdCount", "msDS-UserPasswordExpiryTimeComputed", "msDS-User-Account-Control-Computed"))
 	p.ask(find("(objectClass=group)", "primaryGroupToken"))
 	p.ask(readEntry(corp, "maxPwdAge", "minPwdAge", "minPwdLength", "pwdHistoryLength", "pwdProperties", "lockoutThreshold", "lockoutDuration", "lockOutObservationWindow"))
 	p.ask(searchRequest(ldap.SearchRequest{BaseDN: corp, Filter: "(objectClass=domainDNS)", Attributes: []string{"dc"}}, 0))
-	p.ask(modifyOf(ann, ldap.ReplaceAttribute, "userParameters"))
+	p.ask(modifyOf(ann, ldap.ReplaceAttribute, "otherLoginWorkstations"))
 	p.ask(modifyOf(ann, ldap.ReplaceAttribute, "userAccountControl", "546"))
 }
 
@@ -89,7 +89,9 @@ func (p *twins) askByIdentifiers() {
 	p.ask(readEntry("<WKGUID=a9d1ca15768811d1aded00c04fd8d5cd,"+corp+">", "cn"))
 	p.ask(request{text: "the group behind primaryGroupID", send: func(c *ldap.Conn) answer {
 		sid := readEntry(ann, "objectSid").send(c).entries[0].GetRawAttributeValue("objectSid")
-		found := readEntry(fmt.Sprintf("<SID=%x01020000>", sid[:len(sid)-4]), "objectClass", "sAMAccountName", "groupType", "member").send(c)
+		filter := "(objectSid=" + ldap.EscapeFilter(string(sid[:len(sid)-4])+"\x01\x02\x00\x00") + ")"
+		attributes := []string{"objectClass", "sAMAccountName", "groupType", "member"}
+		found := searchRequest(ldap.SearchRequest{BaseDN: corp, Scope: ldap.ScopeWholeSubtree, Filter: filter, Attributes: attributes}, 0).send(c)
 		for _, e := range found.entries {
 			e.DN = withoutUsersContainer(e.DN)
 		}
@@ -125,7 +127,7 @@ func (p *twins) askAtRandom(g *generator) {
 			held[a.Name] = append(held[a.Name], a.Values...)
 		}
 	}
-	all := slices.DeleteFunc(slices.Clone(p.attributes), func(a adAttribute) bool { return !filtersAlike(a.name) })
+	all := slices.DeleteFunc(slices.Clone(p.attributes), func(a adAttribute) bool { return !isAlike(a.name) })
 	present := slices.DeleteFunc(slices.Clone(all), func(a adAttribute) bool { return held[a.name] == nil || isOwnValue(a.name) })
 	attribute := func() adAttribute { return pick(g, pick(g, [][]adAttribute{all, present, present})) }
 	var filter func(depth int) string
@@ -158,11 +160,11 @@ func (p *twins) askAtRandom(g *generator) {
 func adItem(g *generator, a adAttribute, value string) string {
 	isNumber := a.syntax == syntaxInteger || a.syntax == syntaxLarge
 	switch escaped := ldap.EscapeFilter(value); {
-	case g.chance(20) || isOwnValue(a.name):
+	case g.chance(20) || isOwnValue(a.name) || isCaseExact(a.name):
 		return "(" + a.name + "=*)"
-	case a.syntax == syntaxText && g.chance(30) && matchesAsText(a.name):
+	case a.syntax == syntaxText && g.chance(30):
 		return "(" + a.name + "=" + ldap.EscapeFilter(string([]rune(value)[:1])) + "*)"
-	case (isNumber || a.syntax == syntaxText && matchesAsText(a.name) && ordersAlike(value)) && g.chance(40):
+	case (isNumber || ordersAlike(a.name, value)) && g.chance(40):
 		return "(" + a.name + pick(g, []string{">=", "<="}) + escaped + ")"
 	default:
 		return "(" + a.name + "=" + escaped + ")"
@@ -177,7 +179,7 @@ func (p *twins) writableOn(dn string) []adAttribute {
 		defines := func(text string) bool {
 			return strings.Contains(text, "'"+a.name+"'") && !strings.Contains(text, "NO-USER-MODIFICATION")
 		}
-		return !slices.Contains(allowed, a.name) || !slices.ContainsFunc(published, defines) || !writesAlike(dn, a.name)
+		return !slices.Contains(allowed, a.name) || !slices.ContainsFunc(published, defines) || !writesAlike(a.name)
 	})
 }
 
@@ -192,7 +194,7 @@ func (p *twins) writeAtRandom(g *generator, dn string, a adAttribute) {
 	if isOutOfRange(samba) {
 		return
 	}
-	if ambit := r.send(p.ambit); !sameResult(ambit.code, samba.code) {
+	if ambit := r.send(p.ambit); ambit.code != samba.code {
 		p.Errorf("%s\nAmbit: %s\nSamba: %s", r.text, ambit, samba)
 		p.ask(modifyOf(dn, ldap.ReplaceAttribute, a.name)) // so that later requests do not echo this one
 	}

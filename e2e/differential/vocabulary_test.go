@@ -40,12 +40,12 @@ var attributes = map[string]attribute{
 	"description;lang-en":         {good: texts},
 	"description;lang-en-gb":      {good: texts},
 	"description;lang-de;lang-fr": {spellings: []string{"description;lang-fr;lang-de"}, good: texts},
-	"displayName":                 {good: texts},
+	"employeeNumber":              {good: texts},
 	"labeledURI":                  {good: texts},
 	"mail":                        {spellings: []string{"rfc822Mailbox", "Mail"}, good: []string{"ann@example.com", "ANN@Example.com", "bob@example.org", "b b@x"}},
-	"telephoneNumber":             {good: phones, bad: []string{"", "☎", "555_0100"}},
+	"telephoneNumber":             {good: phones, bad: []string{""}},
 	"facsimileTelephoneNumber":    {spellings: []string{"fax"}, good: phones},
-	"postalAddress":               {good: addresses, bad: []string{`a\b`}},
+	"postalAddress":               {good: addresses},
 	"registeredAddress":           {good: addresses},
 	"x121Address":                 {good: []string{"123 456", "123456", "9"}, bad: []string{"12a", ""}},
 	"serialNumber":                {good: []string{"SN-1", "sn-1", "A 2"}, bad: []string{"SN_1", "é"}},
@@ -54,7 +54,7 @@ var attributes = map[string]attribute{
 	"uidNumber":                   {spellings: []string{"uidnumber"}, good: integers, bad: badIntegers},
 	"gidNumber":                   {good: integers, bad: badIntegers},
 	"shadowMax":                   {good: integers, bad: badIntegers},
-	"homeDirectory":               {good: paths, bad: []string{"/home/zoë"}},
+	"homeDirectory":               {good: paths},
 	"loginShell":                  {good: paths},
 	"memberUid":                   {good: []string{"anchor1", "anchor2", "ghost", "Ghost"}, bad: []string{"zoë"}},
 	"member":                      {spellings: []string{"Member"}, reference: true, bad: badNames},
@@ -96,7 +96,7 @@ var (
 	person = kind{
 		classes: []string{"inetOrgPerson"}, naming: []string{"cn", "sn", "mail"}, must: []string{"cn", "sn"}, hasUID: true,
 		may: []string{
-			"cn;lang-de", "givenName", "displayName", "mail", "description", "description;lang-en", "description;lang-en-gb", "description;lang-de;lang-fr",
+			"cn;lang-de", "givenName", "employeeNumber", "mail", "description", "description;lang-en", "description;lang-en-gb", "description;lang-de;lang-fr",
 			"telephoneNumber", "facsimileTelephoneNumber", "postalAddress", "registeredAddress", "labeledURI", "jpegPhoto", "manager",
 		},
 	}

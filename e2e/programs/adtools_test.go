@@ -36,6 +36,7 @@ func TestSambaTool(t *testing.T) {
 	tool := func(command string, want ...string) {
 		t.Helper()
 		line := strings.Replace(strings.TrimSpace(s.settings("samba-tool")), "user list", command, 1) + " -s /dev/null --password=" + userPassword
+		line = strings.Replace(line, "127.0.0.1", "localhost", 1) // it checks names only
 		got := strings.Split(s.run(exec.CommandContext(t.Context(), "sh", "-c", line)), "\n")
 		slices.Sort(got)
 		if want != nil && !slices.Equal(got, want) {

@@ -36,7 +36,7 @@ var (
 // onADContainers are what Active Directory allows on an OU or a domain, and their classes here do not.
 var onADContainers = []*schema.AttributeType{
 	ManagedBy, Builtin("c"), Builtin("co"), Builtin("countryCode"), Builtin("displayName"),
-	Builtin("adminDescription"), Builtin("url"), Builtin("wWWHomePage"),
+	Builtin("adminDescription"), Builtin("proxyAddresses"), Builtin("url"), Builtin("wWWHomePage"),
 }
 
 func computedType(name string) *schema.AttributeType { return define(name, traits{flags: computed}) }

@@ -48,7 +48,7 @@ func adAttributes() []*derived {
 			}
 			return ""
 		})},
-		{attr.Category, asInAD | onBare, one(func(v *view.Viewer, e *store.Entry) string { return categoryDN(v, categoryOf(v, e)) })},
+		{attr.Category, withStar | withPlus | onBare, one(func(v *view.Viewer, e *store.Entry) string { return categoryDN(v, categoryOf(v, e)) })},
 		{attr.SAMType, asInAD, one(samType)},
 		{attr.GroupType, asInAD, one(func(_ *view.Viewer, e *store.Entry) string {
 			if e.Kind != place.Group {

@@ -18,7 +18,7 @@ class Page(HTMLParser):
         super().__init__()
         with browser.open(url, fields and urllib.parse.urlencode(fields).encode()) as reply:
             self.url, self.html = reply.url, reply.read().decode()
-        self.action, self.fields, self.open_field = None, {}, None
+        self.action, self.fields, self.open_field, self.text_is_value = None, {}, None, False
         self.feed(self.html)
 
     def handle_starttag(self, tag, attrs):
@@ -31,18 +31,18 @@ class Page(HTMLParser):
         elif tag == "input" and name and kind not in ("checkbox", "submit", "file"):
             self.fields[name] = attrs.get("value", "")
         elif tag in ("select", "textarea"):
-            self.open_field = name
+            self.open_field, self.text_is_value = name, tag == "textarea"
             self.fields[name] = "" if tag == "textarea" else None
         elif tag == "option" and (self.fields[self.open_field] is None or "selected" in attrs):
             self.fields[self.open_field] = attrs.get("value", "")
+            self.text_is_value = "value" not in attrs
 
     def handle_data(self, data):
-        if self.lasttag == "textarea" and self.open_field:
+        if self.text_is_value:
             self.fields[self.open_field] += data
 
     def handle_endtag(self, tag):
-        if tag in ("select", "textarea"):
-            self.open_field = None
+        self.text_is_value = False
 
     def press(self, button, **typed):
         return Page(self.action, {name: value for name, value in {**self.fields, **typed, button: "1"}.items() if value is not None})

@@ -124,6 +124,7 @@ class MicrosoftHelpers(unittest.TestCase):
             self.assertFalse(can_bind(OMAR, "not-the-password"))
         self.assertIs(read(OMAR, "ambitLocked"), True)
         self.assertFalse(can_bind(OMAR, PASSWORD))
+        self.assertRaises(LDAPInsufficientAccessRightsResult, lookup.extend.microsoft.unlock_account, OMAR)
         self.assertTrue(dana.extend.microsoft.unlock_account(OMAR))
         self.assertTrue(can_bind(OMAR, PASSWORD))
 
@@ -131,7 +132,6 @@ class MicrosoftHelpers(unittest.TestCase):
         helpers = lookup.extend.microsoft
         self.assertRaises(LDAPInsufficientAccessRightsResult, helpers.modify_password, OMAR, "chosen-by-the-lookup")
         self.assertRaises(LDAPInsufficientAccessRightsResult, helpers.add_members_to_groups, [IVAN], [STAFF])
-        self.assertRaises(LDAPInsufficientAccessRightsResult, helpers.unlock_account, OMAR)
 
 
 unittest.main()
