@@ -66,7 +66,7 @@ Page(root + "/templates/login.php").press("checklogin", passwd=password)
 listing("user").shows("User count: 4", "Omar Haddad", "Lena Berg")
 listing("group").shows("Group count: 3", "staff")
 
-zoe = {"userPrincipalName": "zoe", "sAMAccountName": "zoe", "givenName": "Zoë", "sn": "Müller", "streetAddress": "1 Main St"}
+zoe = {"userPrincipalName": "zoe", "userPrincipalNameDomain": "emea", "sAMAccountName": "zoe", "givenName": "Zoë", "sn": "Müller", "streetAddress": "1 Main St"}
 edit("user").press(SAVE, **zoe, accountContainerSuffix=EMEA).shows("created successfully")
 edit("group").press(SAVE, cn="auditors", accountContainerSuffix=EMEA).shows("created successfully")
 listing("user").shows("User count: 5")
