@@ -30,8 +30,8 @@ var (
 	// In Ambit uid is sAMAccountName, street is streetAddress, and lockoutTime is 0 where Samba has none.
 	onlyInAmbit = oneOf(`uid street lockoutTime`)
 
-	// These are as RFC 4512 and 4519 have them: name and postalAddress have subtypes, and an entry has one structural class.
-	asInTheRFCs = oneOf(`name postalAddress registeredAddress structuralObjectClass subSchemaSubEntry attributeTypes objectClasses dITContentRules`)
+	// These are as RFC 4512 and 4519 have them: name and postalAddress have subtypes, c is a code, and an entry has one structural class.
+	asInTheRFCs = oneOf(`c name postalAddress registeredAddress structuralObjectClass subSchemaSubEntry attributeTypes objectClasses dITContentRules`)
 
 	// Samba works these out only after the filter, and for more kinds of entry. Ambit lets a filter use them.
 	isConstructed = oneOf(`canonicalName msDS-PrincipalName msDS-User-Account-Control-Computed msDS-UserPasswordExpiryTimeComputed
@@ -44,8 +44,8 @@ var (
 	isStructured = oneOf(`audio photo jpegPhoto userCertificate userPKCS12 userSMIMECertificate cACertificate authorityRevocationList
 		certificateRevocationList deltaRevocationList crossCertificatePair x500uniqueIdentifier supportedApplicationContext preferredDeliveryMethod`)
 
-	// As in RFC 2307 and 2079, letter case counts in these.
-	isCaseExact = oneOf(`homeDirectory unixHomeDirectory loginShell labeledURI`)
+	// As in slapd, letter case counts in these.
+	isCaseExact = oneOf(`homeDirectory unixHomeDirectory loginShell labeledURI telephoneNumber homePhone mobile pager`)
 )
 
 // comparedInAD is the part of a value that both servers must agree on.
@@ -65,7 +65,8 @@ func comparedInAD(e *ldap.Entry, name, value string) (form string, compared bool
 
 // isAlike is true of the attributes that generated requests may name.
 func isAlike(name string) bool {
-	return !onlyInSamba(name) && !onlyInAmbit(name) && !asInTheRFCs(name) && !isConstructed(name) && !isSecret(name) && !isStructured(name)
+	return name != "aNR" && // which in Ambit looks at names and mail alone
+		!onlyInSamba(name) && !onlyInAmbit(name) && !asInTheRFCs(name) && !isConstructed(name) && !isSecret(name) && !isStructured(name)
 }
 
 // ordersAlike keeps >= and <= on text to ASCII names: Samba compares signed bytes, and Ambit code points.
@@ -79,6 +80,9 @@ func writesAlike(name string) bool {
 		accountExpires groupType sAMAccountType servicePrincipalName badPwdCount lastLogon lastLogonTimestamp`)(name)
 }
 
+// deletesAlike is false for a link: Samba deletes one that is not there, where Ambit answers 16 as for any attribute.
+func deletesAlike(a adAttribute) bool { return a.syntax != syntaxDN }
+
 // isOutOfRange is true where Samba refuses a value for its length. Ambit sets no such limits.
 func isOutOfRange(samba answer) bool { return samba.code == ldap.LDAPResultInvalidAttributeSyntax }
 
@@ -89,6 +93,8 @@ func controlsAlike(oid string, critical bool) bool {
 		return false
 	case "841", "2.16.840.1.113730.3.4.9": // DirSync and the list view need more than a plain search; they have tests of their own
 		return false
+	case "1.2.3.4": // Samba ignores an unknown control that has no value, even a critical one
+		return !critical
 	case "805", "1413", "1338", "1341": // Ambit refuses a critical control that does not fit the operation, or is for Windows's own servers
 		return !critical
 	}

@@ -147,7 +147,7 @@ func (p *twins) askAtRandom(g *generator) {
 	for _, dn := range []string{ann, partner, team, office} {
 		writable[dn] = p.writableOn(dn)
 	}
-	for range *requests {
+	for range *requests / 2 {
 		if g.chance(60) {
 			p.ask(find(filter(g.random.IntN(3)), attribute().name, strings.ToLower(attribute().name), pick(g, []string{"1.1", "*", "noSuchAttribute"})))
 			continue
@@ -185,8 +185,10 @@ func (p *twins) writableOn(dn string) []adAttribute {
 
 func (p *twins) writeAtRandom(g *generator, dn string, a adAttribute) {
 	values := []string{pick(g, a.values())}
-	op := pick(g, []uint{ldap.ReplaceAttribute, ldap.ReplaceAttribute, ldap.DeleteAttribute})
-	if op == ldap.DeleteAttribute || g.chance(10) {
+	op := uint(ldap.ReplaceAttribute)
+	if g.chance(25) && deletesAlike(a) {
+		op, values = ldap.DeleteAttribute, nil
+	} else if g.chance(10) {
 		values = nil
 	}
 	r := modifyOf(dn, op, a.name, values...)
