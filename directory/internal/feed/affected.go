@@ -34,7 +34,7 @@ func newDelta(v *view.Viewer, content *search.Content, after, last uint64) *delt
 		return d
 	}
 	for id := range d.changes {
-		if content.Step() && d.compare(id) {
+		if content.Step() && d.compare(id, d.changes[id].moved) {
 			d.compareBelow(id)
 		}
 	}
@@ -45,13 +45,14 @@ func newDelta(v *view.Viewer, content *search.Content, after, last uint64) *delt
 }
 
 // compare holds an entry against its past, and reports whether all below it may read differently too.
-func (d *delta) compare(id place.ID) (spreads bool) {
+// A move counts even if it was taken back, since a round of several replies may have passed the entry by meanwhile.
+func (d *delta) compare(id place.ID, moved bool) (spreads bool) {
 	c, then := d.changes[id], d.saw(id)
 	now, seen := d.See(d.Raw.Entry(id))
 	if then == nil && !seen {
 		return false
 	}
-	moved := then == nil || !seen || then.ref.Text != d.DN(now.Entry) || !slices.Equal(then.ref.Above, d.Above(now.Entry))
+	moved = moved || then == nil || !seen
 	if moved || then.Bare != now.Bare || c != nil && c.stored && (!now.Bare || c.wrote(attr.Class)) {
 		d.affected[id] = true
 	}
@@ -76,7 +77,7 @@ func (d *delta) compareBelow(container place.ID) {
 		if !d.content.Step() {
 			return
 		}
-		d.compare(e.ID)
+		d.compare(e.ID, d.changes[container].moved)
 		if d.changes[container].wrote(attr.UPNSuffix) || d.changes[container].wrote(attr.NetBIOS) {
 			d.affect(slices.Values([]place.ID{e.ID}), attr.UPN, attr.DownLevelName)
 		}
@@ -92,7 +93,7 @@ func (d *delta) compareOwnGroups() {
 		}
 	}
 	for id := range ids {
-		d.compare(id)
+		d.compare(id, false)
 	}
 }
 

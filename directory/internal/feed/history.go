@@ -24,7 +24,7 @@ type history struct {
 
 // change is all that has happened to one entry.
 type change struct {
-	created, deleted, stored bool
+	created, deleted, moved, stored bool
 
 	was        *journal.Standing // nil if that is as it is now
 	written    []schema.Description
@@ -58,7 +58,7 @@ func (h *history) add(next journal.Change) {
 		h.changes[next.ID] = c
 	}
 	c.created = c.created || next.Created && !c.deleted
-	c.deleted, c.stored = c.deleted || next.Deleted, c.stored || next.Stored
+	c.deleted, c.moved, c.stored = c.deleted || next.Deleted, c.moved || next.Moved, c.stored || next.Stored
 	c.was, c.managers = cmp.Or(c.was, next.Was), append(c.managers, next.Managers...)
 	if next.Deleted {
 		c.lostGroups = next.Was.Groups

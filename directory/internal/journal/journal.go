@@ -41,6 +41,7 @@ type Change struct {
 	ID      place.ID `json:"i"`
 	Created bool     `json:"n,omitempty"`
 	Deleted bool     `json:"d,omitempty"`
+	Moved   bool     `json:"v,omitempty"` // or renamed
 	Stored  bool     `json:"s,omitempty"` // the entry itself differs, and not just its members
 	Written []string `json:"a,omitempty"` // the attributes that differ
 

@@ -42,7 +42,7 @@ func (ef *effect) changesEntry() bool {
 }
 
 func (w *Tx) changeOf(ef *effect) journal.Change {
-	c := journal.Change{ID: ef.id, Created: ef.before == nil, Deleted: ef.after == nil, Stored: ef.changesEntry()}
+	c := journal.Change{ID: ef.id, Created: ef.before == nil, Deleted: ef.after == nil, Moved: ef.isMove() || ef.isRename(), Stored: ef.changesEntry()}
 	for _, l := range ef.links {
 		if l.gained {
 			c.Joined = append(c.Joined, l.member)
@@ -61,7 +61,7 @@ func (w *Tx) changeOf(ef *effect) journal.Change {
 			c.Written = append(c.Written, d.String())
 		}
 	}
-	if c.Deleted || ef.isMove() || ef.isRename() || slices.Contains(c.Written, attr.Class.Name) || policy.ChangesRights(ef.was, w.Target(ef.after)) {
+	if c.Deleted || c.Moved || slices.Contains(c.Written, attr.Class.Name) || policy.ChangesRights(ef.was, w.Target(ef.after)) {
 		c.Was = w.standingBefore(ef)
 	}
 	return c
