@@ -15,8 +15,8 @@ const faultyLDIF = `dn: uid=ann,$
 objectClass: inetOrgPerson
 cn: ann
 sn: ann
-mobile: 1
-mobile: ☎
+x121Address: 1
+x121Address: ☎
 displayName: A
 displayName: B
 gecos: Ann
@@ -49,7 +49,7 @@ description: stays
 `
 
 var faultyLines = []string{
-	`f:6: uid=ann,$: mobile: a value is not`, `"☎"`, "f:8: uid=ann,$: displayName takes one value", "f:9: uid=ann,$: attribute gecos is not allowed",
+	`f:6: uid=ann,$: x121Address: a value is not`, `"☎"`, "f:8: uid=ann,$: displayName takes one value", "f:9: uid=ann,$: attribute gecos is not allowed",
 	"f:10: attribute shoeSize", "f:11: uid=ann,$: userPassword", "f:13: a record starts",
 	"f:15: uid=ann,ou=new,$: the uid is taken in this domain; the logon name is also that of uid=ann,$",
 	"f:20: cn=book,uid=ann,$: its parent, uid=ann,$, is an account", "f:23: no name", "f:29: uid=gone,$: no such entry",
@@ -78,7 +78,7 @@ func TestImportListsEveryFaultOrSkipsIt(t *testing.T) {
 			t.Errorf("online %v: got %+v", online, result)
 		}
 		// The OU that was made for an entry is taken back with it.
-		r.want("uid=ann,$ | mobile | 1", "uid=ann,$ | displayName | A", "uid=bob,$ | description | stays", "dc=corp,"+importSuffix+" | numSubordinates | 2")
+		r.want("uid=ann,$ | x121Address | 1", "uid=ann,$ | displayName | A", "uid=bob,$ | description | stays", "dc=corp,"+importSuffix+" | numSubordinates | 2")
 	}
 }
 

@@ -29,8 +29,15 @@ func (c *ObjectClass) Is(super *ObjectClass) bool {
 	return c != nil && (c == super || slices.Contains(c.supers, super))
 }
 
-// Allows reports whether c, or a superclass, requires or permits t.
-func (c *ObjectClass) Allows(t *AttributeType) bool { return c != nil && c.allowed[t] }
+// Allows reports whether c, or a superclass, requires or permits t. As in
+// Active Directory, a user, a contact and a group have mailRecipient without listing it.
+func (c *ObjectClass) Allows(t *AttributeType) bool {
+	if c == nil || c.allowed[t] {
+		return c != nil
+	}
+	s := Builtin()
+	return s.Class("mailRecipient").allowed[t] && (c.Is(s.Class("user")) || c.Is(s.Class("contact")) || c.Is(s.Class("group")))
+}
 
 // standsBeside lists the structural classes that give way to an unrelated one,
 // so that one entry can serve clients of Active Directory, POSIX and RFC 4519.
@@ -169,8 +176,8 @@ func (s *Schema) checkAllowed(listed []*ObjectClass, present []*AttributeType, e
 		return nil
 	}
 	for _, t := range present {
-		allows := func(c *ObjectClass) bool { return c.allowed[t] }
-		if t.Operational || slices.ContainsFunc(listed, allows) || exempt != nil && exempt(t) || s.isRecipients(listed, t) {
+		allows := func(c *ObjectClass) bool { return c.Allows(t) }
+		if t.Operational || slices.ContainsFunc(listed, allows) || exempt != nil && exempt(t) {
 			continue
 		}
 		return violation(ClassViolation, "attribute %s is not allowed by the entry's object classes", t.Name)
@@ -185,8 +192,3 @@ func (s *Schema) anyIs(listed []*ObjectClass, name string) bool {
 
 // isContact is false for an added class that has taken that name.
 func isContact(listed []*ObjectClass) bool { return Builtin().anyIs(listed, "contact") }
-
-// isRecipients reports whether t comes with mailRecipient, which Active Directory implies on its users, contacts and groups.
-func (s *Schema) isRecipients(listed []*ObjectClass, t *AttributeType) bool {
-	return Builtin().Class("mailRecipient").allowed[t] && (s.anyIs(listed, "user") || s.anyIs(listed, "group") || isContact(listed))
-}

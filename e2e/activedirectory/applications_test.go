@@ -104,7 +104,7 @@ func sids(c client, names ...string) (values []string) {
 func sssd(t *testing.T, s *site, c client) {
 	c.finds("(&(sAMAccountName=alice)(objectclass=user)(objectSID=*))", alice)
 	c.finds("(&(sAMAccountName=unix)(objectclass=group)(groupType=*))", unix)
-	sameSet(t, "tokenGroups", c.values(alice, "tokenGroups"), sids(c, allGroups...)...)
+	sameSet(t, "tokenGroups", c.values(alice, "tokenGroups"), append(sids(c, allGroups...), sids(c, domainUsers)...)...)
 	same(t, "primaryGroupID", c.values(alice, "primaryGroupID"), "513")
 
 	writer, mark := s.as(t, admin), c.value("", "highestCommittedUSN")
@@ -164,7 +164,7 @@ func jenkins(_ *testing.T, _ *site, c client) {
 	for _, sid := range c.values(bob, "tokenGroups") {
 		either += "(objectSid=" + escaped(sid) + ")"
 	}
-	c.finds("(|"+either+")", engineering, allStaff)
+	c.finds("(|"+either+")", engineering, allStaff, domainUsers)
 }
 
 func springSecurity(t *testing.T, s *site, _ client) {
@@ -178,3 +178,6 @@ func springSecurity(t *testing.T, s *site, _ client) {
 	s.wait(maxAge)
 	wantCode(t, s.dial(t).Bind("alice@corp.example.com", password), 49, "data 532,")
 }
+
+// domainUsers is every account's primary group.
+const domainUsers = "cn=Domain Users,dc=corp,dc=example,dc=com"

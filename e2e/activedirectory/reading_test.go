@@ -170,7 +170,7 @@ func TestInChainOnACycle(t *testing.T) {
 	must(t, c.Modify(modification(backend, change(ldap.AddAttribute, "member", allStaff))))
 	c.finds("(memberOf"+inChain+"="+backend+")", alice, bob, zoe, jsmith, backend, engineering, allStaff)
 	c.finds("(member"+inChain+"="+bob+")", backend, engineering, allStaff)
-	sameSet(t, "tokenGroups", c.values(bob, "tokenGroups"), sids(c, backend, engineering, allStaff)...)
+	sameSet(t, "tokenGroups", c.values(bob, "tokenGroups"), sids(c, backend, engineering, allStaff, domainUsers)...)
 
 	must(t, c.replace(alice, "manager", bob))
 	must(t, c.replace(bob, "manager", alice))

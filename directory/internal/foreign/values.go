@@ -21,6 +21,9 @@ func Mend(s *schema.Schema, t *schema.AttributeType, value string) string {
 		return strings.TrimSpace(value)
 	case t.Is(attrMail) && strings.ContainsFunc(value, func(r rune) bool { return r > unicode.MaxASCII }):
 		return textfile.Trim(strings.Map(visible, value))
+	case isTelephone(t) && strings.ContainsFunc(value, func(r rune) bool { return r > unicode.MaxASCII }):
+		// The schema takes any text, but no search would find a number with odd dashes.
+		return strings.Map(plainDash, norm.NFKC.String(textfile.Trim(strings.Map(visible, value))))
 	case s.Validate(t, value) == nil:
 		return value
 	}
@@ -33,6 +36,10 @@ func Mend(s *schema.Schema, t *schema.AttributeType, value string) string {
 		}
 	}
 	return value
+}
+
+func isTelephone(t *schema.AttributeType) bool {
+	return t.Syntax == attr.Builtin("telephoneNumber").Syntax || t.Syntax == attr.Builtin("fax").Syntax
 }
 
 func visible(r rune) rune {

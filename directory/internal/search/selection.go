@@ -154,14 +154,13 @@ func (s *selection) render(e view.VisibleEntry) *proto.Entry {
 // addClasses gives a class of Active Directory's with its superclasses. To such clients it
 // also lists the implied one: SSSD discards an entry that lacks the class by which it was found.
 func (s *selection) addClasses(e *store.Entry, stored []string) {
-	class := storedADClass(s.Viewer, e)
-	if class == nil && s.forAD && !e.Kind.IsContainer() {
-		class = impliedADClass(s.Viewer, e)
-	}
-	if class == nil {
-		s.add(attr.Plain(attr.Class), stored)
-	} else {
+	switch class := storedADClass(s.Viewer, e); {
+	case class != nil:
 		s.addAppended(attr.Plain(attr.Class), appendClasses(s.values, stored, class))
+	case s.forAD && (e.Kind == place.Account || e.Kind == place.Group):
+		s.addAppended(attr.Plain(attr.Class), append(append(s.values, stored...), impliedADClass(s.Viewer, e).Name))
+	default:
+		s.add(attr.Plain(attr.Class), stored)
 	}
 }
 
