@@ -29,8 +29,15 @@ func (c *ObjectClass) Is(super *ObjectClass) bool {
 	return c != nil && (c == super || slices.Contains(c.supers, super))
 }
 
-// Allows reports whether c, or a superclass, requires or permits t.
-func (c *ObjectClass) Allows(t *AttributeType) bool { return c != nil && c.allowed[t] }
+// Allows reports whether c, or a superclass, requires or permits t. As in
+// Active Directory, a user, a contact and a group have mailRecipient without listing it.
+func (c *ObjectClass) Allows(t *AttributeType) bool {
+	if c == nil || c.allowed[t] {
+		return c != nil
+	}
+	s := Builtin()
+	return s.Class("mailRecipient").allowed[t] && (c.Is(s.Class("user")) || c.Is(s.Class("contact")) || c.Is(s.Class("group")))
+}
 
 // standsBeside lists the structural classes that give way to an unrelated one,
 // so that one entry can serve clients of Active Directory, POSIX and RFC 4519.
@@ -154,8 +161,8 @@ func (s *Schema) checkRequired(listed []*ObjectClass, present []*AttributeType) 
 			if t.OID == oidObjectClass || slices.Contains(present, t) {
 				continue
 			}
-			// Active Directory's users descend from person, yet need no surname.
-			if t.Name == "sn" && s.anyIs(listed, "user") {
+			// Active Directory's users and contacts descend from person, yet need no surname.
+			if t.Name == "sn" && (s.anyIs(listed, "user") || isContact(listed)) {
 				continue
 			}
 			return violation(ClassViolation, "object class %s requires attribute %s", c.Name, t.Name)
@@ -169,7 +176,7 @@ func (s *Schema) checkAllowed(listed []*ObjectClass, present []*AttributeType, e
 		return nil
 	}
 	for _, t := range present {
-		allows := func(c *ObjectClass) bool { return c.allowed[t] }
+		allows := func(c *ObjectClass) bool { return c.Allows(t) }
 		if t.Operational || slices.ContainsFunc(listed, allows) || exempt != nil && exempt(t) {
 			continue
 		}
@@ -182,3 +189,6 @@ func (s *Schema) anyIs(listed []*ObjectClass, name string) bool {
 	super := s.Class(name)
 	return slices.ContainsFunc(listed, func(c *ObjectClass) bool { return c.Is(super) })
 }
+
+// isContact is false for an added class that has taken that name.
+func isContact(listed []*ObjectClass) bool { return Builtin().anyIs(listed, "contact") }
