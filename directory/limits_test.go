@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"example.com/ambit/directory/credential"
+	"example.com/ambit/directory/internal/edit"
 	"example.com/ambit/directory/internal/ratelimit"
-	"example.com/ambit/directory/internal/write"
 )
 
 const (
@@ -43,8 +43,8 @@ func (p *opened) check(err error) {
 func TestTheChangesOfOneWriteAreBounded(t *testing.T) {
 	p := newOpened(t)
 	change := Change{Op: ChangeReplace, Attribute: Attribute{Name: "description", Values: []string{"again"}}}
-	p.check(p.Modify(t.Context(), p.Owner(), ModifyRequest{DN: openedMaster, Changes: slices.Repeat([]Change{change}, write.MaxEdits)}))
-	err := p.Modify(t.Context(), p.Owner(), ModifyRequest{DN: openedMaster, Changes: slices.Repeat([]Change{change}, write.MaxEdits+1)})
+	p.check(p.Modify(t.Context(), p.Owner(), ModifyRequest{DN: openedMaster, Changes: slices.Repeat([]Change{change}, edit.MaxEdits)}))
+	err := p.Modify(t.Context(), p.Owner(), ModifyRequest{DN: openedMaster, Changes: slices.Repeat([]Change{change}, edit.MaxEdits+1)})
 	if FaultOf(err) != LimitExceeded {
 		t.Errorf("past the limit: %v", err)
 	}

@@ -4,9 +4,9 @@ import (
 	"context"
 
 	"example.com/ambit/directory/internal/audit"
+	"example.com/ambit/directory/internal/maintenance"
 	"example.com/ambit/directory/internal/reporting"
 	"example.com/ambit/directory/internal/view"
-	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/report"
 )
 
@@ -110,5 +110,5 @@ func (d *Directory) Report(ctx context.Context, c *Caller, req ReportRequest, si
 
 // CheckRules reports each entry that breaks a rule which is newer than the entry. That is no damage: such a store works.
 func (d *Directory) CheckRules(ctx context.Context, report func(problem string)) error {
-	return d.env.Inspect(ctx, func(v *view.Viewer) error { return write.CheckStoredNames(ctx, v, report) })
+	return d.env.Inspect(ctx, func(v *view.Viewer) error { return maintenance.CheckStoredNames(ctx, v, report) })
 }

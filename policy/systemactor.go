@@ -70,7 +70,11 @@ func (s SystemActor) MayBringAlong(token Target) Decision {
 	return denyIf(!s.reaches(token), ruleScope)
 }
 
-// MayAdopt decides whether a new account may join a group that lists its name. An upstream does not choose who is in a protected one.
+// MayAdopt decides whether a new account may join a group that lists its name. An upstream
+// does not choose who is in a protected one, or in one of another domain.
 func (s SystemActor) MayAdopt(group Target) Decision {
+	if !s.reaches(group) {
+		return deny(ruleScope)
+	}
 	return denyIf(s.Task == Sync && len(group.ties().ProtectedBy) > 0, ProtectedGroup)
 }

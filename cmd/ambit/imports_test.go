@@ -21,6 +21,7 @@ var layers = []string{
 	"attr journal ratelimit",
 	"view foreign",
 	"search session audit",
+	"edit",
 	"write",
 	"pipeline",
 	"authn approval transfer maintenance feed",

@@ -205,3 +205,14 @@ func (n *Node) Fresh() error {
 func (n *Node) AwaitFresh(ctx context.Context) {
 	_ = n.await(ctx, func() bool { return n.Fresh() == nil && n.leader() != "" })
 }
+
+// HasFirstRelease reports whether a member has last answered as the first release.
+// One that has not answered does not count, or a node that is down would stop writes.
+func (n *Node) HasFirstRelease() bool {
+	n.peers.mu.Lock()
+	defer n.peers.mu.Unlock()
+	return slices.ContainsFunc(n.roster.Load().Members, func(m member) bool {
+		r := n.peers.of(m).report
+		return r.Name != "" && r.Protocol == 0
+	})
+}

@@ -102,8 +102,13 @@ func TestARollingUpgradeUnderWrites(t *testing.T) {
 		restart(old, old.binary)
 	}
 	writeThroughEach()
+	newAttribute := attributes{"objectClass": {"inetOrgPerson", "extensibleObject"}, "extensionAttribute1": {"blue"}}
+	if err := replace(order[0].admin(), reader, newAttribute); !strings.Contains(fmt.Sprint(err), "once every node is upgraded") {
+		t.Errorf("an attribute that the old node cannot read: %v", err)
+	}
 	restart(order[2], binary)
 	writeThroughEach()
+	order[0].await("the new attribute", func() bool { return replace(order[0].admin(), reader, newAttribute) == nil })
 	ended.Store(true)
 	clients.Wait()
 

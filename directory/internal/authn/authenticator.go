@@ -10,6 +10,7 @@ import (
 
 	"example.com/ambit/directory/dn"
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/edit"
 	"example.com/ambit/directory/internal/pipeline"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/session"
@@ -77,7 +78,7 @@ func importAuthenticators(w *write.Tx, into string, tokens []tokenfile.Token) er
 	if err := proto.Refusal(w.Actor.MayCreate(place.Authenticator, w.ContainerPath(container.Entry))); err != nil {
 		return err
 	}
-	if err := write.CheckParent(place.Authenticator, container.Entry); err != nil {
+	if err := edit.CheckParent(place.Authenticator, container.Entry); err != nil {
 		return err
 	}
 	if len(tokens) > maxAuthenticatorsPerImport {

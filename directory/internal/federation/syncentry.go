@@ -8,6 +8,7 @@ import (
 	"github.com/google/uuid"
 
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/edit"
 	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
@@ -109,7 +110,7 @@ func (w *syncWriter) fit(old, e, parent *store.Entry, rdn schema.RDN) error {
 	if old != nil && old.Parent == e.Parent && old.RDN == e.RDN && len(changedAttributes(old, e)) == 0 {
 		return nil
 	}
-	if err := errors.Join(write.CheckParent(e.Kind, parent), write.CheckRDN(e.Kind, rdn), w.Conform(nil, e)); err != nil {
+	if err := errors.Join(edit.CheckParent(e.Kind, parent), edit.CheckRDN(e.Kind, rdn), w.Conform(nil, e)); err != nil {
 		return err
 	}
 	if w.ContainerPath(parent).Has(e.ID) {

@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/edit"
 	"example.com/ambit/directory/internal/view"
-	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/upstream"
 )
@@ -99,12 +99,12 @@ func (w *syncWriter) copyValues(e *store.Entry, o *upstream.Object, name string)
 
 // allowAttributes stands in for the upstream's other classes, where those that are synced do not allow all that an entry has.
 func (w *syncWriter) allowAttributes(e *store.Entry) {
-	if write.CheckClasses(w.Viewer, e) == nil {
+	if edit.CheckClasses(w.Viewer, e) == nil {
 		return
 	}
 	classes := e.Attr(attr.Class).Values
 	e.Set(attr.Class, append(slices.Clip(classes), "extensibleObject")...)
-	if write.CheckClasses(w.Viewer, e) != nil {
+	if edit.CheckClasses(w.Viewer, e) != nil {
 		e.Set(attr.Class, classes...) // the fault is another
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/edit"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/internal/write"
@@ -22,7 +23,7 @@ func (b *Source) errUpstreamOwned(what string) *proto.Error {
 }
 
 // CheckModify refuses the edits of a synced entry that belong upstream.
-func (svc *Service) CheckModify(w *write.Tx, e *store.Entry, edits []write.Edit) error {
+func (svc *Service) CheckModify(w *write.Tx, e *store.Entry, edits []edit.Edit) error {
 	b := svc.SourceOf(w.Viewer, e)
 	if b == nil {
 		return nil

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/edit"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/store"
@@ -63,7 +64,7 @@ func (l *loader) linkAuthenticatorOwner(d *draft, e *store.Entry, values []strin
 }
 
 // sealClearKey finalizes an authenticator of a file that is no export.
-func (l *loader) sealClearKey(d *draft, e *store.Entry, edits []write.Edit) error {
+func (l *loader) sealClearKey(d *draft, e *store.Entry, edits []edit.Edit) error {
 	if e.Kind != place.Authenticator || slices.ContainsFunc(d.state, func(s stateValues) bool { return strings.EqualFold(s.Name, nameTokenState) }) {
 		return nil
 	}

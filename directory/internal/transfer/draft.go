@@ -5,8 +5,8 @@ import (
 	"strings"
 
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/edit"
 	"example.com/ambit/directory/internal/proto"
-	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/ldif"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
@@ -221,11 +221,11 @@ func (l *loader) widen(d *draft) {
 		probe.Set(ava.Type, ava.Value)
 	}
 	probe.Set(attr.Class, d.classes...)
-	if write.CheckClasses(l.Viewer, probe) == nil {
+	if edit.CheckClasses(l.Viewer, probe) == nil {
 		return
 	}
 	probe.Set(attr.Class, append(slices.Clip(d.classes), "extensibleObject")...)
-	if write.CheckClasses(l.Viewer, probe) == nil {
+	if edit.CheckClasses(l.Viewer, probe) == nil {
 		d.classes = probe.Attr(attr.Class).Values
 		l.note("class extensibleObject added, to keep attributes that the other classes do not allow", d.fileRecord, "")
 	}

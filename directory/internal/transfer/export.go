@@ -14,11 +14,11 @@ import (
 
 	"example.com/ambit/directory/ad"
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/edit"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/search"
 	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
-	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/ldif"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/directory/userlist"
@@ -162,7 +162,7 @@ func (x *exporter) attributes(e *store.Entry) (list attributeList) {
 	for _, a := range dead {
 		rest := e.Clone()
 		rest.Put(store.Attr{Description: a.Description})
-		list.addIf(write.CheckClasses(x.Viewer, rest) != nil, a.String(), "")
+		list.addIf(edit.CheckClasses(x.Viewer, rest) != nil, a.String(), "")
 	}
 	if e.Kind == place.Group {
 		x.members(e, &list)

@@ -8,9 +8,9 @@ import (
 
 	"example.com/ambit/directory/ad"
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/edit"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/view"
-	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
@@ -34,7 +34,7 @@ func (l *loader) sortReferences(it fileRecord, a proto.Attribute) (present, abse
 	}
 	met := make(map[place.ID]bool, len(a.Values))
 	for _, value := range a.Values {
-		if write.IsPlaceholder(value) {
+		if edit.IsPlaceholder(value) {
 			continue
 		}
 		name := l.rebaseValue(it, value)
@@ -108,7 +108,7 @@ func (l *loader) link(it fileRecord) error {
 			s.link(l, d, e, s.Values)
 		}
 	}
-	if write.CheckClasses(l.Viewer, e) != nil {
+	if edit.CheckClasses(l.Viewer, e) != nil {
 		l.holdPlaces(d, e)
 	}
 	if err := l.Conform(old.Entry, e); err != nil {
@@ -164,7 +164,7 @@ func (l *loader) linkMembers(it fileRecord, edge store.Membership, a proto.Attri
 		}
 		if e := l.LookupVisible(l.rebaseValue(it, value)); e != nil {
 			l.Link(edge, e.ID)
-		} else if !write.IsPlaceholder(value) {
+		} else if !edit.IsPlaceholder(value) {
 			l.note(noteDangling, it, a.Name+": "+value)
 		}
 	}

@@ -7,6 +7,7 @@ import (
 
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/audit"
+	"example.com/ambit/directory/internal/edit"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/search"
 	"example.com/ambit/directory/internal/view"
@@ -20,7 +21,7 @@ import (
 func (w *Tx) Add(req proto.AddRequest) error {
 	w.Event.Name = audit.Clip(req.DN)
 	name, nameErr := w.Schema().ParseName(req.DN)
-	edits, err := w.ParseAttributes(w.withoutViewsOfOriginal(name, req.Attributes))
+	edits, err := w.ParseAttributes(w.WithoutViewsOfOriginal(name, req.Attributes))
 	if err := firstFault(nameErr, err); err != nil {
 		return err
 	}
@@ -65,7 +66,7 @@ func (w *Tx) Add(req proto.AddRequest) error {
 }
 
 // conformAlone checks a new entry that has no parent. OpenLDAP reports such faults first.
-func (w *Tx) conformAlone(kind place.Kind, rdn schema.RDN, edits []Edit) error {
+func (w *Tx) conformAlone(kind place.Kind, rdn schema.RDN, edits []edit.Edit) error {
 	e := &store.Entry{Kind: kind, RDN: rdn.Text}
 	for _, ed := range edits {
 		e.Put(store.Attr{Description: ed.Description, Values: ed.Values})
@@ -83,7 +84,7 @@ func (w *Tx) nameNew(e *store.Entry, rdn schema.RDN) error {
 }
 
 // ParseAttributes reads a new entry's attributes as additions to an empty one.
-func (w *Tx) ParseAttributes(attributes []proto.Attribute) ([]Edit, error) {
+func (w *Tx) ParseAttributes(attributes []proto.Attribute) ([]edit.Edit, error) {
 	changes := make([]proto.Change, 0, len(attributes))
 	for _, a := range attributes {
 		t := w.Schema().Attribute(a.Name)
@@ -113,7 +114,7 @@ func repeatsStreet(a proto.Attribute, all []proto.Attribute) bool {
 	})
 }
 
-func valuesOf(edits []Edit, t *schema.AttributeType) []string {
+func valuesOf(edits []edit.Edit, t *schema.AttributeType) []string {
 	for _, ed := range edits {
 		if ed.Type == t {
 			return ed.Values
@@ -122,7 +123,7 @@ func valuesOf(edits []Edit, t *schema.AttributeType) []string {
 	return nil
 }
 
-func (w *Tx) authoriseAdd(kind place.Kind, parent *store.Entry, edits []Edit) error {
+func (w *Tx) authoriseAdd(kind place.Kind, parent *store.Entry, edits []edit.Edit) error {
 	if err := proto.Refusal(w.Actor.MayCreate(kind, w.ContainerPath(parent))); err != nil {
 		return err
 	}
@@ -131,7 +132,7 @@ func (w *Tx) authoriseAdd(kind place.Kind, parent *store.Entry, edits []Edit) er
 		if attr.IsNeutral(ed.Type, ed.Values[0]) {
 			continue
 		}
-		if err := proto.Refusal(w.Actor.MayWriteNew(fresh, aspectOf(kind, ed))); err != nil {
+		if err := proto.Refusal(w.Actor.MayWriteNew(fresh, edit.AspectOf(kind, ed))); err != nil {
 			return err
 		}
 	}
@@ -139,11 +140,11 @@ func (w *Tx) authoriseAdd(kind place.Kind, parent *store.Entry, edits []Edit) er
 }
 
 // Build makes a new entry of its attributes and its name.
-func (w *Tx) Build(kind place.Kind, parent *store.Entry, rdn schema.RDN, edits []Edit) (*store.Entry, error) {
-	if err := CheckParent(kind, parent); err != nil {
+func (w *Tx) Build(kind place.Kind, parent *store.Entry, rdn schema.RDN, edits []edit.Edit) (*store.Entry, error) {
+	if err := edit.CheckParent(kind, parent); err != nil {
 		return nil, err
 	}
-	if err := CheckRDN(kind, rdn); err != nil {
+	if err := edit.CheckRDN(kind, rdn); err != nil {
 		return nil, err
 	}
 	e := w.NewEntry(kind, parent.ID, rdn.Text)

@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/edit"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/otp"
@@ -18,7 +19,7 @@ import (
 const SerialTaken = "the serial is taken"
 
 // FinalizeNewAuthenticator completes a new authenticator's settings and stores its secret.
-func (w *Tx) FinalizeNewAuthenticator(e *store.Entry, edits []Edit) error {
+func (w *Tx) FinalizeNewAuthenticator(e *store.Entry, edits []edit.Edit) error {
 	if len(e.Attr(attr.AssignedTo).Refs) > 0 {
 		return proto.Refuse(proto.Unwilling, "add the authenticator first, and then assign it")
 	}

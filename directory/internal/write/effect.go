@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/edit"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
@@ -195,4 +196,9 @@ func ChangedAttributes(old, e *store.Entry) (changed []schema.Description) {
 		}
 	}
 	return changed
+}
+
+// datesPassword reports whether the effect sets a password and leaves its day in shadowLastChange.
+func (ef *effect) datesPassword() bool {
+	return ef.credential && edit.IsPastDay(ef.after.Value(attr.ShadowChanged), ef.after.Modified.At)
 }

@@ -64,6 +64,9 @@ func (w *Tx) judge() error {
 		if err := proto.Refusal(decision); err != nil {
 			return err
 		}
+		if err := w.checkOlderNodes(ef); err != nil {
+			return err
+		}
 		ef.judged = true
 	}
 	return nil

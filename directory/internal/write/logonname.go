@@ -3,7 +3,6 @@ package write
 import (
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/proto"
-	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
 	"example.com/ambit/policy"
@@ -36,19 +35,7 @@ func (w *Tx) NameGroup(old, e *store.Entry) {
 	}
 }
 
-// rivals returns the other entries that have an entry's sAMAccountName.
-func rivals(v *view.Viewer, e *store.Entry) (others []*store.Entry) {
-	if name := attr.LogonName(e); name != "" {
-		for other := range v.Raw.WithLogonName(v.Above(e).Domain(), name) {
-			if other.ID != e.ID {
-				others = append(others, other)
-			}
-		}
-	}
-	return others
-}
-
-func (w *Tx) isLogonNameTaken(e *store.Entry) bool { return len(rivals(w.Viewer, e)) > 0 }
+func (w *Tx) isLogonNameTaken(e *store.Entry) bool { return len(w.Rivals(e)) > 0 }
 
 func (w *Tx) gainsLogonName(old, e *store.Entry) bool {
 	return w.renames(old, e) || !w.HasValue(attr.UID, []string{attr.LogonName(old)}, attr.LogonName(e))
@@ -64,7 +51,7 @@ func (w *Tx) checkLogonName(old, e *store.Entry) error {
 	if w.KeepsOldNames || hasNameByCN(e) || !w.gainsLogonName(old, e) {
 		return nil
 	}
-	for _, other := range rivals(w.Viewer, e) {
+	for _, other := range w.Rivals(e) {
 		mayTake := e.Kind == place.Account && hasNameByCN(other) && w.mayTakeNameOf(other).Allowed()
 		if !mayTake {
 			return errLogonNameTaken
@@ -87,7 +74,7 @@ func (w *Tx) takeLogonName(old, account *store.Entry) {
 	if !w.gainsLogonName(old, account) {
 		return
 	}
-	for _, group := range rivals(w.Viewer, account) {
+	for _, group := range w.Rivals(account) {
 		if hasNameByCN(group) {
 			w.because(policy.Requested, whyNameless, func() { w.makeNameless(group) })
 		}

@@ -4,6 +4,7 @@ import (
 	"strconv"
 
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/edit"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/search"
 	"example.com/ambit/directory/store"
@@ -25,7 +26,7 @@ func (w *Tx) Modify(req proto.ModifyRequest) error {
 		return err
 	}
 	asked := len(edits)
-	edits = w.withoutUnchanged(old, edits)
+	edits = w.WithoutUnchanged(old, edits)
 	if asked > 0 && len(edits) == 0 {
 		err := w.before(req.Conditions, old)
 		w.after(req.Conditions, req.DN)
@@ -42,7 +43,7 @@ func (w *Tx) Modify(req proto.ModifyRequest) error {
 	}
 	e := editable(old.Entry)
 	for _, ed := range edits {
-		ed.permissive = req.Permissive
+		ed.Permissive = req.Permissive
 		if err := w.Apply(e, ed); err != nil {
 			return err
 		}
@@ -67,7 +68,7 @@ func firstFault(inName, inAttributes error) error {
 }
 
 // authoriseEdits goes by the attributes that are named, so that nobody learns from a fault what they may not write.
-func (w *Tx) authoriseEdits(e *store.Entry, edits []Edit) error {
+func (w *Tx) authoriseEdits(e *store.Entry, edits []edit.Edit) error {
 	target := w.Target(e)
 	if e.Kind != place.Authenticator { // its holder may be unseen, and counts only if it really loses the authenticator
 		target.Ties = w.TiesOf(e)
@@ -76,7 +77,7 @@ func (w *Tx) authoriseEdits(e *store.Entry, edits []Edit) error {
 		return proto.Refusal(w.Actor.MayWrite(target, policy.General))
 	}
 	for _, ed := range edits {
-		if err := proto.Refusal(w.Actor.MayWrite(target, aspectOf(e.Kind, ed))); err != nil {
+		if err := proto.Refusal(w.Actor.MayWrite(target, edit.AspectOf(e.Kind, ed))); err != nil {
 			return err
 		}
 	}
@@ -84,7 +85,7 @@ func (w *Tx) authoriseEdits(e *store.Entry, edits []Edit) error {
 }
 
 // finalize finishes an entry whose edits are applied. For a new entry, old is nil.
-func (w *Tx) finalize(old, e *store.Entry, edits []Edit) error {
+func (w *Tx) finalize(old, e *store.Entry, edits []edit.Edit) error {
 	switch {
 	case e.Kind == place.Account:
 		return w.finalizeAccount(old, e, edits)
@@ -97,7 +98,7 @@ func (w *Tx) finalize(old, e *store.Entry, edits []Edit) error {
 }
 
 // finalizeAccount sees to an account's level, its service-user flag and its password.
-func (w *Tx) finalizeAccount(old, e *store.Entry, edits []Edit) error {
+func (w *Tx) finalizeAccount(old, e *store.Entry, edits []edit.Edit) error {
 	before := policy.Target{ID: e.ID, Kind: e.Kind, Above: w.Above(e)}
 	if old != nil {
 		before = w.Target(old)

@@ -28,7 +28,7 @@ func (w *Tx) CheckNames(old, e *store.Entry) error {
 			if below.Kind != place.Account || below.Value(attr.UPN) == "" {
 				return nil
 			}
-			if w.renames(old, e, attr.DC) && !w.KeepsOldNames && principalNameLostTo(w.Viewer, below) != nil {
+			if w.renames(old, e, attr.DC) && !w.KeepsOldNames && w.PrincipalNameLostTo(below) != nil {
 				return errPrincipalTaken
 			}
 			return w.checkAccountNames(below)
@@ -198,16 +198,6 @@ func (w *Tx) checkUIDAtDomain(old, e *store.Entry) error {
 					return proto.Refuse(proto.ConstraintViolation, "the uid is taken in this domain: another account signs in with it")
 				}
 			}
-		}
-	}
-	return nil
-}
-
-// principalNameLostTo returns the other account that an account's own userPrincipalName leads to in a bind, or nil.
-func principalNameLostTo(v *view.Viewer, e *store.Entry) *store.Entry {
-	if upn := e.Value(attr.UPN); upn != "" {
-		if other := v.Raw.ResolveBindName(upn).Account; other != nil && other.ID != e.ID {
-			return other
 		}
 	}
 	return nil

@@ -8,6 +8,7 @@ import (
 	"example.com/ambit/directory/ad"
 	"example.com/ambit/directory/credential"
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/edit"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/store"
@@ -101,7 +102,7 @@ func (w *Tx) ReplaceCredential(e *store.Entry, secrets store.Secrets) {
 }
 
 // editPassword makes the edits of userPassword and unicodePwd.
-func (w *Tx) editPassword(e *store.Entry, edits []Edit) error {
+func (w *Tx) editPassword(e *store.Entry, edits []edit.Edit) error {
 	change := w.Password
 	touched, err := change.read(edits)
 	change.Old = w.withoutCode(change.Old)
@@ -118,14 +119,14 @@ func (w *Tx) editPassword(e *store.Entry, edits []Edit) error {
 		}
 	}
 	// A new password ends the duty to change it, unless the same request imposes that.
-	mustChange := e.Secrets.MustChange && slices.ContainsFunc(edits, func(ed Edit) bool { return ed.Type == attr.PasswordSet })
+	mustChange := e.Secrets.MustChange && slices.ContainsFunc(edits, func(ed edit.Edit) bool { return ed.Type == attr.PasswordSet })
 	err = w.setPassword(e)
 	e.Secrets.MustChange = e.Secrets.MustChange || mustChange
 	return err
 }
 
 // read takes the old password from a delete and the new one from an add or a replace.
-func (p *PasswordChange) read(edits []Edit) (touched bool, err error) {
+func (p *PasswordChange) read(edits []edit.Edit) (touched bool, err error) {
 	p.Old, p.New, p.givenHash = "", "", false
 	for _, ed := range edits {
 		if ed.Type != attr.Password && ed.Type != attr.UnicodePassword {

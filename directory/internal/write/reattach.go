@@ -2,6 +2,7 @@ package write
 
 import (
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/edit"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/store"
@@ -63,7 +64,7 @@ func (w *Tx) canList(group *store.Entry, via store.Via, member *store.Entry) boo
 			group.Put(store.Attr{Description: attr.Plain(list.AttributeType), Refs: []place.ID{member.ID}})
 		}
 	}
-	return CheckClasses(w.Viewer, group) == nil
+	return edit.CheckClasses(w.Viewer, group) == nil
 }
 
 // reassign gives an account back those of its authenticators that are still free, if the writer may assign them.

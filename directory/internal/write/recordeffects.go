@@ -6,6 +6,7 @@ import (
 
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/audit"
+	"example.com/ambit/directory/internal/edit"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/search"
 	"example.com/ambit/directory/schema"
@@ -108,11 +109,11 @@ func (w *Tx) differences(ef *effect) (changes []audit.Change) {
 		op = proto.ChangeAdd
 	}
 	note := func(d schema.Description, values []string, refs []place.ID) {
-		ed := Edit{Op: op, Description: d, Values: values}
+		ed := edit.Edit{Op: op, Description: d, Values: values}
 		if len(values)+len(refs) == 0 && !attr.IsSecret(d.Type) {
 			ed.Op = proto.ChangeDelete
 		}
-		change := w.describeEdit(e, ed)
+		change := w.DescribeEdit(e, ed)
 		change.Cut = change.Cut || len(refs) > audit.MaxValues
 		for _, id := range refs[:min(len(refs), audit.MaxValues)] {
 			if ref := w.RefTo(w.Raw.Entry(id)); ref != nil {

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/edit"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/store"
 	"example.com/ambit/internal/place"
@@ -13,12 +14,12 @@ import (
 // cannot see stays, and a name that it cannot see fails as an absent one does.
 
 // resolve returns the entries that an edit's DN values name.
-func (w *Tx) resolve(ed Edit) ([]place.ID, error) {
+func (w *Tx) resolve(ed edit.Edit) ([]place.ID, error) {
 	ids := make([]place.ID, 0, len(ed.Values))
 	for i, value := range ed.Values {
 		switch e := w.LookupVisible(value); {
 		case e == nil && ed.Op == proto.ChangeDelete:
-			if err := errNoValue(ed); err != nil {
+			if err := edit.ErrNoValue(ed); err != nil {
 				return nil, err
 			}
 		case e == nil:
@@ -32,7 +33,7 @@ func (w *Tx) resolve(ed Edit) ([]place.ID, error) {
 	return ids, nil
 }
 
-func (w *Tx) editReferences(e *store.Entry, ed Edit) error {
+func (w *Tx) editReferences(e *store.Entry, ed edit.Edit) error {
 	ids, err := w.resolve(ed)
 	if err != nil {
 		return err
@@ -46,17 +47,17 @@ func (w *Tx) editReferences(e *store.Entry, ed Edit) error {
 		had := len(refs)
 		refs = slices.DeleteFunc(refs, func(id place.ID) bool { return w.Follow(id) != nil })
 		if clears && had == len(refs) {
-			return errNoAttribute(ed)
+			return edit.ErrNoAttribute(ed)
 		}
 	}
 	for _, id := range ids {
 		switch i := slices.Index(refs, id); {
 		case ed.Op == proto.ChangeDelete && i < 0:
-			err = errNoValue(ed)
+			err = edit.ErrNoValue(ed)
 		case ed.Op == proto.ChangeDelete:
 			refs = slices.Delete(refs, i, i+1)
 		case i >= 0:
-			err = errHasValue(ed)
+			err = edit.ErrHasValue(ed)
 		default:
 			refs = append(refs, id)
 		}
@@ -69,7 +70,7 @@ func (w *Tx) editReferences(e *store.Entry, ed Edit) error {
 	return nil
 }
 
-func (w *Tx) editMembers(group *store.Entry, ed Edit) error {
+func (w *Tx) editMembers(group *store.Entry, ed edit.Edit) error {
 	edge := store.Membership{Group: group.ID, Via: attr.Via(ed.Type)}
 	ids, texts, err := w.resolveMembers(group, ed)
 	if err != nil {
@@ -79,14 +80,14 @@ func (w *Tx) editMembers(group *store.Entry, ed Edit) error {
 		removed := w.unlinkSeen(edge, ids) + len(group.Attr(ed.Type).Values)
 		group.Set(ed.Type)
 		if clears && removed == 0 {
-			return errNoAttribute(ed)
+			return edit.ErrNoAttribute(ed)
 		}
 	}
 	for _, id := range ids {
 		if ed.Op == proto.ChangeDelete && !w.Unlink(edge, id) {
-			err = errNoValue(ed)
+			err = edit.ErrNoValue(ed)
 		} else if ed.Op != proto.ChangeDelete && !w.Link(edge, id) && ed.Op == proto.ChangeAdd {
-			err = errHasValue(ed)
+			err = edit.ErrHasValue(ed)
 		}
 		if err != nil {
 			return err
@@ -94,7 +95,7 @@ func (w *Tx) editMembers(group *store.Entry, ed Edit) error {
 	}
 	if len(texts) > 0 {
 		ed.Values = texts
-		texts, err = w.editValues(group.Attr(ed.Type).Values, ed)
+		texts, err = w.EditValues(group.Attr(ed.Type).Values, ed)
 		group.Set(ed.Type, texts...)
 	}
 	return err
@@ -114,17 +115,17 @@ func (w *Tx) unlinkSeen(edge store.Membership, keep []place.ID) int {
 }
 
 // resolveMembers also returns the memberUid values that name no account, as a host's own users do not.
-func (w *Tx) resolveMembers(group *store.Entry, ed Edit) (ids []place.ID, texts []string, err error) {
+func (w *Tx) resolveMembers(group *store.Entry, ed edit.Edit) (ids []place.ID, texts []string, err error) {
 	if ed.Type != attr.MemberUID {
 		ids, err = w.resolve(ed)
 		return ids, nil, err
 	}
 	edge := store.Membership{Group: group.ID, Via: store.ViaMemberUID}
-	kept := w.normalSet(attr.MemberUID, group.Attr(attr.MemberUID).Values)
+	kept := w.NormalSet(attr.MemberUID, group.Attr(attr.MemberUID).Values)
 	for _, uid := range ed.Values {
 		account := w.ListedAs(edge, uid)
 		if account == nil && ed.Op != proto.ChangeDelete {
-			account, _ = w.seenAs(w.Above(group).Domain(), uid)
+			account, _ = w.SeenAs(w.Above(group).Domain(), uid)
 		}
 		isText := ed.Op != proto.ChangeReplace && kept[w.Normal(attr.MemberUID, uid)]
 		if account != nil {
@@ -135,13 +136,4 @@ func (w *Tx) resolveMembers(group *store.Entry, ed Edit) (ids []place.ID, texts 
 		}
 	}
 	return ids, texts, nil
-}
-
-// seenAs returns the account of a domain that the viewer sees and that a memberUid value stands for.
-func (w *Tx) seenAs(domain place.ID, uid string) (*store.Entry, bool) {
-	found, ok := w.See(w.Raw.AccountIn(domain, uid))
-	if !ok || !w.HasValue(attr.MemberUID, []string{found.Value(attr.UID)}, uid) {
-		return nil, false
-	}
-	return found.Entry, true
 }

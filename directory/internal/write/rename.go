@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"example.com/ambit/directory/internal/attr"
+	"example.com/ambit/directory/internal/edit"
 	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/search"
 	"example.com/ambit/directory/schema"
@@ -95,10 +96,10 @@ func (w *Tx) relocate(old, parent *store.Entry, rdn schema.RDN, deleteOldRDN boo
 	if w.ContainerPath(parent).Has(old.ID) {
 		return proto.Refuse(proto.Unwilling, "an entry cannot be moved below itself")
 	}
-	if err := CheckParent(old.Kind, parent); err != nil {
+	if err := edit.CheckParent(old.Kind, parent); err != nil {
 		return err
 	}
-	if err := CheckRDN(old.Kind, rdn); err != nil {
+	if err := edit.CheckRDN(old.Kind, rdn); err != nil {
 		return err
 	}
 	if other := w.Raw.Child(parent.ID, rdn.Key); other != nil && other.ID != old.ID {

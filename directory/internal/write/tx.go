@@ -9,6 +9,7 @@ import (
 	"example.com/ambit/directory/ad"
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/audit"
+	"example.com/ambit/directory/internal/edit"
 	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/schema"
@@ -19,7 +20,7 @@ import (
 
 // Tx is a viewer over a transaction. It is the only way to change an entry, and [Run] the only way to get one.
 type Tx struct {
-	*view.Viewer
+	edit.Editor
 	Caller *session.Caller // nil for the server's own work
 	Stamp  store.Stamp
 
@@ -56,7 +57,7 @@ type Upstream interface {
 	// Backs reports whether a domain has an upstream.
 	Backs(v *view.Viewer, domain place.ID) bool
 	// These refuse a change that belongs upstream. The policy has allowed it.
-	CheckModify(w *Tx, e *store.Entry, edits []Edit) error
+	CheckModify(w *Tx, e *store.Entry, edits []edit.Edit) error
 	CheckRename(w *Tx, e, parent *store.Entry, rdn schema.RDN) error
 	CheckDelete(w *Tx, e *store.Entry) error
 	// SetPassword takes over the change if the account is synced, and reports whether it is.
@@ -71,7 +72,7 @@ var ErrDeferred = errors.New("the write needs work done outside the writer")
 func Run(env *view.Env, upstream Upstream, tx *store.Tx, op func(*Tx) error) (*Tx, error) {
 	v := env.NewViewer(&tx.View)
 	w := &Tx{
-		Viewer: v, upstream: upstream, store: tx, Password: new(PasswordChange),
+		Editor: edit.Editor{Viewer: v}, upstream: upstream, store: tx, Password: new(PasswordChange),
 		Stamp: store.Stamp{At: v.Now.Unix(), Sequence: tx.NewSequence()},
 	}
 	if err := op(w); err != nil {

@@ -1,4 +1,4 @@
-package write
+package edit
 
 import (
 	"slices"
@@ -15,7 +15,7 @@ import (
 )
 
 // setter stores the value of an attribute, or "" for none.
-type setter func(w *Tx, e *store.Entry, value string) error
+type setter func(w Editor, e *store.Entry, value string) error
 
 // setters serve the attributes of accounts that are not stored as they are written.
 var setters = map[*schema.AttributeType]setter{
@@ -28,8 +28,13 @@ var setters = map[*schema.AttributeType]setter{
 	attr.UPN:         setPrincipalName,
 }
 
-// aspectOf returns what the policy is asked about for an edit.
-func aspectOf(kind place.Kind, ed Edit) policy.Aspect {
+// IsField reports whether an attribute goes through [Editor.EditField].
+func IsField(kind place.Kind, t *schema.AttributeType) bool {
+	return kind == place.Account && setters[t] != nil
+}
+
+// AspectOf returns what the policy is asked about for an edit.
+func AspectOf(kind place.Kind, ed Edit) policy.Aspect {
 	switch {
 	case kind != place.Account:
 	case ed.withPassword:
@@ -42,12 +47,13 @@ func aspectOf(kind place.Kind, ed Edit) policy.Aspect {
 	return attr.AspectOf(kind, ed.Type)
 }
 
-// editField edits the single value that a reader is shown. Since one always is, an add replaces it.
-func (w *Tx) editField(e *store.Entry, set setter, ed Edit) error {
+// EditField edits the single value that a reader is shown. Since one always is, an add replaces it.
+func (w Editor) EditField(e *store.Entry, ed Edit) error {
+	set := setters[ed.Type]
 	if ed.Op == proto.ChangeAdd {
 		ed.Op = proto.ChangeReplace
 	}
-	values, err := w.editValues(search.DerivedValues(w.Viewer, e, ed.Type), ed)
+	values, err := w.EditValues(search.DerivedValues(w.Viewer, e, ed.Type), ed)
 	if err != nil {
 		return err
 	}
@@ -57,7 +63,7 @@ func (w *Tx) editField(e *store.Entry, set setter, ed Edit) error {
 	return set(w, e, values[0])
 }
 
-func setControl(_ *Tx, e *store.Entry, value string) error {
+func setControl(_ Editor, e *store.Entry, value string) error {
 	flags, err := strconv.ParseInt(value, 10, 33)
 	if value == "" {
 		flags = ad.NormalAccount
@@ -71,7 +77,7 @@ func setControl(_ *Tx, e *store.Entry, value string) error {
 	return nil
 }
 
-func setExpiry(_ *Tx, e *store.Entry, value string) error {
+func setExpiry(_ Editor, e *store.Entry, value string) error {
 	if ticks, err := strconv.ParseInt(value, 10, 64); value != "" && (err != nil || ticks < -1) {
 		return proto.Refuse(proto.ConstraintViolation, "accountExpires counts 100 ns since 1601, or is 0 or -1 for never")
 	}
@@ -79,24 +85,24 @@ func setExpiry(_ *Tx, e *store.Entry, value string) error {
 	return nil
 }
 
-func setLocked(w *Tx, e *store.Entry, value string) error {
+func setLocked(w Editor, e *store.Entry, value string) error {
 	count := w.Lock(e).Count
 	e.Lock = (store.Lock{})
 	e.Set(attr.LockoutTime) // an upstream's, which a sync sets again while it holds
 	if value == attr.True {
-		e.Lock = store.Lock{Count: count, At: w.Stamp.At, Manual: true}
+		e.Lock = store.Lock{Count: count, At: w.Now.Unix(), Manual: true}
 	}
 	return nil
 }
 
-func setLockoutTime(w *Tx, e *store.Entry, value string) error {
+func setLockoutTime(w Editor, e *store.Entry, value string) error {
 	if value != "" && value != "0" {
 		return proto.Refuse(proto.ConstraintViolation, "lockoutTime can only be set to 0, which unlocks the account")
 	}
 	return setLocked(w, e, attr.False)
 }
 
-func setPasswordLastSet(_ *Tx, e *store.Entry, value string) error {
+func setPasswordLastSet(_ Editor, e *store.Entry, value string) error {
 	if value != "0" && value != "-1" {
 		return proto.Refuse(proto.ConstraintViolation, "pwdLastSet can be set to 0, to ask for a new password, or to -1, to take that back")
 	}
@@ -105,7 +111,7 @@ func setPasswordLastSet(_ *Tx, e *store.Entry, value string) error {
 }
 
 // setLogonName writes the first uid, which is what sAMAccountName shows.
-func setLogonName(w *Tx, e *store.Entry, value string) error {
+func setLogonName(w Editor, e *store.Entry, value string) error {
 	others := e.Attr(attr.UID).Values
 	others = others[min(1, len(others)):]
 	if value != "" {
@@ -115,7 +121,7 @@ func setLogonName(w *Tx, e *store.Entry, value string) error {
 	return nil
 }
 
-func setPrincipalName(_ *Tx, e *store.Entry, value string) error {
+func setPrincipalName(_ Editor, e *store.Entry, value string) error {
 	attr.SetUnless(e, attr.UPN, value)
 	return nil
 }

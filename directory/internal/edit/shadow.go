@@ -1,4 +1,4 @@
-package write
+package edit
 
 import (
 	"slices"
@@ -13,25 +13,20 @@ import (
 
 const secondsPerDay = 24 * 60 * 60
 
-// isPastDay allows for a client whose day begins before the server's.
-func isPastDay(value string, now int64) bool {
+// IsPastDay reports whether a day has begun. It allows for a client whose day begins before the server's.
+func IsPastDay(value string, now int64) bool {
 	day, err := strconv.ParseInt(value, 10, 64)
 	return err == nil && day >= 0 && day <= now/secondsPerDay+1
 }
 
 // markPasswordDay finds such an edit.
-func (w *Tx) markPasswordDay(edits []Edit) {
+func (w Editor) markPasswordDay(edits []Edit) {
 	setsPassword := func(ed Edit) bool {
 		return (ed.Type == attr.Password || ed.Type == attr.UnicodePassword) && ed.Op != proto.ChangeDelete && len(ed.Values) > 0
 	}
 	for i, ed := range edits {
 		if ed.Description == attr.Plain(attr.ShadowChanged) && ed.Op != proto.ChangeIncrement && len(ed.Values) == 1 {
-			edits[i].withPassword = isPastDay(ed.Values[0], w.Stamp.At) && slices.ContainsFunc(edits, setsPassword)
+			edits[i].withPassword = IsPastDay(ed.Values[0], w.Now.Unix()) && slices.ContainsFunc(edits, setsPassword)
 		}
 	}
-}
-
-// datesPassword reports whether the effect sets a password and leaves such a day.
-func (ef *effect) datesPassword() bool {
-	return ef.credential && isPastDay(ef.after.Value(attr.ShadowChanged), ef.after.Modified.At)
 }

@@ -1,4 +1,4 @@
-package write
+package edit
 
 import (
 	"slices"
@@ -16,8 +16,8 @@ import (
 // Browsers copy an entry by adding all that they have read of it, under another name. Such
 // an Add has the objectGUID of its original, and values that were only worked out for that.
 
-// withoutViewsOfOriginal leaves out of a copy what its original shows and does not store.
-func (w *Tx) withoutViewsOfOriginal(name schema.Name, attributes []proto.Attribute) []proto.Attribute {
+// WithoutViewsOfOriginal leaves out of a copy what its original shows and does not store.
+func (w Editor) WithoutViewsOfOriginal(name schema.Name, attributes []proto.Attribute) []proto.Attribute {
 	given := func(t *schema.AttributeType) []string {
 		if i := slices.IndexFunc(attributes, func(a proto.Attribute) bool { return w.Schema().Attribute(a.Name) == t }); i >= 0 {
 			return attributes[i].Values
@@ -52,7 +52,7 @@ func (w *Tx) withoutViewsOfOriginal(name schema.Name, attributes []proto.Attribu
 	})
 }
 
-func (w *Tx) valuesOfOriginal(e *store.Entry, t *schema.AttributeType) []string {
+func (w Editor) valuesOfOriginal(e *store.Entry, t *schema.AttributeType) []string {
 	if search.IsDerived(t) {
 		return search.DerivedValues(w.Viewer, e, t)
 	}

@@ -1,4 +1,4 @@
-package write
+package edit
 
 import (
 	"slices"
@@ -16,7 +16,7 @@ type Edit struct {
 	Op proto.ChangeOp
 	schema.Description
 	Values     []string
-	permissive bool
+	Permissive bool
 
 	withPassword bool // it is part of setting the password
 }
@@ -28,7 +28,7 @@ const MaxEdits = 1024
 var integerSyntax = attr.Level.Syntax
 
 // ParseChanges makes the checks that need no entry.
-func (w *Tx) ParseChanges(changes []proto.Change) ([]Edit, error) {
+func (w Editor) ParseChanges(changes []proto.Change) ([]Edit, error) {
 	for _, change := range changes {
 		if err := checkShape(change); err != nil {
 			return nil, err
@@ -77,7 +77,7 @@ func (w *Tx) ParseChanges(changes []proto.Change) ([]Edit, error) {
 	return edits, nil
 }
 
-func (w *Tx) plainDNs(values []string) []string {
+func (w Editor) plainDNs(values []string) []string {
 	plain := make([]string, len(values))
 	for i, value := range values {
 		plain[i] = search.PlainDN(w.Viewer, value)
@@ -102,7 +102,7 @@ func checkShape(change proto.Change) error {
 	return nil
 }
 
-func (w *Tx) checkEdit(ed Edit) error {
+func (w Editor) checkEdit(ed Edit) error {
 	switch {
 	case ed.HasRange():
 		return proto.Refuse(proto.UndefinedAttribute, "%s: a language range can be searched for, not stored", ed)
@@ -129,7 +129,7 @@ func (w *Tx) checkEdit(ed Edit) error {
 }
 
 // distinct returns an edit's values as they are stored, each once. Only a delete may repeat one.
-func (w *Tx) distinct(ed Edit) ([]string, error) {
+func (w Editor) distinct(ed Edit) ([]string, error) {
 	if len(ed.Values) < 2 && ed.Type != attr.Class {
 		return ed.Values, nil
 	}
@@ -147,7 +147,8 @@ func (w *Tx) distinct(ed Edit) ([]string, error) {
 	return values, nil
 }
 
-func (w *Tx) normalSet(t *schema.AttributeType, values []string) map[string]bool {
+// NormalSet returns the normal forms of some values.
+func (w Editor) NormalSet(t *schema.AttributeType, values []string) map[string]bool {
 	set := make(map[string]bool, len(values))
 	for _, value := range values {
 		set[w.Normal(t, value)] = true

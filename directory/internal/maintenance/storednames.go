@@ -1,4 +1,4 @@
-package write
+package maintenance
 
 import (
 	"context"
@@ -26,7 +26,7 @@ func CheckStoredNames(ctx context.Context, v *view.Viewer, report func(problem s
 func storedNameProblems(v *view.Viewer, e *store.Entry) (problems []string) {
 	say := func(format string, args ...any) { problems = append(problems, fmt.Sprintf(format, args...)) }
 	if e.Kind == place.Group {
-		for _, other := range rivals(v, e) {
+		for _, other := range v.Rivals(e) {
 			if other.Kind == place.Account || other.ID < e.ID {
 				say("it shares the sAMAccountName %q with %s; give the group another", attr.LogonName(e), v.DN(other))
 			}
@@ -40,7 +40,7 @@ func storedNameProblems(v *view.Viewer, e *store.Entry) (problems []string) {
 	if e.Kind != place.Account {
 		return problems
 	}
-	if other := principalNameLostTo(v, e); other != nil {
+	if other := v.PrincipalNameLostTo(e); other != nil {
 		say("its userPrincipalName signs in as %s; rename one of them", v.DN(other))
 	}
 	if e.Value(attr.UIDNumber) == "0" {

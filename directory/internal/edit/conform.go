@@ -1,4 +1,4 @@
-package write
+package edit
 
 import (
 	"slices"
@@ -33,7 +33,7 @@ var classKinds = func() map[*schema.ObjectClass]place.Kind {
 var simpleSecurityObject = schema.Builtin().Class("simpleSecurityObject")
 
 // KindOf returns the kind of entry that a set of classes makes.
-func (w *Tx) KindOf(classes []string) (place.Kind, error) {
+func (w Editor) KindOf(classes []string) (place.Kind, error) {
 	if len(classes) == 0 {
 		return 0, proto.Refuse(proto.ClassViolation, "an entry needs an objectClass")
 	}
@@ -76,7 +76,7 @@ func CheckClasses(v *view.Viewer, e *store.Entry) error {
 }
 
 // Conform checks an entry that is about to be stored against the schema. For a new entry, old is nil.
-func (w *Tx) Conform(old, e *store.Entry) error {
+func (w Editor) Conform(old, e *store.Entry) error {
 	for _, a := range e.Attrs {
 		if a.Type.SingleValue && len(a.Values)+len(a.Refs) > 1 {
 			return proto.Refuse(proto.ConstraintViolation, "%s takes one value", a.Description)
@@ -99,7 +99,7 @@ func (w *Tx) Conform(old, e *store.Entry) error {
 	return CheckClasses(w.Viewer, e)
 }
 
-func (w *Tx) checkClassChange(old, e *store.Entry) error {
+func (w Editor) checkClassChange(old, e *store.Entry) error {
 	classes := e.Attr(attr.Class).Values
 	after, err := w.Schema().Structural(classes)
 	if err != nil {
@@ -171,7 +171,7 @@ func CheckParent(kind place.Kind, parent *store.Entry) error {
 }
 
 // AddNaming gives an entry the values of its RDN that it lacks.
-func (w *Tx) AddNaming(e *store.Entry, rdn schema.RDN) {
+func (w Editor) AddNaming(e *store.Entry, rdn schema.RDN) {
 	for _, ava := range rdn.AVAs {
 		t := attr.StoredAs(e.Kind, ava.Type)
 		if values := e.Attr(t).Values; !w.HasValue(t, values, ava.Value) {

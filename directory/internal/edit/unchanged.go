@@ -1,4 +1,4 @@
-package write
+package edit
 
 import (
 	"cmp"
@@ -19,9 +19,9 @@ var twins = map[*schema.AttributeType]*schema.AttributeType{
 	attr.SAM: attr.UID, attr.Control: attr.Disabled, attr.LockoutTime: attr.Locked,
 }
 
-// withoutUnchanged drops each edit that replaces what the writer reads with the same, and so needs
+// WithoutUnchanged drops each edit that replaces what the writer reads with the same, and so needs
 // no privilege. Clients send back whole forms. An edit stays if another one writes the same state.
-func (w *Tx) withoutUnchanged(e view.VisibleEntry, edits []Edit) []Edit {
+func (w Editor) WithoutUnchanged(e view.VisibleEntry, edits []Edit) []Edit {
 	if e.Bare || !slices.ContainsFunc(edits, func(ed Edit) bool { return ed.Op == proto.ChangeReplace }) {
 		return edits
 	}
@@ -43,13 +43,13 @@ func (w *Tx) withoutUnchanged(e view.VisibleEntry, edits []Edit) []Edit {
 }
 
 // ReadsAs reports whether the writer reads exactly a change's values in its attribute.
-func (w *Tx) ReadsAs(e *store.Entry, change proto.Change) bool {
+func (w Editor) ReadsAs(e *store.Entry, change proto.Change) bool {
 	edits, err := w.ParseChanges([]proto.Change{change})
 	return err == nil && len(edits) == 1 && w.readsAs(e, edits[0])
 }
 
 // readsAs reports whether the writer reads exactly an edit's values in its attribute. Their order counts only for a uid.
-func (w *Tx) readsAs(e *store.Entry, ed Edit) bool {
+func (w Editor) readsAs(e *store.Entry, ed Edit) bool {
 	var current iter.Seq[string]
 	switch stored := attr.Of(e, ed.Description); {
 	case attr.IsSecret(ed.Type):
@@ -87,7 +87,7 @@ func (w *Tx) readsAs(e *store.Entry, ed Edit) bool {
 
 // clearsCount reports whether an edit that unlocks an account that is not locked still clears its count of failures.
 // Active Directory's tools send lockoutTime with every form, so that does it only for one who may.
-func (w *Tx) clearsCount(e *store.Entry, ed Edit) bool {
+func (w Editor) clearsCount(e *store.Entry, ed Edit) bool {
 	if lock := w.Lock(e); lock.Count == 0 || lock.At != 0 {
 		return false
 	}
@@ -95,7 +95,7 @@ func (w *Tx) clearsCount(e *store.Entry, ed Edit) bool {
 }
 
 // disablesLocally reports whether an edit makes a disabling that came from an upstream the writer's own, which then outlasts it.
-func (w *Tx) disablesLocally(e *store.Entry, ed Edit) bool {
+func (w Editor) disablesLocally(e *store.Entry, ed Edit) bool {
 	if ed.Type != attr.Disabled {
 		return false
 	}
