@@ -112,6 +112,8 @@ func (o *outcome) questionsFor(f effect) []question {
 		return ask("assign-authenticator")
 	case f.attr == "" || o.isInheritedLevel(f) || f.isNaming() && (f.attr == "cn" || e.Kind != place.Account):
 		return nil
+	case o.simple.action == "move" && e.Kind != place.Account && f.kind == valued && e.namedBy(f.attr, f.text):
+		return []question{o.simple} // to where it is, which spells the value as its RDN does
 	case f.attr == "ambitProtected":
 		return ask("protect-group")
 	case o.credentialOf(f) != 0 && f.attr != "ambitServiceUser":
