@@ -674,6 +674,8 @@ components:
         version: *text
         applied: *number
         lag: *number
+        damage: *text
+        diverged: *flag
     DeletedEntries:
       type: object
       properties:

@@ -9,6 +9,7 @@ import (
 
 	"example.com/ambit/directory/internal/journal"
 	"example.com/ambit/directory/internal/pipeline"
+	"example.com/ambit/directory/internal/proto"
 	"example.com/ambit/directory/internal/session"
 	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/internal/write"
@@ -28,6 +29,9 @@ func (svc *Service) Start(ctx context.Context, _ *session.Caller, _ pipeline.Non
 	return svc.WriteAsSystem(ctx, policy.Housekeeping, func(w *write.Tx) error {
 		if _, started := journal.Extent.Get(w.Raw.View, journal.Only); started {
 			return nil
+		}
+		if w.Env.Node != nil && w.Env.Node.HasFirstRelease() { // which, as the leader, would keep no journal
+			return proto.Refuse(proto.Unwilling, "a change feed can start once every node is upgraded: see ambit cluster status")
 		}
 		key := make([]byte, sha256.Size)
 		_, _ = rand.Read(key) // never fails

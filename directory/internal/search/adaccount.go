@@ -91,7 +91,7 @@ func passwordExpiry(v *view.Viewer, e *store.Entry) int64 {
 
 func computedControl(v *view.Viewer, e *store.Entry) string {
 	var flags int64
-	if v.Lock(e).At != 0 {
+	if v.ShownLock(e) != 0 {
 		flags |= flagLockedOut
 	}
 	if passwordExpiry(v, e) <= ad.FileTime(v.Now.Unix()) {

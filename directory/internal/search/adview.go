@@ -137,7 +137,7 @@ func tokenGroups(v *view.Viewer, e *store.Entry, out []string) []string {
 	for group := range view.Reach(v.Raw.WithPrimaryGroup(e), view.GroupsOf, v.Follow) {
 		out = append(out, group.Attr(attr.SID).Values...)
 	}
-	if impliedADClass(v, e) == classUser && attr.Number(e, attr.PrimaryGroup, attr.DomainUsersRID) == attr.DomainUsersRID {
+	if impliedADClass(v, e) == classUser && !attr.IsSet(e, attr.Synced) {
 		if group := domainUsers(v, v.Raw.Container(v.Above(e).Domain())); group != nil {
 			out = append(out, group.Attr(attr.SID).Values...)
 		}
