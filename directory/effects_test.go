@@ -76,6 +76,14 @@ func TestAProtectedGroupDoesNotGoWithItsContainer(t *testing.T) {
 	o.expect(o.d.Delete(t.Context(), desk, directory.DeleteRequest{DN: officeSales, Subtree: true}), "subtree")
 }
 
+func TestDeletingANestedGroupLiftsNoProtection(t *testing.T) {
+	o := newOffice(t, directory.Options{})
+	nested := o.add("cn=nested,"+officeSales, "objectClass: groupOfNames", "member: "+o.hireIn(officeSales, "member"))
+	o.add("cn=root,"+officeSales, "objectClass: groupOfNames", "ambitProtected: TRUE", "member: "+nested)
+	desk := o.as(o.hire("desk", "ambitPrivilege: delete-group|view-group"))
+	o.expect(o.d.Delete(t.Context(), desk, directory.DeleteRequest{DN: nested}), "protected-group")
+}
+
 func TestARecordOfUnseenMembersDoesNotExist(t *testing.T) {
 	o := newOffice(t, directory.Options{})
 	auditor, outsider := o.hireIn(officeSales, "auditor", "ambitPrivilege: view-audit|view-user|view-group"), o.hire("outsider")

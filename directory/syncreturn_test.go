@@ -75,6 +75,17 @@ func TestReturningWidensNoScope(t *testing.T) {
 	b.has("(|(uid=homeless)(ou=finance))", "uid=homeless", "ou=finance")
 }
 
+func TestAScopeDoesNotGrowWhileItsAdministratorIsAway(t *testing.T) {
+	b := newBacked(t, directory.Upstream{MaxRemovedPercent: 100}, "ou=desk", "ou=finance", "uid=away,ou=desk")
+	b.must(b.set("uid=away,ou=desk", "ambitPrivilege", "set-password"))
+	b.leave("uid=away,ou=desk")
+	b.sync()
+	b.farMove("ou=finance", "ou=finance,ou=desk")
+	b.comeBack("uid=away,ou=desk")
+	b.sync("bring ou=finance")
+	b.has("(|(ambitPrivilege=*)(ou=finance))", "uid=away,ou=desk", "ou=finance")
+}
+
 func TestAllIsFetchedOnceADay(t *testing.T) {
 	b := newBacked(t, directory.Upstream{}, "uid=ann", "uid=bo")
 	for _, want := range []int{0, 2, 0} {

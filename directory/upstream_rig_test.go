@@ -1,6 +1,7 @@
 package directory_test
 
 import (
+	"cmp"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -59,7 +60,8 @@ func newBacked(t *testing.T, u directory.Upstream, entries ...string) *backed {
 	b.Directory, err = directory.Open(data, options)
 	b.must(err)
 	u.Domain, u.Config = "corp", upstream.Config{
-		URLs: []string{"ldap://" + b.slapd.LDAP}, BaseDN: farBase[1:], BindDN: rig.FirstAdministrator, BindPassword: "root", Timeout: time.Minute,
+		URLs: []string{"ldap://" + b.slapd.LDAP}, BaseDN: farBase[1:], Timeout: time.Minute,
+		BindDN: cmp.Or(u.BindDN, rig.FirstAdministrator), BindPassword: cmp.Or(u.BindPassword, "root"),
 	}
 	detach, err := b.AttachUpstreams([]directory.Upstream{u})
 	b.must(err)

@@ -7,6 +7,7 @@ import (
 	"github.com/go-ldap/ldap/v3"
 
 	"example.com/ambit/directory"
+	"example.com/ambit/directory/upstream"
 )
 
 func TestSyncedEntriesAreChangedUpstream(t *testing.T) {
@@ -89,6 +90,16 @@ func TestLastGoodPasswordInAnOutage(t *testing.T) {
 	b.now = b.now.Add(time.Hour - time.Second)
 	b.must(b.bind("ann", "secret of ann"))
 	b.now = b.now.Add(time.Second)
+	b.refuses(b.bind("ann", "secret of ann"), directory.Unavailable, "cannot be reached")
+}
+
+func TestARefusedLookupAccountIsNoOutage(t *testing.T) {
+	lookup := upstream.Config{BindDN: "uid=lookup" + farBase, BindPassword: "secret of lookup"}
+	b := newBacked(t, directory.Upstream{Config: lookup, OfflinePasswords: time.Hour}, "uid=ann", "uid=lookup")
+	b.must(b.bind("ann", "secret of ann"))
+	_, err := b.far.PasswordModify(ldap.NewPasswordModifyRequest(lookup.BindDN, "", "new"))
+	b.must(err)
+	b.must(b.slapd.Restart(t.Context())) // for the connections that are bound already
 	b.refuses(b.bind("ann", "secret of ann"), directory.Unavailable, "cannot be reached")
 }
 

@@ -78,7 +78,7 @@ func (c *call) contentSync(feed Feed, search *directory.SearchRequest) error {
 		return asSyncError(err)
 	}
 	// After a cookie the deletions were sent. Otherwise the client drops all that was not.
-	fields, tag := ber.Append(nil, ber.OctetString, result.Cookie), byte(tagRefreshPresent)
+	fields, tag := ber.Append(nil, ber.OctetString, result.Cookie), tagRefreshPresent
 	if request.Cookie != "" {
 		tag = tagRefreshDelete
 	}

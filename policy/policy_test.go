@@ -198,3 +198,12 @@ func TestEveryPrivilegeCanBeAskedAbout(t *testing.T) {
 		}
 	}
 }
+
+func TestASyncAdoptsOnlyInItsOwnDomain(t *testing.T) {
+	group := Target{Kind: place.Group, Above: inSales}
+	for domain, want := range map[place.ID]bool{emea: true, apac: false} {
+		if got := (SystemActor{Task: Sync, Domain: domain}).MayAdopt(group).Allowed(); got != want {
+			t.Errorf("a sync of domain %d: got %v", domain, got)
+		}
+	}
+}

@@ -43,6 +43,9 @@ func (a *Actor) MayDelete(t Target) Decision {
 	if decision.Allowed() && slices.ContainsFunc(t.ties().ProtectedBy, func(group Target) bool { return group.ID == t.ID }) {
 		return a.MayWrite(t, Protection)
 	}
+	if decision.Allowed() && t.Kind == place.Group {
+		return a.mayReachInto(t.ties().ProtectedBy) // its members lose their protection, and a restore puts them back
+	}
 	return decision
 }
 

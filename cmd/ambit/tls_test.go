@@ -17,9 +17,9 @@ import (
 func TestAReloadKeepsAValidCertificate(t *testing.T) {
 	var c serverCertificate
 	// load gives the server a certificate that is valid for two hours, from a number of hours on.
-	load := func(hours time.Duration) error {
+	load := func(hours int) error {
 		public, private, _ := ed25519.GenerateKey(nil)
-		from := time.Now().Add(hours * time.Hour)
+		from := time.Now().Add(time.Duration(hours) * time.Hour)
 		template := &x509.Certificate{NotBefore: from, NotAfter: from.Add(2 * time.Hour)}
 		certificate, _ := x509.CreateCertificate(rand.Reader, template, template, public, private)
 		key, _ := x509.MarshalPKCS8PrivateKey(private)
@@ -31,7 +31,7 @@ func TestAReloadKeepsAValidCertificate(t *testing.T) {
 		return c.load(config.TLS{CertificateFile: file, KeyFile: file}, "", slog.New(slog.DiscardHandler))
 	}
 	for i, step := range []struct {
-		hours time.Duration
+		hours int
 		taken bool
 	}{{-9, true}, {-5, true}, {-1, true}, {-5, false}, {1, false}, {-1, true}} {
 		if err := load(step.hours); (err == nil) != step.taken {

@@ -222,3 +222,8 @@ func (s *signal) raise() {
 		s.waiting = nil
 	}
 }
+
+// LongestElection is how long it can take to replace a leader: up to three timeouts to miss it, two more for a second vote, and one to spare.
+func (n *Node) LongestElection() time.Duration {
+	return 6 * cmp.Or(n.cfg.ElectionTimeout, DefaultElectionTimeout)
+}

@@ -37,6 +37,12 @@ type lookupRejectedError struct {
 	reason *Refusal
 }
 
+// RejectsLookup reports whether a server has answered, and refused the lookup account.
+func RejectsLookup(err error) bool {
+	rejected, _ := errors.AsType[*lookupRejectedError](err)
+	return rejected != nil
+}
+
 func (e *lookupRejectedError) Error() string {
 	return "the lookup account was refused: " + e.reason.Error()
 }

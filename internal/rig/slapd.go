@@ -99,6 +99,9 @@ func (s *Slapd) Version(ctx context.Context) (string, error) {
 func (s *Slapd) Start(ctx context.Context) (err error) {
 	// slapd cannot pick its own port, and another process may take the one picked for it.
 	for range 3 {
+		if s.LDAP, err = freeAddress(); err != nil {
+			break
+		}
 		if err = s.startOnce(ctx); err == nil || ctx.Err() != nil {
 			break
 		}
@@ -106,11 +109,14 @@ func (s *Slapd) Start(ctx context.Context) (err error) {
 	return err
 }
 
+// Restart ends all connections, and serves again at the same address.
+func (s *Slapd) Restart(ctx context.Context) error {
+	s.Kill()
+	return s.startOnce(ctx)
+}
+
 func (s *Slapd) startOnce(ctx context.Context) (err error) {
 	if err := os.Remove(s.pidFile); err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return err
-	}
-	if s.LDAP, err = freeAddress(); err != nil {
 		return err
 	}
 	// Any -d keeps slapd in the foreground; "none" still prints fatal errors.

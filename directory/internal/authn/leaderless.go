@@ -20,10 +20,7 @@ import (
 // If no leader comes of it, each node answers its share of the guesses that an
 // account has left, and hands them in when there is a leader again.
 
-const (
-	electionPatience = 3 * time.Second
-	electionPause    = 50 * time.Millisecond
-)
+const electionPause = 50 * time.Millisecond
 
 var errNoShare = proto.Refuse(proto.Unavailable, "this node has no leader to count failed binds, and checks no more passwords for this name until it has: try again, or on another node")
 
@@ -60,7 +57,7 @@ func (svc *Service) commitBindInCluster(ctx context.Context, a *Attempt, wasLock
 			return nil, svc.Fresh()
 		case a.isRightKey() || svc.Rules().Lockout.Threshold == 0:
 			return svc.decideUnstored(ctx, a, wasLocked)
-		case max(svc.leaderlessFor(), time.Since(began)) >= electionPatience:
+		case max(svc.leaderlessFor(), time.Since(began)) >= svc.Node.LongestElection():
 			return svc.decideWithinShare(ctx, a, wasLocked)
 		}
 		select {

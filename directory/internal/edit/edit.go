@@ -51,7 +51,7 @@ func (w Editor) ParseChanges(changes []proto.Change) ([]Edit, error) {
 		}
 		ed := Edit{Op: change.Op, Description: d, Values: change.Values}
 		if d.Type.HoldsDN() {
-			ed.Values = w.plainDNs(ed.Values)
+			ed.Values = w.plainNames(ed.Values)
 		}
 		if d.Type == attr.Member || d.Type == attr.UniqueMember {
 			// Clients that believe a group cannot be empty keep a stand-in in it.
@@ -77,7 +77,7 @@ func (w Editor) ParseChanges(changes []proto.Change) ([]Edit, error) {
 	return edits, nil
 }
 
-func (w Editor) plainDNs(values []string) []string {
+func (w Editor) plainNames(values []string) []string {
 	plain := make([]string, len(values))
 	for i, value := range values {
 		plain[i] = search.PlainDN(w.Viewer, value)

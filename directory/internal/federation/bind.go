@@ -106,6 +106,9 @@ func (svc *Service) checkUpstream(ctx context.Context, a *authn.Attempt, u *upst
 		if u.logLimiter.Allow(proto.Origin{}.Address, svc.Options.Now()) {
 			svc.Options.Logger.Warn("the upstream cannot check passwords", "domain", u.Domain, "error", err)
 		}
+		if upstream.RejectsLookup(err) {
+			return proto.ErrUpstreamDown // the upstream runs, and may have barred the account since
+		}
 		return svc.checkOffline(ctx, a, u, password)
 	}
 	if o == nil {

@@ -3,12 +3,14 @@ package federation
 import (
 	"errors"
 	"fmt"
+	"iter"
 	"slices"
 
 	"github.com/google/uuid"
 
 	"example.com/ambit/directory/internal/attr"
 	"example.com/ambit/directory/internal/edit"
+	"example.com/ambit/directory/internal/view"
 	"example.com/ambit/directory/internal/write"
 	"example.com/ambit/directory/schema"
 	"example.com/ambit/directory/store"
@@ -148,7 +150,7 @@ func (w *syncWriter) scopeEscalation(e, parent *store.Entry) string {
 		if e.Kind != place.OU || w.Above(e).Has(container) {
 			continue // the policy would refuse nothing there, and a container may be large
 		}
-		for other := range w.Raw.Children(container, 0) {
+		for other := range w.possibleAdministrators(container) {
 			if !policy.MaySyncMoveBelow(moved, w.Target(other)).Allowed() {
 				return fmt.Sprintf("the move would bring %s into the scope of the administrator %s: make the same move here, or remove that administrator's rights",
 					w.DN(e), w.DN(other))
@@ -156,6 +158,26 @@ func (w *syncWriter) scopeEscalation(e, parent *store.Entry) string {
 		}
 	}
 	return ""
+}
+
+// possibleAdministrators yields a container's children, and the accounts that have vanished from it and would return with their rights.
+func (w *syncWriter) possibleAdministrators(container place.ID) iter.Seq[*store.Entry] {
+	return func(yield func(*store.Entry) bool) {
+		for child := range w.Raw.Children(container, 0) {
+			if !yield(child) {
+				return
+			}
+		}
+		guid := w.Raw.Container(container).UUID
+		for _, kept := range view.DeletedEntries.All(w.Raw.View) {
+			if !kept.Vanished || kept.Kind != place.Account || kept.Parent != guid {
+				continue
+			}
+			if r, err := w.Raw.Rebuild(&kept); err == nil && !yield(r.Entry) {
+				return
+			}
+		}
+	}
 }
 
 // save stores an entry with the object's account status, if anything differs. For a new entry, old is nil.

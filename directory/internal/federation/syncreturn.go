@@ -29,6 +29,9 @@ func (w *syncWriter) addSynced(o *upstream.Object, parent *store.Entry, rdn sche
 	if isAccount && wasDisabledHere(kept) {
 		e.Set(attr.Disabled, attr.True)
 	}
+	if isAccount && kept.Lock.Manual {
+		e.Lock = kept.Lock
+	}
 	w.save(nil, e, o)
 	if isAccount && kept.NeedsAuthenticator {
 		w.AwaitAuthenticator(e.ID)

@@ -18,7 +18,7 @@ const (
 	stepsPerCheck = 256
 
 	// maxAssertionSteps is small because a write's assertion holds up all other writes.
-	maxAssertionSteps = 100_000
+	maxAssertionSteps = 200_000
 )
 
 // A search that outlasts its head start goes on in turns. So however many long

@@ -116,7 +116,8 @@ func (r Raw) Rebuild(d *Deleted) (Restorable, error) {
 		}
 		e.Put(a)
 	}
-	if parent := r.WithUUID(d.Parent); parent != nil && parent.Kind.IsContainer() {
+	// An OU that an upstream has brought to another domain under the same GUID is another OU.
+	if parent := r.WithUUID(d.Parent); parent != nil && parent.Kind.IsContainer() && (d.Above.Has(parent.ID) || r.Above(parent).Domain() == d.Above.Domain()) {
 		e.Parent = parent.ID
 		return Restorable{Deleted: d, Entry: e, DN: r.DN(e)}, nil
 	}
