@@ -47,15 +47,14 @@ func NewPassword(minLength int) string {
 	return string(password)
 }
 
-// Taken for a password, a hash of an unknown scheme would itself become the secret.
 var anyScheme = regexp.MustCompile(`^\{[A-Z][A-Z0-9_.-]*\}|^\$[0-9a-z-]+\$.*\$`)
 
-// LooksHashed reports whether value starts with the {SCHEME} of a known directory
-// server. Stored as a password, such a value would make the hash itself the secret.
-func LooksHashed(value string) bool {
-	if anyScheme.MatchString(value) {
-		return true
-	}
+// LooksHashed reports whether value starts as a hash does. Stored as a
+// password, such a value would make the hash itself the secret.
+func LooksHashed(value string) bool { return anyScheme.MatchString(value) || hasKnownScheme(value) }
+
+// hasKnownScheme reports whether value starts with the {SCHEME} of a known directory server.
+func hasKnownScheme(value string) bool {
 	rest, opened := strings.CutPrefix(value, "{")
 	scheme, _, closed := strings.Cut(rest, "}")
 	if !opened || !closed {

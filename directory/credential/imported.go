@@ -66,7 +66,7 @@ func parseImported(scheme, data string) (matcher, error) {
 		return parseDigest(digests[scheme], data, false)
 	case strings.HasPrefix(scheme, "S") && digests[scheme[1:]] != nil:
 		return parseDigest(digests[scheme[1:]], data, true)
-	case LooksHashed("{" + scheme + "}"):
+	case hasKnownScheme("{" + scheme + "}"):
 		return nil, fmt.Errorf("the scheme {%s} is not supported", scheme)
 	}
 	return nil, errors.New("the scheme is not known") // and not named: it may be part of a password

@@ -74,8 +74,8 @@ func TestPeoplesLists(t *testing.T) {
 			"a@a.test,5baa61e4c9b93f3f0682250b6cf8331b7ee68fd8,SHA-1,/Sales/East,Archived,TRUE\nb@a.test,abcd,BCRYPT,/,Active,": {
 			"uid=a,ou=East,ou=Sales |", "{SHA}W6ph5Mm5Pz8GgiULbPgzG37mj9g=", "ambitDisabled=TRUE", "pwdLastSet=0", "uid=b |", "!abcd",
 		},
-		"DN,objectClass,sn,name,sAMAccountName,proxyAddresses,logonHours\n\"CN=M\\\\, J,DC=a\",user,X'4dc3b66c6c6572',M,jan,SMTP:a;smtp:b,X'ff'": {
-			`CN=M\, J,DC=a |`, "sn=Möller", "sAMAccountName=jan", "SMTP:a+smtp:b", "!cn=", "!logonHours=",
+		"DN,objectClass,sn,name,sAMAccountName,proxyAddresses,logonHours,userParameters\n\"CN=M\\\\, J,DC=a\",user,X'4dc3b66c6c6572',M,jan,SMTP:a;smtp:b,X'ff',X'ff'": {
+			`CN=M\, J,DC=a |`, "sn=Möller", "sAMAccountName=jan", "SMTP:a+smtp:b", "!cn=", "logonHours=", "!userParameters=",
 		},
 		"#TYPE ADUser\nDistinguishedName,SamAccountName,AccountExpirationDate,accountExpires,EmployeeID,EmployeeNumber,MemberOf,whenCreated,LockedOut\n" +
 			"\"CN=a,DC=a\",a,1/2/2027 12:00:00 AM,0,7,8,Microsoft.ActiveDirectory.Management.ADPropertyValueCollection,1/31/2024 1:00:00 PM,True": {
