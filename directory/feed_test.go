@@ -64,6 +64,25 @@ func TestAFeedTellsNothingOfUnseenEntries(t *testing.T) {
 	c.expectEvents("deleted " + boss)
 }
 
+func TestAnOldCookieTellsNothingOfWhatHasLeftSight(t *testing.T) {
+	o := newOffice(t, directory.Options{})
+	omar, ann := o.hireIn(officeSales, "omar"), o.hireIn(officeSales, "ann")
+	team := o.add("cn=team,"+officeSales, "objectClass: group")
+	c, reader := newSalesReader(o)
+	narrow := o.consume(o.as(reader), scenario.Suffix, "(description=nobody)", "*")
+	narrow.catchUp(nil)
+	hidden := o.add("ou=hidden,"+officeDomain, "objectClass: organizationalUnit")
+
+	o.set(o.move(team, hidden), "member: "+omar)
+	c.expectEvents("deleted " + team)
+
+	cookie, moved := narrow.request.Cookie, o.move(ann, hidden)
+	before := narrow.catchUp(nil)
+	o.set(moved, "description: unseen")
+	narrow.request.Cookie = cookie
+	narrow.expectEvents(before...)
+}
+
 func TestAFeedAsksForAFullRefresh(t *testing.T) {
 	for name, spoil := range map[string]func(c *consumer, dn string){
 		"another level":     func(c *consumer, dn string) { c.set(dn, "ambitLevel: 6") },

@@ -37,22 +37,22 @@ func (f forest) testValues(t *testing.T) {
 	there, base := f.unit(t, "Values", "boss")
 	kept := []string{
 		"streetAddress: 1 High St\r\nFloor 2", "proxyAddresses: SMTP:zoe@example.com", "employeeID: 17", "thumbnailPhoto: \xff\xd8\x00",
-		"mail: zoë@example.com", "telephoneNumber: +1 555 0100 #12", "adminDescription: not in Ambit's schema", "division: North",
+		"mail: zoë@example.com", "telephoneNumber: +1 555 0100 #12", "adminDisplayName: not in Ambit's schema", "division: North", "loginShell: /bin/ëh",
 	}
-	there.addUser("valued", base, append(kept, "secretary: CN=boss,"+base, "loginShell: /bin/ëh")...)
+	there.addUser("valued", base, append(kept, "secretary: CN=boss,"+base, "telexNumber: \xff")...)
 	u := f.upstream(t, "corp", base)
-	u.Attributes = []string{"adminDescription", "division", "secretary"}
+	u.Attributes = []string{"adminDisplayName", "division", "secretary", "telexNumber"}
 	here := newFront(t, u)
 	planned, err := here.dir.SyncUpstream(t.Context(), here.dir.Owner(), "corp", true)
 	must(t, err)
-	if done := here.sync("corp", "loginShell"); fmt.Sprint(planned) != fmt.Sprint(done) {
+	if done := here.sync("corp", "telexNumber"); fmt.Sprint(planned) != fmt.Sprint(done) {
 		t.Errorf("planned %v\n   done %v", planned, done)
 	}
 	for _, line := range append(kept, "secretary: "+near("boss")) {
 		name, value, _ := strings.Cut(line, ": ")
 		same(t, name, here.read(near("valued"), name).Attributes[0].Values, value)
 	}
-	if again := here.sync("corp", "loginShell"); len(again.Changes) > 0 {
+	if again := here.sync("corp", "telexNumber"); len(again.Changes) > 0 {
 		t.Errorf("a second sync did %v", again.Changes)
 	}
 	for _, name := range []string{"unicodePwd", "ambitPrivilege", "memberOf", "no name"} {

@@ -61,6 +61,7 @@ func TestApprovals(t *testing.T) {
 	checker := logOn("admin", demo.Password)
 	checker.sees(".tally", "2 to decide")
 	checker.click("Approvals")
+	checker.sees("h1", "Approvals")
 	checker.expect("tbody td:first-child a", "Change rights", "Create user")
 	checker.inspect("approvals")
 	checker.click("Change rights")

@@ -77,7 +77,9 @@ func TestLifeOfEntries(t *testing.T) {
 	b.click("Add") // with the list of matches still open
 	b.done("Added")
 	admin.expect("cn=chemists,"+domain, "member", account)
-	b.click("Ana Silva", "Groups", "Remove chemists", "Remove")
+	b.click("Ana Silva")
+	b.sees("h1", "Ana Silva") // the group's page has a tab Groups too
+	b.click("Groups", "Remove chemists", "Remove")
 	b.done("Removed")
 	admin.expect("cn=chemists,"+domain, "member")
 

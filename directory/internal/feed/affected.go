@@ -101,11 +101,11 @@ var memberLists = []*schema.AttributeType{attr.Member, attr.UniqueMember, attr.M
 
 func (d *delta) compareMemberships() {
 	for member, groups := range d.joins {
-		if !d.content.Step() || !d.knows(member) {
+		if !d.content.Step() {
 			continue
 		}
 		for group := range groups {
-			if d.knows(group) {
+			if d.knows(member, group) {
 				d.relinked[member] = true
 				d.affect(slices.Values([]place.ID{group}), memberLists...)
 				d.affect(slices.Values([]place.ID{member}), attr.MemberOf)
@@ -114,7 +114,11 @@ func (d *delta) compareMemberships() {
 	}
 }
 
-func (d *delta) knows(id place.ID) bool { return d.Follow(id) != nil || d.saw(id) != nil }
+// knows reports whether the viewer sees both ends of a membership, or saw the membership at the mark.
+// Any other must cause no event, or an old cookie would tell who has since joined an unseen group.
+func (d *delta) knows(member, group place.ID) bool {
+	return d.Follow(member) != nil && d.Follow(group) != nil || d.saw(member) != nil && d.saw(group) != nil && d.groupsThen(member)[group] > 0
+}
 
 // affect notes the entries of which the consumer uses one of those attributes.
 func (d *delta) affect(ids iter.Seq[place.ID], types ...*schema.AttributeType) {
@@ -130,7 +134,11 @@ func (d *delta) affect(ids iter.Seq[place.ID], types ...*schema.AttributeType) {
 func (d *delta) findReferrers() {
 	for id := range d.shifted {
 		if e := d.Raw.Entry(id); e != nil {
-			d.affect(view.GroupsOf(e), memberLists...)
+			for group := range view.GroupsOf(e) {
+				if d.knows(id, group) {
+					d.affect(slices.Values([]place.ID{group}), memberLists...)
+				}
+			}
 			d.affect(slices.Values(e.Attr(attr.Manager).Refs), attr.DirectReports)
 		}
 	}
@@ -146,7 +154,8 @@ func (d *delta) findReferrers() {
 }
 
 func (d *delta) refersToShifted(e *store.Entry) bool {
-	if slices.ContainsFunc(e.Groups, func(m store.Membership) bool { return d.shifted[m.Group] }) && d.content.Uses(e, attr.Plain(attr.MemberOf)) {
+	shifted := func(m store.Membership) bool { return d.shifted[m.Group] && d.knows(e.ID, m.Group) }
+	if slices.ContainsFunc(e.Groups, shifted) && d.content.Uses(e, attr.Plain(attr.MemberOf)) {
 		return true
 	}
 	return slices.ContainsFunc(e.Attrs, func(a store.Attr) bool {

@@ -49,9 +49,10 @@ func (r *reply) sortOut(d *delta) (updates []update, gone []*past) {
 			return nil, nil
 		}
 		then := d.saw(id)
-		unchanged := func(t *schema.AttributeType) bool { return r.Raw.Entry(id) != nil && !d.changes[id].wrote(t) }
-		had := then != nil && r.content.Covers(then.ref.Above, id) && r.content.MayHaveMatched(then.VisibleEntry, unchanged)
 		now, seen := r.See(r.Raw.Entry(id))
+		// What has been written to an entry that is out of sight must not shape the answer.
+		unchanged := func(t *schema.AttributeType) bool { return seen && !now.Bare && !d.changes[id].wrote(t) }
+		had := then != nil && r.content.Covers(then.ref.Above, id) && r.content.MayHaveMatched(then.VisibleEntry, unchanged)
 		switch covered := seen && r.content.Covers(r.Above(now.Entry), id); {
 		case covered && r.content.Matches(now):
 			u := update{id, search.PositionOf(r.Viewer, now.Entry), Added}

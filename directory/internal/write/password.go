@@ -175,14 +175,17 @@ func (w *Tx) setPassword(e *store.Entry) error {
 		}
 	}
 	secrets, own := e.Secrets, e.ID == w.Self.ID
+	due := own && (w.Caller.MustChange.Load() || secrets.MustChange)
 	switch {
+	case due && p.givenHash:
+		return proto.Refuse(proto.ConstraintViolation, "a password that must be changed is sent as itself, since a hash could be of the old one")
 	case p.replayed && p.againstSerial != secrets.Serial:
 		return errStaleRequest
 	case p.replayed:
 	case p.Old != "" && w.Lock(e).At != 0:
 		return proto.ErrOldUnchecked(p.WrongFault)
 	case !p.Prepared || p.Against != secrets.Password:
-		p.due = own && (w.Caller.MustChange.Load() || secrets.MustChange)
+		p.due = due
 		w.DeferredWork = func(ctx context.Context) error { return p.prepare(ctx, w.Env.Rules(), e.ID, secrets) }
 		return nil
 	}
