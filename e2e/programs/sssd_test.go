@@ -24,9 +24,9 @@ func TestSSSDRequests(t *testing.T) {
 		attributes, want []string
 	}{
 		{"inetOrgPerson", user("omar"), asSSSD, []string{"inetOrgPerson", "posixAccount", "user"}},
-		{"stored as user", user("lena"), asSSSD, []string{"user"}},
+		{"stored as user", user("lena"), asSSSD, []string{"top", "person", "organizationalPerson", "user"}},
 		{"groupOfNames", groupOf(omar), asSSSD, []string{"groupOfNames", "posixGroup", "group"}},
-		{"stored as group", groupOf(salesTeam), asSSSD, []string{"group", "posixGroup"}},
+		{"stored as group", groupOf(salesTeam), asSSSD, []string{"top", "group", "posixGroup"}},
 		{"container", "(ou=sales)", asSSSD, []string{"organizationalUnit"}},
 		{"another client's list", user("omar"), []string{"objectClass", "uid"}, []string{"inetOrgPerson", "posixAccount"}},
 		{"all attributes", user("omar"), []string{"*", "+"}, []string{"inetOrgPerson", "posixAccount"}},
